@@ -1,0 +1,1 @@
+"""The Sparse-Group Lasso on arrays. Nothing here knows about climate."""

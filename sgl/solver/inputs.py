@@ -1,0 +1,99 @@
+"""Turn a caller's arrays into a checked `Problem`. The inputs are never written to."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from sgl.solver.arrays import Floats, Indices
+from sgl.solver.design import DenseDesign, Design, SparseDesign
+from sgl.solver.penalty import Penalty
+from sgl.solver.problem import Problem
+
+
+def as_design(X: Any) -> Design:
+    if isinstance(X, DenseDesign | SparseDesign):
+        return X
+    matrix = X if sparse.issparse(X) else _real_array("X", X)
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise ValueError(f"X must have the shape (samples, columns), with at least one of each; got {matrix.shape}.")
+    if sparse.issparse(matrix):
+        if matrix.dtype.kind == "c":
+            raise ValueError("X must hold real numbers, not complex ones.")
+        return SparseDesign(sparse.csc_array(matrix, dtype=np.float64))
+    return DenseDesign.view(matrix)
+
+
+def build_problem(
+    X: Any, y: ArrayLike, groups: int | ArrayLike, tau: float, weights: ArrayLike | None = None, l2: float = 0.0
+) -> tuple[Problem, Indices]:
+    """The problem with its columns in group order, and the caller's index of each of those columns."""
+    design = as_design(X)
+    target = finite_vector("y", y, design.n, "row of X")
+    require_number("tau", tau, 0, 1)
+    require_number("l2", l2, 0)
+    owners = group_indices(groups, design.p)[1]
+    order, sizes = np.argsort(owners, kind="stable"), np.bincount(owners)
+    group_weights = np.sqrt(sizes) if weights is None else finite_vector("weights", weights, len(sizes), "group")
+    if (group_weights < 0).any():
+        raise ValueError("weights must not be negative.")
+    if tau == 0 and not group_weights.all():
+        raise ValueError("With tau = 0 a zero weight leaves its group unpenalised. Raise tau or that weight.")
+    if tau == 1:  # the Lasso: groups of one are the same problem, and screen more finely
+        sizes, group_weights = np.ones(design.p, dtype=np.intp), np.ones(design.p)
+    penalty = Penalty(np.concatenate([[0], np.cumsum(sizes)]), float(tau), (1 - tau) * group_weights)
+    problem = Problem(design.take(order), target, penalty, float(l2))
+    broken = ~np.isfinite(problem.column_norms)
+    if broken.any():
+        raise ValueError(f"X holds NaN, infinity or a huge value in column {order[broken].min()}. Drop or fill it.")
+    return problem, order
+
+
+def group_indices(groups: int | ArrayLike, p: int) -> tuple[np.ndarray, Indices]:
+    """The sorted labels, and each column's place among them."""
+    if isinstance(groups, Integral):
+        size = int(groups)
+        if size < 1 or p % size:
+            raise ValueError(f"groups={size} does not divide the {p} columns of X. Give one label per column instead.")
+        return np.arange(p // size), np.arange(p) // size
+    labels = np.asarray(groups)
+    if labels.shape != (p,):
+        raise ValueError(f"groups must be a size, or one label for each of the {p} columns; got shape {labels.shape}.")
+    if (labels != labels).any():
+        raise ValueError("groups holds NaN. Give every column a label.")
+    return np.unique(labels, return_inverse=True)
+
+
+def lambda_values(lambdas: ArrayLike) -> Floats:
+    values = np.atleast_1d(_real_array("lambdas", lambdas)).astype(np.float64)
+    if values.ndim != 1 or not len(values):
+        raise ValueError(f"lambdas must be a list of at least one number; got shape {values.shape}.")
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise ValueError("lambdas must be positive and finite, with no NaN.")
+    return values
+
+
+def finite_vector(name: str, values: ArrayLike, length: int, per: str) -> Floats:
+    vector = np.array(_real_array(name, values), dtype=np.float64, order="C")
+    if vector.shape != (length,):
+        raise ValueError(f"{name} must have the shape ({length},), one value per {per}; got {vector.shape}.")
+    if not np.isfinite(vector).all():
+        raise ValueError(f"{name} holds NaN or infinity at index {np.argmin(np.isfinite(vector))}. Drop or fill it.")
+    return vector
+
+
+def require_number(name: str, value: float, low: float, high: float = np.inf, whole: bool = False) -> None:
+    if not (isinstance(value, Integral if whole else Real) and low <= value <= high and np.isfinite(value)):
+        span = f"of at least {low}" if high == np.inf else f"from {low} to {high}"
+        raise ValueError(f"{name} must be a {'whole ' if whole else ''}number {span}; got {value!r}.")
+
+
+def _real_array(name: str, values: ArrayLike) -> np.ndarray:
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values. Drop or fill them.")
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufO":
+        raise ValueError(f"{name} must hold real numbers; got dtype {array.dtype}.")
+    return array

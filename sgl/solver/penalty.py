@@ -1,0 +1,116 @@
+"""The norm Ω(β) = τ‖β‖₁ + (1 − τ) Σ w_g ‖β_g‖ over consecutive groups, its prox and its dual."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgl.solver.arrays import Floats, Indices, kernel
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """Group g holds the entries bounds[g]:bounds[g + 1], and radii[g] is (1 − τ) w_g."""
+
+    bounds: Indices
+    tau: float
+    radii: Floats
+
+    def value(self, beta: Floats) -> float:
+        return _value(beta, self.bounds, self.tau, self.radii)
+
+    def dual_norm(self, xi: Floats, at_least: float = 0.0) -> float:
+        """max(at_least, Ω^D(xi)). Groups inside the ball of the running maximum are never sorted."""
+        return _dual_norm(xi, self.bounds, self.tau, self.radii, at_least)
+
+    def group_dual_norms(self, xi: Floats) -> Floats:
+        norms = np.empty(len(self.radii))
+        _group_dual_norms(xi, self.bounds, self.tau, self.radii, norms)
+        return norms
+
+    def prox(self, z: Floats, steps: Floats) -> Floats:
+        """The prox of steps[g]·Ω on each group."""
+        result = np.empty_like(z)
+        _prox(z, self.bounds, self.tau, self.radii, steps, result)
+        return result
+
+    def restrict(self, owners: Indices) -> tuple["Penalty", Indices]:
+        """The penalty on some columns, given each one's group in rising order, and the groups that it keeps."""
+        is_bound = np.ones(len(owners) + 1, dtype=bool)
+        np.not_equal(owners[1:], owners[:-1], out=is_bound[1:-1])
+        bounds = np.flatnonzero(is_bound)
+        groups = owners[bounds[:-1]]
+        return Penalty(bounds, self.tau, self.radii[groups]), groups
+
+
+@kernel
+def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
+    """Λ(x, α, R), the ν at which ‖soft(x, να)‖ = νR, in O(d log d). The ε-norm is Λ(x, 1 − ε, ε)."""
+    largest = 0.0
+    for value in x:
+        largest = max(largest, abs(value))
+    if largest == 0.0:
+        return 0.0
+    if radius == 0.0:
+        return largest / alpha
+    z = np.empty(len(x))
+    count = 0
+    for value in x:
+        if abs(value) / largest >= alpha / (alpha + radius):
+            z[count] = abs(value) / largest
+            count += 1
+    if alpha > 0.0:
+        z[:count].sort()
+    # Welford's spread stands for jQ − S², which would cancel when the entries nearly tie.
+    mean, spread, squares, used = 0.0, 0.0, 0.0, 0
+    for i in range(count - 1, -1, -1):
+        if used and alpha**2 * (spread + used * (mean - z[i]) ** 2) > (radius * z[i]) ** 2:
+            break
+        used += 1
+        change = z[i] - mean
+        mean += change / used
+        spread += change * (z[i] - mean)
+        squares += z[i] ** 2
+    root = math.sqrt(max(squares * radius**2 - alpha**2 * used * spread, 0.0))
+    return largest * squares / (alpha * used * mean + root)
+
+
+@kernel
+def _value(beta: Floats, bounds: Indices, tau: float, radii: Floats) -> float:
+    total = 0.0
+    for g in range(len(radii)):
+        squares = 0.0
+        for j in range(bounds[g], bounds[g + 1]):
+            total += tau * abs(beta[j])
+            squares += beta[j] * beta[j]
+        total += radii[g] * math.sqrt(squares)
+    return total
+
+
+@kernel
+def _dual_norm(xi: Floats, bounds: Indices, tau: float, radii: Floats, norm: float) -> float:
+    for g in range(len(radii)):
+        excess = 0.0
+        for j in range(bounds[g], bounds[g + 1]):
+            excess += max(abs(xi[j]) - tau * norm, 0.0) ** 2
+        if excess > (radii[g] * norm) ** 2:
+            norm = max(norm, epsilon_root(xi[bounds[g] : bounds[g + 1]], tau, radii[g]))
+    return norm
+
+
+@kernel
+def _group_dual_norms(xi: Floats, bounds: Indices, tau: float, radii: Floats, out: Floats) -> None:
+    for g in range(len(radii)):
+        out[g] = epsilon_root(xi[bounds[g] : bounds[g + 1]], tau, radii[g])
+
+
+@kernel
+def _prox(z: Floats, bounds: Indices, tau: float, radii: Floats, steps: Floats, out: Floats) -> None:
+    for g in range(len(radii)):
+        squares = 0.0
+        for j in range(bounds[g], bounds[g + 1]):
+            out[j] = math.copysign(max(abs(z[j]) - steps[g] * tau, 0.0), z[j])
+            squares += out[j] * out[j]
+        shrink = max(1.0 - steps[g] * radii[g] / math.sqrt(squares), 0.0) if squares > 0.0 else 0.0
+        for j in range(bounds[g], bounds[g + 1]):
+            out[j] *= shrink

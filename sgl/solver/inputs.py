@@ -41,6 +41,8 @@ def build_problem(
         raise ValueError("weights must not be negative.")
     if tau == 0 and not group_weights.all():
         raise ValueError("With tau = 0 a zero weight leaves its group unpenalised. Raise tau or that weight.")
+    if weights is None and len(sizes) == design.p:  # every τ is the same problem, so make them tie exactly
+        tau = 1
     if tau == 1:  # the Lasso: groups of one are the same problem, and screen more finely
         sizes, group_weights = np.ones(design.p, dtype=np.intp), np.ones(design.p)
     penalty = Penalty(np.concatenate([[0], np.cumsum(sizes)]), float(tau), (1 - tau) * group_weights)

@@ -1,0 +1,6 @@
+include: "workflow/main.smk"
+
+
+rule all:
+    input:
+        final_outputs(),

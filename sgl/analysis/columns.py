@@ -1,0 +1,35 @@
+"""Which variable, in which cell, each column of a design holds. Stacking and unstacking are a pair."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgl.data.grid import Grid
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`present` is on (lat, lon, variable). Columns follow its order, so that a cell's columns are adjacent."""
+
+    grid: Grid
+    variables: list[str]
+    present: np.ndarray
+
+    @property
+    def cells(self) -> np.ndarray:
+        """Each column's cell, as a flat index into the grid. This is its group."""
+        return np.flatnonzero(self.present) // len(self.variables)
+
+    def within(self, allowed: np.ndarray) -> "Columns":
+        return Columns(self.grid, self.variables, self.present & allowed[:, :, None])
+
+    def stack(self, variable: int, field: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which columns a (time, lat, lon) field fills, and their values on (time, column)."""
+        columns = np.flatnonzero(np.flatnonzero(self.present) % len(self.variables) == variable)
+        return columns, field[:, self.present[:, :, variable]]
+
+    def unstack(self, values: np.ndarray) -> np.ndarray:
+        """One value per column, as (variable, lat, lon), with NaN where there is no column."""
+        maps = np.full(self.present.shape, np.nan)
+        maps[self.present] = values
+        return np.moveaxis(maps, -1, 0)

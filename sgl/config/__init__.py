@@ -1,0 +1,1 @@
+"""The one typed model of a run, and how it is read."""

@@ -1,0 +1,216 @@
+"""Every config key. docs/config.md describes each, and a test keeps the two in step."""
+
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from sgl.config.values import FirstMonth, LastMonth, Latitude, Longitude, Name, OneOrMany, Sorted
+
+NCEP_VARIABLES = ("air", "pres", "pr_wtr", "rhum", "slp", "uwnd", "vwnd")
+NCEP_MIRRORS = (
+    "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Monthlies/surface/",
+    "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface/",
+    "https://psl.noaa.gov/thredds/fileServer/Datasets/ncep.reanalysis.derived/surface/",
+)
+
+Taus = Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(min_length=1), OneOrMany, Sorted]
+Tolerance = Annotated[float, Field(gt=0, lt=1)]
+MissingValues = Annotated[list[float], OneOrMany]
+
+
+def _refuse_repeats(names: list[str], where: str, remedy: str) -> None:
+    folded = [name.casefold() for name in names]  # many file systems ignore case
+    for name in names:
+        if folded.count(name.casefold()) > 1:
+            raise ValueError(f"{where}: {name!r} stands twice. {remedy}")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, str_strip_whitespace=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                near = get_close_matches(str(key).lower(), cls.model_fields, 1, cutoff=0.5)
+                remedy = f"Did you mean {near[0]!r}?" if near else f"The keys here are {', '.join(cls.model_fields)}."
+                raise ValueError(f"unknown key {key!r}. {remedy}")
+        return given
+
+    def plain(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+class Variable(Section):
+    name: str
+    path: str | None = None
+    level: float | None = None
+    label: Name | None = None
+    missing: MissingValues | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, given: Any) -> Any:
+        return {"name": given} if isinstance(given, str) else given
+
+    @property
+    def key(self) -> str:
+        """What targets, results and figures call it."""
+        return self.label or self.name + ("" if self.level is None else f"{self.level:g}")
+
+
+class Data(Section):
+    source: Literal["ncep-r1", "files", "simulated"] = "ncep-r1"
+    variables: Annotated[list[Variable], Field(min_length=1), OneOrMany] = [Variable(name=n) for n in NCEP_VARIABLES]
+    start: FirstMonth | None = None
+    end: LastMonth | None = None
+    resolution: Annotated[float, Field(gt=0, le=60)] | None = None
+    mirrors: Annotated[list[str], Field(min_length=1), OneOrMany] = list(NCEP_MIRRORS)
+    timeout: Annotated[float, Field(gt=0)] = 6.0
+    seed: Annotated[int, Field(ge=0)] = 0
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"start {self.start} is after end {self.end}. Swap them.")
+        if self.resolution and abs(360 / self.resolution - round(360 / self.resolution)) > 1e-3:
+            raise ValueError(f"resolution {self.resolution:g} does not divide 360. Try 1, 2, 2.5, 5 or 10.")
+        for variable in self.variables:
+            if self.source == "files" and not variable.path:
+                raise ValueError("with source: files, list variables as {name: ..., path: ...}.")
+            if self.source != "files" and variable.path:
+                raise ValueError(f"variables: {variable.name} has a path. Set source: files to read it.")
+            if self.source != "files" and variable.name not in NCEP_VARIABLES:
+                raise ValueError(f"variables: {self.source} has {', '.join(NCEP_VARIABLES)}, not {variable.name}.")
+        _refuse_repeats([variable.key for variable in self.variables], "variables", "Give one a label.")
+        return self
+
+
+class Box(Section):
+    """Runs eastward from `west` to `east`, so it may cross 0° or 180°."""
+
+    south: Latitude
+    north: Latitude
+    west: Longitude
+    east: Longitude
+
+    @model_validator(mode="after")
+    def _is_upright(self) -> Self:
+        if self.south > self.north:
+            raise ValueError("south is above north. Swap them.")
+        return self
+
+    @property
+    def width(self) -> float:
+        return (self.east - self.west) % 360 or (0.0 if self.east == self.west else 360.0)
+
+
+class Predictors(Section):
+    box: Box | None = None
+    surface: Literal["all", "sea", "land"] = "all"
+    min_distance_km: Annotated[float, Field(ge=0)] = 0.0
+
+
+class Target(Section):
+    name: Name
+    variable: str | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    box: Box | None = None
+    path: str | None = None
+    level: float | None = None
+    series: str | None = None
+    column: str | None = None
+    missing: MissingValues | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    first_year: int | None = None
+    units: str | None = None
+    predictors: Predictors = Predictors()
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("give both lat and lon.")
+        if self.lat is not None and self.box:
+            raise ValueError("give lat and lon, or box, not both.")
+        placed = self.lat is not None or self.box
+        if not self.series and not (self.variable and placed):
+            raise ValueError("give variable with lat and lon, variable with box, or series.")
+        needs = {"series": ["column", "decimal", "date_order", "first_year"], "path": ["level"]}
+        if not self.series:
+            needs["path"].append("missing")
+        for needed, keys in needs.items():
+            for key in keys:
+                if getattr(self, key) is not None and not getattr(self, needed):
+                    raise ValueError(f"{key} has no effect without {needed}. Remove it.")
+        if self.series and (self.variable or self.path):
+            raise ValueError("a series has no variable or path. Name its column with column.")
+        if self.predictors.min_distance_km and not placed:
+            raise ValueError("predictors.min_distance_km needs a place. Add lat and lon, or box.")
+        return self
+
+    @property
+    def own_file(self) -> Variable | None:
+        if self.path and self.variable:
+            return Variable(name=self.variable, path=self.path, level=self.level, missing=self.missing)
+        return None
+
+
+class Fit(Section):
+    taus: Taus = [step / 10 for step in range(11)]
+    n_lambdas: Annotated[int, Field(ge=2)] = 100
+    delta: Annotated[float, Field(gt=0, le=10)] = 3.0
+    tol: Tolerance = 1e-8
+    max_iter: Annotated[int, Field(ge=1)] | None = None
+
+
+class Forecast(Section):
+    leads: Annotated[list[Annotated[int, Field(ge=1, le=60)]], Field(min_length=1), OneOrMany, Sorted] = [1, 3, 6]
+    season: Annotated[int, Field(ge=1, le=12)] = 1
+    season_start: Annotated[int, Field(ge=1, le=12)] | None = None
+    history: Annotated[int, Field(ge=1, le=24)] = 1
+    refit_years: Annotated[int, Field(ge=1)] = 5
+    folds: Annotated[int, Field(ge=2, le=20)] = 5
+    taus: Taus = [0.0, 0.5, 1.0]
+    n_lambdas: Annotated[int, Field(ge=2)] = 15
+    delta: Annotated[float, Field(gt=0, le=10)] = 1.5
+
+
+class Stability(Section):
+    same_month: bool = False
+    forecasts: bool = True
+    resamples: Annotated[int, Field(ge=2)] = 50
+    block_years: Annotated[int, Field(ge=1)] = 3
+
+
+class Experiments(Section):
+    preset: Literal["paper", "small"] = "paper"
+    time_limit: Annotated[float, Field(gt=0)] = 300.0
+
+
+class Config(Section):
+    run: Name = "default"
+    data: Data = Data()
+    targets: Annotated[list[Target], Field(min_length=1), OneOrMany]
+    fit: Fit = Fit()
+    forecast: Forecast | None = None
+    stability: Stability = Stability()
+    experiments: Experiments = Experiments()
+    memory_gb: Annotated[float, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _targets_are_known(self) -> Self:
+        _refuse_repeats([target.name for target in self.targets], "targets", "Rename one.")
+        keys = [variable.key for variable in self.data.variables]
+        for index, target in enumerate(self.targets):
+            if target.variable and not target.path and target.variable not in keys:
+                raise ValueError(
+                    f"targets[{index}].variable: {target.variable!r} is not in data.variables ({', '.join(keys)}). "
+                    "Choose one of those, or give the target a path."
+                )
+        return self

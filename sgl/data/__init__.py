@@ -1,0 +1,1 @@
+"""Files in, labelled monthly fields out. Nothing here knows about models."""

@@ -1,0 +1,75 @@
+"""Opening NetCDF, Zarr and zipped NetCDF, whatever the file is called."""
+
+import shutil
+import warnings
+import zipfile
+from pathlib import Path
+
+import xarray as xr
+
+from sgl.errors import DamagedFileError, InputError
+from sgl.files import fingerprint, matching, replacing
+
+UNZIPPED = Path("resources/unzipped")
+
+
+def expand_path(pattern: str) -> list[str]:
+    if not (found := matching(pattern)):
+        raise InputError(f"No file matches {pattern}. Check the path in the config.")
+    return found
+
+
+def open_datasets(path: str) -> list[xr.Dataset]:
+    """Lazily, with packing and missing values undone, and time left as numbers."""
+    try:
+        if Path(path).is_dir():
+            return [_open(path, "zarr")]
+        with Path(path).open("rb") as stream:
+            signature = stream.read(4)
+        if signature == b"GRIB":
+            raise InputError(f"{path} is GRIB. Convert it to NetCDF (cdo -f nc copy), and point path at that.")
+        datasets = [_open(member, "netcdf4") for member in (_unzip(path) if signature == b"PK\3\4" else [path])]
+        if signature[:3] == b"CDF":
+            _refuse_cut_classic_file(path, datasets[0])
+        return datasets
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, zipfile.BadZipFile) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise DamagedFileError(
+            f"{path} is not readable NetCDF or Zarr ({reason}). Fetch it again, or check path."
+        ) from None
+
+
+def _open(path: str, engine: str) -> xr.Dataset:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about two fill values, both of which are masked, and Zarr's metadata
+        return xr.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False, cache=False)
+
+
+def _refuse_cut_classic_file(path: str, dataset: xr.Dataset) -> None:
+    """The NetCDF library reads the lost end of a NetCDF 3 file as zeros."""
+    with Path(path).open("rb") as stream:
+        if stream.read(4) in (b"CDF\1", b"CDF\2"):
+            from scipy.io import netcdf_file  # noqa: PLC0415 (slow to import, and only this format needs it)
+
+            try:
+                netcdf_file(path, mmap=True).close()
+            except (ValueError, TypeError, IndexError):
+                dataset.close()
+                raise DamagedFileError(f"{path} is cut short. Fetch or copy it again.") from None
+
+
+def _unzip(path: str) -> list[str]:
+    folder = UNZIPPED / f"{Path(path).stem}-{fingerprint(path)}"
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if name.endswith((".nc", ".nc4")) and "__MACOSX" not in name]
+        if not names:
+            raise InputError(f"{path} is a ZIP with no NetCDF file in it. Unpack it, and point path at the data.")
+        # Numbered, because a name inside an archive could point anywhere.
+        copies = [folder / f"{index}.nc" for index in range(len(names))]
+        for name, copy in zip(names, copies, strict=True):
+            if not copy.exists():
+                with replacing(copy) as scratch, archive.open(name) as packed, scratch.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+    return list(map(str, copies))

@@ -1,0 +1,1 @@
+"""A time series in CSV or text, as people save it."""

@@ -1,0 +1,1 @@
+"""Forecasts months ahead, and their verification. Nothing issued after month t depends on a later month."""

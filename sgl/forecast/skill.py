@@ -1,0 +1,61 @@
+"""Scores. Each compares with the climatology's forecasts of the same months."""
+
+import numpy as np
+import pandas as pd
+
+RESAMPLES = 2000
+BLOCK_YEARS = 2
+TERCILES = ("below", "normal", "above")
+
+
+def score(rows: pd.DataFrame, climatology: pd.DataFrame, per_year: int) -> dict[str, float]:
+    """`rows` are one model's hindcasts at one lead, in order."""
+    observed, forecast, normal = (column.to_numpy() for column in (rows.observed, rows.forecast, climatology.forecast))
+    errors, reference = (forecast - observed) ** 2, (normal - observed) ** 2
+    low, high = msess_interval(errors, reference, BLOCK_YEARS * per_year)
+    varies = np.ptp(forecast - normal) > 0
+    return {
+        "n": len(rows),
+        "msess": 1 - errors.mean() / reference.mean(),
+        "msess_low": low,
+        "msess_high": high,
+        "correlation": np.corrcoef(forecast - normal, observed - normal)[0, 1] if varies else np.nan,
+        "rpss": 1 - ranked_probability_score(rows) / ranked_probability_score(climatology),
+        "rmse": np.sqrt(errors.mean()),
+        "coverage": np.mean((rows.low <= observed) & (observed <= rows.high)),
+    }
+
+
+def msess_interval(errors: np.ndarray, reference: np.ndarray, block: int) -> tuple[float, float]:
+    """95%, by a circular block bootstrap of the paired squared errors."""
+    count = len(errors)
+    starts = np.random.default_rng(0).integers(count, size=(RESAMPLES, -(-count // block), 1))
+    picks = (starts + np.arange(block)).reshape(RESAMPLES, -1)[:, :count] % count
+    low, high = np.quantile(1 - errors[picks].sum(axis=1) / reference[picks].sum(axis=1), [0.025, 0.975])
+    return float(low), float(high)
+
+
+def ranked_probability_score(rows: pd.DataFrame) -> float:
+    said = rows[[f"p_{tercile}" for tercile in TERCILES]].to_numpy()
+    happened = rows["observed_tercile"].to_numpy()[:, None] == np.array(TERCILES)
+    return float(np.mean(np.sum(np.cumsum(said - happened, axis=1) ** 2, axis=1)))
+
+
+def reliability(said: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each fifth of the probability range that was used: the mean forecast, the frequency and the count."""
+    bins = np.minimum(5 * said, 4).astype(int)
+    count = np.bincount(bins)
+    used = count > 0
+    return np.bincount(bins, said)[used] / count[used], np.bincount(bins, happened)[used] / count[used], count[used]
+
+
+def verdict(scores: pd.Series) -> str:
+    """One model's skill at one lead, in words."""
+    measured = f"MSESS {scores.msess:.2f}, 95% interval {scores.msess_low:.2f} to {scores.msess_high:.2f}"
+    if scores.msess_high < 0:
+        return f"No skill: the hindcasts did worse than the climatology ({measured}). Use the climatology."
+    if scores.msess_low <= 0:
+        return f"Skill cannot be told from zero ({measured}). Use the climatology."
+    if not scores.correlation > 0:
+        return f"No skill: the hindcasts lessen the climatology's bias, but follow no anomalies ({measured})."
+    return f"The hindcasts beat the climatology ({measured}; correlation {scores.correlation:.2f})."

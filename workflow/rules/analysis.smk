@@ -1,0 +1,117 @@
+"""The same-month analysis of each target."""
+
+
+rule compile_solver:
+    """Fill numba's cache once, while the data are being prepared."""
+    output:
+        touch(f"{SHARED}/solver.compiled"),
+    log:
+        f"{LOGS}/_shared/compile_solver.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(0),
+        runtime=minutes(0),
+    params:
+        code=code("compile_solver"),
+    script:
+        "../scripts/compile_solver.py"
+
+
+rule prepare_target:
+    """Take the target's series, and choose the columns that may predict it."""
+    input:
+        monthly=lambda wildcards: expand(rules.read_variable.output[0], variable=plan.predictor_holding(wildcards.target)),
+        files=lambda wildcards: plan.target_files(wildcards.target),
+        layout=rules.survey_inputs.output[0],
+        columns=rules.build_design.output.columns,
+    output:
+        f"{TARGET}/_work/target.npz",
+    log:
+        f"{TARGET_LOGS}/prepare_target.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1),
+        runtime=reading_minutes,
+    params:
+        target=lambda wildcards: plan.targets[wildcards.target].plain(),
+        fingerprints=lambda wildcards: plan.fingerprints(plan.target_files(wildcards.target)),
+        code=code("prepare_target"),
+    script:
+        "../scripts/prepare_target.py"
+
+
+rule solve_path:
+    """Solve one τ's path on the first half of the months, and score it on the second."""
+    input:
+        design=rules.build_design.output.design,
+        target=rules.prepare_target.output[0],
+        compiled=ancient(rules.compile_solver.output[0]),
+    output:
+        f"{TARGET}/_work/path-{{tau}}.npz",
+    log:
+        f"{TARGET_LOGS}/solve_path/{{tau}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1.6),
+        runtime=minutes(plan.config.fit.n_lambdas / 20),
+    params:
+        fit=plan.config.fit.model_dump(exclude={"taus"}),
+        code=code("solve_path"),
+    script:
+        "../scripts/solve_path.py"
+
+
+rule select_model:
+    """Choose τ and λ, and refit on all months."""
+    input:
+        design=rules.build_design.output.design,
+        target=rules.prepare_target.output[0],
+        paths=expand(rules.solve_path.output[0], tau=plan.config.fit.taus, allow_missing=True),
+    output:
+        summary=in_report("summary.json"),
+        predictors=in_report("predictors.csv"),
+        cv=f"{TARGET}/cv.nc",
+        coefficients=f"{TARGET}/coefficients.nc",
+    log:
+        f"{TARGET_LOGS}/select_model.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(2.3),
+        runtime=minutes(5),
+    params:
+        config=lambda wildcards: plan.provenance(wildcards.target),
+        code=code("select_model"),
+    script:
+        "../scripts/select_model.py"
+
+
+rule assess_stability:
+    """Refit on resampled years."""
+    input:
+        design=rules.build_design.output.design,
+        target=rules.prepare_target.output[0],
+        summary=rules.select_model.output.summary,
+    output:
+        f"{TARGET}/stability.nc",
+    log:
+        f"{TARGET_LOGS}/assess_stability.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(2),
+        runtime=minutes(plan.config.stability.resamples),
+    params:
+        stability=plan.config.stability.model_dump(include={"resamples", "block_years"}),
+        code=code("assess_stability"),
+    script:
+        "../scripts/assess_stability.py"

@@ -20,9 +20,6 @@ class Columns:
         """Each column's cell, as a flat index into the grid. This is its group."""
         return np.flatnonzero(self.present) // len(self.variables)
 
-    def within(self, allowed: np.ndarray) -> "Columns":
-        return Columns(self.grid, self.variables, self.present & allowed[:, :, None])
-
     def stack(self, variable: int, field: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Which columns a (time, lat, lon) field fills, and their values on (time, column)."""
         columns = np.flatnonzero(np.flatnonzero(self.present) % len(self.variables) == variable)

@@ -9,9 +9,9 @@ from sgl.analysis.anomalies import Seasons
 from sgl.config.model import Target
 from sgl.data.geography import land_share
 from sgl.data.grid import Grid
-from sgl.places import place_label
 from sgl.data.survey import FEWEST_MONTHS
 from sgl.errors import InputError
+from sgl.places import place_label
 
 LEAST_BOX_COVER = 0.9
 

@@ -176,9 +176,10 @@ class Forecast(Section):
     history: Annotated[int, Field(ge=1, le=24)] = 1
     refit_years: Annotated[int, Field(ge=1)] = 5
     folds: Annotated[int, Field(ge=2, le=20)] = 5
-    taus: Taus = [0.0, 0.5, 1.0]
-    n_lambdas: Annotated[int, Field(ge=2)] = 15
-    delta: Annotated[float, Field(gt=0, le=10)] = 1.5
+    taus: Taus = [0.2, 0.8]
+    l2: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1), OneOrMany, Sorted] = [0.0, 50.0]
+    n_lambdas: Annotated[int, Field(ge=2)] = 8
+    delta: Annotated[float, Field(gt=0, le=10)] = 1.2
 
 
 class Stability(Section):

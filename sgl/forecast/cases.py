@@ -1,6 +1,5 @@
 """The regression that one training window sets, in standardised units."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,8 +77,7 @@ def build_cases(values: np.ndarray, predictors: Predictors, schedule: Schedule, 
         usable = np.flatnonzero(seasons.usable(raw[known]))
         anomalies = np.clip(seasons.apply(raw, months)[:, usable], -LARGEST_ANOMALY, LARGEST_ANOMALY)
         # Like the target, each predictor is a departure from its own recent level, so no trend is extrapolated.
-        if os.environ.get("HP", "1") == "1":
-            anomalies -= recent_mean(anomalies, RECENT_MONTHS / 2)
+        anomalies -= recent_mean(anomalies, RECENT_MONTHS / 2)
         block = np.nan_to_num(anomalies)[rows].transpose(2, 0, 1).reshape(-1, rows.shape[1])
         columns[len(series) : len(series) + len(block)] = block
         series += np.repeat(start + usable, history).tolist()

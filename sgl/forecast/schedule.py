@@ -49,6 +49,10 @@ class Schedule:
         block = (issues - issues[0]) // (12 * self.settings.refit_years)
         return [issues[block == number] for number in np.unique(block)]
 
+    def last_issue(self, values: np.ndarray) -> np.ndarray:
+        """The outlook's: the last that both the predictors and the target's record reach."""
+        return self.issues[self.issues <= np.flatnonzero(np.isfinite(values))[-1]][-1:]
+
     def training(self, values: np.ndarray) -> np.ndarray:
         """The issues whose outcome is known by the end of `values`."""
         issues = self.issues[self.issues < len(values)]

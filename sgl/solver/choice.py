@@ -11,5 +11,5 @@ def best_fit(errors: np.ndarray, certified: np.ndarray) -> tuple[int, int]:
     usable = np.where(certified, errors, np.inf)
     if not np.isfinite(usable).any():
         raise ValueError("No fit reached its tolerance, so none can be chosen. Raise tol or max_iter.")
-    column, row = np.argwhere(usable.T <= usable.min() * (1 + TIE))[0]
+    column, row = np.argwhere(usable.min() * (1 + TIE) >= usable.T)[0]
     return int(row), int(column)

@@ -49,6 +49,10 @@ class Problem:
     penalty: Penalty
     l2: float
 
+    @property
+    def is_tall(self) -> bool:
+        return self.design.n > 2 * self.design.p
+
     @cached_property
     def owners(self) -> Indices:
         """Each column's group."""

@@ -6,14 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgl.solver.anderson import accelerated_descent
 from sgl.solver.arrays import Flags, Floats, Indices
 from sgl.solver.correlations import CorrelationTracker
-from sgl.solver.gram_system import GramCache, GramSystem
-from sgl.solver.jacobian import System
-from sgl.solver.newton import newton_solve
+from sgl.solver.inner import InnerSolver
 from sgl.solver.problem import Certificate, Fit, Problem, Subproblem, certify
-from sgl.solver.residual_system import Preconditioner, ResidualSystem
 from sgl.solver.screening import Rule, Screener, sphere_test
 
 NEARLY_ACTIVE = 0.97
@@ -22,11 +18,6 @@ WIDEST_STRIDE = 0.5
 WAYPOINT_GAP = 1e-3
 # A fit aims below its tolerance, so that a check which rounds differently still agrees.
 AIM = 0.9
-LARGEST_MATRIX = 5000
-# Adding k columns to a Gram matrix costs about as much as k / 25 passes of coordinate descent.
-COLUMNS_PER_PASS = 25
-FEWEST_USEFUL_PASSES = 15
-PASSES_PER_STEP = 50
 
 
 class Point(NamedTuple):
@@ -43,7 +34,7 @@ def newton_path(
         follower.last = follower.before = Point(lambdas[0], start, problem.residual(start))
     for lam in lambdas:
         # Newton's method needs a nearby start, so a long stride is broken up by rough fits.
-        strides = 1 if follower.tall else math.ceil(math.log(lam / follower.last.lam, WIDEST_STRIDE))
+        strides = 1 if problem.is_tall else math.ceil(math.log(lam / follower.last.lam, WIDEST_STRIDE))
         waypoints = np.geomspace(follower.last.lam, lam, strides + 1)[1:-1]
         steps = 0
         for waypoint in waypoints:
@@ -58,10 +49,8 @@ class PathFollower:
         self.problem, self.max_steps = problem, max_steps
         self.screener = Screener(problem, rule)
         self.tracker = CorrelationTracker(problem, skip_safely=rule != "none")
-        self.grams, self.preconditioner = GramCache(problem.design), Preconditioner(problem.design)
+        self.inner = InnerSolver(problem)
         self.last = self.before = Point(problem.lambda_max, np.zeros(problem.design.p), problem.y)
-        self.tall = problem.design.n > 2 * problem.design.p
-        self.passes_spent = 0
 
     def fit(self, lam: float, max_gap: float) -> Fit:
         problem, last = self.problem, self.last
@@ -73,7 +62,9 @@ class PathFollower:
         best, steps, aim = Fit(beta, math.inf, 0), 0, AIM * max_gap
         while True:
             part = Subproblem(problem, np.flatnonzero(working))
-            values, taken = self._solve(part, lam, beta[part.columns], centre[part.columns], aim, steps)
+            values, taken = self.inner.solve(
+                part, lam, beta[part.columns], centre[part.columns], aim, self.max_steps - steps
+            )
             steps += max(taken, 1)
             beta = centre = part.expand(values)
             residual = problem.y - part.design.combine(values)
@@ -108,7 +99,7 @@ class PathFollower:
             problem.penalty, NEARLY_ACTIVE * lam, correlations, no_radius, problem.column_norms, problem.group_norms
         )[0]
         entrants = np.flatnonzero(near & ~barred)
-        if self.tall:  # each further solve costs more than spare columns do
+        if problem.is_tall:  # each further solve costs more than spare columns do
             return np.flatnonzero(~barred) if 2 * len(entrants) > len(barred) else entrants
         room = max(int(np.count_nonzero(barred)), FEWEST_ADMITTED)
         if len(entrants) <= room:
@@ -121,27 +112,3 @@ class PathFollower:
     def _proven_zero(self, part: Subproblem, lam: float, certificate: Certificate, values: Floats) -> Indices:
         local = certificate._replace(correlations=certificate.correlations[part.columns])
         return part.columns[~self.screener.survivors(part, lam, local) & (values == 0)]
-
-    def _solve(
-        self, part: Subproblem, lam: float, start: Floats, centre: Floats, max_gap: float, spent: int
-    ) -> tuple[Floats, int]:
-        if not len(part.columns):
-            return start, 0
-        n, width, steps_left = self.problem.design.n, len(part.columns), self.max_steps - spent
-        use_gram = np.count_nonzero(centre) <= n and width <= min(4 * n + FEWEST_ADMITTED, LARGEST_MATRIX)
-        if not use_gram and n > LARGEST_MATRIX:
-            return accelerated_descent(part, lam, centre, max_gap, PASSES_PER_STEP * steps_left)[0], 1
-        if use_gram and self.tall:
-            # On tall data, descend for as long as that has cost less than the missing Gram entries would.
-            budget = len(self.grams.missing(part.columns)) // COLUMNS_PER_PASS - self.passes_spent
-            if budget >= FEWEST_USEFUL_PASSES:
-                start, passes = accelerated_descent(part, lam, centre, max_gap, budget)
-                self.passes_spent += passes
-                if passes < budget:
-                    return start, 1
-                centre = start
-        self.passes_spent = 0
-        system: System = (
-            GramSystem(part, self.grams, start) if use_gram else ResidualSystem(part, self.preconditioner, start)
-        )
-        return newton_solve(part, system, lam, centre, max_gap, steps_left)

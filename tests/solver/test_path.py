@@ -5,7 +5,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import ElasticNet, lasso_path
 
 from sgl import sgl_path
-from sgl.solver import working_set
+from sgl.solver import inner
 from sgl.solver.choice import best_fit
 from sgl.solver.inputs import as_design
 from tests import oracles
@@ -106,7 +106,7 @@ def test_tall_problems(n, p, n_lambdas):
 
 
 def test_descent_takes_over_when_either_newton_matrix_is_too_large(monkeypatch):
-    monkeypatch.setattr(working_set, "LARGEST_MATRIX", 3)
+    monkeypatch.setattr(inner, "LARGEST_MATRIX", 3)
     X, y, labels = oracles.random_problem(7)
     assert_certified(sgl_path(X, y, labels, n_lambdas=5, delta=2), X, y, labels, 0.4)
 

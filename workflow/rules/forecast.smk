@@ -12,6 +12,7 @@ rule issue_forecasts:
         model=f"{TARGET}/forecast/coefficients-lead-{{lead}}.nc",
     log:
         f"{TARGET_LOGS}/issue_forecasts/{{lead}}.log",
+    priority: 1  # the longest jobs go first
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,0 +1,1 @@
+"""The screening experiments of Ndiaye et al. (2016)."""

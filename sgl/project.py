@@ -1,0 +1,39 @@
+"""Running the workflow from any folder, with the package installed."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the checkout's workflow, configs and profile inside the package.
+_BUNDLE = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+
+WORKFLOW = str(_BUNDLE / "workflow" / "main.smk")
+
+_SNAKEFILE = """from sgl.project import WORKFLOW
+
+
+include: WORKFLOW
+
+
+rule all:
+    input:
+        final_outputs(),
+"""
+
+
+def init_project(folder: Path) -> dict[Path, bool]:
+    """Write a Snakefile, the configs and the profiles. Says for each file whether it was written or left alone."""
+    contents = {Path("Snakefile"): _SNAKEFILE.encode()}
+    for source in ("config", "profiles"):
+        contents |= {
+            file.relative_to(_BUNDLE): file.read_bytes() for file in sorted((_BUNDLE / source).rglob("*.yaml"))
+        }
+    written = {}
+    for name, content in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with (folder / name).open("xb") as stream:
+                stream.write(content)
+            written[folder / name] = True
+        except FileExistsError:
+            written[folder / name] = False
+    return written

@@ -22,8 +22,8 @@ lint: .venv/installed-dev
 	$(BIN)/snakemake --lint
 
 format: .venv/installed-dev
-	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
 	$(BIN)/snakefmt Snakefile workflow
 
 bench: .venv/installed-bench

@@ -13,7 +13,7 @@ from sgl.config.model import Variable
 from sgl.data.record import open_record
 from sgl.data.survey import FEWEST_MONTHS
 from sgl.errors import DamagedFileError, InputError
-from sgl.files import checksum, fingerprint, read_json, replacing, write_json
+from sgl.files import checksum, read_json, replacing, write_json
 
 FOLDER = "resources/ncep-r1"
 LONGER_NAMES = {"pres": "pres.sfc", "pr_wtr": "pr_wtr.eatm"} | {
@@ -59,7 +59,7 @@ def receipt(path: str | Path) -> dict[str, str] | None:
     """Where a file was downloaded from, unless it was put in place or changed by hand."""
     try:
         recorded = read_json(f"{path}.json")
-        return recorded if recorded["fingerprint"] == fingerprint(path) else None
+        return recorded if recorded["sha256"] == checksum(path) else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
@@ -98,9 +98,7 @@ def _accept(body: bytes, name: str, destination: Path, url: str) -> None:
             raise (requests.RequestException if isinstance(error, DamagedFileError) else _Refused)(reason) from None
         if len(months) < FEWEST_MONTHS:
             raise _Refused(f"the file has only {len(months)} months")
-        write_json(
-            f"{destination}.json", {"url": url, "sha256": checksum(scratch), "fingerprint": fingerprint(scratch)}
-        )
+        write_json(f"{destination}.json", {"url": url, "sha256": checksum(scratch)})
     log.info("Saved %s from %s", destination, url)
 
 

@@ -80,4 +80,4 @@ def _extended(grid: Grid) -> Grid:
     south = np.arange(grid.lat[0] - lat_step, -90 - SLACK, -lat_step)[::-1]
     north = np.arange(grid.lat[-1] + lat_step, 90 + SLACK, lat_step)
     beyond = np.arange(eastward[-1] + lon_step, eastward[0] + 360 - lon_step / 2, lon_step)
-    return Grid(np.round(np.r_[south, grid.lat, north], DECIMALS), np.sort(wrap(np.r_[eastward, beyond])))
+    return Grid(np.concatenate([south, grid.lat, north]).round(DECIMALS), np.sort(wrap(np.r_[eastward, beyond])))

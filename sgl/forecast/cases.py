@@ -70,7 +70,8 @@ def build_cases(values: np.ndarray, predictors: Predictors, schedule: Schedule, 
     y = (schedule.outcomes(values[known]) - climatology.expected[known])[training] / climatology.spread[training]
 
     rows = np.concatenate([training, issues])[None, :] - np.arange(history)[:, None]
-    columns, series = np.empty((predictors.values.shape[1] * history, rows.shape[1])), []
+    columns = np.empty((predictors.values.shape[1] * history, rows.shape[1]))
+    series: list[int] = []
     for start in range(0, predictors.values.shape[1], BLOCK):
         raw = predictors.values[:end, start : start + BLOCK]
         seasons = Seasons.fit(raw[known], months[known])

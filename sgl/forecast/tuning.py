@@ -20,12 +20,20 @@ class Tuned(NamedTuple):
     error: float
 
 
-class Choice(NamedTuple):
-    """The Sparse-Group Lasso that was chosen. `coefficients` is the mean over the folds."""
-
+class Setting(NamedTuple):
     tau: float
     alpha: float
     l2: float
+
+
+class Choice(NamedTuple):
+    """The Sparse-Group Lasso that forecasts, with its coefficients averaged over the folds.
+
+    `sparsest` is the best at the smallest l2. Stability maps use it, since a large l2 keeps nearly every cell.
+    """
+
+    setting: Setting
+    sparsest: Setting
     max_gap: float
     uncertified: int
     coefficients: np.ndarray
@@ -49,26 +57,30 @@ def tune(cases: Cases, schedule: Schedule, solver: Mapping[str, Any]) -> tuple[d
     mse = {model: np.average(folds, axis=0, weights=sizes) for model, folds in errors.items()}
     best = {model: int(np.argmin(values)) for model, values in mse.items()}
     certified = np.max(gaps, axis=0) <= solver["tol"]
-    chosen = _choose(np.array(errors["sgl"]), np.where(certified, mse["sgl"], np.inf), len(schedule.settings.l2))
+    eligible = np.where(certified, mse["sgl"], np.inf)
+    by_l2 = [
+        int(block[np.argmin(eligible[block])])
+        for block in np.split(np.arange(len(eligible)), len(schedule.settings.l2))
+    ]
+    chosen = _choose(np.array(errors["sgl"]), by_l2)
     tuned = {
         model: Tuned(np.mean(forecasts[model], axis=0)[index], float(np.sqrt(mse[model][index])))
         for model, index in (best | {"sgl": chosen}).items()
     }
     tuned["climatology"] = Tuned(np.zeros(len(new)), 1.0)
-    row, column = divmod(chosen, schedule.settings.n_lambdas)
+    settings = [Setting(one.tau, float(alpha), one.l2) for one in grid for alpha in one.alphas]
     mean = np.mean([path[[chosen]].toarray()[0] for path in coefficients], axis=0)
-    penalties = grid[row].tau, float(grid[row].alphas[column]), grid[row].l2
-    return tuned, Choice(*penalties, float(np.max(gaps)), int((~certified).sum()), mean)
+    return tuned, Choice(settings[chosen], settings[by_l2[-1]], float(np.max(gaps)), int((~certified).sum()), mean)
 
 
-def _choose(fold_errors: np.ndarray, mse: np.ndarray, n_l2: int) -> int:
+def _choose(fold_errors: np.ndarray, by_l2: list[int]) -> int:
     """The best τ and λ at the largest l2, unless those at a smaller l2 are clearly better.
 
     A sparser fit is noisier, so among near ties it is the one that wins by luck.
     """
-    chosen, *rivals = (block[np.argmin(mse[block])] for block in np.split(np.arange(len(mse)), n_l2))
+    chosen, *rivals = by_l2
     for rival in rivals:
         gain = fold_errors[:, chosen] - fold_errors[:, rival]
         if gain.mean() > STANDARD_ERRORS * gain.std(ddof=1) / np.sqrt(len(gain)):
             chosen = rival
-    return int(chosen)
+    return chosen

@@ -72,7 +72,7 @@ def draw_reliability(hindcast: pd.DataFrame, about: Mapping[str, Any], path: str
                     rows[f"p_{tercile}"].values, rows["observed_tercile"].values == tercile
                 )
                 (line,) = axes.plot(said, happened, linewidth=1, label=f"Lead {lead}")
-                axes.scatter(said, happened, 250 * count / count.sum(), line.get_color(), alpha=0.6, linewidths=0)
-            axes.set(title=name, xlabel="Forecast probability", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), aspect=1)
+                axes.scatter(said, happened, 250 * count / count.sum(), color=line.get_color(), alpha=0.6, linewidths=0)
+            axes.set(title=name, xlabel="Forecast probability", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
         panels[0].set_ylabel("Observed frequency")
         canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=8)

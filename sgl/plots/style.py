@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from sgl.files import replacing
 
 TARGET_BLUE = "#0057e7"
-STYLE = {
+STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
@@ -34,4 +35,4 @@ def figure(path: str, title: str, size: tuple[float, float], simulated: bool) ->
         canvas.suptitle(literal(heading), x=0.01, ha="left", fontsize=11.5, fontweight="bold", wrap=True)
         yield canvas
         with replacing(path) as scratch:
-            canvas.savefig(scratch)
+            canvas.savefig(scratch, metadata={"Title": heading})

@@ -36,8 +36,7 @@ def draw_cv_error(cv: xr.Dataset, summary: Mapping[str, Any], path: str) -> None
         if errors.max() > 10 * errors.min() > 0:
             whole.set_yscale("log")
         close.set_title(f"Near the optimum: τ* = {summary['tau']:g}, λ* = {summary['lambda']:.3g}")
-        ends = ratio[0, near][[0, -1]]
-        ticks = np.geomspace(*ends, 4)
+        ticks = np.geomspace(ratio[0, near][0], ratio[0, near][-1], 4)
         close.set_xticks(ticks, [f"{tick:.2g}" for tick in ticks])
         close.set_xticks([], minor=True)
         canvas.legend(*whole.get_legend_handles_labels(), loc="outside right center")

@@ -20,7 +20,7 @@ CAPTIONS = {
     "forecast/hindcasts.png": "Each hindcast uses only what was known in the month in which it was issued.",
     "forecast/reliability.png": "On the diagonal, events happened as often as they were forecast.",
     "forecast/support_maps.png": "The cells in the outlook's model, beside the target's own latest value.",
-    "forecast/stability_maps.png": "How often each cell is chosen when half of the years are left out. "
+    "forecast/stability_maps.png": "How often the sparse model chooses each cell when half of the years are left out. "
     "This is the map to interpret.",
 }
 
@@ -31,7 +31,8 @@ def render_overview(results: str, targets: Sequence[str], figures: Sequence[str]
 
     def pictures(folder: Path, part: str) -> list[tuple[str, str]]:
         shown = [name for name in figures if Path(name).parent == Path(part) and (folder / name).exists()]
-        return [(base64.b64encode((folder / name).read_bytes()).decode(), CAPTIONS[name]) for name in shown]
+        # In short lines, since docutils refuses long ones.
+        return [(base64.encodebytes((folder / name).read_bytes()).decode(), CAPTIONS[name]) for name in shown]
 
     sources = {source["path"]: source for one in findings for source in one.summary["provenance"]["sources"]}
     templates = Environment(loader=PackageLoader("sgl.report", "."), autoescape=True, undefined=StrictUndefined)

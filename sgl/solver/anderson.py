@@ -24,7 +24,10 @@ def accelerated_descent(part: Subproblem, lam: float, start: Floats, max_gap: fl
             betas.append(beta.copy())
             residuals.append(residual.copy())
         passes += MEMORY
-        if certify(part.penalty, lam, l2, beta, part.design.correlate(residual), residual @ residual).gap <= max_gap:
+        if (
+            certify(part.penalty, lam, l2, beta, part.design.correlate(residual), float(residual @ residual)).gap
+            <= max_gap
+        ):
             break
         moves = np.diff(betas, axis=0)
         mix = np.append(np.linalg.lstsq((moves[:-1] - moves[-1]).T, -moves[-1])[0], 0.0)

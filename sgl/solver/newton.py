@@ -46,11 +46,11 @@ class Round:
 
     def line_search(self, correlations: Floats, b: Floats, step: Step) -> float:
         """A length at which little of φ's slope is left. Slopes keep their digits where differences of φ would not."""
-        start = step.slope + step.correlations @ b
+        start = step.slope + float(step.correlations @ b)
         low, low_slope, high, high_slope, length = 0.0, start, 1.0, 0.0, 1.0
         for _ in range(30 if start < 0 else 0):
             b = self.primal(correlations + length * step.correlations)
-            slope = step.slope + length * step.curvature + step.correlations @ b
+            slope = step.slope + length * step.curvature + float(step.correlations @ b)
             if slope > -SLOPE_LEFT * start:
                 high, high_slope = length, slope
             elif slope < SLOPE_LEFT * start and length < 1.0:
@@ -99,7 +99,7 @@ def newton_solve(
             if gap <= max_gap:
                 break
         mismatch = system.mismatch(b)
-        round_over = mismatch <= current.drift(b) @ (b - current.centre)
+        round_over = mismatch <= float(current.drift(b) @ (b - current.centre))
         if not round_over and (stalled or mismatch <= current.rounding(system.correlations, b)):
             round_over, ceiling = True, max(boost / 10, FIRST_SIGMA)
     return (best if best_gap < np.inf else b), steps

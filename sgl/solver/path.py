@@ -1,7 +1,7 @@
 """The public entry to the solver."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import Any, Literal
@@ -19,7 +19,10 @@ from sgl.solver.screening import RULES, Rule
 from sgl.solver.working_set import newton_path
 
 Solver = Literal["newton", "bcd"]
-SOLVERS = {"newton": (newton_path, 1000), "bcd": (bcd_path, 200_000)}
+SOLVERS: dict[str, tuple[Callable[..., Iterable[Fit]], int]] = {
+    "newton": (newton_path, 1000),
+    "bcd": (bcd_path, 200_000),
+}
 
 
 @dataclass(frozen=True)

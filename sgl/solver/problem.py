@@ -32,7 +32,7 @@ def certify(
     """The duality gap from Xᵀρ and ‖ρ‖². The l2 term counts as p more rows of X, √l2·I."""
     if l2:
         correlations = correlations - l2 * beta
-        squared_residual += l2 * (beta @ beta)
+        squared_residual += l2 * float(beta @ beta)
     scale = penalty.dual_norm(correlations, lam)
     ratio, cost = lam / scale, lam * penalty.value(beta)
     # P − D, with the terms of the size of ‖y‖² cancelled on paper and not in floating point.
@@ -90,7 +90,7 @@ class Problem:
 
     def certify(self, lam: float, beta: Floats) -> Certificate:
         residual = self.residual(beta)
-        return certify(self.penalty, lam, self.l2, beta, self.design.correlate(residual), residual @ residual)
+        return certify(self.penalty, lam, self.l2, beta, self.design.correlate(residual), float(residual @ residual))
 
     def residual(self, beta: Floats) -> Floats:
         return self.y - self.design.combine(beta)
@@ -109,7 +109,7 @@ class Subproblem:
         """The gap over these columns alone, and the residual."""
         residual = self.whole.y - self.design.combine(beta)
         correlations = self.design.correlate(residual)
-        return certify(self.penalty, lam, self.whole.l2, beta, correlations, residual @ residual), residual
+        return certify(self.penalty, lam, self.whole.l2, beta, correlations, float(residual @ residual)), residual
 
     def expand(self, beta: Floats) -> Floats:
         whole = np.zeros(self.whole.design.p)

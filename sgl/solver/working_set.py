@@ -69,7 +69,7 @@ class PathFollower:
             beta = centre = part.expand(values)
             residual = problem.y - part.design.combine(values)
             correlations = self.tracker.measure(residual, last.residual, lam, part.groups)
-            certificate = certify(problem.penalty, lam, problem.l2, beta, correlations, residual @ residual)
+            certificate = certify(problem.penalty, lam, problem.l2, beta, correlations, float(residual @ residual))
             if certificate.gap < best.gap:
                 best, point = Fit(beta, certificate.gap, steps), Point(lam, beta, residual)
             if certificate.gap <= max_gap or steps >= self.max_steps:

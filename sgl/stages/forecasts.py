@@ -38,7 +38,12 @@ def issue_forecasts(
         outlook, final = forecast(cases, target.values, schedule, latest, settings["fit"])
     choices.append(final)
     for choice in choices:
-        log.info("τ %g, λ/n %.3g, l2/n %g, largest gap %.1e·‖y‖², %d uncertified", *choice[:5])
+        log.info(
+            "τ %g, λ/n %.3g, l2/n %g, largest gap %.1e·‖y‖², %d uncertified",
+            *choice.setting,
+            choice.max_gap,
+            choice.uncertified,
+        )
     quality = {"max_gap": max(c.max_gap for c in choices), "uncertified": sum(c.uncertified for c in choices)}
     tables = {
         "hindcast": hindcasts,
@@ -51,7 +56,7 @@ def issue_forecasts(
         for back in range(schedule.settings.history)
     ]
     model = xr.concat(lags, xr.DataArray(np.arange(len(lags)), dims="months_back", name="months_back"))
-    model.attrs = {"lead": lead, "tau": final.tau, "alpha": final.alpha, "l2": final.l2}
+    model.attrs = {"lead": lead, **final.setting._asdict(), "sparsest_tau_alpha_l2": list(final.sparsest)}
     write_netcdf(model_path, model, target.about["simulated"], compress=True)
 
 
@@ -67,12 +72,13 @@ def assess_forecast_stability(
     columns, predictors = _load_predictors(monthly, target)
     schedule = Schedule(target.months, int(model["lead"]), Forecast.model_validate(settings["forecast"]))
     cases = build_cases(target.values, predictors, schedule, schedule.last_issue(target.values))
+    tau, alpha, l2 = map(float, model["sparsest_tau_alpha_l2"])
 
     def fit(samples: np.ndarray, lam: float) -> SGLPath:
-        penalties = Penalties(float(model["tau"]), float(model["l2"]), np.array([lam / len(samples)]))
+        penalties = Penalties(tau, l2, np.array([lam / len(samples)]))
         return fit_fold(cases.without_own(samples, np.arange(0)), cases.groups, penalties, settings["fit"])
 
-    lam, months = model["alpha"] * len(cases.y), target.months[cases.training]
+    lam, months = alpha * len(cases.y), target.months[cases.training]
     frequency = selection_frequency(fit, months, lam, cases.groups, Stability.model_validate(stability))
     maps = stability_dataset(columns, _per_series(cases, frequency, predictors, 0, schedule))
     write_netcdf(output, maps.assign_attrs(lead=model["lead"]), target.about["simulated"], compress=True)

@@ -39,7 +39,7 @@ def refuse_large_design(layout: Layout, n_variables: int, memory_gb: float, copi
         enough = (lat_step * lon_step * 1.1 * needed / memory_gb) ** 0.5
         resolution = next((step for step in RESOLUTIONS if step >= enough), 60)
         raise InputError(
-            f"{len(layout.months)} months of {n_variables} variables on {' × '.join(map(str, layout.grid.shape))} cells "
+            f"{len(layout.months)} months of {n_variables} variables on {layout.grid.areas.size:,} cells "
             f"need {needed:.3g} GB, and there are {memory_gb:.3g}. Set data.resolution: {resolution:g}, or set "
             "memory_gb if the jobs run on a larger machine."
         )

@@ -1,5 +1,6 @@
 """What the workflow's rules need to know about a run: its files, its settings and its size."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -24,12 +25,12 @@ class Plan:
             configfiles = [_locate(str(overrides.pop("file")), [project])]
         configfiles = configfiles or [_locate(DEFAULT_CONFIG, [project])]
         self.config = _with_paths_located(load_config(configfiles, overrides), [Path(configfiles[-1]).parent, project])
-        self.results = f"results/{self.config.run}"
+        self.results = f"results/{_folder(self.config.run)}"
         self.shared = f"{self.results}/_shared"
-        self.logs = f"logs/{self.config.run}"
+        self.logs = f"logs/{_folder(self.config.run)}"
         self.planet = f"{self.shared}/simulated-planet.nc"
-        self.targets = {target.name: target for target in self.config.targets}
-        self.variables = {variable.key: self._with_source(variable) for variable in self.config.data.variables}
+        self.targets = {_folder(target.name): target for target in self.config.targets}
+        self.variables = {_folder(variable.key): self._with_source(variable) for variable in self.config.data.variables}
         source, variables = self.config.data.source, self.variables.values()
         self.to_download = [v.name for v in variables if source == "ncep-r1" and not Path(str(v.path)).exists()]
         on_disk = [v for v in variables if source != "simulated" and v.name not in self.to_download]
@@ -75,7 +76,7 @@ class Plan:
         """The predictor variable, if any, that a target is part of, even if the target names its file again."""
         target = self.targets[name]
         if not target.path:
-            return [target.variable] if target.variable else []
+            return [_folder(target.variable)] if target.variable else []
         own = target.variable, target.level, [Path(path).resolve() for path in self.target_files(name)]
         for key, variable in self.variables.items():
             if own == (variable.name, variable.level, [Path(path).resolve() for path in self.files(key)]):
@@ -91,6 +92,11 @@ class Plan:
     def _with_source(self, variable: Variable) -> Variable:
         paths = {"ncep-r1": f"{FOLDER}/{variable.name}.mon.mean.nc", "simulated": self.planet, "files": variable.path}
         return variable.model_copy(update={"path": paths[self.config.data.source]})
+
+
+def _folder(name: str) -> str:
+    """Snakemake would read <word> in a path as one of its own variables."""
+    return re.sub(r"<([a-z][a-z0-9_]*)>", r"(\1)", name)
 
 
 def _with_paths_located(config: Config, folders: Sequence[Path]) -> Config:

@@ -3,6 +3,7 @@
 import errno
 import shutil
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -14,7 +15,9 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
     attrs = {"Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
     if simulated:
         attrs |= {"simulated": "true", "comment": "SIMULATED data: not observations"}
-    encoding = {name: {"_FillValue": None} for name in dataset.coords if dataset[name].dtype.kind == "f"}
+    encoding: dict[Any, Any] = {
+        name: {"_FillValue": None} for name in dataset.coords if dataset[name].dtype.kind == "f"
+    }
     encoding |= {name: {"zlib": compress} for name in dataset.data_vars}
     with replacing(path) as scratch:
         try:

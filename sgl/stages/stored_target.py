@@ -39,7 +39,7 @@ class StoredTarget:
 
     def save(self, path: str) -> None:
         with replacing(path) as scratch:
-            np.savez_compressed(scratch, **vars(self) | {"about": json.dumps(self.about)})
+            np.savez_compressed(scratch, allow_pickle=False, **vars(self) | {"about": json.dumps(self.about)})
 
     @classmethod
     def load(cls, path: str) -> "StoredTarget":

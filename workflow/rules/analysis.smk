@@ -1,4 +1,4 @@
-"""The same-month analysis of each target."""
+# The same-month analysis of each target.
 
 
 rule compile_solver:
@@ -23,7 +23,9 @@ rule compile_solver:
 rule prepare_target:
     """Take the target's series, and choose the columns that may predict it."""
     input:
-        monthly=lambda wildcards: expand(rules.read_variable.output[0], variable=plan.predictor_holding(wildcards.target)),
+        monthly=lambda wildcards: expand(
+            rules.read_variable.output[0], variable=plan.predictor_holding(wildcards.target)
+        ),
         files=lambda wildcards: plan.target_files(wildcards.target),
         layout=rules.survey_inputs.output[0],
         columns=rules.build_design.output.columns,
@@ -50,7 +52,7 @@ rule solve_path:
     input:
         design=rules.build_design.output.design,
         target=rules.prepare_target.output[0],
-        compiled=ancient(rules.compile_solver.output[0]),
+        compiled=rules.compile_solver.output[0],
     output:
         f"{TARGET}/_work/path-{{tau}}.npz",
     log:

@@ -1,4 +1,4 @@
-"""The run's plan, and what every rule derives from it."""
+# The run's plan, and what every rule derives from it.
 
 import math
 import sys

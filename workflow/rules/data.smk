@@ -1,4 +1,4 @@
-"""From the source to the design that all targets share."""
+# From the source to the design that all targets share.
 
 
 rule download_variable:
@@ -9,6 +9,7 @@ rule download_variable:
         "logs/download/{name}.log",
     wildcard_constraints:
         name="|".join(plan.to_download) or "(?!)",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -18,7 +19,6 @@ rule download_variable:
     params:
         mirrors=plan.config.data.mirrors,
         timeout=plan.config.data.timeout,
-    localrule: True
     script:
         "../scripts/download_variable.py"
 
@@ -122,7 +122,7 @@ rule build_design:
         mem_mb=memory(0.5),
         runtime=minutes(2),
     params:
-        variables=list(plan.variables),
+        variables=[variable.key for variable in plan.variables.values()],
         code=code("build_design"),
     script:
         "../scripts/build_design.py"

@@ -1,4 +1,4 @@
-"""The screening experiments of Ndiaye et al. (2016)."""
+# The screening experiments of Ndiaye et al. (2016).
 
 
 EXPERIMENTS = f"{plan.results}/_experiments"
@@ -14,8 +14,12 @@ rule experiments:
 rule time_method:
     """Time one method at each tolerance. Asking for every core keeps all other jobs away; it uses one."""
     input:
-        climate=lambda wildcards: ([rules.build_design.output.design, f"{FIRST_TARGET}/_work/target.npz", f"{FIRST_TARGET}/summary.json"] if wildcards.problem == "climate" else []),
-        compiled=ancient(rules.compile_solver.output[0]),
+        climate=lambda wildcards: (
+            [rules.build_design.output.design, f"{FIRST_TARGET}/_work/target.npz", f"{FIRST_TARGET}/summary.json"]
+            if wildcards.problem == "climate"
+            else []
+        ),
+        compiled=rules.compile_solver.output[0],
     output:
         f"{EXPERIMENTS}/_work/{{problem,simulation|climate}}-{{method}}.json",
     log:
@@ -57,7 +61,7 @@ rule draw_times:
 rule draw_active_sets:
     """The share of features and groups that GAP safe screening leaves, over λ and passes."""
     input:
-        compiled=ancient(rules.compile_solver.output[0]),
+        compiled=rules.compile_solver.output[0],
     output:
         f"{EXPERIMENTS}/active_sets.png",
     log:
@@ -67,7 +71,7 @@ rule draw_active_sets:
     threads: 1
     resources:
         mem_mb=memory(0),
-        runtime=minutes(0) ,
+        runtime=minutes(0),
     params:
         settings=plan.config.experiments.plain(),
         code=code("draw_active_sets"),
@@ -78,7 +82,7 @@ rule draw_active_sets:
 rule draw_dual_balls:
     """The dual unit balls of the three penalties."""
     input:
-        compiled=ancient(rules.compile_solver.output[0]),
+        compiled=rules.compile_solver.output[0],
     output:
         f"{EXPERIMENTS}/dual_balls.png",
     log:

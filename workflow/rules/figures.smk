@@ -1,4 +1,4 @@
-"""The figures of the same-month analysis."""
+# The figures of the same-month analysis.
 
 
 rule draw_cv_error:

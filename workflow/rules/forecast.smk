@@ -1,4 +1,4 @@
-"""Hindcasts, their skill and the outlook, for each target and lead."""
+# Hindcasts, their skill and the outlook, for each target and lead.
 
 
 rule issue_forecasts:
@@ -6,7 +6,7 @@ rule issue_forecasts:
     input:
         monthly=expand(rules.read_variable.output[0], variable=plan.variables),
         target=rules.prepare_target.output[0],
-        compiled=ancient(rules.compile_solver.output[0]),
+        compiled=rules.compile_solver.output[0],
     output:
         forecasts=f"{TARGET}/_work/lead-{{lead}}.json",
         model=f"{TARGET}/forecast/coefficients-lead-{{lead}}.nc",

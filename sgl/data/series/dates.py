@@ -26,6 +26,13 @@ _MONTH_NAMES = (
     "december decembre dezember diciembre dezembro dicembre",
 )
 _CLOCK = re.compile(r"[ T,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?(?:[+-]\d\d:?\d*)?$", re.I)
+# Never a year, a space and two more parts: cut at its decimal comma, "1985 1 24,38" would pass for a date.
+_SPELLINGS = (
+    r"\d+([./-]) ?\d+(\1 ?\d+)?",
+    r"(\d\d?[ ./-]*)?[^\W\d]+[ ,./-]*\d+",
+    r"[^\W\d]+[ ./-]*\d\d?[ ,./-]+\d+",
+    r"\d{4}[ ./-]*[^\W\d]+\.?([./-]\d\d?)?",
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 
 
@@ -56,13 +63,12 @@ def split_date(cell: str) -> list[str] | None:
         return [part for part in found.groups() if part]
     if re.fullmatch(r"[+-]?\d*[.,]?\d*", text) and not re.fullmatch(r"\d\d?\.[12]\d{3}", text):
         return None
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|(?<=\d)[mM](?=\d)|\bde\b|[年月日]", " ", text)
+    text = re.sub(r"(?<=\d)([mM]|[年月] ?)(?=\d)", "-", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\bde |[月日]$", "", text))
     parts = re.findall(r"\d+|[^\W\d]+", text)
     words = [part for part in parts if not part.isdecimal()]
-    known = len(words) <= 1 and all(map(named_month, words)) and re.fullmatch(r"\w[\w ,./-]*", text)
-    return (
-        parts if known and len(parts) in (2, 3) and all(len(p) in (1, 2, 4) for p in parts if p.isdecimal()) else None
-    )
+    if not all(map(named_month, words)) or any(len(part) not in (1, 2, 4) for part in parts if part.isdecimal()):
+        return None
+    return parts if any(re.fullmatch(spelling, text) for spelling in _SPELLINGS) else None
 
 
 def read_dates(dates: Sequence[list[str]], options: Target, where: str) -> np.ndarray:

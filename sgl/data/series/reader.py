@@ -7,7 +7,7 @@ import pandas as pd
 
 from sgl.config.model import Target
 from sgl.data.series.dates import clock_time, named_month, plain, read_dates, split_date
-from sgl.data.series.table import YEAR_NAMES, Row, Table, find_table
+from sgl.data.series.table import YEAR_NAMES, Table, find_table
 from sgl.data.series.values import is_blank, is_number, mask_missing, read_numbers
 from sgl.data.stamps import Stamps, samples_needed
 from sgl.errors import InputError
@@ -81,6 +81,7 @@ def _read_long_rows(table: Table, options: Target, where: str) -> Samples:
         clock = np.array([clock_time(cell) or 0.0 for cell in written])
     else:
         (dates, used), clock = _dates_from_columns(table, where), np.zeros(len(table.body))
+    _refuse_rows_wider_than_the_header(table, where)
     column = _value_column(table, used, options.column, where)
     _refuse_shifted_rows(table, column, where)
     return Samples(dates, clock, [(row.line, row.cell(column)) for row in table.body])
@@ -154,18 +155,21 @@ def _holds_values(table: Table, index: int) -> bool:
     return 2 * sum(map(is_number, filled)) > len(filled) and not is_index and not is_date_part
 
 
+def _refuse_rows_wider_than_the_header(table: Table, where: str) -> None:
+    titled = max((len(row.cells) for row in table.above[-2:]), default=0)
+    for row in table.body if table.separator != " " and titled > 1 else ():
+        if len(row.cells) > titled:
+            raise InputError(
+                f"{where}, line {row.line}: the row has more fields than the header. "
+                "Mend it; with decimal commas, separate fields with semicolons."
+            )
+
+
 def _refuse_shifted_rows(table: Table, column: int, where: str) -> None:
-    """A stray separator, or a blank between spaces, would put another column's value in the wanted place."""
-    widths = [len(row.cells) for row in table.body]
-    usual = max(set(widths), key=widths.count)
-    titled = len(table.above[-1].cells) if table.above else 0
-    odd: list[Row] = []
-    if table.separator == " ":
-        odd = [row for row in table.body if len(row.cells) != usual and not len(row.cells) == column == usual - 1]
-    elif titled > 1:
-        odd = [row for row in table.body if len(row.cells) > max(titled, len(table.above[-2:][0].cells))]
-    if odd:
-        raise InputError(
-            f"{where}, line {odd[0].line}: the row has {len(odd[0].cells)} fields, unlike the header or other rows. "
-            "Mend it; with decimal commas, separate fields with semicolons."
-        )
+    """A blank between spaces would put another column's value in the wanted place."""
+    for row in table.body if table.separator == " " else ():
+        if len(row.cells) != table.width and not len(row.cells) == column == table.width - 1:
+            raise InputError(
+                f"{where}, line {row.line}: the row has {len(row.cells)} fields, and others have {table.width}. "
+                "Write -99 for each missing value."
+            )

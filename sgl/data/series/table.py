@@ -4,6 +4,8 @@ import csv
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from sgl.data.series.dates import plain, split_date
@@ -22,7 +24,8 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True)
+class Table:
     """`anchor` is the column that dates each row: whole dates if `has_dates`, or else years."""
 
     above: list[Row]
@@ -32,14 +35,14 @@ class Table(NamedTuple):
     has_dates: bool
     separator: str
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(len(row.cells) for row in self.body)
 
     def column(self, index: int) -> list[str]:
         return [row.cell(index) for row in self.body]
 
-    @property
+    @cached_property
     def header(self) -> list[str]:
         """The names of the columns, blank where there are none. A row of units may stand below them."""
         rows = [row.cells for row in self.above[-2:] if self.width <= len(row.cells) <= self.width + 1]
@@ -59,7 +62,7 @@ def find_table(text: str, where: str) -> Table:
             return table
     raise InputError(
         f"{where} has no dated rows. Give series: a file with dates (1950-01), year and month columns, "
-        "or a row of twelve values per year."
+        "or a row of twelve values per year. Format a spreadsheet's day numbers as dates before saving."
     )
 
 

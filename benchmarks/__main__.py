@@ -1,0 +1,58 @@
+"""python -m benchmarks [SUITE ...]. Run it while the machine does nothing else."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from benchmarks import comparison, problems, scaling, whole_runs
+from benchmarks.comparison import Row
+
+SUITES = ("paths", "edges", "rules", "columns", "start", "workflow", "coarsen")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
+    parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
+    parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
+    parser.add_argument("--targets", type=int, default=1, choices=range(1, 29), metavar="N", help="for workflow")
+    parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"no suite {unknown.pop()!r}; choose from {', '.join(SUITES)}")
+    if "rules" in options.suites and not options.pacific:
+        parser.error("rules runs on real data, so it needs --pacific")
+
+    def compared(cases: Iterable[tuple[str, comparison.Case]]) -> Iterable[Row]:
+        return (row for name, case in cases for row in comparison.compare(name, case, options.adelie))
+
+    suites: dict[str, Callable[[], Iterable[Row]]] = {
+        "paths": lambda: compared(comparison.path_cases(options.pacific)),
+        "edges": lambda: compared(comparison.edge_cases()),
+        "rules": lambda: comparison.compare_rules(
+            "Darwin (real), 30 λ, δ = 2", problems.darwin(options.pacific)._replace(n_lambdas=30, delta=2)
+        ),
+        "columns": scaling.columns,
+        "start": scaling.start_up,
+        "workflow": lambda: whole_runs.paper_size(options.targets),
+        "coarsen": whole_runs.coarsening,
+    }
+    options.output.mkdir(parents=True, exist_ok=True)
+    os.environ["OMP_NUM_THREADS"] = "1"  # for adelie's process
+    for name in options.suites:
+        print(f"\nRunning {name} …", flush=True)
+        with threadpool_limits(1):
+            table = pd.DataFrame(suites[name]())
+        print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""), flush=True)
+        table.to_csv(options.output / f"{name}.csv", index=False)
+        if "solver" in table:
+            comparison.draw_comparison(table, str(options.output / f"{name}.png"))
+    print(f"\nTables and plots are in {options.output}/")
+
+
+if __name__ == "__main__":
+    main()

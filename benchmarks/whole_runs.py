@@ -1,0 +1,92 @@
+"""The workflow at full size, through Snakemake, on simulated data."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import psutil
+
+from benchmarks.comparison import Row
+from benchmarks.noaa_layout import write_noaa_files
+
+SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
+
+
+def paper_size(n_targets: int, served: Path | None = None) -> Iterator[Row]:
+    """The shipped config against a loopback mirror, from a cold numba cache. Then more targets, if asked for."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if served is None:
+            write_noaa_files(served := Path(scratch, "mirror"))
+        with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)) as server:
+            threading.Thread(target=server.serve_forever, daemon=True).start()
+            config = ["--config", f"data={{mirrors: ['http://127.0.0.1:{server.server_port}/']}}"]
+            yield {"problem": "simulated, Dakar"} | _measure(Path(scratch, "run"), config)
+            server.shutdown()
+        if n_targets > 1:
+            places = [
+                f"{{name: t{i}, variable: air, lat: {5 * i - 50}, lon: {17 * i % 360}}}" for i in range(1, n_targets)
+            ]
+            targets = ", ".join(["{name: dakar, variable: air, lat: 14.7N, lon: 17.4W}", *places])
+            yield {"problem": f"simulated, {n_targets - 1} more targets"} | _measure(
+                Path(scratch, "run"), [*config, f"targets=[{targets}]"]
+            )
+
+
+def coarsening() -> Iterator[Row]:
+    """Forty years of one variable at 0.25°, 2 GB, brought to 2.5°."""
+    with tempfile.TemporaryDirectory() as scratch:
+        with netCDF4.Dataset(Path(scratch, "fine.nc"), "w") as file:
+            file.simulated = "true"
+            axes = {
+                "valid_time": np.arange(480),
+                "latitude": np.linspace(90, -90, 721),
+                "longitude": np.arange(1440) / 4,
+            }
+            for name, values in axes.items():
+                file.createDimension(name, len(values))
+                file.createVariable(name, "f8", name)[:] = values
+            file["valid_time"].units = "months since 1980-01-01"
+            field, rng = file.createVariable("t2m", "f4", tuple(axes)), np.random.default_rng(0)
+            for month in range(480):
+                field[month] = 280 + rng.standard_normal((721, 1440), dtype=np.float32)
+        Path(scratch, "c.yaml").write_text(
+            "data: {source: files, resolution: 2.5, variables: [{name: t2m, path: fine.nc}]}\n"
+            "targets: [{name: a, variable: t2m, lat: 0, lon: 0}]"
+        )
+        arguments = ["--configfile", f"{scratch}/c.yaml", "--until", "build_design"]
+        yield {"problem": "simulated, 0.25° to 2.5°"} | _measure(Path(scratch), arguments)
+
+
+def _measure(folder: Path, arguments: list[str]) -> Row:
+    """The total is of proportional set sizes, so that the design, which all jobs map, counts once."""
+    command = [sys.executable, "-m", "snakemake", "--cores", "8", "-s", str(SNAKEFILE), "-d", str(folder), *arguments]
+    started, largest, total = time.perf_counter(), 0, 0
+    with subprocess.Popen(command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / ".numba")}) as run:
+        while run.poll() is None:
+            sizes = []
+            for process in (psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)):
+                with suppress(psutil.Error):
+                    sizes.append(process.memory_full_info())
+            largest = max([largest, *(size.rss for size in sizes)])
+            total = max(total, sum(getattr(size, "pss", size.uss) for size in sizes))
+            with suppress(subprocess.TimeoutExpired):
+                run.wait(0.5)
+    if run.returncode:
+        raise subprocess.CalledProcessError(run.returncode, command)
+    seconds, disk = time.perf_counter() - started, sum(file.stat().st_size for file in folder.glob("results/**/*"))
+    return {
+        "seconds": seconds,
+        "largest job GiB": largest / 2**30,
+        "all jobs GiB": total / 2**30,
+        "results MB": disk / 1e6,
+    }

@@ -1,0 +1,47 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def command(folder, *arguments, root=ROOT, python=sys.executable):
+    return [
+        python,
+        "-m",
+        "snakemake",
+        "--cores",
+        "8",
+        "-s",
+        str(root / "Snakefile"),
+        "-d",
+        str(folder),
+        *map(str, arguments),
+    ]
+
+
+def snakemake(folder, *arguments, succeeds=True, env=None, **where):
+    """All that the run printed."""
+    run = subprocess.run(
+        command(folder, *arguments, **where),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | (env or {}),
+    )
+    assert (run.returncode == 0) == succeeds, run.stdout
+    assert "Traceback" not in run.stdout, run.stdout
+    return run.stdout
+
+
+def jobs(output):
+    """How many jobs of each rule a run planned."""
+    table = output.partition("Job stats:")[2].partition("total")[0]
+    return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE) if rule != "all"}
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text("utf-8"))

@@ -1,6 +1,7 @@
 """The workflow at full size, through Snakemake, on simulated data."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -68,19 +69,22 @@ def coarsening() -> Iterator[Row]:
 
 
 def _measure(folder: Path, arguments: list[str]) -> Row:
-    """The total is of proportional set sizes, so that the design, which all jobs map, counts once."""
+    """The total is of proportional set sizes, so that the design, which all jobs map, counts once.
+
+    The largest job is the largest of any so far in this process, so run `coarsen` by itself.
+    """
     command = [sys.executable, "-m", "snakemake", "--cores", "8", "-s", str(SNAKEFILE), "-d", str(folder), *arguments]
-    started, largest, total = time.perf_counter(), 0, 0
+    started, total = time.perf_counter(), 0
     with subprocess.Popen(command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / ".numba")}) as run:
         while run.poll() is None:
             sizes = []
             for process in (psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)):
                 with suppress(psutil.Error):
                     sizes.append(process.memory_full_info())
-            largest = max([largest, *(size.rss for size in sizes)])
             total = max(total, sum(getattr(size, "pss", size.uss) for size in sizes))
             with suppress(subprocess.TimeoutExpired):
-                run.wait(0.5)
+                run.wait(3)  # seldom, because reading the sizes slows the run
+    largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     if run.returncode:
         raise subprocess.CalledProcessError(run.returncode, command)
     seconds, disk = time.perf_counter() - started, sum(file.stat().st_size for file in folder.glob("results/**/*"))

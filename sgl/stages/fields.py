@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -45,14 +46,20 @@ def read_variable(variable: Mapping[str, Any], layout_path: str, output: str) ->
     write_netcdf(output, field.to_dataset(name="value"), "simulated" in field.attrs)
 
 
-def compute_anomalies(monthly: str, output: str) -> None:
+def compute_anomalies(monthly: Sequence[str], outputs: Sequence[str]) -> None:
+    for source, output in zip(monthly, outputs, strict=True):
+        _write_anomalies(source, output)
+
+
+def _write_anomalies(monthly: str, output: str) -> None:
     with xr.open_dataset(monthly) as dataset:
-        field = dataset["value"]
+        field = dataset["value"].load()
         anomalies = field_anomalies(field).load().assign_attrs(units="1")
         gaps, kept = field.isnull().mean("month"), anomalies[0].notnull()
     log.info(
-        "Kept %d cells, of which %d have gaps that count as average months. "
+        "%s: kept %d cells, of which %d have gaps that count as average months. "
         "Dropped %d that are masked, %d with more than %.0f%% of months missing, and %d that are constant.",
+        Path(monthly).stem,
         kept.sum(),
         (kept & (gaps > 0)).sum(),
         (gaps == 1).sum(),

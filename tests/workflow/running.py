@@ -8,19 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 
 
-def command(folder, *arguments, root=ROOT, python=sys.executable):
-    return [
-        python,
-        "-m",
-        "snakemake",
-        "--cores",
-        "8",
-        "-s",
-        str(root / "Snakefile"),
-        "-d",
-        str(folder),
-        *map(str, arguments),
-    ]
+def command(folder, *arguments, root=ROOT, python=sys.executable, cores=("--cores", 8)):
+    return list(map(str, [python, "-m", "snakemake", *cores, "-s", root / "Snakefile", "-d", folder, *arguments]))
 
 
 def snakemake(folder, *arguments, succeeds=True, env=None, **where):

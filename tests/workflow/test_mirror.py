@@ -98,7 +98,7 @@ def test_a_killed_run_resumes_with_the_same_numbers(finished, tmp_path):
         while not list(copy.glob("results/paper/dakar/_work/path-*")) and run.poll() is None:
             time.sleep(0.01)
         os.killpg(run.pid, signal.SIGKILL)
-    snakemake(copy, *finished[1], "--unlock")
+    snakemake(copy, *finished[1], "--unlock", cores=())
     assert set(jobs(snakemake(copy, *finished[1]))) == {"solve_path", "select_model", *FIGURES}
     assert summary(copy / "results/paper/dakar") == summary(finished[0] / "results/paper/dakar")
 

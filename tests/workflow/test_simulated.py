@@ -73,7 +73,7 @@ def test_every_output_says_that_it_is_simulated(run):
 
 
 def test_the_report_is_whole_and_keeps_names_as_text(run, tmp_path):
-    snakemake(*run[1], "--report", tmp_path / "report.html")
+    snakemake(*run[1], "--report", tmp_path / "report.html", cores=())
     page = json.loads(re.search(r"var workflow_desc = (.*);", (tmp_path / "report.html").read_text("utf-8"))[1])
     assert "<h2>=São &lt;b&gt;$1 &amp; $2</h2>" in page
     assert page.count('src="data:image/png') == page.count("src=") == page.count("<figcaption>") == 18

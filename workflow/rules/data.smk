@@ -87,16 +87,16 @@ rule read_variable:
 
 
 rule compute_anomalies:
-    """Deseasonalise and detrend one variable."""
+    """Deseasonalise and detrend every variable."""
     input:
-        monthly=rules.read_variable.output[0],
+        monthly=expand(rules.read_variable.output[0], variable=plan.variables),
     output:
-        f"{SHARED}/anomalies/{{variable}}.nc",
+        [f"{SHARED}/anomalies/{variable}.nc" for variable in plan.variables],
     log:
-        f"{LOGS}/_shared/compute_anomalies/{{variable}}.log",
+        f"{LOGS}/_shared/compute_anomalies.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 4
     resources:
         mem_mb=memory(3 / len(plan.variables)),
         runtime=minutes(2),
@@ -109,7 +109,7 @@ rule compute_anomalies:
 rule build_design:
     """Stack the anomalies, one group of columns per grid point."""
     input:
-        anomalies=expand(rules.compute_anomalies.output[0], variable=plan.variables),
+        anomalies=rules.compute_anomalies.output,
     output:
         design=f"{SHARED}/design.npy",
         columns=f"{SHARED}/columns.nc",

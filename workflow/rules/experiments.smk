@@ -26,7 +26,7 @@ rule time_method:
         f"{LOGS}/_experiments/time_method/{{problem}}-{{method}}.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: 1024  # Snakemake scales this down to --cores
     resources:
         mem_mb=memory(1.6),
         runtime=math.ceil(5 + 4 * plan.config.experiments.time_limit / 60),

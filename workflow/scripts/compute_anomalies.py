@@ -2,4 +2,4 @@ from sgl.stages.fields import compute_anomalies
 from sgl.stages.job import job
 
 with job(snakemake.log[0], snakemake.threads):
-    compute_anomalies(snakemake.input.monthly, snakemake.output[0])
+    compute_anomalies(snakemake.input.monthly, snakemake.output)

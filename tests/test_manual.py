@@ -1,0 +1,86 @@
+"""The manual and the packaging files say what the code does."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+from sgl import __version__
+from sgl.config import model
+from sgl.config.loading import parse_config
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SECTIONS = {
+    "Top level": model.Config,
+    "data": model.Data,
+    "data.variables": model.Variable,
+    "targets": model.Target,
+    "targets.box": model.Box,
+    "targets.predictors": model.Predictors,
+    "fit": model.Fit,
+    "forecast": model.Forecast,
+    "stability": model.Stability,
+    "experiments": model.Experiments,
+}
+
+
+def examples(language):
+    found = {page.name: re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S) for page in PAGES}
+    return [pytest.param(blocks, id=name) for name, blocks in found.items() if blocks]
+
+
+@pytest.mark.parametrize("blocks", examples("python"))
+def test_python_examples_run_and_check_themselves(blocks):
+    assert all("assert" in block for block in blocks)
+    exec("\n".join(blocks), {})
+
+
+@pytest.mark.parametrize("blocks", examples("yaml"))
+def test_config_examples_are_valid(blocks):
+    for block in blocks:
+        assert parse_config({"targets": [{"name": "a", "series": "a.csv"}]} | yaml.safe_load(block)).targets
+
+
+def test_every_config_key_is_described_with_its_default():
+    parts = (part.split("\n", 1) for part in (ROOT / "docs/config.md").read_text("utf-8").split("\n## ")[1:])
+    described = {title: dict(re.findall(r"^\| `(\w+)` \|(.*?)\|", text, re.M)) for title, text in parts}
+    assert set(described) == set(SECTIONS)
+    assert set(SECTIONS.values()) == set(model.Section.__subclasses__())
+    for title, section in SECTIONS.items():
+        prefix = "" if section is model.Config else f"{title}."
+        fields = {key: field for key, field in section.model_fields.items() if prefix + key not in SECTIONS}
+        assert set(described[title]) == set(fields), title
+        for key, field in fields.items():
+            if isinstance(field.default, int | float | str):
+                assert section.model_fields[key].default == type(field.default)(
+                    yaml.safe_load(described[title][key].strip(" `"))
+                ), key
+
+
+def test_the_rule_graph_has_every_rule():
+    rules = {
+        rule
+        for file in ROOT.glob("workflow/rules/*")
+        for rule in re.findall(r"^rule (\w+)", file.read_text("utf-8"), re.M)
+    }
+    graph = re.search(r"flowchart TD(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S)[1]
+    assert set(re.findall(r"\w+", graph)) == rules
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_environments_and_citation_follow_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
+    assert conda == [f"python{project['requires-python']}", "pip", *project["dependencies"]]
+    pinned = re.findall(r"^([\w-]+)==", (ROOT / "envs/constraints.txt").read_text(), re.M)
+    needed = project["dependencies"] + project["optional-dependencies"]["dev"]
+    assert set(pinned) == {requirement.split(">=")[0] for requirement in needed}
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == __version__

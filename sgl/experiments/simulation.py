@@ -31,3 +31,15 @@ def paper_simulation(n: int = 100, p: int = 10_000, seed: int = 0, noise: float 
         sizes = rng.uniform(0.5, 10, ACTIVE_COLUMNS)
         beta[group, rng.permutation(GROUP_SIZE)[:ACTIVE_COLUMNS]] = sizes * np.sign(rng.uniform(-1, 1, ACTIVE_COLUMNS))
     return Task(X, X @ beta.ravel() + noise * rng.standard_normal(n), GROUP_SIZE, 0.2, 100, 3.0)
+
+
+class Preset(NamedTuple):
+    columns: int
+    n_lambdas: int
+    pass_doublings: int
+
+    def simulation(self) -> Task:
+        return paper_simulation(p=self.columns)._replace(n_lambdas=self.n_lambdas)
+
+
+PRESETS = {"paper": Preset(10_000, 100, 8), "small": Preset(500, 12, 4)}

@@ -66,4 +66,4 @@ def draw_dual_balls(balls: Mapping[str, np.ndarray], path: str) -> None:
             axes.plot_surface(*surface, rstride=1, cstride=1, color="#56b4e9", linewidth=0, antialiased=False)
             ticks = [-1, 0, 1]
             axes.set(title=name, xticks=ticks, yticks=ticks, zticks=ticks, xlabel="ξ₁", ylabel="ξ₂", zlabel="ξ₃")
-            axes.set_box_aspect((1, 1, 1), zoom=0.85)
+            axes.set_box_aspect((1, 1, 1), zoom=0.8)

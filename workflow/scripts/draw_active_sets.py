@@ -1,4 +1,4 @@
-from sgl.stages.experiments import draw_active_sets
+from sgl.stages.experiment_figures import draw_active_sets
 from sgl.stages.job import job
 
 with job(snakemake.log[0], snakemake.threads):

@@ -174,7 +174,7 @@ class Forecast(Section):
     season: Annotated[int, Field(ge=1, le=12)] = 1
     season_start: Annotated[int, Field(ge=1, le=12)] | None = None
     history: Annotated[int, Field(ge=1, le=24)] = 1
-    refit_years: Annotated[int, Field(ge=1)] = 5
+    refit_years: Annotated[int, Field(ge=1)] = 8
     folds: Annotated[int, Field(ge=2, le=20)] = 5
     taus: Taus = [0.2, 0.8]
     l2: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1), OneOrMany, Sorted] = [0.0, 50.0]

@@ -14,27 +14,42 @@ from sgl.errors import InputError
 
 FORMAT_VERSION = 1
 
+# In UTF-16 every other byte of a digit or a Latin letter is zero. In UTF-8 and the code pages, none is.
+_UTF16_ZERO_SHARE = 0.25
+_BYTE_ORDER_MARK = "\ufeff"
+# Zeros, and the end-of-file character of DOS.
+_END_PADDING = "\0\x1a"
+_BLOCK_BYTES = 2**20
+# Enough to tell versions of a file apart, and short enough for a folder's name.
+_FINGERPRINT_DIGITS = 16
+
 
 def read_text(path: str | Path) -> str:
+    """A file's text, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
     try:
         raw = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 4 * raw.count(0) > len(raw):
-        encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(_guess_encoding(raw))
     except UnicodeDecodeError:  # code pages agree on digits and separators, so only names can come out wrong
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    # Files that were joined end to end have a mark at each joint.
+    return text.replace(_BYTE_ORDER_MARK, "").rstrip(_END_PADDING)
+
+
+def _guess_encoding(raw: bytes) -> str:
+    # UTF-32 is tried first, because its little-endian mark begins with that of UTF-16.
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if raw.count(0) > _UTF16_ZERO_SHARE * len(raw):
+        zeros_come_second = raw[1::2].count(0) > raw[::2].count(0)
+        return "utf-16-le" if zeros_come_second else "utf-16-be"
+    return "utf-8"
 
 
 @contextmanager
@@ -53,8 +68,10 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 
 def write_json(path: str | Path, content: Any) -> None:
+    """Strict JSON, which has no NaN or infinity, written whole or not at all."""
     with replacing(path) as scratch:
-        scratch.write_text(json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
+        text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
+        scratch.write_text(text + "\n", encoding="utf-8")
 
 
 def read_json(path: str | Path) -> Any:
@@ -63,20 +80,25 @@ def read_json(path: str | Path) -> Any:
 
 def matching(pattern: str) -> list[str]:
     """The file of that very name, or else those that match it as a glob."""
-    return [pattern] if Path(pattern).exists() else sorted(glob(pattern, recursive=True))  # noqa: PTH207 (absolute)
+    if Path(pattern).exists():
+        return [pattern]
+    return sorted(glob(pattern, recursive=True))  # noqa: PTH207 (absolute)
 
 
 def members(path: str | Path) -> list[Path]:
     """The file itself, or all files of a folder such as a Zarr store."""
     root = Path(path)
-    return sorted(file for file in root.rglob("*") if file.is_file()) if root.is_dir() else [root]
+    if not root.is_dir():
+        return [root]
+    return sorted(file for file in root.rglob("*") if file.is_file())
 
 
 def checksum(path: str | Path) -> str:
+    """The SHA-256 of a file, or of a folder's files end to end."""
     digest = hashlib.sha256()
     for file in members(path):
         with file.open("rb") as stream:
-            while block := stream.read(2**20):
+            while block := stream.read(_BLOCK_BYTES):
                 digest.update(block)
     return digest.hexdigest()
 
@@ -84,4 +106,4 @@ def checksum(path: str | Path) -> str:
 def fingerprint(path: str | Path) -> str:
     """Changes when the file is replaced, even by an older one, and costs no read."""
     marks = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, members(path))]
-    return hashlib.sha256(repr(marks).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr(marks).encode()).hexdigest()[:_FINGERPRINT_DIGITS]

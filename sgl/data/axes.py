@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,64 +11,119 @@ from sgl.data.grid import DECIMALS, wrap
 from sgl.errors import InputError
 
 STANDARD_NAMES = {"lat": "latitude", "lon": "longitude", "time": "time"}
-UNITS = {"lat": r"degrees?_?n(orth)?", "lon": r"degrees?_?e(ast)?", "time": r"\w+ since .*"}
+AXIS_LETTERS = {"lat": "y", "lon": "x", "time": "t"}
+UNITS = {
+    "lat": r"degrees?_?n(orth)?",  # degrees_north, degree_N, degreesN
+    "lon": r"degrees?_?e(ast)?",
+    "time": r"\w+ since .*",  # days since 1950-01-01
+}
+# The likeliest first. In a forecast's file, valid_time is the date meant and time the date of issue.
 NAMES = {
     "lat": ("lat", "latitude", "lats", "nav_lat", "xlat", "y"),
     "lon": ("lon", "longitude", "lons", "long", "nav_lon", "xlong", "x"),
     "time": ("valid_time", "time", "time_counter", "date", "t"),
 }
 
+# In degrees. A pole may be stored a hair beyond 90, and longitudes may run on into a second turn.
+LARGEST_LATITUDE = 90.001
+LARGEST_LONGITUDE = 720
+# Keeps the message about a long dimension to one readable line.
+MOST_LEVELS_LISTED = 40
+
+
+class _Candidate(NamedTuple):
+    """A variable that may hold an axis. The fields are in order of weight, and the least candidate is the best."""
+
+    is_scalar: bool
+    lacks_cf_attributes: bool
+    name_rank: int
+    name: str
+
 
 def find_axis(dataset: xr.Dataset, field: xr.DataArray, axis: str, where: str) -> str:
     """The variable that holds an axis's values: by CF attributes, or else by its name."""
-    ranked = []
-    for name, candidate in dataset.variables.items():
-        attrs = {key: str(value).lower() for key, value in candidate.attrs.items()}
-        units, names = attrs.get("units", ""), NAMES[axis]
-        if name == field.name or not set(candidate.dims) <= set(field.dims):
+    candidates = []
+    for name, variable in dataset.variables.items():
+        if name == field.name or not set(variable.dims) <= set(field.dims):
             continue
-        if axis != "time" and (attrs.get("standard_name", "").startswith(("grid_", "proj")) or units in ("m", "km")):
-            continue
-        by_cf = attrs.get("standard_name") == STANDARD_NAMES[axis] or bool(re.fullmatch(UNITS[axis], units))
-        by_name = names.index(str(name).lower()) if str(name).lower() in names else len(names)
-        by_axis = attrs.get("axis") == {"lat": "y", "lon": "x", "time": "t"}[axis]
-        if by_cf or by_axis or by_name < len(names):
-            ranked.append((candidate.ndim == 0, not by_cf, by_name, str(name)))
-    if not ranked:
+        if candidate := _as_candidate(str(name), variable, axis):
+            candidates.append(candidate)
+    if not candidates:
         raise InputError(
             f"{where} has no {STANDARD_NAMES[axis]} coordinate; its dimensions are {', '.join(map(str, field.dims))}. "
             f"Name one {axis!r}, or regrid to latitude and longitude (cdo remapcon)."
         )
-    return min(ranked)[-1]
+    return min(candidates).name
+
+
+def _as_candidate(name: str, variable: xr.Variable, axis: str) -> _Candidate | None:
+    """How well a variable would do for an axis, or None if nothing speaks for it."""
+    attrs = {key: str(value).lower() for key, value in variable.attrs.items()}
+    standard_name = attrs.get("standard_name", "")
+    units = attrs.get("units", "")
+
+    # Rotated and projected axes are often called x and y, but they are not longitude and latitude.
+    is_projected = standard_name.startswith(("grid_", "proj")) or units in ("m", "km")
+    if axis != "time" and is_projected:
+        return None
+
+    usual_names = NAMES[axis]
+    by_cf = standard_name == STANDARD_NAMES[axis] or bool(re.fullmatch(UNITS[axis], units))
+    by_letter = attrs.get("axis") == AXIS_LETTERS[axis]
+    by_name = name.lower() in usual_names
+    if not (by_cf or by_letter or by_name):
+        return None
+    name_rank = usual_names.index(name.lower()) if by_name else len(usual_names)
+    return _Candidate(is_scalar=variable.ndim == 0, lacks_cf_attributes=not by_cf, name_rank=name_rank, name=name)
 
 
 def standardise(dataset: xr.Dataset, name: str, level: float | None, where: str) -> tuple[xr.DataArray, str]:
     """The field on (time, lat, lon), with both axes as in `Grid`, and the name of the file's time variable."""
     field = dataset[name]
     found = {axis: dataset[find_axis(dataset, field, axis, where)] for axis in ("time", "lat", "lon")}
-    lat, lon = found["lat"], found["lon"]
-    if max(lat.ndim, lon.ndim) > 1 or (lat.ndim and lat.dims == lon.dims):
+    _refuse_other_geometries(found["time"], found["lat"], found["lon"], where)
+
+    # An axis that is a scalar, as for a single month or point, has no dimension yet.
+    axis_of_dim = {values.dims[0]: axis for axis, values in found.items() if values.ndim}
+    field = _merge_versions(field)
+    field = _select_level(field, set(axis_of_dim), level, where)
+    field = field.drop_vars(list(field.coords)).rename(axis_of_dim)
+    field = field.expand_dims([axis for axis in found if axis not in field.dims])
+    field = field.transpose("time", "lat", "lon")
+
+    field = _with_rising_axes(field, found["lat"], found["lon"], where)
+    return field, str(found["time"].name)
+
+
+def _refuse_other_geometries(time: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, where: str) -> None:
+    is_curvilinear = lat.ndim > 1 or lon.ndim > 1
+    is_unstructured = lat.ndim == 1 and lat.dims == lon.dims
+    if is_curvilinear or is_unstructured:
         raise InputError(
             f"{where} is on a curvilinear or unstructured grid. "
             "Regrid it to latitude and longitude (cdo remapcon,r360x180), and point path at the result."
         )
-    if found["time"].ndim > 1:
+    if time.ndim > 1:
         raise InputError(f"{where} has forecast steps beside its dates. Select one step, and point path at that.")
-    dims = {values.dims[0]: axis for axis, values in found.items() if values.ndim}
-    field = _select_level(_merge_versions(field), set(dims), level, where)
-    field = field.drop_vars(list(field.coords)).rename(dims)
-    field = field.expand_dims([axis for axis in found if axis not in field.dims]).transpose(*found)
 
-    lats, lons = (np.atleast_1d(values.to_numpy()).astype(float) for values in (lat, lon))
-    if not (np.abs(lats) <= 90.001).all() or not (np.abs(lons) <= 720).all():
+
+def _with_rising_axes(field: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, where: str) -> xr.DataArray:
+    """The field sorted and labelled by latitude, and by longitude in [0, 360)."""
+    lats = np.atleast_1d(lat.to_numpy()).astype(float)
+    lons = np.atleast_1d(lon.to_numpy()).astype(float)
+    are_degrees = (np.abs(lats) <= LARGEST_LATITUDE).all() and (np.abs(lons) <= LARGEST_LONGITUDE).all()
+    if not are_degrees:
         raise InputError(f"{where}: {lat.name} and {lon.name} are not degrees. Regrid it (cdo remapcon).")
     # Keeping the first of equal values drops a repeated seam.
     lats, rows = np.unique(np.round(lats, DECIMALS), return_index=True)
     lons, columns = np.unique(wrap(lons), return_index=True)
-    return _take(_take(field, "lat", rows), "lon", columns).assign_coords(lat=lats, lon=lons), str(found["time"].name)
+    field = _take(field, "lat", rows)
+    field = _take(field, "lon", columns)
+    return field.assign_coords(lat=lats, lon=lons)
 
 
 def _take(field: xr.DataArray, dim: str, index: np.ndarray) -> xr.DataArray:
+    """The field reordered along `dim`, which stays in one chunk, as regridding needs it."""
     if np.array_equal(index, np.arange(field.sizes[dim])):
         return field
     return field.isel({dim: index}).chunk({dim: -1})
@@ -77,26 +133,36 @@ def _merge_versions(field: xr.DataArray) -> xr.DataArray:
     """ERA5's older layout puts final data under expver 1, and the latest months under expver 5."""
     if "expver" not in field.dims:
         return field
-    merged, *later = (field.isel(expver=index, drop=True) for index in np.argsort(field["expver"].to_numpy()))
+    final_first = np.argsort(field["expver"].to_numpy())
+    merged, *later = (field.isel(expver=index, drop=True) for index in final_first)
     for version in later:
         merged = merged.fillna(version)
     return merged
 
 
 def _select_level(field: xr.DataArray, axes: set[Hashable], level: float | None, where: str) -> xr.DataArray:
+    """The field with no dimensions but `axes`."""
     field = field.squeeze([dim for dim in field.dims if dim not in axes and field.sizes[dim] == 1])
     extra = [dim for dim in field.dims if dim not in axes]
     if len(extra) > 1:
         raise InputError(f"{where} has the extra dimensions {extra}, and level: settles only one. Reduce the file.")
     if not extra:
-        scalars = [float(value) for value in field.coords.values() if not value.ndim and value.dtype.kind in "iuf"]
+        # A file of one level may still name it, in a scalar coordinate.
+        scalars = [float(value) for value in field.coords.values() if not value.ndim and _is_numeric(value)]
         if level is not None and not np.isclose(scalars, level).any():
             raise InputError(f"{where} has no level {level:g}. Remove level: from the config.")
         return field
-    levels = field[extra[0]].to_numpy()
-    if levels.dtype.kind not in "iuf":
+
+    level_dim = extra[0]
+    levels = field[level_dim].to_numpy()
+    if not _is_numeric(levels):  # labels are chosen by their position
         levels = np.arange(len(levels))
     if level is None or not np.isclose(levels, level).any():
-        listed = ", ".join(f"{value:g}" for value in levels[:40])
-        raise InputError(f"{where} has {len(levels)} values of {extra[0]} ({listed}). Choose one of them with level:.")
-    return field.isel({extra[0]: int(np.argmin(np.abs(levels - level)))})
+        listed = ", ".join(f"{value:g}" for value in levels[:MOST_LEVELS_LISTED])
+        raise InputError(f"{where} has {len(levels)} values of {level_dim} ({listed}). Choose one of them with level:.")
+    nearest = int(np.argmin(np.abs(levels - level)))
+    return field.isel({level_dim: nearest})
+
+
+def _is_numeric(values: np.ndarray | xr.DataArray) -> bool:
+    return values.dtype.kind in "iuf"  # signed, unsigned or floating

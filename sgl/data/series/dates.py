@@ -25,82 +25,165 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december decembre dezember diciembre dezembro dicembre",
 )
-_CLOCK = re.compile(r"[ T,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?(?:[+-]\d\d:?\d*)?$", re.I)
+# With two letters, "ma" and "ju" would each name two months.
+LEAST_MONTH_LETTERS = 3
+
+_CLOCK = re.compile(
+    r"""
+    [ T,]+                              # what parts the time from the date
+    (?P<hour>\d\d?) : (?P<minute>\d\d)
+    (?: :\d\d (?:[.,]\d+)? )?           # seconds
+    [ ]? (?P<half>[ap]m)?
+    [ ]? (?:z|utc|gmt)?                 # the zone is ignored, so that the date stays as written
+    (?: [+-]\d\d :? \d* )?
+    $
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)  # "Tuesday, " or "Tue. "
+_COMPACT_DATE = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?")  # 195001 or 19500131
+_NUMBER = re.compile(r"[+-]?\d*[.,]?\d*")
+_MONTH_DOT_YEAR = re.compile(r"\d\d?\.[12]\d{3}")  # 01.1950
+_FILLER = re.compile(
+    r"""
+      (?<=\d) (st|nd|rd|th|er) \b       # 31st, 1er
+    | \b de [ ]                         # 31 de enero de 1950
+    | [月日] $                          # the last unit of 1950年1月31日
+    """,
+    re.VERBOSE,
+)
+_UNIT_BETWEEN_NUMBERS = re.compile(r"(?<=\d)([mM]|[年月] ?)(?=\d)")  # 1950M01, 1950年1月31
+_LETTER = r"[^\W\d]"  # of any alphabet
+_PART = re.compile(rf"\d+|{_LETTER}+")
+# A day or a month has one or two digits, and a year two or four.
+_PART_LENGTHS = (1, 2, 4)
 # Never a year, a space and two more parts: cut at its decimal comma, "1985 1 24,38" would pass for a date.
 _SPELLINGS = (
-    r"\d+([./-]) ?\d+(\1 ?\d+)?",
-    r"(\d\d?[ ./-]*)?[^\W\d]+[ ,./-]*\d+",
-    r"[^\W\d]+[ ./-]*\d\d?[ ,./-]+\d+",
-    r"\d{4}[ ./-]*[^\W\d]+\.?([./-]\d\d?)?",
+    re.compile(r"\d+([./-]) ?\d+(\1 ?\d+)?"),  # 1950-01, 31.01.1950: the same mark throughout
+    re.compile(rf"(\d\d?[ ./-]*)?{_LETTER}+[ ,./-]*\d+"),  # Jan 1950, 31 Jan 1950
+    re.compile(rf"{_LETTER}+[ ./-]*\d\d?[ ,./-]+\d+"),  # January 31, 1950
+    re.compile(rf"\d{{4}}[ ./-]*{_LETTER}+\.?([./-]\d\d?)?"),  # 1950 Jan, 1950-Jan-31
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 
 
 def plain(text: str) -> str:
     """Lower case, with no accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)).strip()
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(character for character in decomposed if not unicodedata.combining(character)).strip()
 
 
 @cache
 def named_month(text: str) -> int | None:
+    """The month, from 1 to 12, of which `text` is the name or its beginning, if there is just one."""
     word = plain(text).rstrip(".")
-    found = [i + 1 for i, names in enumerate(_MONTH_NAMES) if any(name.startswith(word) for name in names.split())]
-    return found[0] if len(word) >= 3 and len(found) == 1 else None
+    if len(word) < LEAST_MONTH_LETTERS:
+        return None
+    months = [
+        month for month, names in enumerate(_MONTH_NAMES, 1) if any(name.startswith(word) for name in names.split())
+    ]
+    return months[0] if len(months) == 1 else None
 
 
 def clock_time(cell: str) -> float | None:
     """The share of the day gone by the time at the end of `cell`."""
-    if not (clock := _CLOCK.search(cell)):
+    clock = _CLOCK.search(cell)
+    if not clock:
         return None
-    hour = int(clock[1]) % 12 + 12 * (clock[3].lower() == "pm") if clock[3] else int(clock[1])
-    return (hour + int(clock[2]) / 60) / 24
+    hour = int(clock["hour"])
+    if clock["half"]:
+        hour %= 12  # 12 am is midnight
+        if clock["half"].lower() == "pm":
+            hour += 12
+    return (hour + int(clock["minute"]) / 60) / 24
 
 
 def split_date(cell: str) -> list[str] | None:
     """The two or three parts of a date in the order written, or None if `cell` does not look like one."""
-    text = _WEEKDAY.sub("", _CLOCK.sub("", cell)).lstrip("'")
-    if found := re.fullmatch(r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?", text):
-        return [part for part in found.groups() if part]
-    if re.fullmatch(r"[+-]?\d*[.,]?\d*", text) and not re.fullmatch(r"\d\d?\.[12]\d{3}", text):
+    text = _CLOCK.sub("", cell)
+    text = _WEEKDAY.sub("", text)
+    text = text.lstrip("'")  # a spreadsheet's mark for text
+
+    if compact := _COMPACT_DATE.fullmatch(text):
+        return [part for part in compact.groups() if part]
+    if _NUMBER.fullmatch(text) and not _MONTH_DOT_YEAR.fullmatch(text):
         return None
-    text = re.sub(r"(?<=\d)([mM]|[年月] ?)(?=\d)", "-", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\bde |[月日]$", "", text))
-    parts = re.findall(r"\d+|[^\W\d]+", text)
-    words = [part for part in parts if not part.isdecimal()]
-    if not all(map(named_month, words)) or any(len(part) not in (1, 2, 4) for part in parts if part.isdecimal()):
-        return None
-    return parts if any(re.fullmatch(spelling, text) for spelling in _SPELLINGS) else None
+
+    text = _FILLER.sub("", text)
+    text = _UNIT_BETWEEN_NUMBERS.sub("-", text)
+    parts = _PART.findall(text)
+    if all(map(_is_date_part, parts)) and any(spelling.fullmatch(text) for spelling in _SPELLINGS):
+        return parts
+    return None
+
+
+def _is_date_part(part: str) -> bool:
+    if part.isdecimal():
+        return len(part) in _PART_LENGTHS
+    return named_month(part) is not None
 
 
 def read_dates(dates: Sequence[list[str]], options: Target, where: str) -> np.ndarray:
-    """(year, month, day) for each split date."""
-    table, unsure = np.zeros((len(dates), 3), dtype=int), []
+    """(year, month, day) for each split date. A date without a day gets the first of its month."""
+    table = np.zeros((len(dates), 3), dtype=int)
+    unsure_rows = []
     for row, parts in enumerate(dates):
-        named = [month for part in parts if not part.isdecimal() and (month := named_month(part))]
-        digits = [part for part in parts if part.isdecimal()]
-        year_first = len(digits[0]) == 4 or (options.date_order == "ymd" and len(digits[-1]) < 4)
-        year = digits.pop(0 if year_first else -1)
-        if len(year) < 4 and options.first_year is None:
-            raise InputError(
-                f"{where}: the date {'-'.join(parts)} has no century. Set first_year: to the record's first year, "
-                "and date_order: ymd if the year comes first."
-            )
-        start = options.first_year or 0
-        rest = [*named, *map(int, digits), 1][:2]
-        table[row] = int(year) if len(year) == 4 else start + (int(year) - start) % 100, *rest
-        if len(digits) == 2 and not year_first:
-            unsure.append(row)
-    if unsure and _day_comes_first(table[unsure, 1], table[unsure, 2], options, where):
-        table[unsure] = table[unsure][:, [0, 2, 1]]
+        named_months = [month for part in parts if not part.isdecimal() and (month := named_month(part))]
+        numbers = [part for part in parts if part.isdecimal()]
+        year_first = _year_comes_first(numbers, options.date_order)
+        written_year = numbers.pop(0 if year_first else -1)
+        year = _full_year(written_year, options.first_year, parts, where)
+
+        # The month is taken to come before the day, until the whole column has been seen.
+        month_and_day = [*named_months, *map(int, numbers)]
+        if len(month_and_day) == 1:
+            month_and_day.append(1)
+        table[row] = year, *month_and_day
+        if len(numbers) == 2 and not year_first:
+            unsure_rows.append(row)
+
+    if unsure_rows:
+        _, first, second = table[unsure_rows].T
+        if _day_comes_first(first, second, options.date_order, where):
+            table[unsure_rows, 1] = second
+            table[unsure_rows, 2] = first
     return table
 
 
-def _day_comes_first(first: np.ndarray, second: np.ndarray, options: Target, where: str) -> bool:
-    if options.date_order:
-        return options.date_order == "dmy"
-    if (first.max() > 12) != (second.max() > 12):
-        return bool(first.max() > 12)
+def _year_comes_first(numbers: list[str], date_order: str | None) -> bool:
+    """Four digits are the year, whatever `date_order` says."""
+    if len(numbers[0]) == 4:
+        return True
+    return date_order == "ymd" and len(numbers[-1]) < 4
+
+
+def _full_year(written: str, first_year: int | None, date: list[str], where: str) -> int:
+    """A year without its century falls in the hundred years from `first_year` on."""
+    if len(written) == 4:
+        return int(written)
+    if first_year is None:
+        raise InputError(
+            f"{where}: the date {'-'.join(date)} has no century. Set first_year: to the record's first year, "
+            "and date_order: ymd if the year comes first."
+        )
+    years_later = (int(written) - first_year) % 100
+    return first_year + years_later
+
+
+def _day_comes_first(first: np.ndarray, second: np.ndarray, date_order: str | None, where: str) -> bool:
+    """Whether dates such as 01/02/1950 start with the day, given the first and the second number of each."""
+    if date_order:
+        return date_order == "dmy"
+
+    # Only a day can exceed 12.
+    first_exceeds = bool(first.max() > 12)
+    second_exceeds = bool(second.max() > 12)
+    if first_exceeds != second_exceeds:
+        return first_exceeds
+
     # A monthly record keeps to one day while its month goes round.
-    spreads = len(set(first)), len(set(second))
-    if set(spreads) == {1, 12}:
-        return spreads[0] == 1
+    distinct = (len(set(first)), len(set(second)))
+    if distinct == (1, 12):
+        return True
+    if distinct == (12, 1):
+        return False
     raise InputError(f"{where}: the day and the month cannot be told apart. Set date_order: to dmy or mdy.")

@@ -1,0 +1,47 @@
+"""The ways in which a file can arrange its dates and values.
+
+To add one, write a module with the two functions of `Layout`, and list it in `LAYOUTS`. A layout only pairs dates with
+the text of their values. Numbers, missing codes and monthly means are the reader's work.
+"""
+
+from importlib import import_module
+from typing import Protocol, cast
+
+from sgl.config.model import Target
+from sgl.data.series.samples import Samples
+from sgl.data.series.source import Source
+from sgl.errors import InputError
+
+# The first to recognise a file reads it. Between them these four take every generic table, so a more particular
+# layout goes above them.
+LAYOUTS = (
+    ".year_rows",
+    ".date_column",
+    ".date_parts",
+    ".decimal_years",
+)
+
+
+class Layout(Protocol):
+    """What a layout's module offers."""
+
+    def recognises(self, source: Source) -> bool:
+        """Whether the file is of this kind. An InputError, as from `source.table`, counts as no."""
+
+    def read(self, source: Source, options: Target) -> Samples:
+        """The samples of a recognised file. An InputError here is final: no other layout is tried."""
+
+
+def choose_layout(source: Source) -> Layout:
+    """The first layout that recognises the file. If none does, the first reason that any gave is raised."""
+    reasons = []
+    for name in LAYOUTS:
+        layout = cast(Layout, import_module(name, __name__))
+        try:
+            if layout.recognises(source):
+                return layout
+        except InputError as reason:
+            # The file lacks what this layout looks at. A later one may need no table, or no text.
+            reasons.append(reason)
+    # There is always a reason: had a table been found, one of the generic layouts would have taken it.
+    raise reasons[0]

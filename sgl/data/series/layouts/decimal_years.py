@@ -1,0 +1,44 @@
+"""A row for each month, dated by a year with a fraction.
+
+1950.042  12.5
+1950.125  11.0
+"""
+
+import numpy as np
+
+from sgl.config.model import Target
+from sgl.data.series.columns import find_month_column, read_years, value_cells
+from sgl.data.series.samples import Samples
+from sgl.data.series.source import Source
+from sgl.errors import InputError
+
+# In months. The start of February, 1950.0833…, is often rounded down to 1950.08, which lies in January.
+ROUNDING_ALLOWANCE = 0.1
+
+
+def recognises(source: Source) -> bool:
+    table = source.table
+    return not table.has_dates and find_month_column(table) is None
+
+
+def read(source: Source, options: Target) -> Samples:
+    table = source.table
+    years, months = _years_and_months(read_years(table), source.path)
+    dates = np.stack([years, months, np.ones_like(years)], axis=1)
+    cells = value_cells(table, {table.anchor}, options.column, source.path)
+    return Samples(dates, cells, separator=table.separator)
+
+
+def _years_and_months(decimal_years: np.ndarray, where: str) -> tuple[np.ndarray, np.ndarray]:
+    fractions = decimal_years % 1
+    if not fractions.any():
+        raise InputError(f"{where} has years but no months. Give series: monthly or daily values.")
+
+    # 1950.01 to 1950.12 are no fractions: they spell out the month.
+    hundredths = np.round(fractions * 100).astype(int)
+    if set(hundredths) == set(range(1, 13)):
+        return decimal_years.astype(int), hundredths
+
+    # A true fraction marks the start or the middle of its month.
+    month_numbers = np.floor(12 * decimal_years + ROUNDING_ALLOWANCE).astype(int)
+    return month_numbers // 12, month_numbers % 12 + 1

@@ -77,6 +77,29 @@ def test_different_grids_meet_on_the_coarsest_and_nothing_is_invented():
         common_grid([AFRICA], 1)
 
 
+@pytest.mark.parametrize(("valid_columns", "expected"), [(39, np.nan), (41, 7.0)])
+def test_a_new_cell_needs_values_on_two_fifths_of_its_area(valid_columns, expected):
+    fine = Grid(np.array([-2.5, 2.5]), np.linspace(5.05, 14.95, 100))
+    values = np.full(fine.shape, np.nan)
+    values[:, :valid_columns] = 7.0
+    coarse = regrid(field_on(fine, values), Grid.regular(10))
+    np.testing.assert_allclose(coarse.sel(lat=0, lon=10), [expected])
+
+
+@pytest.mark.parametrize(("edge", "centres"), [(17.4, [10]), (17.6, [10, 20])])
+def test_a_sliver_under_a_quarter_of_a_cell_is_left_out(edge, centres):
+    axis = np.arange(5.1, edge, 0.2)
+    coarse = common_grid([Grid(axis, axis)], 10)
+    np.testing.assert_array_equal(coarse.lat, centres)
+    np.testing.assert_array_equal(coarse.lon, centres)
+
+
+def test_cells_do_not_reach_across_a_hole_in_the_axis():
+    two_bands = Grid(np.array([0.0, 2, 20, 22]), np.array([0.0, 2]))
+    np.testing.assert_array_equal(two_bands.lat_edges, [[-1, 1], [1, 3], [19, 21], [21, 23]])
+    assert two_bands.cell_at(8, 0) is None
+
+
 def test_land_and_sea():
     share = land_share(GLOBE)
     assert [share[GLOBE.cell_at(*point)] for point in [(20, 10), (-25, 135), (0, -30), (-20, 80)]] == pytest.approx(

@@ -1,3 +1,6 @@
+import pkgutil
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +8,7 @@ import pandas as pd
 import pytest
 
 from sgl.config.model import Target
+from sgl.data.series import layouts
 from sgl.data.series.reader import read_series
 from sgl.errors import InputError
 from sgl.months import month_number
@@ -137,6 +141,72 @@ def test_an_ordinary_value_that_looks_like_a_code_is_kept():
 def test_refusals_name_the_file_and_the_cause(text, message):
     with pytest.raises(InputError, match=f"s.csv.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(("date_order", "months"), [("dmy", [4, 5, 6]), ("mdy", [1, 2, 3])])
+def test_date_order_says_which_number_is_the_month(date_order, months):
+    series = read("01/04/1985,1\n02/05/1985,2\n03/06/1985,3\n", date_order=date_order)
+    assert list(series.index) == [month_number(f"1985-{month}") for month in months]
+
+
+def test_short_years_run_on_into_the_next_century():
+    series = read("Nov-99,1\nDec-99,2\nJan-00,3\n", first_year=1999)
+    assert list(series.index) == [month_number(label) for label in ("1999-11", "1999-12", "2000-01")]
+
+
+@pytest.mark.parametrize("separator", [" ", ","])
+def test_morning_and_afternoon_are_different_samples(separator):
+    values = {"12:00 AM": 1, "6:00 AM": 2, "12:00 PM": 3, "6:00 PM": 6}
+    lines = [f"1985-01-{day:02d}{separator}{time},{value}" for day in range(1, 32) for time, value in values.items()]
+    assert read("\n".join(lines)).to_dict() == {month_number("1985-01"): 3}
+
+
+def test_a_code_under_the_table_is_missing_as_well_as_the_declared_one():
+    text = wide(" ").replace(f" {VALUES[3]} ", " -77.7 ").replace(f" {VALUES[5]} ", " 555 ") + "-77.7\n"
+    assert_clean(read(text, missing=555), without=[3, 5])
+
+
+MADE_UP_LAYOUT = """
+import numpy as np
+
+from sgl.data.series.samples import Cell, Samples
+
+
+def recognises(source):
+    return source.lines[0] == "MADE UP"
+
+
+def read(source, options):
+    records = source.lines[1:]
+    dates = [(int(record[2:6]), int(record[6:8]), 1) for record in records]
+    cells = [Cell(line, record[8:].strip()) for line, record in enumerate(records, 2)]
+    return Samples(np.array(dates), cells)
+"""
+
+
+@pytest.mark.parametrize("place", [0, len(layouts.LAYOUTS)], ids=["first", "after those that need a table"])
+def test_a_new_layout_is_one_file_and_one_entry(place, tmp_path, monkeypatch, request):
+    text = rows("ZZ{d:%Y%m}{v}", "MADE UP\n").replace(f"198504{VALUES[3]:.2f}", "198504-9999")
+    with pytest.raises(InputError, match="no dated rows"):
+        read(text)
+
+    (tmp_path / "made_up.py").write_text(MADE_UP_LAYOUT)
+    monkeypatch.syspath_prepend(tmp_path)
+    request.addfinalizer(lambda: sys.modules.pop("made_up", None))
+    monkeypatch.setattr(layouts, "LAYOUTS", (*layouts.LAYOUTS[:place], "made_up", *layouts.LAYOUTS[place:]))
+
+    assert_clean(read(text), without=[3])
+    assert_clean(read(PLAIN))
+    with pytest.raises(InputError, match="line 5: 'oops' is not a number"):
+        read(text.replace("-9999", "oops"))
+
+
+def test_every_layout_is_listed_and_complete():
+    assert sorted(layouts.LAYOUTS) == sorted(f".{module.name}" for module in pkgutil.iter_modules(layouts.__path__))
+    for name in layouts.LAYOUTS:
+        layout = import_module(name, layouts.__name__)
+        assert callable(layout.recognises)
+        assert callable(layout.read)
 
 
 def test_real_series(real_data):

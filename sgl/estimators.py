@@ -14,10 +14,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sgl.solver.arrays import Floats
 from sgl.solver.choice import best_fit
-from sgl.solver.design import SparseDesign
 from sgl.solver.inputs import build_problem, finite_vector, group_indices, lambda_values, require_number
 from sgl.solver.path import SGLPath, Solver, lambda_ratios, sgl_path
 from sgl.solver.screening import Rule
+from sgl.solver.sparse_design import SparseDesign
 
 
 class _Centred(NamedTuple):

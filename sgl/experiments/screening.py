@@ -10,7 +10,7 @@ from sgl.experiments.simulation import Task
 from sgl.solver.bcd import PASSES_PER_CHECK, Watcher, bcd_path
 from sgl.solver.inputs import build_problem
 from sgl.solver.path import SOLVERS, lambda_ratios
-from sgl.solver.problem import Fit, Subproblem
+from sgl.solver.problem import Solution, Subproblem
 from sgl.solver.screening import Rule
 from sgl.solver.working_set import newton_path
 
@@ -27,19 +27,25 @@ class Timing(NamedTuple):
 
 
 def time_path(task: Task, method: Method, tol: float, limit: float) -> Timing:
-    started, done = time.perf_counter(), 0
+    """Time the fits below λ_max, and give up after `limit` seconds."""
+    max_iter = SOLVERS["newton" if method == "newton" else "bcd"].default_max_iter
+    max_gap = tol * float(task.y @ task.y)
+    certified = 0
+    started = time.perf_counter()
 
     def stop_when_late(*_: Any) -> None:
         if time.perf_counter() - started > limit:
             raise TimeoutError
 
     try:
-        for fit in _fits(task, method, tol, SOLVERS["newton" if method == "newton" else "bcd"][1], stop_when_late):
-            done += bool(fit.gap <= tol * (task.y @ task.y))
+        for solution in _solutions(task, method, max_gap, max_iter, stop_when_late):
+            if solution.gap <= max_gap:
+                certified += 1
             stop_when_late()
     except TimeoutError:
         pass
-    return Timing(time.perf_counter() - started, done < task.n_lambdas - 1, done)
+    seconds = time.perf_counter() - started
+    return Timing(seconds, cut_off=certified < task.n_lambdas - 1, fits_done=certified)
 
 
 def active_shares(task: Task, passes: np.ndarray) -> np.ndarray:
@@ -48,22 +54,32 @@ def active_shares(task: Task, passes: np.ndarray) -> np.ndarray:
     As in the paper, each row is a whole path on which every λ gets that budget of passes.
     """
     shares = np.ones((2, len(passes), task.n_lambdas - 1))
-    for row, budget in zip(shares.transpose(1, 2, 0), passes, strict=True):
-
-        def record(index: int, _: int, active: Subproblem, row: np.ndarray = row) -> None:
-            whole = active.whole
-            row[index] = len(active.columns) / whole.design.p, len(active.groups) / len(whole.penalty.radii)
-
-        # A tolerance of zero and one pass more, so that the last screening is the one after `budget` passes.
-        for _ in _fits(task, "gap_safe", 0.0, int(budget) // PASSES_PER_CHECK * PASSES_PER_CHECK + 1, record):
-            pass
+    for row, budget in enumerate(passes):
+        shares[:, row] = _shares_after(task, int(budget))
     return shares
 
 
-def _fits(task: Task, method: Method, tol: float, limit: int, watcher: Watcher) -> Iterator[Fit]:
+def _shares_after(task: Task, budget: int) -> tuple[np.ndarray, np.ndarray]:
+    """The share of features and the share of groups left at each λ, on a path with `budget` passes for each."""
+    features = np.ones(task.n_lambdas - 1)
+    groups = np.ones(task.n_lambdas - 1)
+
+    def record(index: int, _passes: int, active: Subproblem) -> None:
+        features[index] = len(active.columns) / active.whole.design.p
+        groups[index] = len(active.groups) / active.whole.penalty.n_groups
+
+    # With no tolerance and one pass beyond the budget's last check, that check's screening is the last recorded.
+    last_check = budget // PASSES_PER_CHECK * PASSES_PER_CHECK
+    for _ in _solutions(task, "gap_safe", max_gap=0.0, max_iter=last_check + 1, watcher=record):
+        pass
+    return features, groups
+
+
+def _solutions(task: Task, method: Method, max_gap: float, max_iter: int, watcher: Watcher) -> Iterator[Solution]:
+    """The task's path without λ_max, where there is nothing to solve. Only Algorithm 2 calls the `watcher`."""
     problem, _ = build_problem(task.X, task.y, task.groups, task.tau)
     lambdas = problem.lambda_max * lambda_ratios(task.n_lambdas, task.delta)[1:]
-    start, max_gap = np.zeros(problem.design.p), tol * float(task.y @ task.y)
+    start = np.zeros(problem.design.p)
     if method == "newton":
-        return newton_path(problem, lambdas, start, max_gap, "gap_safe", limit)
-    return bcd_path(problem, lambdas, start, max_gap, method, limit, watcher)
+        return newton_path(problem, lambdas, start, max_gap, "gap_safe", max_iter)
+    return bcd_path(problem, lambdas, start, max_gap, method, max_iter, watcher)

@@ -4,35 +4,47 @@ import numpy as np
 
 from sgl.solver.arrays import Floats
 from sgl.solver.bcd import descend
-from sgl.solver.problem import Subproblem, certify
+from sgl.solver.problem import Subproblem
 
+# The passes that each extrapolation draws on. Many more would be nearly dependent.
 MEMORY = 5
 
 
 def accelerated_descent(part: Subproblem, lam: float, start: Floats, max_gap: float, budget: int) -> tuple[Floats, int]:
     """Coefficients, and the passes made. They are fewer than `budget` only if the gap was reached."""
-    l2 = part.whole.l2
-
-    def objective(beta: Floats, residual: Floats) -> float:
-        return float(residual @ residual + l2 * (beta @ beta)) / 2 + lam * part.penalty.value(beta)
-
-    beta, residual, passes = start.copy(), part.whole.y - part.design.combine(start), 0
+    beta = start.copy()
+    residual = part.residual(start)
+    passes = 0
     while passes < budget:
-        betas, residuals = [beta.copy()], []
+        betas = [beta.copy()]
+        residuals = []
         for _ in range(MEMORY):
-            descend(part, lam, beta, residual, 1)
+            descend(part, lam, beta, residual, passes=1)
             betas.append(beta.copy())
             residuals.append(residual.copy())
         passes += MEMORY
-        if (
-            certify(part.penalty, lam, l2, beta, part.design.correlate(residual), float(residual @ residual)).gap
-            <= max_gap
-        ):
+        if part.certify(lam, beta, residual).gap <= max_gap:
             break
-        moves = np.diff(betas, axis=0)
-        mix = np.append(np.linalg.lstsq((moves[:-1] - moves[-1]).T, -moves[-1])[0], 0.0)
-        mix[-1] = 1 - mix.sum()
-        leap = mix @ np.array(betas[1:]), mix @ np.array(residuals)
-        if objective(*leap) < objective(beta, residual):
-            beta, residual = leap
+
+        # The weights sum to one, so the mixed residual is the residual of the mixed coefficients.
+        weights = _mixing_weights(np.diff(betas, axis=0))
+        mixed_beta = weights @ np.array(betas[1:])
+        mixed_residual = weights @ np.array(residuals)
+        if _objective(part, lam, mixed_beta, mixed_residual) < _objective(part, lam, beta, residual):
+            beta = mixed_beta
+            residual = mixed_residual
     return beta, passes
+
+
+def _mixing_weights(moves: Floats) -> Floats:
+    """The weights, summing to one, under which the rows of `moves` come nearest to cancelling."""
+    # The last weight is one less the others, which leaves plain least squares for those.
+    last = moves[-1]
+    others = np.linalg.lstsq((moves[:-1] - last).T, -last)[0]
+    return np.append(others, 1 - others.sum())
+
+
+def _objective(part: Subproblem, lam: float, beta: Floats, residual: Floats) -> float:
+    """Equation (1)."""
+    squares = float(residual @ residual + part.whole.l2 * (beta @ beta))
+    return squares / 2 + lam * part.penalty.value(beta)

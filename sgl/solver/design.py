@@ -1,17 +1,25 @@
 """The matrix X, read a few columns at a time, so that it can stay on disk or stay sparse."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from sgl.solver.arrays import Floats, Indices, kernel
 
+# The most entries in a temporary dense block: 4 MB.
 BLOCK_ENTRIES = 2**19
+# A Gram block with no more rows than this is too thin to repay copying the columns for BLAS.
+THIN_GRAM = 8
+# A larger one is summed over bands of this many rows of X, so that a tall X is never copied whole.
+BAND_ROWS = 1024
+FLOAT_BYTES = 8
 
 
 class Design(Protocol):
+    """All that the solver asks of an X with n rows and p columns."""
+
     n: int
     p: int
 
@@ -44,27 +52,35 @@ class Design(Protocol):
 
 
 class DenseDesign:
-    """Column j is data[starts[j] : starts[j] + n], so choosing or reordering columns copies nothing."""
+    """A `Design` whose column j is data[starts[j] : starts[j] + n], so choosing columns copies nothing."""
 
     def __init__(self, data: Floats, starts: Indices, n: int) -> None:
-        self.data, self.starts, self.n, self.p = data, starts, n, len(starts)
+        self.data = data
+        self.starts = starts
+        self.n = n
+        self.p = len(starts)
 
     @classmethod
     def view(cls, X: np.ndarray) -> "DenseDesign":
         """Use X in place if it is float64 with contiguous columns; otherwise copy it once."""
         n, p = X.shape
-        if X.dtype != np.float64 or not X.flags.aligned or X.strides[0] != 8 or X.strides[1] < 8 * n:
+        if not _has_contiguous_float_columns(X):
             X = np.array(X, dtype=np.float64, order="F")
-        step = n if X.flags.f_contiguous else X.strides[1] // 8
+        # Columns lie further apart than n if X is a slice of a larger array.
+        step = n if X.flags.f_contiguous else X.strides[1] // FLOAT_BYTES
+        length = step * (p - 1) + n
         # Always read-only, so numba compiles one signature.
-        data = as_strided(X, shape=(step * (p - 1) + n,), strides=(8,), writeable=False)
+        data = as_strided(X, shape=(length,), strides=(FLOAT_BYTES,), writeable=False)
         return cls(data, np.arange(p) * step, n)
 
     def take(self, columns: Indices) -> "DenseDesign":
         return DenseDesign(self.data, self.starts[columns], self.n)
 
     def rows(self) -> Floats:
-        return as_strided(self.data, shape=(len(self.data) - self.n + 1, self.n), strides=(8, 8))[self.starts]
+        # Row i of this view is data[i : i + n]. Only the rows that are picked are copied.
+        n_windows = len(self.data) - self.n + 1
+        windows = as_strided(self.data, shape=(n_windows, self.n), strides=(FLOAT_BYTES, FLOAT_BYTES))
+        return windows[self.starts]
 
     def dense_blocks(self, bounds: Indices) -> Iterator[tuple[int, int, "DenseDesign"]]:
         yield 0, len(bounds) - 1, self
@@ -86,18 +102,15 @@ class DenseDesign:
         return out
 
     def gram(self, left: Indices, right: Indices) -> Floats:
-        out = np.empty((len(left), len(right)))
-        if len(left) <= 8:  # too thin to repay copying the columns for BLAS
-            others = self.take(right)
-            for i in range(0, len(left), 2):
-                pair = [i, min(i + 1, len(left) - 1)]
-                out[pair] = others.correlate_pair(self.take(left[pair]).rows())
-            return out
-        out[:] = 0.0
-        for top in range(0, self.n, 1024):  # in bands of rows, so that a tall X is never copied whole
-            band = DenseDesign(self.data, self.starts + top, min(1024, self.n - top))
-            rows = band.take(left).rows()
-            out += rows @ (rows if left is right else band.take(right).rows()).T
+        if len(left) <= THIN_GRAM:
+            return self._thin_gram(left, right)
+        out = np.zeros((len(left), len(right)))
+        for top in range(0, self.n, BAND_ROWS):
+            band = DenseDesign(self.data, self.starts + top, min(BAND_ROWS, self.n - top))
+            left_rows = band.take(left).rows()
+            # Given one array twice, NumPy computes only half of the symmetric product.
+            right_rows = left_rows if left is right else band.take(right).rows()
+            out += left_rows @ right_rows.T
         return out
 
     def group_grams(self, first: Indices, size: int) -> Floats:
@@ -108,63 +121,32 @@ class DenseDesign:
     def squared_norms(self) -> Floats:
         return self.group_grams(np.arange(self.p), 1).ravel()
 
-
-class SparseDesign:
-    """X − outer(carrier, offsets) for a CSC matrix X: centred columns that are never filled in."""
-
-    def __init__(self, matrix: Any, carrier: Floats | None = None, offsets: Floats | None = None) -> None:
-        self.matrix = matrix
-        self.n, self.p = matrix.shape
-        self.carrier = np.zeros(self.n) if carrier is None else carrier
-        self.offsets = np.zeros(self.p) if offsets is None else offsets
-
-    def take(self, columns: Indices) -> "SparseDesign":
-        return SparseDesign(self.matrix[:, columns], self.carrier, self.offsets[columns])
-
-    def rows(self) -> Floats:
-        return self.matrix.T.toarray(order="C") - np.outer(self.offsets, self.carrier)
-
-    def dense_blocks(self, bounds: Indices) -> Iterator[tuple[int, int, DenseDesign]]:
-        step = max(BLOCK_ENTRIES // (self.n * int(np.diff(bounds).max(initial=1))), 1)
-        for first in range(0, len(bounds) - 1, step):
-            end = min(first + step, len(bounds) - 1)
-            yield first, end, DenseDesign.view(self.take(np.arange(bounds[first], bounds[end])).rows().T)
-
-    def correlate(self, vector: Floats) -> Floats:
-        return self.matrix.T @ vector - self.offsets * (self.carrier @ vector)
-
-    def correlate_pair(self, pair: Floats) -> Floats:
-        return np.stack([self.correlate(vector) for vector in pair])
-
-    def combine(self, beta: Floats) -> Floats:
-        return self.matrix @ beta - self.carrier * (self.offsets @ beta)
-
-    def gram(self, left: Indices, right: Indices) -> Floats:
-        a, b = self.take(left), self.take(right)
-        product = (a.matrix.T @ b.matrix).toarray(order="C")
-        return product - np.outer(a.matrix.T @ self.carrier, b.offsets) - np.outer(a.offsets, b.correlate(self.carrier))
-
-    def group_grams(self, first: Indices, size: int) -> Floats:
-        members = [self.take(first + i) for i in range(size)]
-        out = np.empty((len(first), size, size))
-        for i, a in enumerate(members):
-            for j, b in enumerate(members[: i + 1]):
-                out[:, i, j] = out[:, j, i] = a._paired_products(b)
+    def _thin_gram(self, left: Indices, right: Indices) -> Floats:
+        """`gram`, two rows at a time, with the `right` columns read in place."""
+        out = np.empty((len(left), len(right)))
+        others = self.take(right)
+        last = len(left) - 1
+        for i in range(0, len(left), 2):
+            pair = [i, min(i + 1, last)]  # an odd last column pairs with itself
+            out[pair] = others.correlate_pair(self.take(left[pair]).rows())
         return out
 
-    def squared_norms(self) -> Floats:
-        return np.maximum(self._paired_products(self), 0.0)
 
-    def _paired_products(self, other: "SparseDesign") -> Floats:
-        products = np.asarray(self.matrix.multiply(other.matrix).sum(axis=0)).ravel()
-        return products - (self.matrix.T @ self.carrier) * other.offsets - self.offsets * other.correlate(self.carrier)
+def _has_contiguous_float_columns(X: np.ndarray) -> bool:
+    """Whether each column is one run of float64 in memory, and lies after the column before it."""
+    if X.dtype != np.float64 or not X.flags.aligned:
+        return False
+    row_stride, column_stride = X.strides
+    return row_stride == FLOAT_BYTES and column_stride >= FLOAT_BYTES * len(X)
 
 
 # The kernels take four columns at a time: that keeps four memory streams and the vector's loads shared.
+# The four lanes are a, b, c and d. When the columns run out, the correlations repeat the last one in the spare lanes.
 
 
 @kernel
 def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> None:
+    """out = Xᵀ·vector."""
     last = len(starts) - 1
     for j in range(0, last + 1, 4):
         k, m, q = min(j + 1, last), min(j + 2, last), min(j + 3, last)
@@ -180,6 +162,7 @@ def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> No
 
 @kernel
 def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Floats) -> None:
+    """out[0] = Xᵀu and out[1] = Xᵀv, in one reading of X."""
     last = len(starts) - 1
     for j in range(0, last + 1, 4):
         k, m, q = min(j + 1, last), min(j + 2, last), min(j + 3, last)
@@ -194,20 +177,23 @@ def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Fl
 
 @kernel
 def _combine(data: Floats, starts: Indices, beta: Floats, out: Floats) -> None:
-    whole = len(starts) - len(starts) % 4
-    for j in range(0, whole, 4):
+    """out += Xβ."""
+    in_fours = len(starts) - len(starts) % 4
+    for j in range(0, in_fours, 4):
         a, b, c, d = data[starts[j] :], data[starts[j + 1] :], data[starts[j + 2] :], data[starts[j + 3] :]
         wa, wb, wc, wd = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
         for i in range(len(out)):
             out[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
-    for j in range(whole, len(starts)):
-        a, wa = data[starts[j] :], beta[j]
+    for j in range(in_fours, len(starts)):
+        a = data[starts[j] :]
+        wa = beta[j]
         for i in range(len(out)):
             out[i] += wa * a[i]
 
 
 @kernel
 def _group_grams(data: Floats, starts: Indices, n: int, first: Indices, out: Floats) -> None:
+    """out[g] is the Gram matrix of the columns from first[g] on."""
     for g in range(len(first)):
         for j in range(out.shape[1]):
             a = data[starts[first[g] + j] :]

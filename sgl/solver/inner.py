@@ -4,52 +4,88 @@ import numpy as np
 
 from sgl.solver.anderson import accelerated_descent
 from sgl.solver.arrays import Floats
-from sgl.solver.gram_system import GramCache, GramSystem
-from sgl.solver.jacobian import System
+from sgl.solver.gram_cache import GramCache
+from sgl.solver.gram_system import GramSystem
 from sgl.solver.newton import newton_solve
+from sgl.solver.preconditioner import Preconditioner
 from sgl.solver.problem import Problem, Subproblem
-from sgl.solver.residual_system import Preconditioner, ResidualSystem
+from sgl.solver.residual_system import ResidualSystem
+from sgl.solver.system import System
 
+# The largest order of a Gram or n × n matrix. One of this order takes 200 MB.
 LARGEST_MATRIX = 5000
+# A Gram matrix spans the whole working set, so it pays only while that is not much wider than n.
+GRAM_COLUMNS_PER_ROW = 4
+GRAM_SPARE_COLUMNS = 256
 # Adding k columns to a Gram matrix costs about as much as k / 25 passes of coordinate descent.
 COLUMNS_PER_PASS = 25
+# Descent is not worth starting on a smaller budget.
 FEWEST_USEFUL_PASSES = 15
+# The passes that stand for one Newton step, where `max_steps` has to limit descent.
 PASSES_PER_STEP = 50
+# The trial that descent gets on a problem with a strong l2.
+RIDGE_PASSES = 2 * PASSES_PER_STEP
 
 
 class InnerSolver:
+    """Solves the working sets of one path, and keeps the matrices that they share."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.grams, self.preconditioner = GramCache(problem.design), Preconditioner(problem.design)
+        self.grams = GramCache(problem.design)
+        self.preconditioner = Preconditioner(problem.design)
         self.passes_since_gram = 0
         # An l2 above every column's own squared norm conditions the problem well enough for descent.
+        # `column_norms` includes l2, hence the 2.
         self.ridge_dominates = 2 * problem.l2 > problem.column_norms.max() ** 2
 
     def solve(
         self, part: Subproblem, lam: float, start: Floats, centre: Floats, max_gap: float, max_steps: int
     ) -> tuple[Floats, int]:
-        """`start` gives the first residual, and `centre` is the best guess at the coefficients."""
-        n, width = self.problem.design.n, len(part.columns)
-        if not width:
-            return start, 0
-        use_gram = np.count_nonzero(centre) <= n and width <= min(4 * n + 256, LARGEST_MATRIX)
-        if not use_gram and n > LARGEST_MATRIX:
-            return accelerated_descent(part, lam, centre, max_gap, PASSES_PER_STEP * max_steps)[0], 1
+        """Coefficients on `part`, and the steps taken. A solve by descent counts as one step.
 
-        budget = 0
-        if use_gram and self.problem.is_tall:  # descend while that has cost less than the missing entries would
-            budget = len(self.grams.missing(part.columns)) // COLUMNS_PER_PASS - self.passes_since_gram
-        elif not use_gram and self.ridge_dominates:
-            budget = 2 * PASSES_PER_STEP
+        `start` gives the first residual, and `centre` is the best guess at the coefficients.
+        """
+        if not len(part.columns):
+            return start, 0
+
+        use_gram = self._suits_gram(part, centre)
+        if not use_gram and self.problem.design.n > LARGEST_MATRIX:
+            # Neither form of the Newton matrix will do.
+            beta, _ = accelerated_descent(part, lam, centre, max_gap, PASSES_PER_STEP * max_steps)
+            return beta, 1
+
+        budget = self._descent_budget(part, use_gram)
         if budget >= FEWEST_USEFUL_PASSES:
-            start, passes = accelerated_descent(part, lam, centre, max_gap, budget)
+            beta, passes = accelerated_descent(part, lam, centre, max_gap, budget)
             self.passes_since_gram += passes
             if passes < budget:
-                return start, 1
-            centre, self.ridge_dominates = start, False
+                return beta, 1
+            # Descent was too slow, and smaller λ are harder still. Newton's method takes over from where it got to.
+            self.ridge_dominates = False
+            start = centre = beta
 
         self.passes_since_gram = 0
-        system: System = (
-            GramSystem(part, self.grams, start) if use_gram else ResidualSystem(part, self.preconditioner, start)
-        )
+        system = self._system(part, start, use_gram)
         return newton_solve(part, system, lam, centre, max_gap, max_steps)
+
+    def _system(self, part: Subproblem, start: Floats, use_gram: bool) -> System:
+        if use_gram:
+            return GramSystem(part, self.grams, start)
+        return ResidualSystem(part, self.preconditioner, start)
+
+    def _suits_gram(self, part: Subproblem, centre: Floats) -> bool:
+        """Whether equation (22) is a better form of the Newton system than equation (20)."""
+        n = self.problem.design.n
+        widest = min(GRAM_COLUMNS_PER_ROW * n + GRAM_SPARE_COLUMNS, LARGEST_MATRIX)
+        return bool(np.count_nonzero(centre) <= n) and len(part.columns) <= widest
+
+    def _descent_budget(self, part: Subproblem, use_gram: bool) -> int:
+        """The passes of descent to try before building a Newton matrix."""
+        if use_gram and self.problem.is_tall:
+            # Descend for as long as that has cost less than the missing Gram entries would.
+            cost_of_gram = len(self.grams.missing(part.columns)) // COLUMNS_PER_PASS
+            return cost_of_gram - self.passes_since_gram
+        if not use_gram and self.ridge_dominates:
+            return RIDGE_PASSES
+        return 0

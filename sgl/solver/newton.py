@@ -1,115 +1,148 @@
-"""The problem on a working set, by the proximal-point method with semismooth Newton steps.
+"""The problem on a working set, by the proximal-point method with semismooth Newton steps (Zhang, Zhang, Sun and Toh).
 
-Each round finds argmin P(b) + ‖b − centre‖²/(2σ) through its dual φ in the residual u (Zhang, Zhang, Sun and Toh):
-
-    b(u) = prox(centre + σAᵀu)        ∇φ(u) = u − y + A·b(u)        ∇²φ(u) = I + A·σJ·Aᵀ
-
-where J is the Jacobian of the prox. The next round is centred on b, with a larger σ.
+A round solves equation (17) by the steps of equation (20), until equation (21) holds. The next round is centred on its
+answer, with a larger σ, and so is nearer to the original problem.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from sgl.solver.arrays import Floats
-from sgl.solver.jacobian import Jacobian, Step, System
 from sgl.solver.problem import Subproblem, certify
+from sgl.solver.proximal import Round
+from sgl.solver.system import Step, System
 
+# σ in the units of `_sigma_unit`. A small σ makes a round easy, and a large one makes the rounds few.
 FIRST_SIGMA = 5.0
 SIGMA_GROWTH = 30.0
+# Beyond this the proximal term is lost in float64.
 MAX_SIGMA = 1e16
-SLOPE_LEFT = 0.3
+# When rounding error stops a round, later ones keep σ this many times smaller.
+SIGMA_RETREAT = 10
+# Once σ can grow no more, this many steps without a smaller gap mean that the tolerance is out of reach.
 PATIENCE = 40
 
 
-class Round:
-    """One proximal problem. `sigma` has a value for each group."""
+@dataclass
+class _Sigma:
+    """The step sizes from round to round: `level` times each group's `unit`."""
 
-    def __init__(self, part: Subproblem, lam: float, centre: Floats, sigma: Floats) -> None:
-        self.penalty, self.lam, self.centre, self.sigma = part.penalty, lam, centre, sigma
-        self.column_sigma = np.repeat(sigma, np.diff(part.penalty.bounds))
-        self.l2, self.norms = part.whole.l2, part.whole.column_norms[part.columns]
+    unit: Floats
+    level: float = FIRST_SIGMA
+    ceiling: float = MAX_SIGMA
 
-    def primal(self, correlations: Floats) -> Floats:
-        b = self.penalty.prox(self.centre + self.column_sigma * correlations, self.lam * self.sigma)
-        return b / (1 + self.l2 * self.column_sigma) if self.l2 else b
+    @property
+    def per_group(self) -> Floats:
+        return self.level * self.unit
 
-    def jacobian(self, b: Floats) -> Jacobian:
-        return Jacobian(self.penalty, b, self.lam, self.sigma / (1 + self.l2 * self.sigma))
+    @property
+    def can_grow(self) -> bool:
+        return self.level < self.ceiling
 
-    def drift(self, b: Floats) -> Floats:
-        """By how much Aᵀu misses the original problem's optimality condition at b."""
-        return (b - self.centre) / self.column_sigma
+    def advance(self) -> None:
+        self.level = min(self.level * SIGMA_GROWTH, self.ceiling)
 
-    def rounding(self, correlations: Floats, b: Floats) -> float:
-        """How much of ‖∇φ‖² can be rounding error, which σ magnifies."""
-        errors = (1e-15 * self.column_sigma * correlations * self.norms)[b != 0]
-        return float(errors @ errors)
+    def lower_ceiling(self) -> None:
+        self.ceiling = max(self.level / SIGMA_RETREAT, FIRST_SIGMA)
 
-    def line_search(self, correlations: Floats, b: Floats, step: Step) -> float:
-        """A length at which little of φ's slope is left. Slopes keep their digits where differences of φ would not."""
-        start = step.slope + float(step.correlations @ b)
-        low, low_slope, high, high_slope, length = 0.0, start, 1.0, 0.0, 1.0
-        for _ in range(30 if start < 0 else 0):
-            b = self.primal(correlations + length * step.correlations)
-            slope = step.slope + length * step.curvature + float(step.correlations @ b)
-            if slope > -SLOPE_LEFT * start:
-                high, high_slope = length, slope
-            elif slope < SLOPE_LEFT * start and length < 1.0:
-                low, low_slope = length, slope
-            else:
-                break
-            length = low + (high - low) * min(max(low_slope / (low_slope - high_slope), 0.1), 0.9)
-        return length
+
+@dataclass
+class _Best:
+    """The coefficients with the least gap so far, and the step that found them."""
+
+    beta: Floats | None = None
+    gap: float = np.inf
+    found_at: int = 0
 
 
 def newton_solve(
     part: Subproblem, system: System, lam: float, centre: Floats, max_gap: float, max_steps: int
 ) -> tuple[Floats, int]:
     """Coefficients whose gap on `part` is at most `max_gap`, or else the best found, and the steps taken."""
-
-    def gap_of(beta: Floats, correlations: Floats, squared_residual: float) -> float:
-        return certify(part.penalty, lam, part.whole.l2, beta, correlations, squared_residual).gap
-
-    unit, boost = _sigma_unit(part, lam, centre), FIRST_SIGMA
-    current = Round(part, lam, centre, boost * unit)
+    sigma = _Sigma(_sigma_unit(part, lam, centre))
+    current = Round(part, lam, centre, sigma.per_group)
     b = current.primal(system.correlations)
-    best, best_gap, best_at, round_over, steps = b, np.inf, 0, False, 0
-    ceiling = MAX_SIGMA
-    while steps < max_steps and (steps - best_at < PATIENCE or boost < ceiling):
+    best = _Best()
+    round_over = False
+    steps = 0
+
+    while steps < max_steps:
+        if steps - best.found_at >= PATIENCE and not sigma.can_grow:
+            break
         steps += 1
+
+        # Choose a step and its length.
+        length = 1.0
+        stalled = False
         if round_over:
-            # The prox at the new σ would magnify the drift and lose the support. Extrapolate on the old one.
-            drift, boost = current.drift(b), min(boost * SIGMA_GROWTH, ceiling)
-            current = Round(part, lam, b, boost * unit)
-            jacobian, b = current.jacobian(b), b.copy()
-            b[jacobian.support] += jacobian.times(drift[jacobian.support])
-            step, length = system.step(b, jacobian), 1.0
+            sigma.advance()
+            previous = current
+            current = Round(part, lam, b, sigma.per_group)
+            step = _opening_step(system, previous, current)
         else:
             step = system.step(b, current.jacobian(b))
-            length = current.line_search(system.correlations, b, step)
-        stalled = not round_over and step.slope + step.correlations @ b >= 0
+            slope = step.slope_at(0.0, b)
+            stalled = slope >= 0  # in exact arithmetic a Newton step always descends
+            if slope < 0:
+                length = current.line_search(system.correlations, step, slope)
         system.move(step, length)
         b = current.primal(system.correlations)
 
+        # Only after a full step is u the residual of known coefficients, so that their gap comes cheaply.
         if length == 1.0:
-            gap = gap_of(step.beta, system.correlations, system.squared_residual)
-            if gap <= max_gap:  # that was an estimate, since the equations are solved inexactly
-                gap = gap_of(step.beta, *system.evaluate(step.beta))
-            if gap < best_gap:
-                best, best_gap, best_at = step.beta, gap, steps
+            gap = _gap_after_full_step(part, system, lam, step.beta, max_gap)
+            if gap < best.gap:
+                best = _Best(step.beta, gap, found_at=steps)
             if gap <= max_gap:
                 break
+
         mismatch = system.mismatch(b)
-        round_over = mismatch <= float(current.drift(b) @ (b - current.centre))
-        if not round_over and (stalled or mismatch <= current.rounding(system.correlations, b)):
-            round_over, ceiling = True, max(boost / 10, FIRST_SIGMA)
-    return (best if best_gap < np.inf else b), steps
+        if mismatch <= current.squared_distance(b):  # equation (21)
+            round_over = True
+        elif stalled or mismatch <= current.rounding(system.correlations, b):
+            # This σ magnifies rounding error too much for the round ever to end.
+            round_over = True
+            sigma.lower_ceiling()
+        else:
+            round_over = False
+
+    if best.beta is None:
+        return b, steps
+    return best.beta, steps
+
+
+def _opening_step(system: System, previous: Round, current: Round) -> Step:
+    """The first step of a round that is centred on the answer of the `previous` one.
+
+    The prox at the new σ would magnify the drift and lose the support. So b is extrapolated on the old support.
+    """
+    b = current.centre.copy()
+    drift = previous.drift(b)
+    jacobian = current.jacobian(b)
+    b[jacobian.support] += jacobian.times(drift[jacobian.support])
+    return system.step(b, jacobian)
+
+
+def _gap_after_full_step(part: Subproblem, system: System, lam: float, beta: Floats, max_gap: float) -> float:
+    """The gap of `beta` on `part`. It is exact if it is at most `max_gap`."""
+    l2 = part.whole.l2
+    # The equations are solved inexactly, so u is only close to the residual of `beta`.
+    estimate = certify(part.penalty, lam, l2, beta, system.correlations, system.squared_residual).gap
+    if estimate > max_gap:
+        return estimate
+    correlations, squared_residual = system.evaluate(beta)
+    return certify(part.penalty, lam, l2, beta, correlations, squared_residual).gap
 
 
 def _sigma_unit(part: Subproblem, lam: float, centre: Floats) -> Floats:
     """max|β|/λ on a standardised design. It follows each group's scale, so units do not change the steps."""
+    first_columns = part.penalty.bounds[:-1]
     norms = part.whole.column_norms[part.columns]
-    scales = np.maximum.reduceat(norms, part.penalty.bounds[:-1])
+    scales = np.maximum.reduceat(norms, first_columns)  # each group's largest column norm
     scales[scales == 0] = 1.0
-    size = np.maximum.reduceat(np.abs(centre) * norms, part.penalty.bounds[:-1])
-    largest = np.argmax(size)
-    return max(size[largest] * scales[largest] / lam, 1.0) / scales**2
+
+    effects = np.maximum.reduceat(np.abs(centre) * norms, first_columns)  # each group's largest ‖β_j X_j‖
+    strongest = np.argmax(effects)
+    standardised_unit = max(effects[strongest] * scales[strongest] / lam, 1.0)
+    return standardised_unit / scales**2

@@ -1,4 +1,4 @@
-"""The norm Ω(β) = τ‖β‖₁ + (1 − τ) Σ w_g ‖β_g‖ over consecutive groups, its prox and its dual."""
+"""The norm Ω of equation (2) over consecutive groups, its prox and its dual."""
 
 import math
 from dataclasses import dataclass
@@ -10,34 +10,46 @@ from sgl.solver.arrays import Floats, Indices, kernel
 
 @dataclass(frozen=True)
 class Penalty:
-    """Group g holds the entries bounds[g]:bounds[g + 1], and radii[g] is (1 − τ) w_g."""
+    """Group g holds the entries bounds[g]:bounds[g + 1], and radii[g] is r_g = (1 − τ) w_g."""
 
     bounds: Indices
     tau: float
     radii: Floats
 
+    @property
+    def n_groups(self) -> int:
+        return len(self.radii)
+
+    @property
+    def sizes(self) -> Indices:
+        """The number of entries in each group."""
+        return self.bounds[1:] - self.bounds[:-1]
+
     def value(self, beta: Floats) -> float:
+        """Ω(β): equation (2)."""
         return _value(beta, self.bounds, self.tau, self.radii)
 
     def dual_norm(self, xi: Floats, at_least: float = 0.0) -> float:
-        """max(at_least, Ω^D(xi)). Groups inside the ball of the running maximum are never sorted."""
+        """max(at_least, Ω^D(xi)): equation (5)."""
         return _dual_norm(xi, self.bounds, self.tau, self.radii, at_least)
 
     def group_dual_norms(self, xi: Floats) -> Floats:
-        norms = np.empty(len(self.radii))
+        """Each group's term of the maximum in equation (5)."""
+        norms = np.empty(self.n_groups)
         _group_dual_norms(xi, self.bounds, self.tau, self.radii, norms)
         return norms
 
     def prox(self, z: Floats, steps: Floats) -> Floats:
-        """The prox of steps[g]·Ω on each group."""
+        """The prox of steps[g]·Ω on each group: equation (3)."""
         result = np.empty_like(z)
         _prox(z, self.bounds, self.tau, self.radii, steps, result)
         return result
 
     def restrict(self, owners: Indices) -> tuple["Penalty", Indices]:
         """The penalty on some columns, given each one's group in rising order, and the groups that it keeps."""
+        # A bound lies at each end, and wherever the owner changes.
         is_bound = np.ones(len(owners) + 1, dtype=bool)
-        np.not_equal(owners[1:], owners[:-1], out=is_bound[1:-1])
+        is_bound[1:-1] = owners[1:] != owners[:-1]
         bounds = np.flatnonzero(is_bound)
         groups = owners[bounds[:-1]]
         return Penalty(bounds, self.tau, self.radii[groups]), groups
@@ -45,7 +57,10 @@ class Penalty:
 
 @kernel
 def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
-    """Λ(x, α, R), the ν at which ‖soft(x, να)‖ = νR, in O(d log d). The ε-norm is Λ(x, 1 − ε, ε)."""
+    """Λ(x, α, R), the ν at which ‖soft(x, να)‖ = νR, in O(d log d).
+
+    This is equation (4), which takes the place of the paper's Algorithm 1. Its ε-norm is Λ(x, 1 − ε, ε).
+    """
     largest = 0.0
     for value in x:
         largest = max(largest, abs(value))
@@ -53,24 +68,35 @@ def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
         return 0.0
     if radius == 0.0:
         return largest / alpha
+
+    # Dividing by the largest entry keeps the squares in range. The ν of that entry alone is a lower bound, which
+    # rules out the small entries before the sort.
     z = np.empty(len(x))
     count = 0
     for value in x:
         if abs(value) / largest >= alpha / (alpha + radius):
             z[count] = abs(value) / largest
             count += 1
-    if alpha > 0.0:
+    if alpha > 0.0:  # otherwise every entry is taken, in any order
         z[:count].sort()
-    # Welford's spread stands for jQ − S², which would cancel when the entries nearly tie.
-    mean, spread, squares, used = 0.0, 0.0, 0.0, 0
+
+    # Take entries from the largest down. With j = `used`, S is j·mean, Q is `squares`, and jQ − S² is j·spread.
+    # Welford's update of the spread keeps the digits that jQ − S² would lose when the entries nearly tie.
+    used = 0
+    mean = 0.0
+    spread = 0.0
+    squares = 0.0
     for i in range(count - 1, -1, -1):
-        if used and alpha**2 * (spread + used * (mean - z[i]) ** 2) > (radius * z[i]) ** 2:
+        # ‖soft(z, z[i])‖². If it is beyond (νR)² at να = z[i], the root's threshold lies above this entry.
+        excess = spread + used * (mean - z[i]) ** 2
+        if used and alpha**2 * excess > (radius * z[i]) ** 2:
             break
         used += 1
         change = z[i] - mean
         mean += change / used
         spread += change * (z[i] - mean)
         squares += z[i] ** 2
+
     root = math.sqrt(max(squares * radius**2 - alpha**2 * used * spread, 0.0))
     return largest * squares / (alpha * used * mean + root)
 
@@ -88,8 +114,10 @@ def _value(beta: Floats, bounds: Indices, tau: float, radii: Floats) -> float:
 
 
 @kernel
-def _dual_norm(xi: Floats, bounds: Indices, tau: float, radii: Floats, norm: float) -> float:
+def _dual_norm(xi: Floats, bounds: Indices, tau: float, radii: Floats, at_least: float) -> float:
+    norm = at_least
     for g in range(len(radii)):
+        # A group inside the dual ball of the running maximum cannot raise it, and so is never sorted.
         excess = 0.0
         for j in range(bounds[g], bounds[g + 1]):
             excess += max(abs(xi[j]) - tau * norm, 0.0) ** 2
@@ -111,6 +139,8 @@ def _prox(z: Floats, bounds: Indices, tau: float, radii: Floats, steps: Floats, 
         for j in range(bounds[g], bounds[g + 1]):
             out[j] = math.copysign(max(abs(z[j]) - steps[g] * tau, 0.0), z[j])
             squares += out[j] * out[j]
-        shrink = max(1.0 - steps[g] * radii[g] / math.sqrt(squares), 0.0) if squares > 0.0 else 0.0
+        shrink = 0.0
+        if squares > 0.0:
+            shrink = max(1.0 - steps[g] * radii[g] / math.sqrt(squares), 0.0)
         for j in range(bounds[g], bounds[g + 1]):
             out[j] *= shrink

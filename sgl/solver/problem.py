@@ -10,17 +10,24 @@ from sgl.solver.arrays import Floats, Indices
 from sgl.solver.design import BLOCK_ENTRIES, Design
 from sgl.solver.penalty import Penalty
 
+# The Gram matrix of a group with more columns repays copying them for BLAS.
+LARGEST_GROUP_IN_PLACE = 32
+# With more rows than this for each column, a pass over X is dear and a spare column is cheap.
+TALL_RATIO = 2
+
 
 class Certificate(NamedTuple):
-    """The gap at the dual point θ = ρ / scale. `correlations` is Xᵀρ, less l2·β."""
+    """The duality gap at the dual point θ = ρ / scale."""
 
     gap: float
-    primal: float
+    primal: float  # P(β), equation (1)
     scale: float
-    correlations: Floats
+    correlations: Floats  # Xᵀρ − l2·β
 
 
-class Fit(NamedTuple):
+class Solution(NamedTuple):
+    """What a solver found at one λ. `gap` is over all columns, and may have missed the tolerance."""
+
     beta: Floats
     gap: float
     iterations: int
@@ -29,20 +36,24 @@ class Fit(NamedTuple):
 def certify(
     penalty: Penalty, lam: float, l2: float, beta: Floats, correlations: Floats, squared_residual: float
 ) -> Certificate:
-    """The duality gap from Xᵀρ and ‖ρ‖². The l2 term counts as p more rows of X, √l2·I."""
+    """The duality gap of `beta`, from Xᵀρ and ‖ρ‖²."""
     if l2:
+        # The l2 term counts as p more rows of X, √l2·I, whose residual is −√l2·β.
         correlations = correlations - l2 * beta
         squared_residual += l2 * float(beta @ beta)
-    scale = penalty.dual_norm(correlations, lam)
-    ratio, cost = lam / scale, lam * penalty.value(beta)
-    # P − D, with the terms of the size of ‖y‖² cancelled on paper and not in floating point.
-    gap = (1 - ratio) ** 2 * squared_residual / 2 + cost - ratio * (beta @ correlations)
-    return Certificate(max(float(gap), 0.0), squared_residual / 2 + cost, scale, correlations)
+
+    scale = penalty.dual_norm(correlations, at_least=lam)  # equation (8)
+    kappa = lam / scale
+    cost = lam * penalty.value(beta)
+    # Equation (9). Subtracting D from P would lose the digits of a small gap against ‖y‖².
+    gap = (1 - kappa) ** 2 * squared_residual / 2 + cost - kappa * (beta @ correlations)
+    primal = squared_residual / 2 + cost
+    return Certificate(max(float(gap), 0.0), primal, scale, correlations)
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise ½‖y − Xβ‖² + λΩ(β) + ½·l2·‖β‖², with the columns of X in group order."""
+    """Equation (1) for any λ, with the columns of X in group order."""
 
     design: Design
     y: Floats
@@ -51,67 +62,91 @@ class Problem:
 
     @property
     def is_tall(self) -> bool:
-        return self.design.n > 2 * self.design.p
+        return self.design.n > TALL_RATIO * self.design.p
 
     @cached_property
     def owners(self) -> Indices:
         """Each column's group."""
-        return np.repeat(np.arange(len(self.penalty.radii)), np.diff(self.penalty.bounds))
+        return np.repeat(np.arange(self.penalty.n_groups), self.penalty.sizes)
+
+    @cached_property
+    def squared_y(self) -> float:
+        """‖y‖², the scale of every tolerance."""
+        return float(self.y @ self.y)
 
     @cached_property
     def y_correlations(self) -> Floats:
+        """Xᵀy."""
         return self.design.correlate(self.y)
 
     @cached_property
     def lambda_max(self) -> float:
+        """The least λ at which β = 0 is optimal: equation (6)."""
         return self.penalty.dual_norm(self.y_correlations)
 
     @cached_property
     def column_norms(self) -> Floats:
+        """Each column's norm, with the rows that stand for l2."""
         return np.sqrt(self.design.squared_norms() + self.l2)
 
     @cached_property
     def group_norms(self) -> Floats:
-        """Each group's spectral norm."""
-        first, sizes = self.penalty.bounds[:-1], np.diff(self.penalty.bounds)
-        norms = self.column_norms[first]
+        """Each group's spectral norm, with the rows that stand for l2."""
+        first_columns = self.penalty.bounds[:-1]
+        sizes = self.penalty.sizes
+        norms = self.column_norms[first_columns]  # already right for groups of one column
+
+        # Groups of one size share a call to LAPACK, in batches that bound the memory.
         for size in np.unique(sizes[sizes > 1]):
             groups = np.flatnonzero(sizes == size)
-            for batch in np.array_split(groups, min(len(groups) * size**2 // BLOCK_ENTRIES + 1, len(groups))):
-                largest = np.linalg.eigvalsh(self._group_grams(first[batch], int(size)))[:, -1]
-                norms[batch] = np.sqrt(np.maximum(largest, 0.0) + self.l2)
+            n_batches = min(len(groups) * size**2 // BLOCK_ENTRIES + 1, len(groups))
+            for batch in np.array_split(groups, n_batches):
+                grams = self._group_grams(first_columns[batch], int(size))
+                top_eigenvalues = np.linalg.eigvalsh(grams)[:, -1]
+                norms[batch] = np.sqrt(np.maximum(top_eigenvalues, 0.0) + self.l2)
         return norms
 
-    def _group_grams(self, first: Indices, size: int) -> Floats:
-        if size <= 32:
-            return self.design.group_grams(first, size)
-        blocks = (self.design.take(np.arange(start, start + size)).rows() for start in first)
-        return np.stack([rows @ rows.T if size <= self.design.n else rows.T @ rows for rows in blocks])
-
     def certify(self, lam: float, beta: Floats) -> Certificate:
+        """The gap over all columns, at the cost of reading them."""
         residual = self.residual(beta)
-        return certify(self.penalty, lam, self.l2, beta, self.design.correlate(residual), float(residual @ residual))
+        correlations = self.design.correlate(residual)
+        return certify(self.penalty, lam, self.l2, beta, correlations, float(residual @ residual))
 
     def residual(self, beta: Floats) -> Floats:
+        """ρ = y − Xβ."""
         return self.y - self.design.combine(beta)
+
+    def _group_grams(self, first_columns: Indices, size: int) -> Floats:
+        """X_gᵀX_g for each of these groups, or X_g X_gᵀ if that is smaller. Their top eigenvalue is the same."""
+        if size <= LARGEST_GROUP_IN_PLACE:
+            return self.design.group_grams(first_columns, size)
+        grams = []
+        for first in first_columns:
+            rows = self.design.take(np.arange(first, first + size)).rows()
+            grams.append(rows @ rows.T if size <= self.design.n else rows.T @ rows)
+        return np.stack(grams)
 
 
 class Subproblem:
-    """The problem on some of its columns, given in rising order."""
+    """The problem on some of its columns, given in rising order. Its vectors have one entry for each of those."""
 
     def __init__(self, problem: Problem, columns: Indices) -> None:
+        self.whole = problem
         self.columns = columns
         self.design = problem.design.take(columns)
         self.penalty, self.groups = problem.penalty.restrict(problem.owners[columns])
-        self.whole = problem
 
-    def certify(self, lam: float, beta: Floats) -> tuple[Certificate, Floats]:
-        """The gap over these columns alone, and the residual."""
-        residual = self.whole.y - self.design.combine(beta)
+    def residual(self, beta: Floats) -> Floats:
+        """ρ = y − Xβ."""
+        return self.whole.y - self.design.combine(beta)
+
+    def certify(self, lam: float, beta: Floats, residual: Floats) -> Certificate:
+        """The gap over these columns alone."""
         correlations = self.design.correlate(residual)
-        return certify(self.penalty, lam, self.whole.l2, beta, correlations, float(residual @ residual)), residual
+        return certify(self.penalty, lam, self.whole.l2, beta, correlations, float(residual @ residual))
 
     def expand(self, beta: Floats) -> Floats:
-        whole = np.zeros(self.whole.design.p)
-        whole[self.columns] = beta
-        return whole
+        """The same coefficients for the whole problem, with zeros on the other columns."""
+        expanded = np.zeros(self.whole.design.p)
+        expanded[self.columns] = beta
+        return expanded

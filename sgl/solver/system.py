@@ -1,0 +1,56 @@
+"""What Newton's method asks of either form of its equations, and the factorisation that both use."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.linalg import lapack
+
+from sgl.solver.arrays import Floats
+from sgl.solver.jacobian import Jacobian
+
+# The shares by which a diagonal is raised in turn. A lift spoils only the step, since the gap decides when to stop.
+DIAGONAL_LIFTS = (0.0, 1e-14, 1e-11, 1e-8, 1e-4, 1.0)
+
+
+class Step(NamedTuple):
+    """A change d in the residual u."""
+
+    change: Floats  # d in the system's own coordinates: d itself, or the Δ of equation (22)
+    correlations: Floats  # Aᵀd
+    slope: float  # ⟨d, u − y⟩
+    curvature: float  # ‖d‖²
+    beta: Floats  # the coefficients whose residual is u + d
+
+    def slope_at(self, length: float, b: Floats) -> float:
+        """⟨d, ∇φ⟩ at u + length·d, where the coefficients are `b`. See equation (18)."""
+        return self.slope + length * self.curvature + float(self.correlations @ b)
+
+
+class System(Protocol):
+    """The residual u on a working set A, in whichever form makes Newton's equations smaller."""
+
+    correlations: Floats  # Aᵀu
+    squared_residual: float  # ‖u‖²
+
+    def step(self, b: Floats, jacobian: Jacobian) -> Step:
+        """Solve equation (20), (I + A·σJ·Aᵀ) d = y − Ab − u."""
+
+    def move(self, step: Step, length: float) -> None:
+        """u += length · d."""
+
+    def mismatch(self, b: Floats) -> float:
+        """‖∇φ‖² = ‖y − Ab − u‖²."""
+
+    def evaluate(self, beta: Floats) -> tuple[Floats, float]:
+        """Aᵀρ and ‖ρ‖² for the residual of `beta`."""
+
+
+def cholesky(matrix: Floats) -> Floats:
+    """The lower factor of a Fortran-ordered matrix, its diagonal raised in place if rounding has made it indefinite."""
+    for lift in DIAGONAL_LIFTS:
+        if lift:
+            matrix[np.diag_indices(len(matrix))] += lift * np.abs(matrix.diagonal())
+        factor, failed = lapack.dpotrf(matrix, lower=1, clean=0)
+        if not failed:
+            return factor
+    raise np.linalg.LinAlgError("The Newton matrix is not positive definite.")

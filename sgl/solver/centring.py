@@ -1,0 +1,55 @@
+"""Sample weights and an intercept, turned into a problem that has neither: from equation (7) to equation (1)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from sgl.solver.arrays import Floats
+from sgl.solver.sparse_design import SparseDesign
+
+
+class Centred(NamedTuple):
+    """X and y less their weighted means, with each row times the square root of its weight."""
+
+    X: Any
+    y: Floats
+    x_mean: Floats
+    y_mean: float
+    total_weight: float  # n, if the samples are not weighted
+
+    def intercept(self, coefs: Any) -> Any:
+        """The intercept that goes with a vector of coefficients, or with each row of a matrix of them."""
+        return self.y_mean - coefs @ self.x_mean
+
+
+class Samples(NamedTuple):
+    """Checked rows of data. X is a float64 array, or a CSR or CSC matrix."""
+
+    X: Any
+    y: Floats
+    weight: Floats
+
+    def take(self, rows: Any) -> "Samples":
+        return Samples(self.X[rows], self.y[rows], self.weight[rows])
+
+    def centred(self, fit_intercept: bool) -> Centred:
+        """Without an intercept the means count as zero. A dense X is copied only if it has to change."""
+        total_weight = float(self.weight.sum())
+        if fit_intercept:
+            x_mean = self.X.T @ self.weight / total_weight
+            y_mean = float(self.y @ self.weight / total_weight)
+        else:
+            x_mean = np.zeros(self.X.shape[1])
+            y_mean = 0.0
+
+        row_scales = np.sqrt(self.weight)
+        X = self.X
+        if sparse.issparse(X):
+            scaled = sparse.csc_array(sparse.diags_array(row_scales) @ X)
+            X = SparseDesign(scaled, carrier=row_scales, offsets=x_mean)
+        elif fit_intercept or (row_scales != 1).any():
+            X = np.subtract(X, x_mean, order="F")  # the order that the solver reads in place
+            X *= row_scales[:, None]
+        y = (self.y - y_mean) * row_scales
+        return Centred(X, y, x_mean, y_mean, total_weight)

@@ -2,19 +2,34 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks import comparison, problems, scaling, whole_runs
-from benchmarks.comparison import Row
+from benchmarks.comparison import Case, Row
 
 SUITES = ("paths", "edges", "rules", "columns", "start", "workflow", "coarsen")
 
 
 def main() -> None:
+    options = _parse_options()
+    options.output.mkdir(parents=True, exist_ok=True)
+    os.environ["OMP_NUM_THREADS"] = "1"  # for adelie's process
+    for name in options.suites:
+        print(f"\nRunning {name} …", flush=True)
+        with threadpool_limits(1):
+            table = pd.DataFrame(_run_suite(name, options))
+        print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""), flush=True)
+        table.to_csv(options.output / f"{name}.csv", index=False)
+        if "solver" in table:
+            comparison.draw_comparison(table, str(options.output / f"{name}.png"))
+    print(f"\nTables and plots are in {options.output}/")
+
+
+def _parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
     parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
@@ -26,32 +41,30 @@ def main() -> None:
         parser.error(f"no suite {unknown.pop()!r}; choose from {', '.join(SUITES)}")
     if "rules" in options.suites and not options.pacific:
         parser.error("rules runs on real data, so it needs --pacific")
+    return options
 
-    def compared(cases: Iterable[tuple[str, comparison.Case]]) -> Iterable[Row]:
-        return (row for name, case in cases for row in comparison.compare(name, case, options.adelie))
+
+def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
+    """The rows of one suite's table."""
+
+    def compare_all(cases: Iterable[tuple[str, Case]]) -> Iterator[Row]:
+        for problem, case in cases:
+            yield from comparison.compare(problem, case, options.adelie)
+
+    def compare_rules() -> Iterator[Row]:
+        task = problems.darwin(options.pacific)._replace(n_lambdas=30, delta=2)
+        return comparison.compare_rules("Darwin (real), 30 λ, δ = 2", task)
 
     suites: dict[str, Callable[[], Iterable[Row]]] = {
-        "paths": lambda: compared(comparison.path_cases(options.pacific)),
-        "edges": lambda: compared(comparison.edge_cases()),
-        "rules": lambda: comparison.compare_rules(
-            "Darwin (real), 30 λ, δ = 2", problems.darwin(options.pacific)._replace(n_lambdas=30, delta=2)
-        ),
+        "paths": lambda: compare_all(comparison.path_cases(options.pacific)),
+        "edges": lambda: compare_all(comparison.edge_cases()),
+        "rules": compare_rules,
         "columns": scaling.columns,
         "start": scaling.start_up,
         "workflow": lambda: whole_runs.paper_size(options.targets),
         "coarsen": whole_runs.coarsening,
     }
-    options.output.mkdir(parents=True, exist_ok=True)
-    os.environ["OMP_NUM_THREADS"] = "1"  # for adelie's process
-    for name in options.suites:
-        print(f"\nRunning {name} …", flush=True)
-        with threadpool_limits(1):
-            table = pd.DataFrame(suites[name]())
-        print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""), flush=True)
-        table.to_csv(options.output / f"{name}.csv", index=False)
-        if "solver" in table:
-            comparison.draw_comparison(table, str(options.output / f"{name}.png"))
-    print(f"\nTables and plots are in {options.output}/")
+    return suites[name]()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import copy
+from functools import cache
 
 import numpy as np
 import pytest
@@ -40,20 +41,40 @@ CASES = {
 }
 
 
+def arguments(case):
+    return {"X": X, "y": Y, "groups": LABELS, "tau": 0.3, "lambdas": [3, 0.5], "weights": None} | CASES[case]
+
+
+def oracle_arguments(case, lam):
+    given = arguments(case)
+    return {
+        "X": np.array(given["X"], float),
+        "y": np.array(given["y"], float),
+        "labels": np.array(given["groups"]),
+        "tau": given["tau"],
+        "lam": lam,
+        "weights": given["weights"],
+    }
+
+
+@cache  # both solvers are held to the same answer
+def least_objective(case, lam):
+    problem = oracle_arguments(case, lam)
+    return oracles.objective(beta=oracles.cvxpy_fit(**problem), **problem)
+
+
 @pytest.mark.parametrize("solver", ["newton", "bcd"])
 @pytest.mark.parametrize("case", CASES)
 def test_gives_the_cvxpy_objective_and_leaves_the_inputs_alone(case, solver):
-    given = {"X": X, "y": Y, "groups": LABELS, "tau": 0.3, "lambdas": [3, 0.5], "weights": None} | CASES[case]
+    given = arguments(case)
     before = copy.deepcopy(given)
     path = sgl_path(**given, solver=solver)
     np.testing.assert_equal(given, before)
     np.testing.assert_array_equal(path.lambdas, given["lambdas"])
     assert path.converged.all()
-    data, labels = (np.array(given["X"], float), np.array(given["y"], float)), np.array(given["groups"])
     for beta, lam in zip(path.coefs.toarray(), path.lambdas, strict=True):
-        model = labels, 0.3, lam, given["weights"]
-        expected = oracles.objective(*data, oracles.cvxpy_fit(*data, *model), *model)
-        assert oracles.objective(*data, beta, *model) == pytest.approx(expected, rel=1e-6, abs=1e-7)
+        reached = oracles.objective(beta=beta, **oracle_arguments(case, lam))
+        assert reached == pytest.approx(least_objective(case, lam), rel=1e-6, abs=1e-7)
 
 
 def test_zero_y_on_the_default_grid():

@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 from scipy import sparse
@@ -31,16 +32,25 @@ def test_matches_cvxpy(solver, tau, l2):
     np.testing.assert_allclose(path.coefs.toarray()[-1], expected, atol=2e-4)
 
 
-def test_matches_skglm():
+def skglm_fit(X, y):
+    """Groups of four columns, τ = 0.3 and λ = 2."""
     from skglm.datafits import QuadraticGroup
     from skglm.penalties import WeightedL1GroupL2
     from skglm.solvers import GroupBCD
 
-    X, y, _ = oracles.random_problem(1)
-    bounds, columns = np.arange(0, 61, 4, dtype=np.int32), np.arange(60, dtype=np.int32)
+    bounds = np.arange(0, 61, 4, dtype=np.int32)
+    columns = np.arange(60, dtype=np.int32)
     penalty = WeightedL1GroupL2(2 / 25, np.full(15, 0.7 * 2), np.full(60, 0.3), bounds, columns)
     peer = GroupBCD(ws_strategy="fixpoint", tol=1e-11, fit_intercept=False)
-    expected = peer.solve(np.asfortranarray(X), y, QuadraticGroup(bounds, columns), penalty)[0]
+    return peer.solve(np.asfortranarray(X), y, QuadraticGroup(bounds, columns), penalty)[0]
+
+
+def test_matches_skglm(monkeypatch):
+    X, y, _ = oracles.random_problem(1)
+    with monkeypatch.context() as patch:
+        # Compiling skglm takes a hundred times as long as running it in plain Python on a problem this small.
+        patch.setattr(numba.config, "DISABLE_JIT", True)
+        expected = skglm_fit(X, y)
     np.testing.assert_allclose(sgl_path(X, y, 4, 0.3, [2.0], tol=1e-12).coefs.toarray()[0], expected, atol=1e-6)
 
 
@@ -56,9 +66,11 @@ def test_matches_scikit_learn():
 @pytest.mark.parametrize("seed", range(40))
 def test_every_fit_of_a_random_path_is_certified(seed):
     rng = np.random.default_rng(seed)
-    shape = rng.choice([1, 5, 30, 120]), rng.choice([1, 12, 150])
-    X, y, labels = oracles.random_problem(seed, *shape, correlation=rng.choice([0, 0.9, 0.999]))
-    tau, l2 = rng.choice([0, 1, rng.random()]), rng.choice([0, 0, 0.1])
+    n = rng.choice([1, 5, 30, 120])
+    p = rng.choice([1, 12, 150])
+    X, y, labels = oracles.random_problem(seed, n, p, correlation=rng.choice([0, 0.9, 0.999]))
+    tau = rng.choice([0, 1, rng.random()])
+    l2 = rng.choice([0, 0, 0.1])
     path = sgl_path(X, y, labels, tau, n_lambdas=int(rng.choice([2, 45])), l2=l2)
     assert_certified(path, X, y, labels, tau, l2=l2)
 
@@ -143,3 +155,9 @@ def test_choice_skips_uncertified_fits_and_breaks_ties_towards_large_lambda_then
     assert best_fit(errors, errors > 0) == (1, 1)
     with pytest.raises(ValueError, match="No fit reached"):
         best_fit(errors, errors < 0)
+
+
+def test_choice_counts_errors_that_differ_by_rounding_as_a_tie():
+    certified = np.ones((2, 2), dtype=bool)
+    assert best_fit(np.array([[2, 1 - 1e-12], [1, 2]]), certified) == (1, 0)
+    assert best_fit(np.array([[2, 1 - 1e-6], [1, 2]]), certified) == (0, 1)

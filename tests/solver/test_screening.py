@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import sparse
 
 from sgl import sgl_path
 from sgl.solver.bcd import bcd_path
@@ -14,18 +15,20 @@ from tests import oracles
 def test_no_rule_discards_a_coefficient_of_the_optimum(seed):
     rng = np.random.default_rng(seed)
     X, y, labels = oracles.random_problem(seed, 15, 40)
-    tau, l2 = [0, 1, rng.random()][seed % 3], [0, 0.5][seed % 2]
+    tau = [0, 1, rng.random()][seed % 3]
+    l2 = [0, 0.5][seed % 2]
     problem, order = build_problem(X, y, labels, tau, l2=l2)
     lam = problem.lambda_max * rng.choice([0.99, 0.9, 0.6, 0.1])
     optimum = oracles.cvxpy_fit(X, y, labels, tau, lam, l2=l2)[order]
     exact = sgl_path(X, y, labels, tau, [lam], l2=l2, tol=1e-14).coefs.toarray()[0][order]
     needed = np.abs(optimum) > 1e-5
     assert needed.any()
-    for beta in [exact, 0 * exact, *(optimum + 10.0**-k * rng.standard_normal(40) for k in range(9))]:
+    everything = Subproblem(problem, np.arange(40))
+    perturbed = [optimum + 10.0**-k * rng.standard_normal(40) for k in range(9)]
+    for beta in [exact, 0 * exact, *perturbed]:
+        certificate = problem.certify(lam, beta)
         for rule in RULES:
-            kept = Screener(problem, rule).survivors(
-                Subproblem(problem, np.arange(40)), lam, problem.certify(lam, beta)
-            )
+            kept = Screener(problem, rule).survivors(everything, lam, certificate)
             assert kept[needed].all(), rule
 
 
@@ -56,10 +59,14 @@ def test_screening_does_not_change_the_path(solver, rule):
 def test_groups_left_unread_never_hold_the_dual_norm(tau):
     rng = np.random.default_rng(3)
     X, y, _ = oracles.random_problem(3, 20, 400)
-    labels, tracker = np.arange(400) // 4, CorrelationTracker(build_problem(X, y, 4, tau)[0], skip_safely=True)
-    residual, skipped = y, 0
+    labels = np.arange(400) // 4
+    problem, _ = build_problem(X, y, 4, tau)
+    tracker = CorrelationTracker(problem, skip_safely=True)
+    residual = y
+    skipped = 0
     for _ in range(80):  # more than the tracker has planes, so it must reuse them
-        earlier, residual = residual, residual + 10 ** rng.uniform(-3, 0) * rng.standard_normal(20)
+        earlier = residual
+        residual = earlier + 10 ** rng.uniform(-3, 0) * rng.standard_normal(20)
         truth = X.T @ residual
         lam = oracles.dual_norm(truth, labels, tau) * rng.uniform(0.6, 1)
         wrong = ~np.isclose(tracker.measure(residual, earlier, lam, np.array([0])), truth, rtol=1e-9)
@@ -67,3 +74,41 @@ def test_groups_left_unread_never_hold_the_dual_norm(tau):
         assert oracles.dual_norm(truth * wrong, labels, tau) < lam
         skipped += wrong.sum()
     assert skipped > 80 * 400 / 4
+
+
+@pytest.mark.parametrize("tau", [0, 0.4, 1])
+@pytest.mark.parametrize("l2", [0, 3.0])
+def test_gap_safe_keeps_exactly_what_the_papers_theorems_keep(tau, l2):
+    """The bounds are slack on most problems, so a sphere that is too small seldom loses a coefficient."""
+    X, y, _ = oracles.random_problem(4, 20, 200)
+    labels = np.arange(200) // 4
+    problem, _ = build_problem(X, y, 4, tau, l2=l2)
+    lam = 0.5 * problem.lambda_max
+    beta = 0.8 * sgl_path(X, y, 4, tau, [lam], l2=l2).coefs.toarray()[0]
+
+    augmented = np.vstack([X, np.sqrt(l2) * np.eye(200)])
+    correlations = X.T @ (y - X @ beta) - l2 * beta
+    centre = np.abs(correlations) / max(lam, oracles.dual_norm(correlations, labels, tau))
+    radius = np.sqrt(2 * oracles.gap(X, y, beta, labels, tau, lam, l2=l2)) / lam
+    expected = centre + radius * np.linalg.norm(augmented, axis=0) >= tau
+    for group in oracles.members(labels):
+        excess = np.linalg.norm(np.maximum(centre[group] - tau, 0)) or centre[group].max() - tau
+        if excess + radius * np.linalg.norm(augmented[:, group], 2) < (1 - tau) * np.sqrt(len(group)):
+            expected[group] = False
+
+    everything = Subproblem(problem, np.arange(200))
+    kept = Screener(problem, "gap_safe").survivors(everything, lam, problem.certify(lam, beta))
+    assert 0 < expected.sum() < 200
+    np.testing.assert_array_equal(kept, expected)
+
+
+@pytest.mark.parametrize("container", [np.array, sparse.csc_array])
+@pytest.mark.parametrize("n", [10, 50])
+def test_group_norms_are_spectral_and_include_l2(container, n):
+    X, y, _ = oracles.random_problem(5, n, 48)
+    labels = np.repeat(np.arange(4), [1, 3, 4, 40])
+    problem, _ = build_problem(container(X), y, labels, 0.4, l2=2.0)
+    augmented = np.vstack([X, np.sqrt(2.0) * np.eye(48)])
+    expected = [np.linalg.norm(augmented[:, group], 2) for group in oracles.members(labels)]
+    np.testing.assert_allclose(problem.group_norms, expected)
+    np.testing.assert_allclose(problem.column_norms, np.linalg.norm(augmented, axis=0))

@@ -1,9 +1,10 @@
 PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 INSTALL := $(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable
 
-.PHONY: demo test lint format bench install
+.PHONY: demo test quick lint format bench install
 
 demo: install
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
@@ -11,12 +12,16 @@ demo: install
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope
+	$(PYTEST)
+
+quick: .venv/installed-dev
+	$(PYTEST) -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --disable-error-code name-defined workflow/scripts
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/lint-imports
 	$(BIN)/snakemake --lint

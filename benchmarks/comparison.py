@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks import problems, solvers
 from sgl.experiments.simulation import Task, paper_simulation
-from sgl.plots.style import figure
+from sgl.plots.style import drawing, save
 from sgl.solver.warm_up import compile_kernels
 
 Row = dict[str, Any]
@@ -104,8 +104,8 @@ def draw_comparison(table: pd.DataFrame, path: str) -> None:
     by_problem = table.groupby("problem", sort=False)
     inches = (8, 0.9 + 0.3 * len(table))
     time_limits = (table["seconds"].min() / 2, table["seconds"].max() * LABEL_ROOM)
-    with figure(path, "Time on one thread, and the largest gap / ‖y‖²", inches, False) as canvas:
-        panels = canvas.subplots(len(by_problem), sharex=True, squeeze=False, height_ratios=by_problem.size())
+    with drawing("Time on one thread, and the largest gap / ‖y‖²", inches, simulated=False) as figure:
+        panels = figure.subplots(len(by_problem), sharex=True, squeeze=False, height_ratios=by_problem.size())
         for axes, (name, rows) in zip(panels[:, 0], by_problem, strict=True):
             colours = [OUR_COLOUR if solver.startswith(("sgl", "bcd")) else PEER_COLOUR for solver in rows["solver"]]
             labels = [_bar_label(seconds, gap) for seconds, gap in zip(rows["seconds"], rows["gap"], strict=True)]
@@ -114,6 +114,7 @@ def draw_comparison(table: pd.DataFrame, path: str) -> None:
             axes.set(title=name, xlim=time_limits)
             axes.invert_yaxis()
         axes.set_xlabel("Seconds")
+    save(figure, path)
 
 
 def _bar_label(seconds: float, gap: float) -> str:

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
+from sgl import open_field
 from sgl.analysis.anomalies import paper_anomalies
-from sgl.config.model import Data, Variable
 from sgl.data.grid import Grid
-from sgl.data.record import open_record
 from sgl.data.simulate import simulate_planet
-from sgl.data.survey import coverage_of, shared_layout
 from sgl.experiments.simulation import Task
+from sgl.months import months_of
 
 
 def planet(months: int = 814, seed: int = 0) -> Task:
@@ -22,19 +22,18 @@ def planet(months: int = 814, seed: int = 0) -> Task:
 
 def darwin(folder: Path) -> Task:
     """The training half for Darwin's pressure, from Reanalysis pressure and winds."""
-    variables = [Variable(name=name, path=str(folder / f"{name}.mon.mean.nc")) for name in ("slp", "uwnd", "vwnd")]
-    months, grid = shared_layout(list(map(coverage_of, variables)), Data())
-    fields = []
-    for variable in variables:
-        with open_record(variable) as record:
-            fields.append(record.monthly(months, grid).to_numpy())
-    return _training_half(fields, months, grid, (-12.46, 130.84), 0.2, 3.0)
+    fields = xr.align(*(open_field(folder / f"{name}.mon.mean.nc", name) for name in ("slp", "uwnd", "vwnd")))
+    months = months_of(fields[0]["time"])
+    return _training_half(
+        [field.to_numpy() for field in fields], months, Grid.of(fields[0]), (-12.46, 130.84), 0.2, 3.0
+    )
 
 
 def _training_half(
     fields: list[np.ndarray], months: np.ndarray, grid: Grid, place: tuple[float, float], tau: float, delta: float
 ) -> Task:
-    half, others = len(months) // 2, np.ones(grid.shape, dtype=bool)
+    half = len(months) // 2
+    others = np.ones(grid.shape, dtype=bool)
     others[grid.cell_at(*place)] = False
     stacked = np.stack([paper_anomalies(field, months)[:half] for field in fields], axis=-1)
     X = np.asfortranarray(stacked[:, others].reshape(half, -1))
@@ -43,12 +42,19 @@ def _training_half(
 
 def dual_norm(task: Task, xi: np.ndarray) -> float:
     """The least scale at which ‖soft(ξ_g, τ·scale)‖ ≤ (1 − τ)·w·scale in every group, by bisection."""
-    sizes, radius = np.abs(xi).reshape(-1, task.groups), (1 - task.tau) * task.groups**0.5
-    fails, holds = 0.0, float(np.abs(xi).max()) * task.groups
+    sizes = np.abs(xi).reshape(-1, task.groups)
+    radius = (1 - task.tau) * task.groups**0.5
+    fails = 0.0
+    holds = float(np.abs(xi).max()) * task.groups
     while holds - fails > 1e-15 * holds:
         scale = (fails + holds) / 2
-        violating = sizes[((sizes - task.tau * scale).clip(0) ** 2).sum(axis=1) > (radius * scale) ** 2]
-        fails, holds, sizes = (scale, holds, violating) if len(violating) else (fails, scale, sizes)
+        excess = ((sizes - task.tau * scale).clip(0) ** 2).sum(axis=1)
+        violates = excess > (radius * scale) ** 2
+        if violates.any():
+            fails = scale
+            sizes = sizes[violates]  # the other groups hold at every larger scale too
+        else:
+            holds = scale
     return holds
 
 
@@ -58,7 +64,8 @@ def lambda_grid(task: Task) -> np.ndarray:
 
 def worst_gap(task: Task, coefs: np.ndarray, lambdas: np.ndarray) -> float:
     """The largest gap over ‖y‖², for coefficients on (λ, column)."""
-    residuals, gaps = task.y - coefs @ task.X.T, []
+    residuals = task.y - coefs @ task.X.T
+    gaps = []
     for beta, rho, xi, lam in zip(coefs, residuals, residuals @ task.X, lambdas, strict=True):
         lengths = np.sqrt((beta.reshape(-1, task.groups) ** 2).sum(axis=1) * task.groups)
         primal = rho @ rho / 2 + lam * (task.tau * np.abs(beta).sum() + (1 - task.tau) * lengths.sum())

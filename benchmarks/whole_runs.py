@@ -74,7 +74,8 @@ def _measure(folder: Path, arguments: list[str]) -> Row:
     The largest job is the largest of any so far in this process, so run `coarsen` by itself.
     """
     command = [sys.executable, "-m", "snakemake", "--cores", "8", "-s", str(SNAKEFILE), "-d", str(folder), *arguments]
-    started, total = time.perf_counter(), 0
+    started = time.perf_counter()
+    total = 0
     with subprocess.Popen(command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / ".numba")}) as run:
         while run.poll() is None:
             sizes = []
@@ -87,7 +88,8 @@ def _measure(folder: Path, arguments: list[str]) -> Row:
     largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     if run.returncode:
         raise subprocess.CalledProcessError(run.returncode, command)
-    seconds, disk = time.perf_counter() - started, sum(file.stat().st_size for file in folder.glob("results/**/*"))
+    seconds = time.perf_counter() - started
+    disk = sum(file.stat().st_size for file in folder.glob("results/**/*"))
     return {
         "seconds": seconds,
         "largest job GiB": largest / 2**30,

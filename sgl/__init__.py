@@ -1,22 +1,55 @@
-"""The Sparse-Group Lasso, certified by its duality gap, and a climate workflow built on it."""
+"""Which parts of the planet predict a place? A certified Sparse-Group Lasso, and climate analyses built on it."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sgl import plots
+    from sgl.analysis.analyse import analyse
+    from sgl.data.example import simulated_planet
+    from sgl.data.opening import open_field, open_series
+    from sgl.errors import InputError
     from sgl.estimators import SparseGroupLasso, SparseGroupLassoCV
+    from sgl.forecast.predict import predict
     from sgl.solver.path import SGLPath, sgl_path
 
 __version__ = "0.1.0"
-__all__ = ["SGLPath", "SparseGroupLasso", "SparseGroupLassoCV", "sgl_path"]
+__all__ = [
+    "InputError",
+    "SGLPath",
+    "SparseGroupLasso",
+    "SparseGroupLassoCV",
+    "analyse",
+    "open_field",
+    "open_series",
+    "plots",
+    "predict",
+    "sgl_path",
+    "simulated_planet",
+]
+
+_MODULE_OF = {
+    "InputError": "sgl.errors",
+    "SGLPath": "sgl.solver.path",
+    "SparseGroupLasso": "sgl.estimators",
+    "SparseGroupLassoCV": "sgl.estimators",
+    "analyse": "sgl.analysis.analyse",
+    "open_field": "sgl.data.opening",
+    "open_series": "sgl.data.opening",
+    "predict": "sgl.forecast.predict",
+    "sgl_path": "sgl.solver.path",
+    "simulated_planet": "sgl.data.example",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # On first use, so that a workflow job pays for numba or scikit-learn only if it needs them.
-    if name not in __all__:
+    # On first use, so that a program pays for numba, xarray or matplotlib only if it needs them.
+    if name == "plots":
+        return import_module("sgl.plots")
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'sgl' has no attribute {name!r}")
-    return getattr(import_module("sgl.estimators" if name.startswith("Sparse") else "sgl.solver.path"), name)
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*globals(), *__all__])
+    return sorted({*globals(), *__all__})

@@ -4,7 +4,19 @@ ERROR_MARK = "Error: "
 
 
 class InputError(ValueError):
-    """Names the cause and the remedy. It is shown as one line, with no traceback."""
+    """A file, an array or a setting cannot be used as it is.
+
+    The message names the cause and the remedy. The workflow shows it as one line, with no traceback.
+
+    Examples
+    --------
+    >>> import sgl
+    >>> try:
+    ...     sgl.open_field("absent.nc", name="sst")
+    ... except sgl.InputError as error:
+    ...     print(error)
+    No file matches absent.nc. Check the path.
+    """
 
 
 class DamagedFileError(InputError):

@@ -1,6 +1,12 @@
 """Months as whole numbers, 12·year + month − 1, which mean the same in every calendar."""
 
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+# NumPy counts its months from January 1970.
+NUMPY_EPOCH = 12 * 1970
 
 
 def month_number(label: str) -> int:
@@ -13,5 +19,19 @@ def month_label(number: int) -> str:
 
 
 def list_months(numbers: Iterable[int]) -> str:
+    """The first few, for a message."""
     labels = [month_label(number) for number in numbers]
-    return ", ".join(labels[:3]) + (f" and {len(labels) - 3} more" if len(labels) > 3 else "")
+    listed = ", ".join(labels[:3])
+    if len(labels) > 3:
+        listed += f" and {len(labels) - 3} more"
+    return listed
+
+
+def first_days(months: np.ndarray) -> np.ndarray:
+    """Each month's first day. In seconds, since nanoseconds cannot reach a model's year 1."""
+    return (months - NUMPY_EPOCH).astype("datetime64[M]").astype("datetime64[s]")
+
+
+def months_of(dates: Any) -> np.ndarray:
+    """The month number of each datetime64."""
+    return np.asarray(dates).astype("datetime64[M]").astype(int) + NUMPY_EPOCH

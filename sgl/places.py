@@ -2,5 +2,8 @@
 
 
 def place_label(lat: float, lon: float) -> str:
+    """As 14.7°N 17.4°W."""
     east = round((lon + 180) % 360 - 180, 4)
-    return f"{abs(lat):g}°{'S' if lat < 0 else 'N'} {abs(east):g}°{'W' if east < 0 else 'E'}"
+    north_or_south = "S" if lat < 0 else "N"
+    east_or_west = "W" if east < 0 else "E"
+    return f"{abs(lat):g}°{north_or_south} {abs(east):g}°{east_or_west}"

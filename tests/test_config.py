@@ -1,9 +1,14 @@
 from pathlib import Path
 
 import pytest
+import yaml
 
-from sgl.config.loading import load_config
+from sgl.config.loading import merge, read_yaml
+from sgl.data.sources import ARCHIVES
+from sgl.data.sources.archive import Archive
 from sgl.errors import InputError
+from sgl.run.configuration import Given, check_config, refuse_late_configfiles, resolve
+from sgl.run.plan import Plan
 
 ROOT = Path(__file__).parents[1]
 TARGET = "targets: [{name: São Paulo, variable: air, lat: 23.5S, lon: 46.6 W}]\n"
@@ -11,16 +16,29 @@ TARGET = "targets: [{name: São Paulo, variable: air, lat: 23.5S, lon: 46.6 W}]\
 
 def load(text, encoding="utf-8", **overrides):
     Path("c.yaml").write_text(text, encoding)
-    return load_config(["c.yaml"], overrides)
+    return load_config("c.yaml", overrides)
+
+
+def load_config(path, overrides=None):
+    """As `snakemake --config file=...` does."""
+    keys = {"file": str(path), **(overrides or {})}
+    return resolve(Given(ROOT, config=keys, command_line_keys=keys))[0]
+
+
+def with_directive(text, edit=lambda config: config, **command_line):
+    """As a Snakefile with `configfile:` does. Snakemake has let YAML guess at the types."""
+    Path("my.yaml").write_text(text, "utf-8")
+    config = edit(merge(yaml.safe_load(text), command_line))
+    return resolve(Given(ROOT, config, directive_files=[Path("my.yaml")], command_line_keys=command_line))
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.stem)
 def test_shipped_configs_are_valid(path):
-    assert load_config([path]).targets
+    assert check_config(read_yaml(path)).targets
 
 
 def test_the_default_is_the_papers_analysis():
-    config = load_config([ROOT / "config/config.yaml"])
+    config = resolve(Given(ROOT))[0]
     assert (config.data.start, config.data.end, len(config.data.variables)) == ("1948-01", "2015-10", 7)
     assert (config.targets[0].lat, config.targets[0].lon) == (14.7, -17.4)
     assert config.fit == load(TARGET).fit
@@ -79,6 +97,9 @@ def test_overrides_arrive_as_strings():
         (TARGET + "data: {source: files}", "list variables"),
         (TARGET + "data: {variables: [{name: air, path: a.nc}]}", "Set source: files"),
         (TARGET + "data:\n\tend: 2000", "line 3"),
+        (TARGET + "data: {source: ncep}", "'ncep' is not known. Choose one of ncep-r1"),
+        (TARGET + "data: {variables: []}", "variables is empty"),
+        *((TARGET + f"{key}: {{}}", "Did you mean") for key in ("fti", "Data", "forcasts", "stabilty", "rum")),
         ("run: a", "targets: this key is required"),
     ],
 )
@@ -86,3 +107,68 @@ def test_a_mistake_gets_one_line(text, message):
     with pytest.raises(InputError, match=message) as raised:
         load(text)
     assert "\n" not in str(raised.value)
+
+
+NORWAY = "targets: [{name: NO, variable: air, lat: 060, lon: 010}]\n"
+
+
+def test_a_configfile_directive_replaces_the_default_and_is_read_as_written():
+    config, notes = with_directive(NORWAY + "fit: {delta: 2}", fit={"n_lambdas": "7"})
+    assert (config.run, config.fit.delta, config.fit.n_lambdas, notes) == ("default", 2, 7, [])
+    assert [(target.name, target.lat) for target in config.targets] == [("NO", 60)]
+
+
+def test_a_snakefile_may_edit_the_config_or_pass_on_one_block():
+    def add_target(config):
+        return config | {"targets": [*config["targets"], {"name": "b", "variable": "air", "lat": 1, "lon": 2}]}
+
+    assert [target.lat for target in with_directive(NORWAY, add_target)[0].targets] == [60, 1]
+    config, _ = with_directive(f"mine: 1\nclimate:\n  {NORWAY}", lambda config: config["climate"])
+    assert (config.targets[0].name, config.targets[0].lat) == ("NO", 60)
+
+
+def test_the_default_config_stays_beneath_command_line_keys_and_the_users_own_file():
+    assert with_directive("samples: [a]")[0].run == "paper"
+    keys = {"targets": [{"name": "b", "variable": "air", "lat": "1", "lon": "2"}]}
+    assert resolve(Given(ROOT, config=keys, command_line_keys=keys))[0].run == "paper"
+    assert resolve(Given(ROOT, config=keys))[0].run == "default"
+
+
+def test_own_keys_pass_and_a_misplaced_one_of_ours_is_pointed_out():
+    _, notes = with_directive(TARGET + "samples: [a]\ndataset: x\nmy_targets: 1\nthreads: 4\nleads: [1]")
+    assert len(notes) == 5
+    assert [note for note in notes if "move it" in note] == [notes[-1]]
+    assert notes[-1].endswith("under forecast:")
+
+
+def test_two_configs_at_once_and_one_that_comes_too_late_are_refused():
+    Path("a.yaml").write_text(TARGET, "utf-8")
+    with pytest.raises(InputError, match="Both --configfile and --config file="):
+        resolve(Given(ROOT, command_line_files=[Path("a.yaml")], command_line_keys={"file": "a.yaml"}))
+    with pytest.raises(InputError, match="Move it above"):
+        refuse_late_configfiles([Path("a.yaml")])
+
+
+def test_a_new_source_is_one_entry(monkeypatch):
+    made_up = Archive("Made up", "By us.", ["http://127.0.0.1:1/"], {"sst": ["sea.nc"]}, "1900-01", "1999-12", 10)
+    monkeypatch.setitem(ARCHIVES, "made-up", made_up)
+    plan = Plan(load(TARGET.replace("air", "sst") + "data: {source: made-up}"))
+    assert (plan.to_download, plan.all_variable_files()) == (["sst"], ["resources/made-up/sst.mon.mean.nc"])
+    assert (plan.config.data.mirrors, plan.design_mb) == (made_up.mirrors, pytest.approx(8e-6 * 1200 * 19 * 36))
+
+
+SIMULATED = {"source": "simulated", "resolution": 15}
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ({"source": "simulated", "resolution": 0.1}, r"need .* GB.*Set data.resolution: "),
+        (SIMULATED | {"start": 2014}, "only 22 months.*data.start"),
+        (SIMULATED | {"start": 2008}, "need 12 years"),
+        ({"source": "files", "variables": [{"name": "air", "path": "no.nc"}]}, "No file matches no.nc"),
+    ],
+)
+def test_the_plan_refuses_what_cannot_work(data, message):
+    with pytest.raises(InputError, match=message):
+        Plan(load(TARGET + "forecast: {}", data=data))

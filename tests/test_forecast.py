@@ -1,21 +1,36 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 import xskillscore as xs
+from scipy import stats
 from scipy.signal import lfilter
 from sklearn.linear_model import Lasso, LinearRegression, Ridge
 
 from sgl import sgl_path
-from sgl.config.model import Forecast
-from sgl.forecast.cases import Fold, Predictors, build_cases
+from sgl.analysis.about import About
+from sgl.analysis.columns import Columns
+from sgl.config.model import Fit, Forecast, Stability
+from sgl.data.grid import Grid
+from sgl.forecast.cases import build_cases
 from sgl.forecast.climatology import Climatology
-from sgl.forecast.hindcast import hindcast
-from sgl.forecast.models import RIDGE_PENALTIES, baseline_candidates
+from sgl.forecast.fold import Fold
+from sgl.forecast.hindcast import forecast_lead
+from sgl.forecast.models import MODELS
+from sgl.forecast.models.base import HeldOutErrors, Model
+from sgl.forecast.models.ridge import PENALTIES
+from sgl.forecast.predictors import PredictorSeries
 from sgl.forecast.schedule import Schedule
 from sgl.forecast.skill import TERCILES, block_resamples, msess_interval, reliability, score, verdict
+from sgl.forecast.stability import forecast_stability
+from sgl.forecast.tables import hindcast_table, outlook_table, skill_table
+from sgl.forecast.tuning import tune
+from sgl.forecast.verification import verify
 from sgl.months import month_label, month_number
 
+ABOUT = About("t", None, None, None, None, None, "1970-01", "2009-12", True, {"a": "a", "b": "b"})
 N = 480
 MONTHS = 12 * 1970 + np.arange(N)
 SEASON = 5 * np.cos(2 * np.pi * MONTHS / 12)
@@ -28,13 +43,28 @@ def world(seed, link=1.0):
     return 20 + SEASON + link * np.roll(predictors[:, 3], 2) + rng.standard_normal(N), predictors + SEASON[:, None]
 
 
-def run(values, predictors, lead=2, **settings):
-    schedule = Schedule(MONTHS, lead, Forecast(taus=[0.5], refit_years=7, **settings))
-    return hindcast(values, Predictors(predictors, np.arange(24) // 2), schedule, {"tol": 1e-8})[0]
+def in_pairs(predictors):
+    present = np.ones((1, 12, 2), dtype=bool)
+    return PredictorSeries(predictors, Columns(Grid(np.zeros(1), np.arange(12.0)), ["a", "b"], present))
+
+
+def forecasts(values, predictors, lead=2, fit=None, **settings):
+    settings = Forecast(**{"taus": [0.5], "refit_years": 7} | settings)
+    casts = forecast_lead(values, in_pairs(predictors), Schedule(MONTHS, lead, settings), fit or Fit())
+    return verify([casts], settings, ABOUT)
+
+
+def run(*arguments, **settings):
+    return hindcast_table(forecasts(*arguments, **settings))
 
 
 def scores(table, model="sgl"):
-    return pd.Series(score(table[table.model == model], table[table.model == "climatology"], 12))
+    ours, normal = (xr.Dataset.from_dataframe(table[table.model == name]) for name in (model, "climatology"))
+    return pd.Series(score(ours, normal, 12))
+
+
+def cases_at(values, predictors, issues, **settings):
+    return build_cases(values, in_pairs(predictors), Schedule(MONTHS, 2, Forecast(**settings)), np.array(issues))
 
 
 @pytest.fixture(scope="module")
@@ -129,11 +159,9 @@ def test_the_climatology_of_white_noise_is_not_noisy():
 
 def test_projecting_out_the_own_value_leaves_it_unpenalised():
     values, predictors = world(4)
-    cases = build_cases(
-        values, Predictors(predictors, np.arange(24)), Schedule(MONTHS, 2, Forecast()), np.arange(300, 310)
-    )
+    cases = cases_at(values, predictors, range(300, 310))
     n = len(cases.y)
-    fold = cases.without_own(np.arange(n), np.arange(n, n + 10))
+    fold = cases.fold(np.arange(n), np.arange(n, n + 10))
     ours = fold.persistence + fold.new @ sgl_path(fold.X, fold.y, 1, lambdas=[20], tol=1e-13).coefs.toarray()[0]
     joint = np.column_stack([1e5 * cases.own, cases.X])  # so large a column has next to no penalty
     theirs = Lasso(20 / n, fit_intercept=False, tol=1e-13).fit(joint[:n], cases.y).predict(joint[n:])
@@ -144,8 +172,8 @@ def test_projecting_out_the_own_value_leaves_it_unpenalised():
 def test_baselines_agree_with_scikit_learn(p):
     rng = np.random.default_rng(5)
     X, y, new = rng.standard_normal((30, p)), rng.standard_normal(30), rng.standard_normal((4, p))
-    candidates = baseline_candidates(Fold(X, y, new, np.zeros(4)))
-    ridge = Ridge(RIDGE_PENALTIES[20] * np.sum(X**2), fit_intercept=False).fit(X, y)
+    candidates = {name: MODELS[name](None, Fit()).candidates(Fold(X, y, new, np.zeros(4))) for name in ("ridge", "pcr")}
+    ridge = Ridge(PENALTIES[20] * np.sum(X**2), fit_intercept=False).fit(X, y)
     np.testing.assert_allclose(candidates["ridge"][21], ridge.predict(new))
     axes = np.linalg.svd(X)[2][:3].T
     np.testing.assert_allclose(
@@ -185,3 +213,120 @@ def test_the_bootstrap_interval_covers_the_truth_despite_autocorrelation():
         low, high = msess_interval(noise**2, (signal + noise) ** 2, block_resamples(360, 24))
         hits.append(low < 0.5 < high)
     assert np.mean(hits) > 0.82
+
+
+def test_predictors_are_clipped_departures_from_their_last_ten_years():
+    values, predictors = world(5)
+    predictors += np.linspace(0, 4, N)[:, None]
+    predictors[305, 0] = 1000
+    cases = cases_at(values, predictors, range(300, 310), history=2)
+
+    table = pd.DataFrame(predictors)
+    known = table[:301].groupby(MONTHS[:301] % 12)
+    anomalies = (table - known.mean().loc[MONTHS % 12].values) / known.std(ddof=0).loc[MONTHS % 12].values
+    anomalies = anomalies.clip(-5, 5)
+    last_ten_years = anomalies.rolling(120, min_periods=1)
+    expected = (anomalies - last_ten_years.sum() / last_ten_years.count().clip(lower=60)).values
+    rows = np.r_[cases.training, 300:310]
+    np.testing.assert_allclose(cases.X[:, ::2], expected[rows], atol=1e-10)
+    np.testing.assert_allclose(cases.X[:, 1::2], expected[rows - 1], atol=1e-10)
+
+
+def test_the_targets_own_anomaly_is_clipped():
+    values, predictors = world(5)
+    values[[302, 305]] = 1000, -1000
+    assert cases_at(values, predictors, [300, 302, 305]).own[-2:].tolist() == [5, -5]
+
+
+@pytest.mark.parametrize(("season_start", "step"), [(None, 1), (7, 12)])
+def test_the_climatology_follows_the_last_ten_years_that_were_observed(season_start, step):
+    values = np.linspace(0, 20, N) + world(6, link=0)[0]
+    schedule = Schedule(MONTHS, 2, Forecast(season_start=season_start))
+    issue = 12 * 35 + 4
+    expected = Climatology.fit(values, schedule, 239).expected[issue]
+
+    def moves_it(month):
+        nudged = values.copy()
+        nudged[month] += 1
+        return not np.isclose(Climatology.fit(nudged, schedule, 239).expected[issue], expected, rtol=0, atol=1e-9)
+
+    observed = [month for month in range(issue - 119, issue + 1) if step == 1 or month % 12 == 6]
+    assert [month for month in range(240, N) if moves_it(month)] == observed
+
+
+def test_an_uncertified_fit_is_never_chosen_and_is_reported():
+    starved = forecasts(*world(0), fit=Fit(tol=1e-300, max_iter=1), l2=[0])
+    outlook = outlook_table(starved).iloc[0]
+    assert outlook.uncertified > 0
+    assert outlook.max_gap > 1e-8
+    assert f"{outlook.uncertified} candidates missed fit.tol" in outlook.verdict
+    np.testing.assert_allclose(starved.forecast.sel(model="sgl"), starved.forecast.sel(model="persistence"))
+
+
+@pytest.mark.parametrize(("gains", "l2"), [([0.1, 0.1, 0.1, 0.12, 0.08], 0), ([0.3, -0.1, 0.2, -0.1, 0.2], 50)])
+def test_a_smaller_l2_has_to_be_clearly_better(gains, l2):
+    cases = cases_at(*world(0), [300], taus=[0.5], n_lambdas=2)
+    model = MODELS["sgl"](cases, Fit())
+    tune({"sgl": model}, cases)
+    by_fold = np.column_stack([np.full(5, 2), np.ones(5), np.full(5, 2), 1 - np.array(gains)])
+    model.choose(HeldOutErrors(by_fold, np.ones(5)))
+    assert (model.choice.penalties.l2, model.choice.sparsest.l2) == (l2, 0)
+
+
+def test_a_new_model_is_one_entry_and_is_tuned_like_the_rest(monkeypatch):
+    class Guesses(Model):
+        label = "Guesses"
+
+        def candidates(self, fold):
+            return np.stack([fold.persistence + 9, fold.persistence, fold.persistence - 9])
+
+    monkeypatch.setitem(MODELS, "guesses", Guesses)
+    skill = skill_table(forecasts(*world(0))).set_index("model")
+    pd.testing.assert_series_equal(skill.loc["guesses"], skill.loc["persistence"], check_names=False)
+
+
+def test_tuning_averages_the_folds_and_weighs_their_errors_by_size():
+    cases = cases_at(*world(0), [40, 41], folds=4)
+    forecasts, errors = [], []
+    for fitted, held in cases.schedule.folds(cases.training):
+        line = LinearRegression(fit_intercept=False).fit(cases.own[fitted, None], cases.y[fitted])
+        forecasts.append(line.predict(cases.own[-2:, None]))
+        errors.extend(line.predict(cases.own[held, None]) - cases.y[held])
+    tuned = tune({"p": MODELS["persistence"](cases, Fit())}, cases)["p"]
+    np.testing.assert_allclose(tuned.forecasts, np.mean(forecasts, axis=0))
+    assert tuned.error == pytest.approx(np.sqrt(np.mean(np.square(errors))))
+
+
+def test_the_climatologys_interval_is_the_textbook_one_for_a_new_year():
+    values, predictors = world(7, link=0)
+    first = run(values, predictors, season_start=7).query("model == 'climatology'").iloc[0]
+    julys = values[6:240:12]
+    new_year = stats.t(19, julys.mean(), julys.std(ddof=1) * np.sqrt(1 + 1 / 20))
+    found = first[["low", "lower_tercile", "forecast", "upper_tercile", "high"]].astype(float)
+    np.testing.assert_allclose(found, new_year.ppf([0.1, 1 / 3, 0.5, 2 / 3, 0.9]))
+
+
+def test_forecast_stability_scales_both_penalties_to_each_resample(monkeypatch):
+    asked = []
+
+    def spy(X, y, groups, tau, fit, lambdas, l2):
+        asked.append((len(y), tau, lambdas[0], l2))
+        return sgl_path(X, y, groups, tau, lambdas, l2=l2)
+
+    monkeypatch.setattr("sgl.forecast.stability.quiet_path", spy)
+    values, predictors = world(0)
+    model = xr.Dataset({"sparsest_tau": 0.7, "sparsest_alpha": 0.2, "sparsest_l2": 3.0})
+    schedule = Schedule(MONTHS, 2, Forecast())
+    frequency = forecast_stability(values, in_pairs(predictors), schedule, model, Fit(), Stability(resamples=4))
+    n, tau, lam, l2 = np.transpose(asked)
+    np.testing.assert_allclose([tau, lam, l2], [np.full(4, 0.7), 0.2 * np.sqrt(478 * n), 3 * n])
+    assert frequency.values.tolist() == [[0, 1, *[0] * 10]]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "correlation_low", "words"),
+    [(-0.3, -0.1, 0.1, "No skill"), (-0.01, 0.3, 0.1, "told from zero \\("), (0.1, 0.3, -0.01, "only lessen")],
+)
+def test_verdicts(low, high, correlation_low, words):
+    measured = {"msess": 0, "msess_low": low, "msess_high": high, "correlation": 0, "correlation_low": correlation_low}
+    assert re.search(words, verdict(measured))

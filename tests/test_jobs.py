@@ -12,11 +12,14 @@ from sgl.experiments.dual_balls import dual_ball
 from sgl.experiments.screening import active_shares, time_path
 from sgl.experiments.simulation import paper_simulation
 from sgl.files import replacing
-from sgl.stages.storage import write_csv
+from sgl.run import code_digest
+from sgl.run.folders import folder_names
+from sgl.run.outdated import PlannedJob, outdated_by, set_aside
+from sgl.run.storage import write_csv
 
 
 def in_a_job(code, threads=1):
-    script = f"import dask, numba, numpy\nfrom sgl.stages.job import job\nwith job('job.log', {threads}):\n    {code}"
+    script = f"import dask, numba, numpy\nfrom sgl.run.job import job\nwith job('job.log', {threads}):\n    {code}"
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env={})
 
 
@@ -45,6 +48,78 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_no_other():
 def test_tables_hold_no_formulas():
     write_csv("t.csv", pd.DataFrame({"variable": ["=1+1"], "coefficient": [-0.5]}), simulated=False)
     assert Path("t.csv").read_text().splitlines()[1] == "'=1+1,-0.5"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from . import leaf",
+        "from .leaf import VALUE",
+        "from ..inner.leaf import VALUE",
+        "import sgl.inner.leaf",
+        "def later():\n    from sgl.inner import leaf",
+        "TABLE = [import_module('.leaf', __package__)]",
+    ],
+)
+def test_the_code_digest_follows_every_kind_of_import(statement, tmp_path, monkeypatch):
+    monkeypatch.setattr(code_digest, "PACKAGE", tmp_path / "sgl")
+    inner = tmp_path / "sgl/inner"
+    inner.mkdir(parents=True)
+    (inner / "middle.py").write_text(f"{statement}\nif TYPE_CHECKING:\n    from . import unused")
+    (tmp_path / "script.py").write_text("import numpy\nfrom sgl.inner.middle import anything")
+
+    def digest(**contents):
+        for name in ("leaf", "unused", "__init__"):
+            (inner / f"{name}.py").write_text(contents.get(name, ""))
+        return code_digest.code_digest(tmp_path / "script.py")
+
+    assert digest(unused="A = 1") == digest() != digest(leaf="A = 1")
+    assert digest(__init__="A = 1") != digest()
+
+
+def test_no_two_names_share_a_folder_and_all_survive_a_cluster():
+    names = ["<b>", "(B)", "<a>(c)", "(a)<c>", "a,b", "a$b", "a-b", "`a` 5%", '"a"', "São Paulo", "N'Djamena", "<i>"]
+    folders = folder_names(names, ".")
+    assert len({folder.casefold() for folder in folders}) == len(names)
+    assert not set("".join(folders)) & set(',$`"%<')
+    assert [folders[i] for i in (1, 6, 9, 10, 11)] == ["(B)", "a-b", "São Paulo", "N'Djamena", "(i)"]
+    Path("a,b").mkdir()
+    assert folder_names(["a,b"], ".") == ["a,b"]
+
+
+LEADS = ["forecast/coefficients-lead-1.nc", "forecast/coefficients-lead-3.nc"]
+ANALYSIS = ["summary.json", "support_map.png", "stability.nc"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "output", "expected"),
+    [
+        ("prepare_target", "_work/absent", [*ANALYSIS, LEADS[1], "forecast/outlook.csv"]),
+        ("select_model", "summary.json", ANALYSIS),
+        ("assess_stability", "stability.nc", ["stability.nc"]),
+        ("verify_forecasts", "forecast/outlook.csv", [LEADS[1], "forecast/outlook.csv"]),
+        ("issue_forecasts", "forecast/coefficients-lead-6.nc", []),
+        ("draw_maps", "support_map.png", []),
+    ],
+)
+def test_a_repeated_job_sets_aside_what_was_made_from_it(rule, output, expected):
+    folder = Path("run/a")
+    (folder / "forecast").mkdir(parents=True)
+    names = [*ANALYSIS, *LEADS, "forecast/outlook.csv", "my notes.txt"]
+    for name in names:
+        (folder / name).write_text(name)
+    jobs = [PlannedJob(rule, folder, [folder / output], True), PlannedJob("any", folder, [folder / LEADS[0]], False)]
+    set_aside(folder, outdated_by(jobs).get(folder, []))
+    assert {file.read_text() for file in Path("run/_outdated").rglob("*.*")} == set(expected)
+    assert {file.read_text() for file in folder.rglob("*.*")} == set(names) - set(expected)
+
+
+def test_results_set_aside_within_one_second_do_not_replace_each_other():
+    Path("run/a").mkdir(parents=True)
+    for text in "123":
+        Path("run/a/cv.nc").write_text(text)
+        set_aside(Path("run/a"), [Path("run/a/cv.nc")])
+    assert sorted(file.read_text() for file in Path("run/_outdated").rglob("cv.nc")) == list("123")
 
 
 def test_a_slow_rule_is_marked_as_cut_off():

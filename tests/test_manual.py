@@ -1,5 +1,7 @@
 """The manual and the packaging files say what the code does."""
 
+import doctest
+import inspect
 import re
 import tomllib
 from pathlib import Path
@@ -7,9 +9,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+import sgl
 from sgl import __version__
 from sgl.config import model
-from sgl.config.loading import parse_config
+from sgl.run.configuration import check_config
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -19,7 +22,7 @@ SECTIONS = {
     "data.variables": model.Variable,
     "targets": model.Target,
     "targets.box": model.Box,
-    "targets.predictors": model.Predictors,
+    "targets.predictors": model.PredictorLimits,
     "fit": model.Fit,
     "forecast": model.Forecast,
     "stability": model.Stability,
@@ -41,7 +44,7 @@ def test_python_examples_run_and_check_themselves(blocks):
 @pytest.mark.parametrize("blocks", examples("yaml"))
 def test_config_examples_are_valid(blocks):
     for block in blocks:
-        assert parse_config({"targets": [{"name": "a", "series": "a.csv"}]} | yaml.safe_load(block)).targets
+        assert check_config({"targets": [{"name": "a", "series": "a.csv"}]} | yaml.safe_load(block)).targets
 
 
 def test_every_config_key_is_described_with_its_default():
@@ -60,14 +63,30 @@ def test_every_config_key_is_described_with_its_default():
                 ), key
 
 
-def test_the_rule_graph_has_every_rule():
-    rules = {
-        rule
-        for file in ROOT.glob("workflow/rules/*")
-        for rule in re.findall(r"^rule (\w+)", file.read_text("utf-8"), re.M)
-    }
-    graph = re.search(r"flowchart TD(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S)[1]
-    assert set(re.findall(r"\w+", graph)) == rules
+PUBLIC = {name: getattr(sgl, name) for name in sgl.__all__ if name != "plots"}
+PUBLIC |= {f"plots.{name}": getattr(sgl.plots, name) for name in sgl.plots.__all__}
+PASSED_ON = {"analyse": model.Fit, "predict": model.Forecast, "open_field": model.Variable}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_public_name_has_an_example_that_runs(name):
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    for found in doctest.DocTestFinder().find(PUBLIC[name], name, globs={}):
+        runner.run(found)
+    assert runner.failures == 0 < runner.tries
+
+
+@pytest.mark.parametrize("name", sorted(set(PUBLIC) - {"InputError"}))
+def test_each_public_name_describes_its_parameters_and_result(name):
+    text = inspect.getdoc(PUBLIC[name])
+    parameters = inspect.signature(PUBLIC[name]).parameters.values()
+    keys = {parameter.name for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD}
+    if name in PASSED_ON:
+        keys |= set(PASSED_ON[name].model_fields)
+    described = {key for line in re.findall(r"^([\w, ]+?)(?: : .*)?$", text, re.M) for key in line.split(", ")}
+    assert keys <= described
+    assert described & {"Returns", "Attributes"}
+    assert f"`{name.removeprefix('plots.')}" in (ROOT / "docs/api.md").read_text("utf-8").replace("`sgl.", "`")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

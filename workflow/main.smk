@@ -9,6 +9,12 @@ include: "rules/common.smk"
 report: "report/workflow.rst"
 
 
+rule sgl_results:
+    """Everything that the config asks for. It comes first, and so is the default of a Snakefile that uses a module."""
+    input:
+        plan.final_outputs(),
+
+
 include: "rules/data.smk"
 include: "rules/analysis.smk"
 include: "rules/figures.smk"
@@ -16,9 +22,14 @@ include: "rules/forecast.smk"
 include: "rules/experiments.smk"
 
 
+onstart:
+    refuse_late_config()
+    set_aside_outdated()
+
+
 onsuccess:
-    logger.info(closing_words(plan.results, plan.targets, bool(plan.config.forecast)))
+    logger.info(closing_words(stored_findings(plan, check_files=False)))
 
 
 onerror:
-    logger.error(job_errors([plan.logs, "logs/download"], since=STARTED))
+    logger.error(job_errors([LOGS, DOWNLOAD_LOGS], since=STARTED))

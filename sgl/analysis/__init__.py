@@ -1,1 +1,1 @@
-"""Fields in, results out."""
+"""The same-month analysis. Labelled arrays in, labelled arrays out."""

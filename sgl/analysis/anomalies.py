@@ -1,12 +1,21 @@
 """Standardised anomalies: fitted on some months, applied to any. Time is the first axis, and NaN is a gap."""
 
+import logging
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
-MOST_GAPS = 0.1
+from sgl.months import months_of
+
+if TYPE_CHECKING:  # the many solver jobs would each pay for importing it
+    import xarray as xr
+
+MOST_GAPS = 0.1  # as a share of the months
 CONSTANT = 1e-6  # a spread this small beside the mean is float32 rounding, not weather
+BAND_VALUES = 2**20  # worked on at a time, so that the temporary arrays stay small
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -18,46 +27,73 @@ class Seasons:
 
     @classmethod
     def fit(cls, values: np.ndarray, months: np.ndarray) -> "Seasons":
-        mean, spread = np.zeros((2, 12, *values.shape[1:]))
+        mean = np.zeros((12, *values.shape[1:]))
+        spread = np.zeros_like(mean)
         for month in range(12):
             same = values[months % 12 == month].astype(float)
             count = np.maximum(np.isfinite(same).sum(axis=0), 1)
             mean[month] = np.nansum(same, axis=0) / count
             spread[month] = np.sqrt(np.nansum((same - mean[month]) ** 2, axis=0) / count)
-        return cls(mean, np.where(spread > CONSTANT * np.abs(mean), spread, 0.0))
+        varies = spread > CONSTANT * np.abs(mean)
+        return cls(mean, np.where(varies, spread, 0.0))
 
     def apply(self, values: np.ndarray, months: np.ndarray) -> np.ndarray:
+        """In standard deviations. A month that never varied has an anomaly of 0."""
+        divisor = np.where(self.spread > 0, self.spread, np.inf)
         anomalies = np.empty(values.shape)
         for month in range(12):
             same = months % 12 == month
-            anomalies[same] = (values[same] - self.mean[month]) / np.where(
-                self.spread[month], self.spread[month], np.inf
-            )
+            anomalies[same] = (values[same] - self.mean[month]) / divisor[month]
         return anomalies
+
+    @property
+    def varies(self) -> np.ndarray:
+        """The series that vary in at least one calendar month."""
+        return np.asarray(self.spread.any(axis=0))
 
     def usable(self, values: np.ndarray) -> np.ndarray:
         """The series that vary and have few enough gaps."""
-        return self.spread.any(axis=0) & (np.isnan(values).mean(axis=0) <= MOST_GAPS)
+        return self.varies & (np.isnan(values).mean(axis=0) <= MOST_GAPS)
 
 
 def detrend(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """Less the least-squares line through the values that are present."""
     present = np.isfinite(values)
     count = np.maximum(present.sum(axis=0), 1)
-    time = months.reshape(-1, *[1] * (values.ndim - 1)) * present
+
+    # Each series has its own centred time axis, which is 0 in its gaps.
+    time = np.expand_dims(months, tuple(range(1, values.ndim))) * present
     time = (time - time.sum(axis=0) / count) * present
     centred = values - np.nansum(values, axis=0) / count
-    return centred - time * np.nansum(time * centred, axis=0) / np.maximum((time**2).sum(axis=0), 1e-300)
+
+    covariance = np.nansum(time * centred, axis=0)
+    time_variance = np.maximum((time**2).sum(axis=0), 1e-300)  # 0 for a series with no values
+    return centred - time * covariance / time_variance
 
 
 def paper_anomalies(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """Deseasonalised, then detrended, over the whole period. A gap becomes 0, and an unusable series all NaN."""
     seasons = Seasons.fit(values, months)
-    return np.where(seasons.usable(values), np.nan_to_num(detrend(seasons.apply(values, months), months)), np.nan)
+    anomalies = detrend(seasons.apply(values, months), months)
+    return np.where(seasons.usable(values), np.nan_to_num(anomalies), np.nan)
 
 
-def field_anomalies(field: xr.DataArray) -> xr.DataArray:
-    """`paper_anomalies` of a (month, lat, lon) field, lazily and a band of latitudes at a time."""
-    rows = max(2**20 // (field.sizes["month"] * field.sizes["lon"]), 1)
-    bands = field.chunk(month=-1, lat=rows, lon=-1)
-    return bands.copy(data=bands.data.map_blocks(paper_anomalies, field["month"].to_numpy(), meta=np.empty((0, 0, 0))))
+def field_anomalies(field: "xr.DataArray", name: str) -> "xr.DataArray":
+    """`paper_anomalies` of a (time, lat, lon) field, with the bands of latitudes shared among dask's threads."""
+    rows = max(BAND_VALUES // (field.sizes["time"] * field.sizes["lon"]), 1)
+    bands = field.chunk(time=-1, lat=rows, lon=-1)
+    lazy = bands.data.map_blocks(paper_anomalies, months_of(field["time"]), meta=np.empty((0, 0, 0)))
+    anomalies = bands.copy(data=lazy).load().assign_attrs(units="1")
+    _log_dropped_cells(name, gaps=field.isnull().mean("time").to_numpy(), kept=anomalies[0].notnull().to_numpy())
+    return anomalies
+
+
+def _log_dropped_cells(name: str, gaps: np.ndarray, kept: np.ndarray) -> None:
+    masked = gaps == 1
+    gappy = (gaps > MOST_GAPS) & ~masked
+    constant = ~(kept | masked | gappy)
+    log.info(
+        f"{name}: kept {kept.sum()} cells, of which {(kept & (gaps > 0)).sum()} have gaps that count as average "
+        f"months. Dropped {masked.sum()} that are masked, {gappy.sum()} with more than {MOST_GAPS:.0%} of months "
+        f"missing, and {constant.sum()} that are constant."
+    )

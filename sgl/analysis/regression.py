@@ -1,4 +1,4 @@
-"""The same-month analysis: fit on the first half of the months, validate on the second, refit on all."""
+"""The same-month regression: fit on the first half of the months, validate on the second, refit on all."""
 
 import warnings
 from dataclasses import dataclass
@@ -6,55 +6,75 @@ from typing import Any
 
 import numpy as np
 
+from sgl.analysis.anomalies import Seasons, detrend
+from sgl.analysis.columns import Columns
+from sgl.analysis.series import TargetSeries
 from sgl.config.model import Fit
+from sgl.errors import InputError
 from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import build_problem
 from sgl.solver.path import SGLPath, lambda_ratios, sgl_path
 
+PathScores = dict[str, np.ndarray]
+"""For each λ of one path: `lambda`, the validation `mse`, the `gap` over ‖y‖², `converged` and `n_nonzero`."""
+
+
+def quiet_path(X: Any, y: np.ndarray, groups: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
+    """`sgl_path` without its warning, for callers that read `converged` and report it with their results."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* fits missed tol")
+        return sgl_path(X, y, groups, tau, tol=settings.tol, max_iter=settings.max_iter, **penalties)
+
 
 @dataclass(frozen=True)
 class Regression:
-    """y and its share of a design that is stored, a column to a row, and never copied whole."""
+    """y and its share of a design that all targets use, and that is never copied whole.
+
+    `stored` is that design as Xᵀ. This regression has the months `rows` of it, and the `columns` at `positions`.
+    """
 
     stored: np.ndarray
     rows: np.ndarray
-    columns: np.ndarray
-    groups: np.ndarray
+    positions: np.ndarray
+    columns: Columns
     y: np.ndarray
+
+    @classmethod
+    def of(cls, target: TargetSeries, stored: np.ndarray, stored_columns: Columns) -> "Regression":
+        columns = stored_columns.within(target.allowed & ~target.own_cells)
+        if not len(columns):
+            raise InputError(
+                f"Target {target.about.target}: no usable predictor is left. Loosen its predictors:, or add data."
+            )
+        standardised = Seasons.fit(target.values, target.months).apply(target.values, target.months)
+        y = detrend(standardised, target.months)[target.known]
+        return cls(stored, target.known, columns.positions_in(stored_columns), columns, y)
 
     @property
     def training(self) -> np.ndarray:
+        """The first half of the samples. A random half would leak through autocorrelation."""
         return np.arange(len(self.y) // 2)
 
     def design(self, samples: np.ndarray) -> DenseDesign:
         rows = self.rows[samples]
-        if (np.diff(rows) == 1).all():
-            return DenseDesign.view(self.stored[:, rows[0] : rows[-1] + 1].T).take(self.columns)
-        return DenseDesign.view(self.stored[np.ix_(self.columns, rows)].T)
+        is_unbroken = (np.diff(rows) == 1).all()
+        if is_unbroken:  # then the solver can read the stored design in place
+            return DenseDesign.view(self.stored[:, rows[0] : rows[-1] + 1].T).take(self.positions)
+        return DenseDesign.view(self.stored[np.ix_(self.positions, rows)].T)
 
-    def fit(self, samples: np.ndarray, tau: float, settings: Fit, **grid: Any) -> SGLPath:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".* fits missed tol")  # the summary reports it, from `converged`
-            return sgl_path(
-                self.design(samples),
-                self.y[samples],
-                self.groups,
-                tau,
-                tol=settings.tol,
-                max_iter=settings.max_iter,
-                **grid,
-            )
+    def fit(self, samples: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
+        return quiet_path(self.design(samples), self.y[samples], self.columns.cells, tau, settings, **penalties)
 
-    def validate(self, tau: float, settings: Fit) -> dict[str, np.ndarray]:
-        """For each λ: its value, the validation error, the gap over ‖y‖², and more."""
-        half, y = len(self.training), self.y
+    def validate(self, tau: float, settings: Fit) -> PathScores:
+        half = len(self.training)
         path = self.fit(self.training, tau, settings, n_lambdas=settings.n_lambdas, delta=settings.delta)
         used = np.unique(path.coefs.indices)
-        fitted = path.coefs[:, used] @ self.stored[np.ix_(self.columns[used], self.rows[half:])]
+        held_out = self.stored[np.ix_(self.positions[used], self.rows[half:])]
+        errors = path.coefs[:, used] @ held_out - self.y[half:]
         return {
             "lambda": path.lambdas,
-            "mse": np.mean((fitted - y[half:]) ** 2, axis=1),
-            "gap": path.gaps / (y[:half] @ y[:half]),
+            "mse": np.mean(errors**2, axis=1),
+            "gap": path.gaps / (self.y[:half] @ self.y[:half]),
             "converged": path.converged,
             "n_nonzero": np.diff(path.coefs.indptr),
         }
@@ -62,6 +82,6 @@ class Regression:
     def refit(self, tau: float, lambda_index: int, settings: Fit) -> SGLPath:
         """On all months, at the same λ / λ_max."""
         everything = np.arange(len(self.y))
-        largest = build_problem(self.design(everything), self.y, self.groups, tau)[0].lambda_max
-        lam = largest * lambda_ratios(settings.n_lambdas, settings.delta)[lambda_index]
-        return self.fit(everything, tau, settings, lambdas=[lam])
+        problem, _ = build_problem(self.design(everything), self.y, self.columns.cells, tau)
+        ratio = lambda_ratios(settings.n_lambdas, settings.delta)[lambda_index]
+        return self.fit(everything, tau, settings, lambdas=[problem.lambda_max * ratio])

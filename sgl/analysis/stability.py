@@ -1,30 +1,59 @@
 """How often each group is chosen when whole blocks of years are left out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
+import xarray as xr
 
-from sgl.config.model import Stability
+from sgl.analysis.maps import frequency_map
+from sgl.analysis.regression import Regression
+from sgl.config.model import Fit, Stability
 from sgl.errors import InputError
 from sgl.solver.path import SGLPath
 
+FEWEST_BLOCKS = 4  # a short record gets shorter blocks, so that the resamples still differ
+
+Refit = Callable[[np.ndarray, float], SGLPath]
+"""Fits the samples at these positions, at this λ."""
+
+
+def same_month_stability(
+    regression: Regression, months: np.ndarray, found: xr.Dataset, fit: Fit, settings: Stability
+) -> xr.DataArray:
+    """The frequency map of the model that the analysis `found`. `months` are those of the stored design."""
+
+    def refit(samples: np.ndarray, lam: float) -> SGLPath:
+        return regression.fit(samples, found.attrs["tau"], fit, lambdas=[lam])
+
+    groups = regression.columns.cells
+    frequency = selection_frequency(refit, months[regression.rows], found.attrs["refit_lambda"], groups, settings)
+    return frequency_map(regression.columns, frequency)
+
 
 def selection_frequency(
-    fit: Callable[[np.ndarray, float], SGLPath], months: np.ndarray, lam: float, groups: np.ndarray, settings: Stability
+    refit: Refit, months: np.ndarray, lam: float, groups: np.ndarray, settings: Stability
 ) -> np.ndarray:
-    """For each column, the share of resamples that choose its group. `fit` takes samples and λ.
-
-    A resample is half of the blocks. λ shrinks with the root of the sample size, as the noise in Xᵀρ does.
-    """
-    rng, years = np.random.default_rng(0), (months - months[0]) // 12
-    block_years = min(settings.block_years, max((years[-1] + 1) // 4, 1))
-    chosen = np.zeros(len(groups))
-    for _ in range(settings.resamples):
-        blocks = (years + rng.integers(block_years)) // block_years
-        names = np.unique(blocks)
-        samples = np.flatnonzero(np.isin(blocks, rng.choice(names, len(names) // 2, replace=False)))
-        path = fit(samples, lam * np.sqrt(len(samples) / len(months)))
+    """For each column, the share of resamples that choose its group. `lam` is the penalty on all of `months`."""
+    times_chosen = np.zeros(len(groups))
+    for samples in _half_samples(months, settings):
+        # λ has to hold back the noise in Xᵀρ, which grows with the root of the sample size.
+        path = refit(samples, lam * np.sqrt(len(samples) / len(months)))
         if not path.converged.all():
             raise InputError("A fit to a resample missed fit.tol. Raise fit.max_iter or fit.tol.")
-        chosen += np.isin(groups, groups[path.coefs.indices])
-    return chosen / settings.resamples
+        chosen_groups = groups[path.coefs.indices]
+        times_chosen += np.isin(groups, chosen_groups)
+    return times_chosen / settings.resamples
+
+
+def _half_samples(months: np.ndarray, settings: Stability) -> Iterator[np.ndarray]:
+    """For each resample, the positions in a random half of the blocks of years."""
+    rng = np.random.default_rng(0)
+    years = (months - months[0]) // 12
+    n_years = years[-1] + 1
+    block_years = min(settings.block_years, max(n_years // FEWEST_BLOCKS, 1))
+    for _ in range(settings.resamples):
+        shift = rng.integers(block_years)  # so that the cuts fall in other years each time
+        block_of_month = (years + shift) // block_years
+        blocks = np.unique(block_of_month)
+        kept = rng.choice(blocks, len(blocks) // 2, replace=False)
+        yield np.flatnonzero(np.isin(block_of_month, kept))

@@ -1,19 +1,28 @@
-"""A target's monthly values, and the cells that may predict it."""
+"""From a target's keys to its monthly values."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from sgl.analysis.about import About
 from sgl.analysis.anomalies import Seasons
+from sgl.analysis.cells import allowed_cells, target_cells
+from sgl.analysis.series import TargetSeries
 from sgl.config.model import Target
-from sgl.data.geography import land_share
 from sgl.data.grid import Grid
-from sgl.data.survey import FEWEST_MONTHS
+from sgl.data.gridded import open_record
+from sgl.data.series.reader import read_series
+from sgl.data.survey import FEWEST_MONTHS, Layout
 from sgl.errors import InputError
+from sgl.months import list_months, month_label, months_of
 from sgl.places import place_label
 
-LEAST_BOX_COVER = 0.9
+LEAST_BOX_COVER = 0.9  # of the box's area; a mean over less would be another place's
+SEARCH_MARGIN = 30  # cells read around a target in its own file, to find a usable one if its own is masked
+
+log = logging.getLogger(__name__)
 
 
 class Site(NamedTuple):
@@ -23,70 +32,131 @@ class Site(NamedTuple):
     lon: float | None
 
 
-def target_cells(target: Target, grid: Grid) -> np.ndarray:
-    cells = np.zeros(grid.shape, dtype=bool)
-    if target.box:
-        cells = grid.inside(target.box)
-    elif target.lat is not None and target.lon is not None and (cell := grid.cell_at(target.lat, target.lon)):
-        cells[cell] = True
-    if not cells.any():
-        what = "box holds no cell centre of" if target.box else f"lat {target.lat:g}, lon {target.lon:g} is outside"
-        raise InputError(
-            f"config targets, {target.name}: {what} the grid, which runs from {grid.extent}. "
-            "Move the target, or use data that cover it."
-        )
-    return cells
+class Sample(NamedTuple):
+    """A target's values on the predictors' months, with the attributes of the variable that they come from."""
+
+    values: np.ndarray
+    site: Site
+    attrs: dict[str, str]
 
 
-def named_site(target: Target) -> Site:
-    if target.box:
-        return Site((target.box.south + target.box.north) / 2, (target.box.west + target.box.width / 2) % 360)
-    return Site(target.lat, None if target.lon is None else target.lon % 360)
+def prepare_target(target: Target, layout: Layout, holder: xr.DataArray | None) -> TargetSeries:
+    """`holder` is the predictor that the target is part of, if there is one. Any other target is read from its file."""
+    if holder is not None:
+        return place_target(target, layout, sample_field(target, holder), target_cells(target, layout.grid))
+    sample = sample_own_file(target, layout.months) if target.path else sample_series(target, layout.months)
+    return place_target(target, layout, sample, own_cells=np.zeros(layout.grid.shape, dtype=bool))
 
 
-def sample_field(target: Target, field: xr.DataArray) -> tuple[np.ndarray, Site]:
-    """The cell's values or the box's area-weighted mean. `field` is on (month, lat, lon)."""
-    grid, months = Grid.of(field), field["month"].to_numpy()
+def place_target(target: Target, layout: Layout, sample: Sample, own_cells: np.ndarray) -> TargetSeries:
+    """Set a target's values beside the predictors."""
+    is_known = np.isfinite(sample.values)
+    if not is_known.all():
+        log.info("Left out, as the target is missing: %s", list_months(layout.months[~is_known]))
+    about = About(
+        target=target.name,
+        lat=sample.site.lat,
+        lon=sample.site.lon,
+        box=target.box,
+        variable=target.variable,
+        units=target.units or sample.attrs.get("units"),
+        start=month_label(layout.months[is_known][0]),
+        end=month_label(layout.months[is_known][-1]),
+        simulated=layout.simulated or "simulated" in sample.attrs,
+        variables=layout.titles,
+    )
+    return TargetSeries(about, layout.months, sample.values, layout.grid, allowed_cells(target, layout.grid), own_cells)
+
+
+def sample_field(target: Target, field: xr.DataArray) -> Sample:
+    """The cell's values or the box's area-weighted mean. `field` is on (time, lat, lon)."""
+    grid = Grid.of(field)
     cells = target_cells(target, grid)
-    values, areas = field.to_numpy()[:, cells], grid.areas[cells]
-    cover = np.isfinite(values) @ areas
-    # Against the best cover so far and not the best of all, so that no month depends on a later one.
-    enough = (cover > 0) & (cover >= LEAST_BOX_COVER * np.maximum.accumulate(cover))
-    series = np.divide(np.nan_to_num(values) @ areas, cover, out=np.full(len(cover), np.nan), where=enough)
-    row, column = np.argwhere(cells)[0]
-    site = named_site(target) if target.box else Site(float(grid.lat[row]), float(grid.lon[column]))
-    if not is_predictable(series, months):
-        usable = is_predictable(field.to_numpy(), months)
-        if not usable.any():
-            raise InputError(f"Target {target.name}: {target.variable} is missing or constant everywhere. Check it.")
-        row, column = np.argwhere(usable)[
-            np.argmin(grid.distances_km(target.lat or site.lat, target.lon or site.lon)[usable])
-        ]
+    values = _area_mean(field.to_numpy()[:, cells], grid.areas[cells])
+    if target.box:
+        site = named_site(target)
+    else:
+        row, column = np.argwhere(cells)[0]
+        site = Site(float(grid.lat[row]), float(grid.lon[column]))
+    if not is_predictable(values, months_of(field["time"])):
+        raise InputError(f"Target {target.name}: {target.variable} {_why_unusable(field, named_site(target))}")
+    return Sample(values, site, field.attrs)
+
+
+def sample_own_file(target: Target, months: np.ndarray) -> Sample:
+    """From a gridded file that is not a predictor, on that file's own grid."""
+    assert target.own_file
+    with open_record(target.own_file) as record:
+        record.refuse_undeclared_fill()
+        n_shared = len(np.intersect1d(record.months(), months))
+        if n_shared < FEWEST_MONTHS:
+            raise InputError(
+                f"Target {target.name}: {record.where} shares {n_shared} months with the predictors, and needs "
+                f"{FEWEST_MONTHS}. Use a longer record, or widen data.start and data.end."
+            )
+        nearby = record.cut(*_surroundings(target, record.grid))
+        return sample_field(target, nearby.monthly(months, nearby.grid))
+
+
+def sample_series(target: Target, months: np.ndarray) -> Sample:
+    """From a series file."""
+    values = read_series(target).reindex(months).to_numpy()
+    refuse_unpredictable(values, months, f"Target {target.name}: {target.series}")
+    return Sample(values, named_site(target), {})
+
+
+def refuse_unpredictable(values: np.ndarray, months: np.ndarray, where: str) -> None:
+    if not is_predictable(values, months):
         raise InputError(
-            f"Target {target.name}: {target.variable} is masked or constant there. The nearest usable cell is "
-            f"{place_label(grid.lat[row], grid.lon[column])}: set lat: {grid.lat[row]:g} and lon: {grid.lon[column]:g}."
+            f"{where} has {np.isfinite(values).sum()} whole months in {month_label(months[0])} to "
+            f"{month_label(months[-1])}. It needs {FEWEST_MONTHS} that vary from year to year. "
+            "Check column:, data.start and data.end."
         )
-    return series, site
 
 
 def is_predictable(values: np.ndarray, months: np.ndarray) -> np.ndarray:
-    return (np.isfinite(values).sum(axis=0) >= FEWEST_MONTHS) & Seasons.fit(values, months).spread.any(axis=0)
+    """For each series: whether it is long enough, and varies."""
+    return (np.isfinite(values).sum(axis=0) >= FEWEST_MONTHS) & Seasons.fit(values, months).varies
 
 
-def allowed_cells(target: Target, grid: Grid) -> np.ndarray:
-    """The cells that pass the target's `predictors` limits."""
-    limits, allowed = target.predictors, np.ones(grid.shape, dtype=bool)
-    if limits.box:
-        allowed &= grid.inside(limits.box)
-    if limits.surface != "all":
-        allowed &= (land_share(grid) > 0.5) == (limits.surface == "land")
-    if limits.min_distance_km:
-        distances = grid.box_distances_km(target.box) if target.box else grid.distances_km(target.lat, target.lon)
-        allowed &= distances >= limits.min_distance_km
-    require_predictors(target, allowed)
-    return allowed
+def named_site(target: Target) -> Site:
+    """The target's point, or the centre of its box."""
+    if target.box:
+        box = target.box
+        return Site((box.south + box.north) / 2, (box.west + box.width / 2) % 360)
+    return Site(target.lat, None if target.lon is None else target.lon % 360)
 
 
-def require_predictors(target: Target, usable: np.ndarray) -> None:
+def _area_mean(values: np.ndarray, areas: np.ndarray) -> np.ndarray:
+    """Over the cells of (month, cell), and NaN in a month in which too little of their area has values."""
+    cover = np.isfinite(values) @ areas
+    # Against the best cover so far and not the best of all, so that no month depends on a later one.
+    best_cover = np.maximum.accumulate(cover)
+    enough = (cover > 0) & (cover >= LEAST_BOX_COVER * best_cover)
+    total = np.nan_to_num(values) @ areas
+    return np.divide(total, cover, out=np.full(len(cover), np.nan), where=enough)
+
+
+def _why_unusable(field: xr.DataArray, site: Site) -> str:
+    grid = Grid.of(field)
+    usable = is_predictable(field.to_numpy(), months_of(field["time"]))
     if not usable.any():
-        raise InputError(f"Target {target.name}: no usable predictor is left. Loosen its predictors:, or add data.")
+        return "is missing or constant everywhere. Check it."
+    distances = np.where(usable, grid.distances_km(site.lat, site.lon), np.inf)
+    row, column = np.unravel_index(np.argmin(distances), grid.shape)
+    lat = grid.lat[row]
+    lon = grid.lon[column]
+    return (
+        f"is masked or constant there. The nearest usable cell is {place_label(lat, lon)}: "
+        f"set lat: {lat:g} and lon: {lon:g}."
+    )
+
+
+def _surroundings(target: Target, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """The target's rows and columns, and those within the margin."""
+    rows, columns = np.nonzero(target_cells(target, grid))
+    offsets = np.arange(-SEARCH_MARGIN, SEARCH_MARGIN + 1)
+    n_rows, n_columns = grid.shape
+    near_rows = np.clip(np.add.outer(np.unique(rows), offsets), 0, n_rows - 1)
+    near_columns = np.add.outer(np.unique(columns), offsets) % n_columns
+    return np.unique(near_rows), np.unique(near_columns)

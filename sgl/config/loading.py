@@ -1,15 +1,17 @@
-"""From YAML files and command-line overrides to a `Config`, or to one line per mistake."""
+"""From YAML files and keyword arguments to typed sections, or to one line per mistake."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import ValidationError
 
-from sgl.config.model import Config
+from sgl.config.model import Section
 from sgl.errors import InputError
 from sgl.files import read_text
+
+_Section = TypeVar("_Section", bound=Section)
 
 
 class _TextLoader(yaml.SafeLoader):
@@ -28,26 +30,22 @@ for _kind in ("int", "float", "bool", "timestamp"):
     _TextLoader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
 
 
-def load_config(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Config:
-    """Later files and then the overrides win. Mappings are merged and lists replaced, as Snakemake does."""
-    merged: dict[str, Any] = {}
-    for layer in [*map(_read_yaml, files), overrides or {}]:
-        merged = _merge(merged, layer)
-    return parse_config(merged)
-
-
-def parse_config(content: Mapping[str, Any]) -> Config:
+def parse(section: type[_Section], keys: Mapping[str, Any], where: str) -> _Section:
+    """Validate `keys`. Each mistake becomes a line that starts with `where`, such as "config"."""
     try:
-        return Config.model_validate(content)
+        return section.model_validate(dict(keys))
     except ValidationError as error:
-        raise InputError("\n".join(map(_explain, error.errors()))) from None
+        raise InputError("\n".join(_explain(mistake, where) for mistake in error.errors())) from None
 
 
-def _read_yaml(path: str | Path) -> dict[str, Any]:
+def read_yaml(path: str | Path, guess_types: bool = False) -> dict[str, Any]:
+    """A config file in any encoding. Its values are text, unless YAML is to guess their types as Snakemake does."""
+    text = read_text(path).replace("\xa0", " ")
     try:
-        content = yaml.load(read_text(path).replace("\xa0", " "), _TextLoader)
+        content = yaml.load(text, yaml.SafeLoader if guess_types else _TextLoader)
     except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "a character is not allowed")
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", "a character is not allowed")
         where = f"{path}, line {mark.line + 1}" if mark else path
         raise InputError(f"{where}: {problem}. Mend the YAML there; indent with spaces.") from None
     if not isinstance(content, dict):
@@ -55,26 +53,29 @@ def _read_yaml(path: str | Path) -> dict[str, Any]:
     return content
 
 
-def _merge(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in layer.items():
-        if isinstance(value, Mapping):
-            merged[key] = _merge(base[key] if isinstance(base.get(key), Mapping) else {}, value)
-        elif value is None or value == "null":  # back to the default; --config gives nested values as text
-            merged.pop(key, None)
-        else:
-            merged[key] = value
+def merge(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Later layers win. Mappings are merged and lists replaced, as Snakemake does, and null removes a key."""
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            if isinstance(value, Mapping):
+                below = merged[key] if isinstance(merged.get(key), Mapping) else {}
+                merged[key] = merge(below, value)
+            elif value is None or (isinstance(value, str) and value == "null"):  # --config gives nested values as text
+                merged.pop(key, None)
+            else:
+                merged[key] = value
     return merged
 
 
-def _explain(error: Any) -> str:
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
-    if error["type"] == "value_error":
-        message = str(error["ctx"]["error"])
-    elif error["type"] == "missing":
+def _explain(mistake: Any, where: str) -> str:
+    if mistake["type"] == "value_error":
+        message = str(mistake["ctx"]["error"])
+    elif mistake["type"] == "missing":
         message = "this key is required. Add it."
-    elif error["type"] == "model_type":
-        message = f"expected keys and values, as {{key: value}}; got {error['input']!r}."
+    elif mistake["type"] == "model_type":
+        message = f"expected keys and values, as {{key: value}}; got {mistake['input']!r}."
     else:
-        message = f"{error['msg'].replace('Input should', 'it should')}; got {error['input']!r}."
-    return f"config {key}: {message}" if key else f"config: {message}"
+        message = f"{mistake['msg'].replace('Input should', 'it should')}; got {mistake['input']!r}."
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in mistake["loc"]).lstrip(".")
+    return f"{where} {key}: {message}" if key else f"{where}: {message}"

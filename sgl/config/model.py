@@ -1,22 +1,19 @@
 """Every config key. docs/config.md describes each, and a test keeps the two in step."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from sgl.config.values import FirstMonth, LastMonth, Latitude, Longitude, Name, OneOrMany, Sorted
-
-NCEP_VARIABLES = ("air", "pres", "pr_wtr", "rhum", "slp", "uwnd", "vwnd")
-NCEP_MIRRORS = (
-    "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Monthlies/surface/",
-    "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis.derived/surface/",
-    "https://psl.noaa.gov/thredds/fileServer/Datasets/ncep.reanalysis.derived/surface/",
-)
+from sgl.config.values import FilePath, FirstMonth, LastMonth, Latitude, Longitude, Name, OneOrMany, Sorted
 
 Taus = Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(min_length=1), OneOrMany, Sorted]
 Tolerance = Annotated[float, Field(gt=0, lt=1)]
 MissingValues = Annotated[list[float], OneOrMany]
+
+# The keys that say how to read a series file, and mean nothing for any other target.
+SERIES_KEYS = ("column", "decimal", "date_order", "first_year")
 
 
 def _refuse_repeats(names: list[str], where: str, remedy: str) -> None:
@@ -27,6 +24,8 @@ def _refuse_repeats(names: list[str], where: str, remedy: str) -> None:
 
 
 class Section(BaseModel):
+    """A block of the config. It is validated once, and cannot be changed afterwards."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, str_strip_whitespace=True
     )
@@ -34,7 +33,9 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
+        if not isinstance(given, dict):
+            return given
+        for key in given:
             if key not in cls.model_fields:
                 near = get_close_matches(str(key).lower(), cls.model_fields, 1, cutoff=0.5)
                 remedy = f"Did you mean {near[0]!r}?" if near else f"The keys here are {', '.join(cls.model_fields)}."
@@ -42,12 +43,22 @@ class Section(BaseModel):
         return given
 
     def plain(self) -> dict[str, Any]:
+        """As it would be written in a config file."""
         return self.model_dump(mode="json", exclude_none=True)
+
+    def without(self, *keys: str) -> Self:
+        """A copy with these keys at their defaults, for work that does not depend on them."""
+        fields = type(self).model_fields
+        return self.model_copy(update={key: fields[key].default for key in keys})
+
+    def only(self, *keys: str) -> Self:
+        """A copy with all other keys at their defaults."""
+        return self.without(*(key for key in type(self).model_fields if key not in keys))
 
 
 class Variable(Section):
     name: str
-    path: str | None = None
+    path: FilePath | None = None
     level: float | None = None
     label: Name | None = None
     missing: MissingValues | None = None
@@ -60,32 +71,34 @@ class Variable(Section):
     @property
     def key(self) -> str:
         """What targets, results and figures call it."""
-        return self.label or self.name + ("" if self.level is None else f"{self.level:g}")
+        if self.label:
+            return self.label
+        return self.name if self.level is None else f"{self.name}{self.level:g}"
 
 
 class Data(Section):
-    source: Literal["ncep-r1", "files", "simulated"] = "ncep-r1"
-    variables: Annotated[list[Variable], Field(min_length=1), OneOrMany] = [Variable(name=n) for n in NCEP_VARIABLES]
+    """`variables` and `mirrors` default to the source's own, which `sgl.data.sources.complete` fills in."""
+
+    source: str = "ncep-r1"
+    variables: Annotated[list[Variable], OneOrMany] = []
     start: FirstMonth | None = None
     end: LastMonth | None = None
     resolution: Annotated[float, Field(gt=0, le=60)] | None = None
-    mirrors: Annotated[list[str], Field(min_length=1), OneOrMany] = list(NCEP_MIRRORS)
+    mirrors: Annotated[list[str], OneOrMany] = []
     timeout: Annotated[float, Field(gt=0)] = 6.0
     seed: Annotated[int, Field(ge=0)] = 0
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
+        for key in ("variables", "mirrors"):
+            if key in self.model_fields_set and not getattr(self, key):
+                raise ValueError(f"{key} is empty. List at least one, or remove the key.")
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start {self.start} is after end {self.end}. Swap them.")
-        if self.resolution and abs(360 / self.resolution - round(360 / self.resolution)) > 1e-3:
-            raise ValueError(f"resolution {self.resolution:g} does not divide 360. Try 1, 2, 2.5, 5 or 10.")
-        for variable in self.variables:
-            if self.source == "files" and not variable.path:
-                raise ValueError("with source: files, list variables as {name: ..., path: ...}.")
-            if self.source != "files" and variable.path:
-                raise ValueError(f"variables: {variable.name} has a path. Set source: files to read it.")
-            if self.source != "files" and variable.name not in NCEP_VARIABLES:
-                raise ValueError(f"variables: {self.source} has {', '.join(NCEP_VARIABLES)}, not {variable.name}.")
+        if self.resolution:
+            columns = 360 / self.resolution
+            if abs(columns - round(columns)) > 1e-3:
+                raise ValueError(f"resolution {self.resolution:g} does not divide 360. Try 1, 2, 2.5, 5 or 10.")
         _refuse_repeats([variable.key for variable in self.variables], "variables", "Give one a label.")
         return self
 
@@ -106,10 +119,12 @@ class Box(Section):
 
     @property
     def width(self) -> float:
-        return (self.east - self.west) % 360 or (0.0 if self.east == self.west else 360.0)
+        if self.east == self.west:
+            return 0.0
+        return (self.east - self.west) % 360 or 360.0  # -180 to 180 goes all the way round
 
 
-class Predictors(Section):
+class PredictorLimits(Section):
     box: Box | None = None
     surface: Literal["all", "sea", "land"] = "all"
     min_distance_km: Annotated[float, Field(ge=0)] = 0.0
@@ -121,16 +136,16 @@ class Target(Section):
     lat: Latitude | None = None
     lon: Longitude | None = None
     box: Box | None = None
-    path: str | None = None
+    path: FilePath | None = None
     level: float | None = None
-    series: str | None = None
+    series: FilePath | None = None
     column: str | None = None
     missing: MissingValues | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     first_year: int | None = None
     units: str | None = None
-    predictors: Predictors = Predictors()
+    predictors: PredictorLimits = PredictorLimits()
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -138,24 +153,29 @@ class Target(Section):
             raise ValueError("give both lat and lon.")
         if self.lat is not None and self.box:
             raise ValueError("give lat and lon, or box, not both.")
-        placed = self.lat is not None or self.box
-        if not self.series and not (self.variable and placed):
+        has_place = self.lat is not None or self.box is not None
+        if not self.series and not (self.variable and has_place):
             raise ValueError("give variable with lat and lon, variable with box, or series.")
-        needs = {"series": ["column", "decimal", "date_order", "first_year"], "path": ["level"]}
         if not self.series:
-            needs["path"].append("missing")
-        for needed, keys in needs.items():
-            for key in keys:
-                if getattr(self, key) is not None and not getattr(self, needed):
-                    raise ValueError(f"{key} has no effect without {needed}. Remove it.")
+            self._refuse_idle(SERIES_KEYS, without="series")
+        if not self.path:
+            self._refuse_idle(["level"], without="path")
+        if not self.series and not self.path:
+            self._refuse_idle(["missing"], without="path")
         if self.series and (self.variable or self.path):
             raise ValueError("a series has no variable or path. Name its column with column.")
-        if self.predictors.min_distance_km and not placed:
+        if self.predictors.min_distance_km and not has_place:
             raise ValueError("predictors.min_distance_km needs a place. Add lat and lon, or box.")
         return self
 
+    def _refuse_idle(self, keys: Sequence[str], without: str) -> None:
+        for key in keys:
+            if getattr(self, key) is not None:
+                raise ValueError(f"{key} has no effect without {without}. Remove it.")
+
     @property
     def own_file(self) -> Variable | None:
+        """The gridded file that the target is taken from, unless that is a predictor."""
         if self.path and self.variable:
             return Variable(name=self.variable, path=self.path, level=self.level, missing=self.missing)
         return None
@@ -181,6 +201,10 @@ class Forecast(Section):
     n_lambdas: Annotated[int, Field(ge=2)] = 8
     delta: Annotated[float, Field(gt=0, le=10)] = 1.2
 
+    @property
+    def issues_per_year(self) -> int:
+        return 12 if self.season_start is None else 1
+
 
 class Stability(Section):
     same_month: bool = False
@@ -205,13 +229,6 @@ class Config(Section):
     memory_gb: Annotated[float, Field(gt=0)] | None = None
 
     @model_validator(mode="after")
-    def _targets_are_known(self) -> Self:
+    def _names_differ(self) -> Self:
         _refuse_repeats([target.name for target in self.targets], "targets", "Rename one.")
-        keys = [variable.key for variable in self.data.variables]
-        for index, target in enumerate(self.targets):
-            if target.variable and not target.path and target.variable not in keys:
-                raise ValueError(
-                    f"targets[{index}].variable: {target.variable!r} is not in data.variables ({', '.join(keys)}). "
-                    "Choose one of those, or give the target a path."
-                )
         return self

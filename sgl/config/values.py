@@ -1,18 +1,29 @@
 """Config values, in the spellings that people use."""
 
+import os
 import re
 import unicodedata
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]\d+)?"
+_DAY_AND_TIME = r"[-/]\d\d?(?:[ T][\d:.]+)?"
+_MONTH = re.compile(rf"(?P<year>\d{{4}})(?:[-/](?P<month>\d\d?)(?:{_DAY_AND_TIME})?)?")
+_NOT_IN_A_FOLDER_NAME = re.compile(r"[/\\{}\x00-\x1f]")
+# File systems allow 255 bytes, and a name also becomes part of longer ones.
+LONGEST_NAME_BYTES = 120
+
 
 def _degrees(value: Any, positive: str, negative: str, example: str) -> float:
+    """`positive` and `negative` are the letters of the two hemispheres."""
     text = str(value).upper().replace("−", "-").replace("°", "").replace(" ", "")
-    found = re.fullmatch(rf"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]\d+)?)([{positive}{negative}]?)", text)
-    if not found or (found[2] and text[0] == "-"):
+    found = re.fullmatch(rf"(?P<number>{_NUMBER})(?P<hemisphere>[{positive}{negative}]?)", text)
+    # A sign beside a letter, as in -23.5S, could mean either hemisphere.
+    if not found or (found["hemisphere"] and text.startswith("-")):
         raise ValueError(f"{value!r} is not understood. Write degrees as {example}.")
-    return -float(found[1]) if found[2] == negative else float(found[1])
+    degrees = float(found["number"])
+    return -degrees if found["hemisphere"] == negative else degrees
 
 
 def _latitude(value: Any) -> float:
@@ -30,21 +41,30 @@ def _longitude(value: Any) -> float:
 
 
 def _month(value: Any, by_default: int) -> str:
-    found = re.fullmatch(r"(\d{4})(?:[-/](\d\d?)(?:[-/]\d\d?(?:[ T][\d:]+)?)?)?", str(value).strip())
-    if not found or not 1 <= int(found[2] or by_default) <= 12:
-        raise ValueError(f"{value!r} is not a month. Write it as 1948-01, 1948-01-01 or 1948.")
-    return f"{found[1]}-{int(found[2] or by_default):02d}"
+    """As 1948-01. A year alone means its month `by_default`."""
+    if found := _MONTH.fullmatch(str(value).strip()):
+        month = int(found["month"] or by_default)
+        if 1 <= month <= 12:
+            return f"{found['year']}-{month:02d}"
+    raise ValueError(f"{value!r} is not a month. Write it as 1948-01, 1948-01-01 or 1948.")
 
 
 def _name(value: str) -> str:
     name = unicodedata.normalize("NFC", value.strip())
-    if not name or name[0] in "._" or re.search(r"[/\\{}\x00-\x1f]", name) or len(name.encode()) > 120:
+    is_reserved = name.startswith((".", "_"))
+    if not name or is_reserved or _NOT_IN_A_FOLDER_NAME.search(name) or len(name.encode()) > LONGEST_NAME_BYTES:
         raise ValueError(f"{value!r} cannot name a folder. Use a short name without / \\ {{ }} or a leading . or _")
     return name
 
 
 def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+    if hasattr(value, "tolist"):  # a NumPy array or number
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _as_path_text(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 Latitude = Annotated[float, BeforeValidator(_latitude)]
@@ -52,5 +72,6 @@ Longitude = Annotated[float, BeforeValidator(_longitude)]
 FirstMonth = Annotated[str, BeforeValidator(lambda value: _month(value, 1))]
 LastMonth = Annotated[str, BeforeValidator(lambda value: _month(value, 12))]
 Name = Annotated[str, AfterValidator(_name)]
+FilePath = Annotated[str, BeforeValidator(_as_path_text)]
 OneOrMany = BeforeValidator(_as_list)
 Sorted = AfterValidator(lambda values: sorted(set(values)))

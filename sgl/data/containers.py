@@ -24,7 +24,7 @@ def expand_path(pattern: str) -> list[str]:
     """The files that a path or a glob names. There must be at least one."""
     found = matching(pattern)
     if not found:
-        raise InputError(f"No file matches {pattern}. Check the path in the config.")
+        raise InputError(f"No file matches {pattern}. Check the path.")
     return found
 
 

@@ -1,4 +1,4 @@
-"""Fetching NCEP/NCAR Reanalysis 1 from NOAA PSL or a mirror."""
+"""Fetching one variable of an archive from its mirrors."""
 
 import logging
 import sys
@@ -10,15 +10,11 @@ import requests
 from tqdm import tqdm
 
 from sgl.config.model import Variable
-from sgl.data.record import open_record
+from sgl.data.gridded import open_record
 from sgl.data.survey import FEWEST_MONTHS
 from sgl.errors import DamagedFileError, InputError
 from sgl.files import checksum, read_json, replacing, write_json
 
-FOLDER = "resources/ncep-r1"
-LONGER_NAMES = {"pres": "pres.sfc", "pr_wtr": "pr_wtr.eatm"} | {
-    n: f"{n}.sig995" for n in ("air", "rhum", "uwnd", "vwnd")
-}
 ATTEMPTS = 2
 SLOWEST_BYTES_PER_SECOND = 1000
 
@@ -29,10 +25,12 @@ class _Refused(Exception):
     """The server answered, and asking for the same file again would change nothing."""
 
 
-def download(name: str, destination: str | Path, mirrors: Sequence[str], timeout: float) -> None:
-    """Try each mirror in order, and then once more those that failed in passing."""
-    stems = [name, *([LONGER_NAMES[name]] if name in LONGER_NAMES else [])]
-    untried = [[f"{mirror.rstrip('/')}/{stem}.mon.mean.nc" for stem in stems] for mirror in mirrors]
+def download(name: str, files: Sequence[str], destination: str | Path, mirrors: Sequence[str], timeout: float) -> None:
+    """Fetch the variable `name`, which a mirror has as one of `files`.
+
+    Each mirror is tried in order, and then once more those that failed in passing.
+    """
+    untried = [[f"{mirror.rstrip('/')}/{file}" for file in files] for mirror in mirrors]
     failures: dict[str, str] = {}
     for attempt in range(ATTEMPTS):
         if attempt and any(untried):
@@ -55,18 +53,19 @@ def download(name: str, destination: str | Path, mirrors: Sequence[str], timeout
     )
 
 
-def receipt(path: str | Path) -> dict[str, str] | None:
-    """Where a file was downloaded from, unless it was put in place or changed by hand."""
+def origin(path: str | Path, sha256: str) -> str | None:
+    """The URL that the file with this checksum came from, unless it was put in place or changed by hand."""
     try:
-        recorded = read_json(f"{path}.json")
-        return recorded if recorded["sha256"] == checksum(path) else None
+        receipt = read_json(f"{path}.json")
+        return receipt["url"] if receipt["sha256"] == sha256 else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
 def _fetch(url: str, timeout: float) -> bytes:
     """Into memory, so that even a killed transfer leaves nothing on disk."""
-    started, body = time.monotonic(), bytearray()
+    started = time.monotonic()
+    body = bytearray()
     with requests.get(url, stream=True, timeout=timeout) as response:
         if 400 <= response.status_code < 500 and response.status_code not in (408, 429):
             raise _Refused(f"HTTP {response.status_code}")
@@ -95,7 +94,9 @@ def _accept(body: bytes, name: str, destination: Path, url: str) -> None:
         except InputError as error:
             reason = str(error).replace(str(scratch), "the file").split(". ")[0]
             # A body without a declared length can end early unnoticed, which is worth another try.
-            raise (requests.RequestException if isinstance(error, DamagedFileError) else _Refused)(reason) from None
+            if isinstance(error, DamagedFileError):
+                raise requests.RequestException(reason) from None
+            raise _Refused(reason) from None
         if len(months) < FEWEST_MONTHS:
             raise _Refused(f"the file has only {len(months)} months")
         write_json(f"{destination}.json", {"url": url, "sha256": checksum(scratch)})

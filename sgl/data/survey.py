@@ -1,65 +1,110 @@
-"""The months and the grid that a run's variables will share, from their headers."""
+"""The months and the grid that the predictors will share, from their headers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from sgl.config.model import Data, Variable
 from sgl.data.grid import Grid
-from sgl.data.record import open_record, refuse_missing_months, refuse_undeclared_fill
+from sgl.data.gridded import open_record
+from sgl.data.record import Record, refuse_missing_months
 from sgl.data.regrid import common_grid
 from sgl.errors import InputError
 from sgl.months import month_label, month_number
 
-FEWEST_MONTHS = 36
+FEWEST_MONTHS = 36  # three values of each calendar month, for its mean and spread
 
 
 class Coverage(NamedTuple):
+    """What one variable covers. `where` names it in messages, and `title` in figures."""
+
     where: str
     months: np.ndarray
     grid: Grid
+    title: str | None = None
+    simulated: bool = False
+
+    @classmethod
+    def of(cls, record: Record) -> "Coverage":
+        record.refuse_undeclared_fill()
+        attrs = record.field.attrs
+        return cls(record.where, record.months(), record.grid, attrs.get("long_name"), "simulated" in attrs)
+
+    @classmethod
+    def of_files(cls, variable: Variable) -> "Coverage":
+        with open_record(variable) as record:
+            return cls.of(record)
 
 
 class Layout(NamedTuple):
+    """What all predictors share. `titles` has each variable's long name, in their order."""
+
     months: np.ndarray
     grid: Grid
+    titles: dict[str, str]
+    simulated: bool
+
+    def read(self, record: Record) -> xr.DataArray:
+        """A predictor on these months and this grid."""
+        field = record.monthly(self.months, self.grid)
+        is_blank = field.isnull().all(["lat", "lon"]).to_numpy()
+        refuse_missing_months(self.months[is_blank], record.where)
+        return field
 
     def plain(self) -> dict[str, Any]:
-        start, end = map(month_label, self.months[[0, -1]])
-        return {"start": start, "end": end, "lat": self.grid.lat.tolist(), "lon": self.grid.lon.tolist()}
+        return {
+            "start": month_label(self.months[0]),
+            "end": month_label(self.months[-1]),
+            "lat": self.grid.lat.tolist(),
+            "lon": self.grid.lon.tolist(),
+            "titles": self.titles,
+            "simulated": self.simulated,
+        }
 
     @classmethod
-    def from_plain(cls, plain: dict[str, Any]) -> "Layout":
-        return cls(np.arange(month_number(plain["start"]), month_number(plain["end"]) + 1), Grid.of(plain))
+    def from_plain(cls, plain: Mapping[str, Any]) -> "Layout":
+        months = np.arange(month_number(plain["start"]), month_number(plain["end"]) + 1)
+        return cls(months, Grid.of(plain), plain["titles"], plain["simulated"])
 
 
-def coverage_of(variable: Variable) -> Coverage:
-    with open_record(variable) as record:
-        refuse_undeclared_fill(record, variable)
-        return Coverage(record.where, record.months(), record.grid)
+def shared_layout(coverages: Mapping[str, Coverage], data: Data) -> Layout:
+    """`coverages` are by variable. Of `data`, the period and the resolution count."""
+    every = list(coverages.values())
+    return Layout(
+        months=_shared_months(every, data),
+        grid=common_grid([coverage.grid for coverage in every], data.resolution),
+        titles={name: coverage.title or name for name, coverage in coverages.items()},
+        simulated=any(coverage.simulated for coverage in every),
+    )
 
 
-def shared_layout(coverages: Sequence[Coverage], data: Data) -> Layout:
-    late, early = max(coverages, key=lambda one: one.months[0]), min(coverages, key=lambda one: one.months[-1])
-    first, last = late.months[0], early.months[-1]
-    start, end = month_number(data.start) if data.start else first, month_number(data.end) if data.end else last
+def _shared_months(coverages: list[Coverage], data: Data) -> np.ndarray:
+    last_to_start = max(coverages, key=lambda coverage: coverage.months[0])
+    first_to_end = min(coverages, key=lambda coverage: coverage.months[-1])
+    first = last_to_start.months[0]
+    last = first_to_end.months[-1]
     if first > last:
         raise InputError(
-            f"{early.where} ends in {month_label(last)}, before {late.where} starts in {month_label(first)}. "
-            "Keep only data.variables that overlap."
+            f"{first_to_end.where} ends in {month_label(last)}, before {last_to_start.where} starts in "
+            f"{month_label(first)}. Keep only data.variables that overlap."
         )
+
+    start = month_number(data.start) if data.start else first
+    end = month_number(data.end) if data.end else last
     for key, month in (("start", start), ("end", end)):
         if month < first:
-            raise InputError(f"config data.{key}: {late.where} starts in {month_label(first)}. Set it no earlier.")
+            raise InputError(f"data.{key}: {last_to_start.where} starts in {month_label(first)}. Set it no earlier.")
         if month > last:
-            raise InputError(f"config data.{key}: {early.where} ends in {month_label(last)}. Set it no later.")
+            raise InputError(f"data.{key}: {first_to_end.where} ends in {month_label(last)}. Set it no later.")
+
     months = np.arange(start, end + 1)
     for coverage in coverages:
         refuse_missing_months(np.setdiff1d(months, coverage.months), coverage.where)
     if len(months) < FEWEST_MONTHS:
         raise InputError(
-            f"{early.where} gives only {len(months)} months ({month_label(start)} to {month_label(end)}), and "
+            f"{first_to_end.where} gives only {len(months)} months ({month_label(start)} to {month_label(end)}), and "
             f"anomalies need {FEWEST_MONTHS}. Widen data.start and data.end, or point path at a longer record."
         )
-    return Layout(months, common_grid([coverage.grid for coverage in coverages], data.resolution))
+    return months

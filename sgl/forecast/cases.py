@@ -6,60 +6,57 @@ import numpy as np
 
 from sgl.analysis.anomalies import Seasons
 from sgl.errors import InputError
-from sgl.forecast.climatology import LARGEST_ANOMALY, RECENT_MONTHS, Climatology, recent_mean
+from sgl.forecast.climatology import LARGEST_ANOMALY, Climatology, recent_mean
+from sgl.forecast.fold import BLOCK, Fold
+from sgl.forecast.predictors import PredictorSeries
 from sgl.forecast.schedule import Schedule
 
-BLOCK = 2048
 FEWEST_CASES = 8
 
 
 @dataclass(frozen=True)
-class Predictors:
-    """Raw monthly values on (month, series), and each series' cell."""
-
-    values: np.ndarray
-    cells: np.ndarray
-
-
-@dataclass(frozen=True)
 class Cases:
-    """`X` and `own`, the target's latest anomaly, have a row for each training issue and then for each new one."""
+    """A case is a month of issue: first those of the `training` window, whose outcomes are `y`, then the `issues`.
 
+    `X` and `own`, the target's latest anomaly, have a row for each case. Each column of `X` holds one of the predictor
+    `series`, some `months_back` from the issue, and belongs to one of the `groups`.
+    """
+
+    schedule: Schedule
     training: np.ndarray
+    issues: np.ndarray
     X: np.ndarray
     own: np.ndarray
     y: np.ndarray
     series: np.ndarray
+    months_back: np.ndarray
     groups: np.ndarray
     climatology: Climatology
 
-    def without_own(self, fitted: np.ndarray, others: np.ndarray) -> "Fold":
-        """The target's own value is unpenalised, which is the same as projecting it out of X and y."""
-        own = self.own[fitted]
-        weights = own / (own @ own) if own.any() else own
-        X, new = self.X.T.take(fitted, axis=1).T, self.X[others]
-        slopes, persistence = weights @ X, weights @ self.y[fitted]
-        for start in range(0, X.shape[1], BLOCK):
-            X[:, start : start + BLOCK] -= np.outer(slopes[start : start + BLOCK], own).T
-        new -= np.outer(self.own[others], slopes)
-        return Fold(X, self.y[fitted] - persistence * own, new, persistence * self.own[others])
+    @property
+    def new_rows(self) -> np.ndarray:
+        """The rows of the cases that are to be forecast."""
+        return np.arange(len(self.y), len(self.X))
+
+    def fold(self, fitted: np.ndarray, others: np.ndarray | None = None) -> Fold:
+        """Fit on the rows `fitted`, to forecast the rows `others`."""
+        others = np.arange(0) if others is None else others
+        X = self.X.T.take(fitted, axis=1).T  # a copy with contiguous columns, as the solver wants them
+        return Fold.without_own(X, self.y[fitted], self.own[fitted], self.X[others], self.own[others])
+
+    def by_series(self, values: np.ndarray, months_back: int, n_series: int) -> np.ndarray:
+        """One past month's share of a value for each column, with NaN for the series that were not usable."""
+        chosen = self.months_back == months_back
+        spread_out = np.full(n_series, np.nan)
+        spread_out[self.series[chosen]] = values[chosen]
+        return spread_out
 
 
-@dataclass(frozen=True)
-class Fold:
-    """What is left to explain, the predictors of the cases to forecast, and their damped persistence."""
-
-    X: np.ndarray
-    y: np.ndarray
-    new: np.ndarray
-    persistence: np.ndarray
-
-
-def build_cases(values: np.ndarray, predictors: Predictors, schedule: Schedule, issues: np.ndarray) -> Cases:
-    """Trained on what is known at the first of `issues`."""
-    origin, end, history = issues[0], issues[-1] + 1, schedule.settings.history
-    months, known = schedule.months[:end], slice(origin + 1)
-    climatology = Climatology.fit(values[:end], schedule, origin)
+def build_cases(values: np.ndarray, predictors: PredictorSeries, schedule: Schedule, issues: np.ndarray) -> Cases:
+    """Trained on what is known at the first of `issues`. `values` are the target's."""
+    origin = issues[0]
+    known = slice(origin + 1)
+    climatology = Climatology.fit(values[: issues[-1] + 1], schedule, origin)
     training = schedule.training(values[known])
     training = training[climatology.spread[training] > 0]
     if len(training) < FEWEST_CASES:
@@ -67,29 +64,55 @@ def build_cases(values: np.ndarray, predictors: Predictors, schedule: Schedule, 
             f"Only {len(training)} training cases of the target are known and vary. "
             "Use a record with fewer gaps, or another forecast.season_start."
         )
-    y = (schedule.outcomes(values[known]) - climatology.expected[known])[training] / climatology.spread[training]
+    outcomes = schedule.outcomes(values[known])[training]
+    y = (outcomes - climatology.expected[training]) / climatology.spread[training]
 
-    rows = np.concatenate([training, issues])[None, :] - np.arange(history)[:, None]
-    columns = np.empty((predictors.values.shape[1] * history, rows.shape[1]))
-    series: list[int] = []
-    for start in range(0, predictors.values.shape[1], BLOCK):
-        raw = predictors.values[:end, start : start + BLOCK]
-        seasons = Seasons.fit(raw[known], months[known])
-        usable = np.flatnonzero(seasons.usable(raw[known]))
-        anomalies = np.clip(seasons.apply(raw, months)[:, usable], -LARGEST_ANOMALY, LARGEST_ANOMALY)
-        # Like the target, each predictor is a departure from its own recent level, so no trend is extrapolated.
-        anomalies -= recent_mean(anomalies, RECENT_MONTHS / 2)
-        block = np.nan_to_num(anomalies)[rows].transpose(2, 0, 1).reshape(-1, rows.shape[1])
-        columns[len(series) : len(series) + len(block)] = block
-        series += np.repeat(start + usable, history).tolist()
-    if not series:
+    cases = np.concatenate([training, issues])
+    history = schedule.settings.history
+    X, usable = _lagged_departures(predictors.values, schedule.months, origin, cases, history)
+    if not len(usable):
         raise InputError("No predictor is usable in the training years. Set data.start later, or add data.")
+    series = np.repeat(usable, history)
     return Cases(
-        training,
-        columns[: len(series)].T,
-        climatology.latest[rows[0]],
-        y,
-        np.array(series),
-        predictors.cells[series],
-        climatology,
+        schedule=schedule,
+        training=training,
+        issues=issues,
+        X=X,
+        own=climatology.latest[cases],
+        y=y,
+        series=series,
+        months_back=np.tile(np.arange(history), len(usable)),
+        groups=predictors.columns.cells[series],
+        climatology=climatology,
     )
+
+
+def departures(raw: np.ndarray, months: np.ndarray, origin: int) -> tuple[np.ndarray, np.ndarray]:
+    """The usable series as a model sees them, on (month, series), and their positions in `raw`.
+
+    Which are usable, and how they are standardised, is settled by the months up to `origin`.
+    """
+    known = slice(origin + 1)
+    seasons = Seasons.fit(raw[known], months[known])
+    usable = np.flatnonzero(seasons.usable(raw[known]))
+    anomalies = np.clip(seasons.apply(raw, months)[:, usable], -LARGEST_ANOMALY, LARGEST_ANOMALY)
+    # Like the target, each predictor is a departure from its own recent level, so no trend is extrapolated.
+    anomalies -= recent_mean(anomalies)
+    return np.nan_to_num(anomalies), usable
+
+
+def _lagged_departures(
+    raw: np.ndarray, months: np.ndarray, origin: int, cases: np.ndarray, history: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """X, with `history` adjacent columns for each usable series, and the positions of those series."""
+    end = cases[-1] + 1
+    n_series = raw.shape[1]
+    columns = np.empty((n_series, history, len(cases)))
+    usable: list[int] = []
+    for start in range(0, n_series, BLOCK):
+        block, usable_in_block = departures(raw[:end, start : start + BLOCK], months[:end], origin)
+        filled = slice(len(usable), len(usable) + len(usable_in_block))
+        for months_back in range(history):
+            columns[filled, months_back] = block[cases - months_back].T
+        usable.extend(start + usable_in_block)
+    return columns[: len(usable)].reshape(-1, len(cases)).T, np.array(usable)

@@ -12,12 +12,14 @@ RECENT_MONTHS = 120
 LARGEST_ANOMALY = 5.0
 
 
-def recent_mean(anomalies: np.ndarray, least_count: float) -> np.ndarray:
-    """The mean over the ten years up to each month, drawn towards zero where fewer than `least_count` are known."""
-    total, count = np.nancumsum(anomalies, axis=0), np.cumsum(np.isfinite(anomalies), axis=0, dtype=np.int32)
-    for running in (total, count):
-        running[RECENT_MONTHS:] -= running[:-RECENT_MONTHS]
-    total /= np.maximum(count, least_count)
+def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
+    """The mean over the ten years up to each month, drawn towards zero where fewer than half of them are known."""
+    total = np.nancumsum(anomalies, axis=0)
+    count = np.cumsum(np.isfinite(anomalies), axis=0, dtype=np.int32)
+    total[RECENT_MONTHS:] -= total[:-RECENT_MONTHS]
+    count[RECENT_MONTHS:] -= count[:-RECENT_MONTHS]
+    full_count = RECENT_MONTHS // 12 * values_per_year
+    total /= np.maximum(count, full_count / 2)
     return total
 
 
@@ -32,36 +34,56 @@ class Climatology:
     @classmethod
     def fit(cls, values: np.ndarray, schedule: Schedule, origin: int) -> "Climatology":
         """Parameters come from the months up to `origin`. Later months enter only as each one becomes known."""
-        months, known = schedule.months[: len(values)], slice(origin + 1)
-        outcomes, training = schedule.outcomes(values), schedule.training(values[known])
+        months = schedule.months[: len(values)]
+        calendar_month = months % 12
+        outcomes = schedule.outcomes(values)
+        training = schedule.training(values[: origin + 1])
+
         cycle = Seasons.fit(outcomes[training], months[training])
-        normal = cycle.mean[months % 12]
+        normal = cycle.mean[calendar_month]
+        anomalies = outcomes - normal
+        level = _recent_level(anomalies, schedule)
+        expected = normal + _shrunk_slope(level[training], anomalies[training]) * level
 
-        once_a_year = schedule.settings.season_start is not None
-        issues = schedule.issues[schedule.issues + schedule.horizon < len(values)]
-        verified = np.full(len(values), np.nan)
-        verified[issues + schedule.horizon] = (outcomes - normal)[issues]
-        level = recent_mean(verified, RECENT_MONTHS / (24 if once_a_year else 2))
-        expected = normal + _shrunk_slope(level[training], (outcomes - normal)[training]) * level
+        squared_errors = (outcomes - expected)[training] ** 2
+        total = np.bincount(calendar_month[training], squared_errors, minlength=12)
+        count = np.bincount(calendar_month[training], minlength=12)
+        spread = np.sqrt(total / np.maximum(count, 1))[calendar_month]
 
-        departures = outcomes[training] - expected[training]
-        squares = np.bincount(months[training] % 12, departures**2, 12)
-        spread = np.sqrt(squares / np.maximum(np.bincount(months[training] % 12, minlength=12), 1))
         # A season that has never varied, such as a desert's dry one, takes no part in the trend either.
-        varies = cycle.spread[months % 12] > 0
+        varies = cycle.spread[calendar_month] > 0
+        return cls(
+            expected=np.where(varies, expected, normal),
+            spread=np.where(varies, spread, 0.0),
+            latest=_latest_anomalies(values, months, origin),
+        )
 
-        anomalies = Seasons.fit(values[known], months[known]).apply(values, months)
-        drift = recent_mean(anomalies, RECENT_MONTHS / 2)
-        followed = _shrunk_slope(drift[:origin], anomalies[1 : origin + 1])
-        latest = np.clip(np.nan_to_num(anomalies - followed * drift), -LARGEST_ANOMALY, LARGEST_ANOMALY)
-        return cls(np.where(varies, expected, normal), np.where(varies, spread[months % 12], 0.0), latest)
+
+def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
+    """At each month, the recent mean anomaly of the outcomes that have been observed by then."""
+    issues = schedule.issues[schedule.issues + schedule.horizon < len(anomalies)]
+    when_observed = np.full(len(anomalies), np.nan)
+    when_observed[issues + schedule.horizon] = anomalies[issues]
+    return recent_mean(when_observed, schedule.settings.issues_per_year)
+
+
+def _latest_anomalies(values: np.ndarray, months: np.ndarray, origin: int) -> np.ndarray:
+    """Each month's own standardised anomaly, less the part of it that is only the trend."""
+    known = slice(origin + 1)
+    anomalies = Seasons.fit(values[known], months[known]).apply(values, months)
+    level = recent_mean(anomalies)
+    carried_on = _shrunk_slope(level[:origin], anomalies[1 : origin + 1])
+    departures = np.nan_to_num(anomalies - carried_on * level)
+    return np.clip(departures, -LARGEST_ANOMALY, LARGEST_ANOMALY)
 
 
 def _shrunk_slope(level: np.ndarray, anomaly: np.ndarray) -> float:
     """How much of the recent level carries on, from 0 to 1. A slope within its own standard error counts as 0."""
-    level, anomaly = level[np.isfinite(anomaly)], anomaly[np.isfinite(anomaly)]
+    is_known = np.isfinite(anomaly)
+    level = level[is_known]
+    anomaly = anomaly[is_known]
     if level @ anomaly <= 0:
         return 0.0
     slope = level @ anomaly / (level @ level)
-    variance = np.mean((anomaly - slope * level) ** 2) / (level @ level)
-    return float(np.clip(slope - variance / slope, 0, 1))
+    slope_variance = np.mean((anomaly - slope * level) ** 2) / (level @ level)
+    return float(np.clip(slope - slope_variance / slope, 0, 1))

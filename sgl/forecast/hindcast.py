@@ -1,72 +1,101 @@
-"""Forecasts in the target's units, with their intervals and tercile probabilities."""
+"""All forecasts of one target at one lead: the hindcasts, and the outlook."""
 
-from collections.abc import Mapping
-from typing import Any
+import logging
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy.special import stdtr, stdtrit
+import xarray as xr
 
-from sgl.forecast.cases import Cases, Predictors, build_cases
+from sgl.analysis.maps import coefficient_maps
+from sgl.config.model import Fit
+from sgl.forecast.cases import Cases, build_cases
+from sgl.forecast.distribution import ClimateDistribution
+from sgl.forecast.models import MODELS
+from sgl.forecast.models.sparse import Choice, SparseModel
+from sgl.forecast.predictors import PredictorSeries
 from sgl.forecast.schedule import Schedule
-from sgl.forecast.tuning import Choice, Tuned, tune
-from sgl.months import month_label
+from sgl.forecast.skill import OURS
+from sgl.forecast.tuning import tune
+from sgl.months import first_days
 
-MODELS = ("sgl", "climatology", "persistence", "ridge", "pcr")
+log = logging.getLogger(__name__)
 
 
-def hindcast(
-    values: np.ndarray, predictors: Predictors, schedule: Schedule, solver: Mapping[str, Any]
-) -> tuple[pd.DataFrame, list[Choice]]:
-    tables, choices = [], []
+class Issued(NamedTuple):
+    """One training window's forecasts, on (model, issued), and the fit behind our own."""
+
+    forecasts: xr.Dataset
+    choice: Choice
+
+
+def count_fits(values: np.ndarray, schedule: Schedule) -> int:
+    """How many training windows `forecast_lead` goes through."""
+    return len(schedule.hindcast_blocks(values)) + 1
+
+
+def forecast_lead(
+    values: np.ndarray,
+    predictors: PredictorSeries,
+    schedule: Schedule,
+    fit: Fit,
+    after_each_fit: Callable[[], object] = lambda: None,
+) -> xr.Dataset:
+    """One lead's share of what `sgl.predict` returns, before it is scored. `values` are the target's."""
+    blocks = []
     for issues in schedule.hindcast_blocks(values):
-        table, choice = forecast(build_cases(values, predictors, schedule, issues), values, schedule, issues, solver)
-        tables.append(table.dropna(subset="observed"))
-        choices.append(choice)
-    return pd.concat(tables), choices
+        blocks.append(_issue(build_cases(values, predictors, schedule, issues), fit))
+        after_each_fit()
+    casts = xr.concat([block.forecasts for block in blocks], "issued")
+    outcomes = xr.DataArray(schedule.outcomes(values), {"issued": first_days(schedule.months)})
+    casts["observed"] = outcomes.sel(issued=casts["issued"])
+    casts = casts.dropna("issued", subset=["observed"])
+
+    latest = build_cases(values, predictors, schedule, schedule.last_issue(values))
+    final = _issue(latest, fit)
+    after_each_fit()
+    outlook = final.forecasts.sel(model=OURS, drop=True).isel(issued=0).reset_coords().drop_vars("trained")
+    casts.update(outlook.rename({name: f"outlook_{name}" for name in outlook.data_vars}))
+    casts.update(_outlook_model(final.choice, latest, predictors))
+
+    choices = [window.choice for window in (*blocks, final)]
+    casts["max_gap"] = max(choice.max_gap for choice in choices)
+    casts["uncertified"] = sum(choice.uncertified for choice in choices)
+    return casts.assign_coords(lead=schedule.lead, label=("model", [model.label for model in MODELS.values()]))
 
 
-def forecast(
-    cases: Cases, values: np.ndarray, schedule: Schedule, issues: np.ndarray, solver: Mapping[str, Any]
-) -> tuple[pd.DataFrame, Choice]:
-    """`values` gives only the observations that stand beside the forecasts."""
-    tuned, choice = tune(cases, schedule, solver)
-    months, observed = schedule.months[issues], schedule.outcomes(values)[issues]
-    dates = {
-        "issued": list(map(month_label, months)),
-        "valid": list(map(month_label, months + schedule.lead)),
-        "valid_end": list(map(month_label, months + schedule.horizon)),
-        "lead": schedule.lead,
-    }
-    years = len(cases.y) / len(np.unique(schedule.months[cases.training] % 12))
-    normal, spread = cases.climatology.expected[issues], cases.climatology.spread[issues]
-    tables = [
-        pd.DataFrame(dates | {"model": model} | _distribution(tuned[model], normal, spread, max(years, 3), observed))
-        for model in MODELS
-    ]
-    return pd.concat(tables), choice
+def _issue(cases: Cases, fit: Fit) -> Issued:
+    models = {name: model(cases, fit) for name, model in MODELS.items()}
+    tuned = tune(models, cases)
+
+    climate = ClimateDistribution.of(cases)
+    by_model = [climate.forecast(tuned[name]) for name in models]
+    issued = first_days(cases.schedule.months[cases.issues])
+    forecasts = xr.Dataset(coords={"model": list(models), "issued": issued})
+    for name in by_model[0]:
+        forecasts[name] = ("model", "issued"), np.stack([of_model[name] for of_model in by_model])
+    lower, upper = climate.terciles()
+    forecasts["lower_tercile"] = "issued", lower
+    forecasts["upper_tercile"] = "issued", upper
+    forecasts["trained"] = "issued", np.full(len(issued), issued[0])
+
+    ours = models[OURS]
+    assert isinstance(ours, SparseModel)
+    tau, alpha, l2 = ours.choice.penalties
+    log.info(
+        f"τ {tau:g}, λ/n {alpha:.3g}, l2/n {l2:g}, largest gap {ours.choice.max_gap:.1e}·‖y‖², "
+        f"{ours.choice.uncertified} uncertified"
+    )
+    return Issued(forecasts, ours.choice)
 
 
-def _distribution(
-    tuned: Tuned, normal: np.ndarray, spread: np.ndarray, years: float, observed: np.ndarray
-) -> dict[str, np.ndarray]:
-    """Student's t, widened because the climatology's mean and spread rest on only so many years."""
-    freedom, widening = years - 1, np.sqrt((years + 1) / (years - 1))
-    scale, tercile = widening * max(tuned.error, 1e-12), widening * stdtrit(freedom, 2 / 3)
-    below, above = (stdtr(freedom, (-tercile + sign * tuned.forecasts) / scale) for sign in (-1, 1))
-    # Where the season has never varied, no model has anything to say.
-    below, above = (np.where(spread > 0, probability, 1 / 3) for probability in (below, above))
-    centre, half_width = normal + spread * tuned.forecasts, spread * scale * stdtrit(freedom, 0.9)
-    lower, upper = normal - tercile * spread, normal + tercile * spread
-    return {
-        "forecast": centre,
-        "observed": observed,
-        "low": centre - half_width,
-        "high": centre + half_width,
-        "p_below": below,
-        "p_normal": 1 - below - above,
-        "p_above": above,
-        "lower_tercile": lower,
-        "upper_tercile": upper,
-        "observed_tercile": np.select([observed < lower, observed > upper], ["below", "above"], "normal"),
-    }
+def _outlook_model(choice: Choice, cases: Cases, predictors: PredictorSeries) -> xr.Dataset:
+    """The coefficients on (months_back, variable, lat, lon), and the penalties that gave them."""
+    history = range(cases.schedule.settings.history)
+    maps = []
+    for months_back in history:
+        coefficients = cases.by_series(choice.coefficients, months_back, len(predictors.columns))
+        maps.append(coefficient_maps(predictors.columns, coefficients))
+    model = xr.concat(maps, "months_back").assign_coords(months_back=list(history)).to_dataset()
+    sparsest = {f"sparsest_{name}": value for name, value in choice.sparsest._asdict().items()}
+    return model.assign(choice.penalties._asdict() | sparsest)

@@ -8,10 +8,16 @@ import numpy as np
 from sgl.config.model import Forecast
 from sgl.errors import InputError
 
+# Half of these years train the first model, and the other half verify it.
+FEWEST_YEARS = 12
+FEWEST_YEARS_OF_ONE_SEASON = 24
+
 
 def refuse_short_record(name: str, n_months: int, settings: Forecast) -> None:
-    reach = max(settings.leads) + settings.season + settings.history
-    years = (24 if settings.season_start else 12) + 2 * (reach // 12)
+    years = FEWEST_YEARS_OF_ONE_SEASON if settings.season_start else FEWEST_YEARS
+    # Both halves lose the months from a case's first predictor to the end of its season.
+    reach = settings.history + max(settings.leads) + settings.season
+    years += 2 * (reach // 12)
     if n_months < 12 * years:
         raise InputError(
             f"Target {name} has {n_months} months, and these forecasts need {years} years to train and to verify. "
@@ -33,25 +39,32 @@ class Schedule:
 
     @property
     def issues(self) -> np.ndarray:
-        every = np.arange(self.settings.history - 1, len(self.months))
-        start = self.settings.season_start
-        return every if start is None else every[(self.months[every] + self.lead) % 12 == start - 1]
+        """The months after which a forecast can be issued."""
+        with_history = np.arange(self.settings.history - 1, len(self.months))
+        if self.settings.season_start is None:
+            return with_history
+        first_month_forecast = (self.months[with_history] + self.lead) % 12 + 1
+        return with_history[first_month_forecast == self.settings.season_start]
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
         """What a forecast issued after each month is for, or NaN where any of that is unknown."""
-        padded = np.append(values, np.full(self.horizon, np.nan))[self.lead :]
-        return np.lib.stride_tricks.sliding_window_view(padded, self.settings.season).mean(axis=1)
+        ahead = np.append(values, np.full(self.horizon, np.nan))[self.lead :]
+        seasons = np.lib.stride_tricks.sliding_window_view(ahead, self.settings.season)
+        return seasons.mean(axis=1)
 
     def hindcast_blocks(self, values: np.ndarray) -> list[np.ndarray]:
         """The later half of the target's record, in blocks. One model, trained at its start, issues each block."""
-        first, last = np.flatnonzero(np.isfinite(values))[[0, -1]]
-        issues = self.issues[(self.issues >= (first + last + 1) // 2) & (self.issues + self.horizon <= last)]
-        block = (issues - issues[0]) // (12 * self.settings.refit_years)
-        return [issues[block == number] for number in np.unique(block)]
+        known = np.flatnonzero(np.isfinite(values))
+        middle = (known[0] + known[-1] + 1) // 2
+        can_be_verified = self.issues + self.horizon <= known[-1]
+        issues = self.issues[(self.issues >= middle) & can_be_verified]
+        block_of_issue = (issues - issues[0]) // (12 * self.settings.refit_years)
+        return [issues[block_of_issue == block] for block in np.unique(block_of_issue)]
 
     def last_issue(self, values: np.ndarray) -> np.ndarray:
-        """The outlook's: the last that both the predictors and the target's record reach."""
-        return self.issues[self.issues <= np.flatnonzero(np.isfinite(values))[-1]][-1:]
+        """The outlook's, as a block of one: the last that both the predictors and the target's record reach."""
+        last_known = np.flatnonzero(np.isfinite(values))[-1]
+        return self.issues[self.issues <= last_known][-1:]
 
     def training(self, values: np.ndarray) -> np.ndarray:
         """The issues whose outcome is known by the end of `values`."""
@@ -60,6 +73,8 @@ class Schedule:
 
     def folds(self, training: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Positions within `training` to fit on and to hold out. The gap keeps any target month out of both."""
-        for held in np.array_split(np.arange(len(training)), min(self.settings.folds, len(training))):
-            apart = (training < training[held[0]] - self.horizon) | (training > training[held[-1]] + self.horizon)
-            yield np.flatnonzero(apart), held
+        n_folds = min(self.settings.folds, len(training))
+        for held in np.array_split(np.arange(len(training)), n_folds):
+            well_before = training < training[held[0]] - self.horizon
+            well_after = training > training[held[-1]] + self.horizon
+            yield np.flatnonzero(well_before | well_after), held

@@ -1,1 +1,19 @@
-"""Results in, figures out."""
+"""Figures of what `sgl.analyse` and `sgl.predict` return.
+
+Each function returns a matplotlib Figure, which a notebook shows and `savefig` writes. None needs pyplot or a network.
+"""
+
+from sgl.plots.forecasts import hindcasts, reliability, skill
+from sgl.plots.maps import forecast_maps, stability_map, support_map, variable_maps
+from sgl.plots.validation import cv_error
+
+__all__ = [
+    "cv_error",
+    "forecast_maps",
+    "hindcasts",
+    "reliability",
+    "skill",
+    "stability_map",
+    "support_map",
+    "variable_maps",
+]

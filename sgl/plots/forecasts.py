@@ -1,78 +1,151 @@
 """Skill, hindcasts and reliability."""
 
-from collections.abc import Mapping
-from typing import Any
+from itertools import cycle
 
 import numpy as np
-import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
 
-from sgl.forecast.skill import reliability
-from sgl.months import month_number
-from sgl.plots.style import figure, literal
+from sgl.forecast import skill as scoring
+from sgl.forecast.skill import OURS, REFERENCE
+from sgl.forecast.verification import hindcasts_at
+from sgl.months import months_of
+from sgl.plots.style import about_of, drawing, literal
 
-MODELS = {
-    "sgl": ("Sparse-Group Lasso", "#d55e00", "o"),
-    "ridge": ("Ridge", "#0072b2", "s"),
-    "pcr": ("Principal components", "#009e73", "^"),
-    "persistence": ("Damped persistence", "#666666", "D"),
+OUR_COLOUR = "#d55e00"
+# For the models in their order. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+COLOURS = (OUR_COLOUR, "#666666", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
+MARKERS = "oDs^vPX"
+SCORE_TITLES = {
+    "msess": "MSESS, with its 95% interval",
+    "correlation": "Anomaly correlation",
+    "rpss": "RPSS of terciles",
 }
+TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
 
 
-def draw_skill(skill: pd.DataFrame, about: Mapping[str, Any], path: str) -> None:
-    titles = {"msess": "MSESS, with its 95% interval", "correlation": "Anomaly correlation", "rpss": "RPSS of terciles"}
-    leads = skill["lead"].unique()
-    with figure(
-        path, f"{about['target']}: hindcast skill against the climatology", (10, 3.7), about["simulated"]
-    ) as canvas:
-        for axes, (score, title) in zip(canvas.subplots(1, 3), titles.items(), strict=True):
+def skill(casts: xr.Dataset) -> Figure:
+    """Draw each model's hindcast skill against lead. 0 is no better than the climatology, and 1 is perfect.
+
+    Parameters
+    ----------
+    casts : xarray.Dataset
+        What `sgl.predict` returns.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import sgl
+    >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
+    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2])
+    >>> sgl.plots.skill(casts).savefig("skill.png")
+    """
+    about = about_of(casts, "msess", "sgl.predict")
+    leads = casts["lead"].values
+    models = [model for model in casts["model"].values if model != REFERENCE]
+    # The models stand a little apart, so that their intervals do not hide one another.
+    spacing = 0.02 * max(np.ptp(leads), 4)
+    offsets = spacing * (np.arange(len(models)) - (len(models) - 1) / 2)
+
+    with drawing(f"{about.target}: hindcast skill against the climatology", (10, 3.7), about.simulated) as figure:
+        for axes, (score, title) in zip(figure.subplots(1, 3), SCORE_TITLES.items(), strict=True):
             axes.axhline(0, color="black", linewidth=0.8, label="Climatology")
-            for offset, (model, (label, colour, marker)) in enumerate(MODELS.items()):
-                rows = skill[skill["model"] == model]
-                x = rows["lead"] + (offset - 1.5) * 0.02 * max(np.ptp(leads), 4)
-                axes.plot(x, rows[score], marker=marker, markersize=4, color=colour, linewidth=1.2, label=label)
+            for model, offset, colour, marker in zip(models, offsets, cycle(COLOURS), cycle(MARKERS)):
+                scores = casts.sel(model=model)
+                label = scores["label"].item()
+                x = leads + offset
+                axes.plot(x, scores[score], marker=marker, markersize=4, color=colour, linewidth=1.2, label=label)
                 if score == "msess":
-                    axes.vlines(x, rows["msess_low"], rows["msess_high"], color=colour, linewidth=0.9)
+                    axes.vlines(x, scores["msess_low"], scores["msess_high"], color=colour, linewidth=0.9)
             axes.set(title=title, xlabel="Lead (months)", xticks=leads, xlim=(leads[0] - 0.6, leads[-1] + 0.6))
             axes.grid(alpha=0.25)
-        canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
 
 
-def draw_hindcasts(hindcast: pd.DataFrame, about: Mapping[str, Any], path: str) -> None:
-    leads, colour = hindcast["lead"].unique(), MODELS["sgl"][1]
-    title, size = f"{about['target']}: hindcasts and observations, less the climatology", (10, 1.8 * len(leads) + 1.1)
-    with figure(path, title, size, about["simulated"]) as canvas:
-        for axes, lead in zip(canvas.subplots(len(leads), sharex=True, squeeze=False)[:, 0], leads, strict=True):
-            rows = hindcast[hindcast["lead"] == lead].set_index(["model", "valid"])
-            shown = rows.loc["sgl", ["observed", "forecast", "low", "high"]]
-            shown = shown.sub(rows.loc["climatology", "forecast"], axis=0).rename(index=month_number)
-            # Months without a value become breaks in the lines.
-            shown = shown.reindex(range(shown.index[0], shown.index[-1] + 1, np.diff(shown.index).min()))
-            years = (shown.index + 0.5) / 12
-            axes.fill_between(
-                years, shown["low"], shown["high"], color=colour, alpha=0.2, linewidth=0, label="80% interval"
-            )
+def hindcasts(casts: xr.Dataset) -> Figure:
+    """Draw our hindcasts, their 80% intervals and the observations, all less the climatology, for each lead.
+
+    Parameters
+    ----------
+    casts : xarray.Dataset
+        What `sgl.predict` returns.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import sgl
+    >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
+    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
+    >>> sgl.plots.hindcasts(casts).savefig("hindcasts.png")
+    """
+    about = about_of(casts, "observed", "sgl.predict")
+    leads = casts["lead"].values
+    label = casts["label"].sel(model=OURS).item()
+    title = f"{about.target}: hindcasts and observations, less the climatology"
+    with drawing(title, (10, 1.8 * len(leads) + 1.1), about.simulated) as figure:
+        panels = figure.subplots(len(leads), sharex=True, squeeze=False)[:, 0]
+        for axes, lead in zip(panels, leads, strict=True):
+            shown = _anomalies_by_month(hindcasts_at(casts, lead))
+            years = (shown["month"] + 0.5) / 12
+            band = {"color": OUR_COLOUR, "alpha": 0.2, "linewidth": 0}
+            axes.fill_between(years, shown["low"], shown["high"], label="80% interval", **band)
             axes.plot(years, shown["observed"], color="black", linewidth=0.7, label="Observed")
-            axes.plot(years, shown["forecast"], color=colour, linewidth=1.1, label="Sparse-Group Lasso")
+            axes.plot(years, shown["forecast"], color=OUR_COLOUR, linewidth=1.1, label=label)
             axes.axhline(0, color="grey", linewidth=0.5)
-            axes.set(title=f"Lead {lead}", ylabel=literal(about["units"] or "Target's units"))
+            axes.set(title=f"Lead {lead}", ylabel=literal(about.units or "Target's units"))
             axes.margins(x=0.01)
-        canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
 
 
-def draw_reliability(hindcast: pd.DataFrame, about: Mapping[str, Any], path: str) -> None:
-    terciles = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
-    ours = hindcast[hindcast["model"] == "sgl"]
-    title = f"{about['target']}: reliability of the tercile probabilities (area shows the number of forecasts)"
-    with figure(path, title, (10, 4), about["simulated"]) as canvas:
-        panels = canvas.subplots(1, 3, sharey=True)
-        for axes, (tercile, name) in zip(panels, terciles.items(), strict=True):
+def reliability(casts: xr.Dataset) -> Figure:
+    """Draw how often each tercile came about, against the probability that our hindcasts gave it.
+
+    Parameters
+    ----------
+    casts : xarray.Dataset
+        What `sgl.predict` returns.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import sgl
+    >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
+    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
+    >>> sgl.plots.reliability(casts).savefig("reliability.png")
+    """
+    about = about_of(casts, "observed_tercile", "sgl.predict")
+    title = f"{about.target}: reliability of the tercile probabilities (area shows the number of forecasts)"
+    with drawing(title, (10, 4), about.simulated) as figure:
+        panels = figure.subplots(1, 3, sharey=True)
+        for axes, (tercile, name) in zip(panels, TERCILE_TITLES.items(), strict=True):
             axes.plot([0, 1], [0, 1], color="black", linewidth=0.7)
-            for lead, rows in ours.groupby("lead"):
-                said, happened, count = reliability(
-                    rows[f"p_{tercile}"].values, rows["observed_tercile"].values == tercile
-                )
-                (line,) = axes.plot(said, happened, linewidth=1, label=f"Lead {lead}")
-                axes.scatter(said, happened, 250 * count / count.sum(), color=line.get_color(), alpha=0.6, linewidths=0)
+            for lead in casts["lead"].values:
+                ours = hindcasts_at(casts, lead).sel(model=OURS)
+                bins = scoring.reliability(ours[f"p_{tercile}"].values, ours["observed_tercile"].values == tercile)
+                (line,) = axes.plot(bins.said, bins.happened, linewidth=1, label=f"Lead {lead}")
+                areas = 250 * bins.size / bins.size.sum()
+                axes.scatter(bins.said, bins.happened, areas, color=line.get_color(), alpha=0.6, linewidths=0)
             axes.set(title=name, xlabel="Forecast probability", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
         panels[0].set_ylabel("Observed frequency")
-        canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=8)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=8)
+    return figure
+
+
+def _anomalies_by_month(at_lead: xr.Dataset) -> xr.Dataset:
+    """Our hindcasts on the first month that each is for. Months without a value are NaN, and break the lines."""
+    ours = at_lead[["observed", "forecast", "low", "high"]].sel(model=OURS)
+    anomalies = ours - at_lead["forecast"].sel(model=REFERENCE)
+    months = months_of(at_lead["valid"])
+    by_month = anomalies.reset_coords(drop=True).assign_coords(issued=months).rename(issued="month")
+    return by_month.reindex(month=np.arange(months[0], months[-1] + 1, np.diff(months).min()))

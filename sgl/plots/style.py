@@ -1,15 +1,21 @@
 """The look that all figures share."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+import xarray as xr
 from matplotlib.figure import Figure
 
+from sgl.analysis.about import About
+from sgl.errors import InputError
 from sgl.files import replacing
 
 TARGET_BLUE = "#0057e7"
+PRINT_DPI = 220
+SCREEN_DPI = 110
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -17,8 +23,38 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
-    "savefig.dpi": 220,
 }
+
+
+class StyledFigure(Figure):
+    """A Figure that keeps our style without changing the user's own settings."""
+
+    def draw(self, renderer: Any) -> None:
+        with mpl.rc_context(STYLE):  # ticks are made only now
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only once pyplot has been used."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=SCREEN_DPI)
+        return picture.getvalue()
+
+
+@contextmanager
+def drawing(title: str, size: tuple[float, float], simulated: bool) -> Iterator[Figure]:
+    """A new figure under a heading. What is added within the block takes our style."""
+    heading = f"SIMULATED DATA · {title}" if simulated else title
+    with mpl.rc_context(STYLE):
+        figure = StyledFigure(figsize=size, layout="constrained")
+        figure.set_label(heading)
+        figure.suptitle(literal(heading), x=0.01, ha="left", fontsize=11.5, fontweight="bold", wrap=True)
+        yield figure
+
+
+def save(figure: Figure, path: str) -> None:
+    """As a PNG that carries its heading, and so any label of simulated data."""
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=PRINT_DPI, metadata={"Title": figure.get_label()})
 
 
 def literal(text: str) -> str:
@@ -26,13 +62,8 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-@contextmanager
-def figure(path: str, title: str, size: tuple[float, float], simulated: bool) -> Iterator[Figure]:
-    """A figure that is saved when the block ends."""
-    with mpl.rc_context(STYLE):
-        canvas = Figure(figsize=size, layout="constrained")
-        heading = f"SIMULATED DATA · {title}" if simulated else title
-        canvas.suptitle(literal(heading), x=0.01, ha="left", fontsize=11.5, fontweight="bold", wrap=True)
-        yield canvas
-        with replacing(path) as scratch:
-            canvas.savefig(scratch, metadata={"Title": heading})
+def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
+    """What `results` are about, provided that they hold the variable that a figure needs."""
+    if not isinstance(results, xr.Dataset) or needed not in results.variables or "target" not in results.attrs:
+        raise InputError(f"This figure needs a result with {needed!r} in it. Pass it what {made_by} returns.")
+    return About.of(results)

@@ -1,1 +1,1 @@
-"""Stored results in, words out: for the terminal and for the report."""
+"""Results in, words out: for the terminal and for the report."""

@@ -1,11 +1,10 @@
 """A target's results, and what they mean in plain words."""
 
-import csv
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sgl.files import read_json
 from sgl.places import place_label
 
 SIMULATED = "SIMULATED DATA: these results describe a generated planet, not observations."
@@ -13,24 +12,23 @@ SIMULATED = "SIMULATED DATA: these results describe a generated planet, not obse
 
 @dataclass(frozen=True)
 class Findings:
+    """What a target's folder holds: summary.json, and the rows of any skill.csv and outlook.csv.
+
+    `config` is the one that these results were made with. `notices` say how today's run differs from that.
+    """
+
     folder: Path
     summary: dict[str, Any]
     skill: list[dict[str, str]]
     outlook: list[dict[str, str]]
-
-    @classmethod
-    def load(cls, folder: Path, with_forecasts: bool) -> "Findings":
-        tables = (folder / "forecast" / name for name in ("skill.csv", "outlook.csv"))
-        skill, outlook = (
-            list(csv.DictReader(path.read_text("utf-8").splitlines())) if with_forecasts and path.exists() else []
-            for path in tables
-        )
-        return cls(folder, read_json(folder / "summary.json"), skill, outlook)
+    config: dict[str, Any]
+    notices: list[str]
 
     @property
     def place(self) -> str:
-        lat, lon, box = (self.summary[key] for key in ("lat", "lon", "box"))
-        if box:
+        lat = self.summary["lat"]
+        lon = self.summary["lon"]
+        if box := self.summary["box"]:
             return f"the box {place_label(box['south'], box['west'])} to {place_label(box['north'], box['east'])}"
         if not self.summary["variable"]:
             return "a series" if lat is None else f"a series at {place_label(lat, lon)}"
@@ -62,16 +60,26 @@ class Findings:
         )
 
     def outlook_in_words(self) -> list[str]:
-        units = f" {self.summary['units']}" if self.summary["units"] else ""
-        lines = []
-        for row in self.outlook:
-            value, low, high = (float(row[key]) for key in ("forecast", "low", "high"))
-            digits = max(0, 1 - int(f"{high - low:e}".split("e")[1]))
-            below, normal, above = (float(row[key]) for key in ("p_below", "p_normal", "p_above"))
-            season = row["valid"] + ("" if row["valid"] == row["valid_end"] else f" to {row['valid_end']}")
-            lines.append(
-                f"{season} (lead {row['lead']}, issued {row['issued']}): {value:.{digits}f}{units}, 80% interval "
-                f"{low:.{digits}f} to {high:.{digits}f}; below, near, above normal {below:.0%}, {normal:.0%}, "
-                f"{above:.0%}. {row['verdict']}"
-            )
-        return lines
+        """A line for each lead."""
+        return [_describe_outlook(row, self.summary["units"]) for row in self.outlook]
+
+
+def _describe_outlook(row: dict[str, str], units: str | None) -> str:
+    season = row["valid"] if row["valid"] == row["valid_end"] else f"{row['valid']} to {row['valid_end']}"
+    low = float(row["low"])
+    high = float(row["high"])
+    decimals = _decimals_for(high - low)
+    value = f"{float(row['forecast']):.{decimals}f}"
+    if units:
+        value += f" {units}"
+    chances = ", ".join(f"{float(row[key]):.0%}" for key in ("p_below", "p_normal", "p_above"))
+    return (
+        f"{season} (lead {row['lead']}, issued {row['issued']}): {value}, 80% interval {low:.{decimals}f} to "
+        f"{high:.{decimals}f}; below, near, above normal {chances}. {row['verdict']}"
+    )
+
+
+def _decimals_for(width: float) -> int:
+    """As many as give an interval's width two significant digits."""
+    leading_power = math.floor(math.log10(width)) if width > 0 else 0
+    return max(1 - leading_power, 0)

@@ -1,13 +1,14 @@
 """The first page of `snakemake --report`."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sgl.data.sources import ARCHIVES
 from sgl.report.findings import SIMULATED, Findings
 
 CAPTIONS = {
@@ -25,23 +26,38 @@ CAPTIONS = {
 }
 
 
-def render_overview(results: str, targets: Sequence[str], figures: Sequence[str], config: Mapping[str, Any]) -> str:
-    folders = [Path(results, name) for name in targets if Path(results, name, "summary.json").exists()]
-    findings = [Findings.load(folder, "forecast" in config) for folder in folders]
+def render_overview(run: str, findings: Sequence[Findings], figures: Sequence[str]) -> str:
+    """`figures` are the file names to show from each target's folder, where they exist."""
 
     def pictures(folder: Path, part: str) -> list[tuple[str, str]]:
         shown = [name for name in figures if Path(name).parent == Path(part) and (folder / name).exists()]
         # In short lines, since docutils refuses long ones.
         return [(base64.encodebytes((folder / name).read_bytes()).decode(), CAPTIONS[name]) for name in shown]
 
-    sources = {source["path"]: source for one in findings for source in one.summary["provenance"]["sources"]}
+    files = {}
+    for one in findings:
+        for file in one.summary["provenance"]["sources"]:
+            files[file["path"], file["sha256"]] = file
+    used_sources = {one.config["data"]["source"] for one in findings}
+
     templates = Environment(loader=PackageLoader("sgl.report", "."), autoescape=True, undefined=StrictUndefined)
     return templates.get_template("overview.html").render(
-        run=config["run"],
+        run=run,
         findings=findings,
         pictures=pictures,
-        sources=sources.values(),
-        config=yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True, default_flow_style=None),
+        sources=files.values(),
+        configs=_distinct_configs(findings),
+        credits=[archive.credit for name, archive in ARCHIVES.items() if name in used_sources],
         simulated=SIMULATED,
-        from_noaa=config["data"]["source"] == "ncep-r1",
     )
+
+
+def _distinct_configs(findings: Sequence[Findings]) -> list[str]:
+    """As YAML. Targets that were run with the same settings share one."""
+    configs: dict[str, dict[str, Any]] = {}
+    for one in findings:
+        settings: dict[str, Any] = one.config | {"targets": []}
+        shared = configs.setdefault(repr(settings), settings)
+        shared["targets"] += one.config["targets"]
+    style: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None}
+    return [yaml.safe_dump(config, **style) for config in configs.values()]

@@ -5,12 +5,22 @@ import pytest
 import xarray as xr
 
 from benchmarks.noaa_layout import write_noaa_files
-from sgl.data.download import download, receipt
+from sgl.data.download import download, origin
+from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
 from tests.mirror import mirror
 
 FAULTS = [404, 503, "html", "cut", "cut, with no length", "stall"]
 SAVED = Path("resources/slp.mon.mean.nc")
+
+
+def fetch(name, destination, mirrors, timeout):
+    download(name, ARCHIVES["ncep-r1"].files[name], destination, mirrors, timeout)
+
+
+@pytest.fixture(autouse=True)
+def no_waiting(monkeypatch):
+    monkeypatch.setattr("sgl.data.download.time.sleep", lambda seconds: None)
 
 
 @pytest.fixture(scope="module")
@@ -27,16 +37,16 @@ def served(tmp_path_factory):
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_moves_on_to_the_next_mirror(served, fault):
     with mirror(served, [fault]) as (bad, _), mirror(served) as (good, _):
-        download("slp", SAVED, [bad, good], timeout=0.5)
+        fetch("slp", SAVED, [bad, good], timeout=0.5)
     assert SAVED.read_bytes() == (served / SAVED.name).read_bytes()
-    assert receipt(SAVED)["url"] == good + SAVED.name
-    assert receipt(SAVED)["sha256"] == hashlib.sha256(SAVED.read_bytes()).hexdigest()
+    assert origin(SAVED, hashlib.sha256(SAVED.read_bytes()).hexdigest()) == good + SAVED.name
+    assert origin(SAVED, hashlib.sha256(b"another file").hexdigest()) is None
 
 
 @pytest.mark.parametrize("fault", [503, "cut", "cut, with no length", "stall"])
 def test_a_passing_fault_is_retried(served, fault):
     with mirror(served, [fault]) as (url, asked):
-        download("slp", SAVED, [url], timeout=0.5)
+        fetch("slp", SAVED, [url], timeout=0.5)
     assert len(asked) == 2
     assert SAVED.read_bytes() == (served / SAVED.name).read_bytes()
 
@@ -44,17 +54,17 @@ def test_a_passing_fault_is_retried(served, fault):
 @pytest.mark.parametrize("fault", FAULTS)
 def test_failure_leaves_nothing_and_names_the_ways_on(served, fault):
     with mirror(served, [fault] * 9) as (url, _), pytest.raises(InputError, match=f"make demo.*by hand as {SAVED}"):
-        download("slp", SAVED, [url], timeout=0.5)
+        fetch("slp", SAVED, [url], timeout=0.5)
     assert not list(Path("resources").glob("*"))
 
 
 def test_the_longer_name_is_tried_second(served):
     with mirror(served) as (url, asked):
-        download("air", "air.nc", [url.rstrip("/")], timeout=5)
+        fetch("air", "air.nc", [url.rstrip("/")], timeout=5)
     assert asked == ["/air.mon.mean.nc", "/air.sig995.mon.mean.nc"]
 
 
 def test_a_file_on_pressure_levels_is_not_accepted(served):
     with mirror(served) as (url, _), pytest.raises(InputError, match="2 values of level"):
-        download("rhum", "rhum.nc", [url], timeout=5)
+        fetch("rhum", "rhum.nc", [url], timeout=5)
     assert not list(Path().iterdir())

@@ -9,11 +9,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import sgl
 from sgl.config.model import Data, Variable
-from sgl.data.record import open_record
-from sgl.data.survey import coverage_of, shared_layout
+from sgl.data.gridded import open_record
+from sgl.data.labelled import records_of
+from sgl.data.survey import Coverage, shared_layout
 from sgl.errors import InputError
-from sgl.months import month_label
+from sgl.months import month_label, months_of
 
 LAT, LON = np.arange(-60.0, 61, 30), np.arange(0.0, 360, 45)
 TIME = pd.date_range("1985", periods=48, freq="MS")
@@ -29,14 +31,14 @@ def clean():
 
 def read(path="a.nc", data=None, name="v", **options):
     variable = Variable(name=name, path=str(path), **options)
-    layout = shared_layout([coverage_of(variable)], Data(**data or {}))
+    layout = shared_layout({name: Coverage.of_files(variable)}, Data(**data or {}))
     with open_record(variable) as record:
         return record.monthly(layout.months, layout.grid)
 
 
 def assert_clean(field, atol=1e-9):
-    assert (field.dims, month_label(int(field.month[0])), field.attrs["units"]) == (
-        ("month", "lat", "lon"),
+    assert (field.dims, month_label(months_of(field.time)[0]), field.attrs["units"]) == (
+        ("time", "lat", "lon"),
         "1985-01",
         "K",
     )
@@ -114,6 +116,29 @@ ORDINARY = {
 def test_ordinary_layouts(case):
     ORDINARY[case](clean()).to_netcdf("a.nc")
     assert_clean(read())
+
+
+@pytest.mark.parametrize("case", sorted(set(ORDINARY) - {"months since", "mid-months since"}))
+@pytest.mark.filterwarnings("ignore::xarray.SerializationWarning")
+def test_ordinary_layouts_as_xarray_opens_them(case):
+    ORDINARY[case](clean()).to_netcdf("a.nc")
+    with xr.open_dataset("a.nc") as opened:
+        (record,) = records_of(opened).values()
+        assert_clean(record.monthly(record.months(), record.grid))
+
+
+def test_open_field_keeps_a_gap_and_cuts_to_a_period():
+    clean().drop_sel(time="1987-06-01").to_netcdf("a.nc")
+    field = sgl.open_field(Path("a.nc"), start=1987, end="1999-01", label="t")
+    assert (field.name, field.units, field.dims) == ("t", "K", ("time", "lat", "lon"))
+    np.testing.assert_array_equal(field.time, TIME[24:])
+    np.testing.assert_array_equal(field, np.where(TIME[24:] == "1987-06-01", np.nan, 1)[:, None, None] * VALUES[24:])
+    field.to_netcdf("again.nc")
+    xr.testing.assert_equal(sgl.open_field("again.nc"), field)
+    with pytest.raises(InputError, match="runs from 1985-01 to 1988-12"):
+        sgl.open_field("a.nc", start=1990)
+    with pytest.raises(InputError, match="unknown key 'levl'. Did you mean 'level'"):
+        sgl.open_field("a.nc", levl=5)
 
 
 def test_netcdf3_with_missing_value():
@@ -205,7 +230,7 @@ def test_files_in_different_units_are_not_joined():
 def test_inputs_are_aligned_by_month():
     clean().isel(time=slice(5, None)).to_netcdf("late.nc")
     in_calendar(clean(), "360_day", 16).isel(time=slice(45)).to_netcdf("early.nc")
-    coverages = [coverage_of(Variable(name="v", path=path)) for path in ("late.nc", "early.nc")]
+    coverages = {path: Coverage.of_files(Variable(name="v", path=path)) for path in ("late.nc", "early.nc")}
     assert shared_layout(coverages, Data()).plain().items() >= {"start": "1985-06", "end": "1988-09"}.items()
     for path in ("late.nc", "early.nc"):
         np.testing.assert_array_equal(read(path, {"start": "1985-06", "end": "1988-09"}), VALUES[5:45])
@@ -227,7 +252,7 @@ def test_inputs_are_aligned_by_month():
 )
 def test_real_files(real_data, name, path, shape, first):
     field = read(real_data / path, name=name)
-    assert (field.shape, month_label(int(field.month[0]))) == (shape, first)
+    assert (field.shape, month_label(months_of(field.time)[0])) == (shape, first)
     plainly = xr.open_mfdataset(str(real_data / path))[name]
     np.testing.assert_allclose(np.nanmean(field, dtype=float), np.nanmean(plainly, dtype=float), rtol=1e-6)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import sgl
 from sgl.config.model import Target
 from sgl.data.series import layouts
 from sgl.data.series.reader import read_series
@@ -207,6 +208,16 @@ def test_every_layout_is_listed_and_complete():
         layout = import_module(name, layouts.__name__)
         assert callable(layout.recognises)
         assert callable(layout.read)
+
+
+def test_open_series_has_every_month_and_the_units():
+    Path("s.csv").write_text(TWO.replace(f",{VALUES[3]:.2f}\n", ",NA\n"))
+    series = sgl.open_series("s.csv", column="temp", units="degC", end=1986)
+    assert (series.name, series.units, series.dims) == ("temp", "degC", ("time",))
+    np.testing.assert_array_equal(series.time, DATES[:24])
+    np.testing.assert_array_equal(series, np.where(np.arange(24) == 3, np.nan, VALUES[:24]))
+    with pytest.raises(InputError, match="unknown key 'lat'"):
+        sgl.open_series("s.csv", lat=3)
 
 
 def test_real_series(real_data):

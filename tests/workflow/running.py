@@ -34,3 +34,14 @@ def jobs(output):
 
 def summary(folder):
     return json.loads((folder / "summary.json").read_text("utf-8"))
+
+
+def output_of(*command):
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def report_page(folder, *arguments, **where):
+    """The HTML of the first page of `snakemake --report`."""
+    report = Path("report.html").resolve()
+    snakemake(folder, *arguments, "--report", report, cores=(), **where)
+    return json.loads(re.search(r"var workflow_desc = (.*);", report.read_text("utf-8"))[1])

@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
-from benchmarks.noaa_layout import write_noaa_files
 from tests.mirror import mirror
 from tests.workflow.running import ROOT, command, jobs, snakemake, summary
 
@@ -20,27 +19,11 @@ FIGURES = {"draw_cv_error": 1, "draw_maps": 1}
 ONE_TARGET = {"prepare_target": 1, "solve_path": 11, "select_model": 1} | FIGURES
 
 
-@pytest.fixture(scope="module")
-def served(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("mirror")
-    write_noaa_files(folder, resolution=15)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def finished(served, tmp_path_factory):
-    """One file is put in place by hand. The mirror is gone after the first run, so nothing can download again."""
-    folder = tmp_path_factory.mktemp("run")
-    (folder / "resources/ncep-r1").mkdir(parents=True)
-    shutil.copy(served / "slp.mon.mean.nc", folder / "resources/ncep-r1")
-    with mirror(served, [503]) as (url, asked):
-        config = ["--config", f"data={{mirrors: ['{url}']}}"]
-        snakemake(folder, *config)
-    return folder, config, asked
+pytestmark = pytest.mark.xdist_group("finished")
 
 
 def test_the_shipped_config_runs(finished, served):
-    folder, _, asked = finished
+    folder, _, asked, _ = finished
     found = summary(folder / "results/paper/dakar")
     assert (found["n_samples"], found["n_features"], found["max_gap"] <= 1e-8) == (814, 7 * (13 * 24 - 1), True)
     assert dict(xr.load_dataset(folder / "results/paper/dakar/cv.nc").sizes) == {"tau": 11, "lambda_index": 100}
@@ -50,7 +33,9 @@ def test_the_shipped_config_runs(finished, served):
 
 
 def test_a_second_run_does_nothing_whatever_the_mirrors(finished):
-    assert "Nothing to be done" in snakemake(finished[0], "--config", "data={mirrors: ['http://127.0.0.1:1/']}", "-n")
+    assert "Nothing to be done" in snakemake(
+        finished.folder, "--config", "data={mirrors: ['http://127.0.0.1:1/']}", "-n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -63,7 +48,7 @@ def test_a_second_run_does_nothing_whatever_the_mirrors(finished):
     ],
 )
 def test_a_changed_setting_reruns_only_what_depends_on_it(finished, change, expected):
-    assert jobs(snakemake(finished[0], *finished[1], change, "-n")) == expected
+    assert jobs(snakemake(finished.folder, *finished.config, change, "-n")) == expected
 
 
 @pytest.mark.parametrize(
@@ -78,33 +63,42 @@ def test_a_changed_line_of_code_reruns_what_depends_on_it(finished, tmp_path, mo
     shutil.copytree(ROOT / "sgl", tmp_path / "sgl", ignore=shutil.ignore_patterns("__pycache__"))
     with (tmp_path / "sgl" / module).open("a") as file:
         file.write("CHANGED = True\n")
-    assert jobs(snakemake(finished[0], *finished[1], "-n", env={"PYTHONPATH": str(tmp_path)})) == expected
+    assert jobs(snakemake(finished.folder, *finished.config, "-n", env={"PYTHONPATH": str(tmp_path)})) == expected
 
 
 def test_an_input_replaced_by_an_older_file_is_noticed_and_not_downloaded(finished, tmp_path):
-    copy = shutil.copytree(finished[0], tmp_path / "copy")
-    assert not jobs(snakemake(copy, *finished[1], "-n"))
+    copy = shutil.copytree(finished.folder, tmp_path / "copy")
+    assert not jobs(snakemake(copy, *finished.config, "-n"))
     shutil.copy(copy / "resources/ncep-r1/air.mon.mean.nc", "air.nc")
     xr.load_dataset("air.nc").assign_attrs(history="edited").to_netcdf(copy / "resources/ncep-r1/air.mon.mean.nc")
     os.utime(copy / "resources/ncep-r1/air.mon.mean.nc", (1e9, 1e9))
-    planned = jobs(snakemake(copy, *finished[1], "-n"))
+    planned = jobs(snakemake(copy, *finished.config, "-n"))
     assert (planned["build_design"], planned["solve_path"], "download_variable" in planned) == (1, 11, False)
 
 
 def test_a_killed_run_resumes_with_the_same_numbers(finished, tmp_path):
-    copy = shutil.copytree(finished[0], tmp_path / "copy")
-    shutil.rmtree(copy / "results/paper/dakar")
-    with subprocess.Popen(command(copy, *finished[1]), start_new_session=True) as run:
-        while not list(copy.glob("results/paper/dakar/_work/path-*")) and run.poll() is None:
+    copy = shutil.copytree(finished.folder, tmp_path / "copy")
+    paths = sorted(copy.glob("results/paper/dakar/_work/path-*"))[:4]
+    for file in [*paths, *copy.glob("results/paper/dakar/*.*")]:
+        file.unlink()
+    with subprocess.Popen(command(copy, *finished.config, cores=("--cores", 2)), start_new_session=True) as run:
+        while not any(path.exists() for path in paths) and run.poll() is None:
             time.sleep(0.01)
         os.killpg(run.pid, signal.SIGKILL)
-    snakemake(copy, *finished[1], "--unlock", cores=())
-    assert set(jobs(snakemake(copy, *finished[1]))) == {"solve_path", "select_model", *FIGURES}
-    assert summary(copy / "results/paper/dakar") == summary(finished[0] / "results/paper/dakar")
+    snakemake(copy, *finished.config, "--unlock", cores=())
+    assert set(jobs(snakemake(copy, *finished.config))) == {"solve_path", "select_model", *FIGURES}
+    assert summary(copy / "results/paper/dakar") == summary(finished.folder / "results/paper/dakar")
 
 
 def test_a_mirror_that_is_down_is_explained_at_the_end(served, tmp_path):
     with mirror(served, [503] * 99) as (url, _):
-        printed = snakemake(tmp_path, "--config", f"data={{mirrors: ['{url}']}}", succeeds=False)
+        printed = snakemake(
+            tmp_path,
+            "--config",
+            f"data={{variables: [air], mirrors: ['{url}']}}",
+            "--until",
+            "download_variable",
+            succeeds=False,
+        )
     assert "make demo" in printed[-1500:]
     assert not list(tmp_path.glob("resources/*/*"))

@@ -3,12 +3,14 @@
 import json
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from PIL import Image
 
-from tests.workflow.running import snakemake, summary
+import sgl
+from tests.workflow.running import report_page, snakemake, summary
 
 ODD_NAME = "=São <b>$1 & $2"
 CONFIG = {
@@ -27,7 +29,7 @@ CONFIG = {
     "fit": {"taus": [0.5, 1], "n_lambdas": 15, "delta": 1.5},
     "forecast": {"leads": [1, 3], "refit_years": 10, "taus": [0.8], "n_lambdas": 5, "delta": 1},
     "stability": {"same_month": True, "resamples": 10},
-    "experiments": {"preset": "small", "time_limit": 1},
+    "experiments": {"preset": "small", "time_limit": 0.1},
 }
 
 
@@ -37,6 +39,11 @@ def run(tmp_path_factory):
     (folder / "c.yaml").write_text(json.dumps(CONFIG, ensure_ascii=False), "utf-16")
     arguments = folder, "--config", "file=c.yaml"
     return folder / "results/test", arguments, snakemake(*arguments)
+
+
+def odd_folder(run):
+    (folder,) = run[0].glob("=São (b)-1 & -2-*")
+    return folder
 
 
 def strongest(path, name):
@@ -65,19 +72,18 @@ def test_the_planted_lagged_predictor_is_found_at_its_lead_and_place(run):
 def test_every_output_says_that_it_is_simulated(run):
     assert "SIMULATED" in run[2]
     assert summary(run[0] / "dakar")["simulated"] is True
-    assert all(xr.load_dataset(file).attrs["simulated"] for file in run[0].rglob("*.nc"))
-    assert all(set(pd.read_csv(file)["data"]) == {"simulated"} for file in run[0].rglob("*.csv"))
+    assert {xr.load_dataset(file).attrs["simulated"] for file in run[0].rglob("*.nc")} == {"true"}
+    assert {label for file in run[0].rglob("*.csv") for label in pd.read_csv(file)["data"]} == {"simulated"}
     titles = [Image.open(file).text["Title"] for file in run[0].glob("[!_]*/**/*.png")]
     assert len(titles) == 18
     assert all(title.startswith("SIMULATED") for title in titles)
 
 
-def test_the_report_is_whole_and_keeps_names_as_text(run, tmp_path):
-    snakemake(*run[1], "--report", tmp_path / "report.html", cores=())
-    page = json.loads(re.search(r"var workflow_desc = (.*);", (tmp_path / "report.html").read_text("utf-8"))[1])
+def test_the_report_is_whole_and_keeps_names_as_text(run):
+    page = report_page(*run[1])
     assert "<h2>=São &lt;b&gt;$1 &amp; $2</h2>" in page
     assert page.count('src="data:image/png') == page.count("src=") == page.count("<figcaption>") == 18
-    checksum = summary(run[0] / "=São (b)$1 & $2")["provenance"]["sources"][0]["sha256"]
+    checksum = summary(odd_folder(run))["provenance"]["sources"][0]["sha256"]
     for words in (
         "SIMULATED",
         "most strongly on uwnd at 0°N 150°W",
@@ -93,32 +99,44 @@ def test_experiments(run):
     assert len(list(run[0].glob("_experiments/*.png"))) == 4
     times = pd.read_csv(run[0] / "_experiments/time_simulation.csv")
     assert (len(times), times.method.nunique()) == (24, 6)
-    running = set()
-    for started, rule, finished in re.findall(r"(localrule (\w+):.*?jobid: \d+)|Finished jobid: (\d+)", printed, re.S):
-        running = running | {(started.split()[-1], rule)} if started else {job for job in running if job[0] != finished}
-        assert len(running) == 1 or all(rule != "time_method" for _, rule in running)
+    events = re.findall(r"localrule (\w+):.*?jobid: (\d+)|Finished jobid: (\d+)", printed, re.S)
+    assert sum(rule == "time_method" for rule, _, _ in events) == 12
+    running = {}
+    for rule, started, finished in events:
+        if started:
+            running[started] = rule
+        else:
+            del running[finished]
+        assert len(running) == 1 or "time_method" not in running.values()
 
 
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"fitt": {}}, "unknown key 'fitt'. Did you mean 'fit'"),
-        ({"data": {"source": "simulated", "resolution": 0.1}}, r"need .* GB.*Set data.resolution: "),
-        ({"data": {"source": "simulated", "start": 2014}}, "only 22 months.*data.start"),
-        ({"data": {"source": "simulated", "start": 2008}}, "need 12 years"),
-        ({"data": {"source": "files", "variables": [{"name": "air", "path": "no.nc"}]}}, "No file matches no.nc"),
-    ],
-)
-def test_mistakes_stop_the_run_before_any_work(tmp_path, change, message):
-    (tmp_path / "c.yaml").write_text(json.dumps(CONFIG | change))
-    assert re.search(message, snakemake(tmp_path, "--configfile", tmp_path / "c.yaml", succeeds=False))
-    assert not (tmp_path / "results").exists()
+@pytest.mark.parametrize("index", [0, 1])
+def test_the_library_gives_the_workflows_numbers(run, index):
+    folder = [run[0] / "dakar", odd_folder(run)][index]
+    planet = xr.load_dataset(run[0] / "_shared/simulated-planet.nc")[CONFIG["data"]["variables"]]
+    target = CONFIG["targets"][index]
 
+    found = sgl.analyse(planet, target, **CONFIG["fit"], stability=CONFIG["stability"])
+    for name in ("cv", "coefficients", "stability"):
+        stored = xr.load_dataset(folder / f"{name}.nc")
+        xr.testing.assert_allclose(found[list(stored)].drop_vars("title", errors="ignore"), stored, atol=1e-7)
+    for key, value in summary(folder).items():
+        if isinstance(value, int | float | str) and key != "format_version":
+            assert found.attrs[key] == (pytest.approx(value, abs=1e-8) if isinstance(value, float) else value), key
 
-def test_a_target_outside_the_grid_stops_the_run(run, tmp_path):
-    xr.load_dataset(run[0] / "_shared/simulated-planet.nc").sel(lat=slice(30, 90)).to_netcdf("north.nc")
-    data = {"source": "files", "variables": [{"name": "air", "path": "north.nc"}]}
-    (tmp_path / "c.yaml").write_text(json.dumps(CONFIG | {"data": data}))
-    printed = snakemake(tmp_path, "--configfile", tmp_path / "c.yaml", succeeds=False)
-    assert "dakar: lat 14.7, lon -17.4 is outside the grid, which runs from 30°N" in printed
-    assert not (tmp_path / "results").exists()
+    casts = sgl.predict(planet, target, **CONFIG["forecast"], stability=CONFIG["stability"])
+    hindcast = pd.read_csv(folder / "forecast/hindcast.csv", parse_dates=["issued"])
+    for table, keys in (
+        (hindcast, ["model", "lead", "issued"]),
+        (pd.read_csv(folder / "forecast/skill.csv"), ["model", "lead"]),
+    ):
+        at_rows = casts.sel({key: xr.DataArray(table[key].to_numpy(), dims="row") for key in keys})
+        for column in table.select_dtypes("number"):
+            np.testing.assert_allclose(at_rows[column], table[column], rtol=1e-6, atol=1e-7)
+    assert len(hindcast) == casts["forecast"].count()
+    outlook = pd.read_csv(folder / "forecast/outlook.csv")
+    np.testing.assert_allclose(casts["outlook_forecast"], outlook["forecast"], rtol=1e-6)
+    assert casts["verdict"].values.tolist() == outlook["verdict"].tolist()
+    for name, file in (("coefficient", "coefficients"), ("frequency", "stability")):
+        stored = xr.load_dataset(folder / f"forecast/{file}-lead-3.nc")[name]
+        np.testing.assert_allclose(casts[name].sel(lead=3), stored, atol=1e-7)

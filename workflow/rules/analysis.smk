@@ -21,16 +21,16 @@ rule compile_solver:
 
 
 rule prepare_target:
-    """Take the target's series, and choose the columns that may predict it."""
+    """Take the target's series, and choose the cells that may predict it."""
     input:
-        monthly=lambda wildcards: expand(
+        holder=lambda wildcards: expand(
             rules.read_variable.output[0], variable=plan.predictor_holding(wildcards.target)
         ),
         files=lambda wildcards: plan.target_files(wildcards.target),
-        layout=rules.survey_inputs.output[0],
-        columns=rules.build_design.output.columns,
+        survey=rules.survey_inputs.output[0],
     output:
-        f"{TARGET}/_work/target.npz",
+        series=f"{TARGET}/_work/series.npz",
+        sources=f"{TARGET}/_work/sources.json",
     log:
         f"{TARGET_LOGS}/prepare_target.log",
     conda:
@@ -40,7 +40,7 @@ rule prepare_target:
         mem_mb=memory(1),
         runtime=reading_minutes,
     params:
-        target=lambda wildcards: plan.targets[wildcards.target].plain(),
+        target=lambda wildcards: Tracked(plan.targets[wildcards.target]),
         fingerprints=lambda wildcards: plan.fingerprints(plan.target_files(wildcards.target)),
         code=code("prepare_target"),
     script:
@@ -51,7 +51,8 @@ rule solve_path:
     """Solve one τ's path on the first half of the months, and score it on the second."""
     input:
         design=rules.build_design.output.design,
-        target=rules.prepare_target.output[0],
+        columns=rules.build_design.output.columns,
+        target=rules.prepare_target.output.series,
         compiled=rules.compile_solver.output[0],
     output:
         f"{TARGET}/_work/path-{{tau}}.npz",
@@ -64,7 +65,7 @@ rule solve_path:
         mem_mb=memory(1.6),
         runtime=minutes(plan.config.fit.n_lambdas / 20),
     params:
-        fit=plan.config.fit.model_dump(exclude={"taus"}),
+        fit=Tracked(plan.config.fit.without("taus")),
         code=code("solve_path"),
     script:
         "../scripts/solve_path.py"
@@ -74,7 +75,9 @@ rule select_model:
     """Choose τ and λ, and refit on all months."""
     input:
         design=rules.build_design.output.design,
-        target=rules.prepare_target.output[0],
+        columns=rules.build_design.output.columns,
+        target=rules.prepare_target.output.series,
+        sources=rules.prepare_target.output.sources,
         paths=expand(rules.solve_path.output[0], tau=plan.config.fit.taus, allow_missing=True),
     output:
         summary=in_report("summary.json"),
@@ -90,7 +93,7 @@ rule select_model:
         mem_mb=memory(2.3),
         runtime=minutes(5),
     params:
-        config=lambda wildcards: plan.provenance(wildcards.target),
+        config=lambda wildcards: Tracked(plan.config_of(wildcards.target).without("forecast")),
         code=code("select_model"),
     script:
         "../scripts/select_model.py"
@@ -100,7 +103,8 @@ rule assess_stability:
     """Refit on resampled years."""
     input:
         design=rules.build_design.output.design,
-        target=rules.prepare_target.output[0],
+        columns=rules.build_design.output.columns,
+        target=rules.prepare_target.output.series,
         summary=rules.select_model.output.summary,
     output:
         f"{TARGET}/stability.nc",
@@ -113,7 +117,8 @@ rule assess_stability:
         mem_mb=memory(2),
         runtime=minutes(plan.config.stability.resamples),
     params:
-        stability=plan.config.stability.model_dump(include={"resamples", "block_years"}),
+        fit=CERTIFICATE,
+        stability=RESAMPLING,
         code=code("assess_stability"),
     script:
         "../scripts/assess_stability.py"

@@ -3,36 +3,68 @@
 import math
 import sys
 import time
-from functools import partial
+from contextlib import contextmanager
 from pathlib import Path
 
+from sgl.data.sources import download_path
 from sgl.errors import ERROR_MARK, InputError
 from sgl.report.page import render_overview
-from sgl.report.terminal import closing_words, job_errors
-from sgl.stages.code_digest import code_digest
-from sgl.stages.plan import Plan
+from sgl.report.terminal import closing_words
+from sgl.run.code_digest import code_digest
+from sgl.run.configuration import Given, refuse_late_configfiles, resolve
+from sgl.run.job import job_errors
+from sgl.run.outdated import PlannedJob, outdated_by, set_aside
+from sgl.run.plan import Plan
+from sgl.run.stored_findings import stored_findings
+from sgl.run.tracked import Tracked
 
 STARTED = time.time()
 SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
 ENVIRONMENT = "../../envs/environment.yaml"
+BASE_MEMORY_MB = 600  # Python with its libraries
+BASE_MINUTES = 3
+CONFIG_FILES = [Path(file) for file in workflow.configfiles]
 
-try:
-    # Not `config`, in which Snakemake has already merged the files and guessed at types.
-    plan = Plan(workflow.overwrite_configfiles, workflow.config_settings.config, Path(str(workflow.basedir)))
-except InputError as error:
-    sys.exit(f"{ERROR_MARK}{error}")
 
-SHARED, LOGS = plan.shared, plan.logs
-TARGET, TARGET_LOGS = f"{plan.results}/{{target}}", f"{LOGS}/{{target}}"
-FORECAST = plan.config.forecast
-LEADS = FORECAST.leads if FORECAST else []
-config["overview"] = partial(
-    render_overview,
-    plan.results,
-    list(plan.targets),
-    plan.figures(),
-    plan.config.plain(),
-)
+@contextmanager
+def one_line_errors():
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"{ERROR_MARK}{error}")
+
+
+def make_plan():
+    if workflow.modifier.path_modifier.prefix or workflow.modifier.path_modifier.modifies_prefixes:
+        raise InputError("This workflow cannot be given a prefix. Keep its results apart with run: in its config.")
+    command_line = workflow.config_settings
+    command_line_files = [Path(file) for file in command_line.configfiles]
+    given = Given(
+        project=Path(str(workflow.basedir)),
+        # A module that is given no config still follows the command line.
+        config=config or command_line.overwrite_config,
+        directive_files=CONFIG_FILES[len(command_line_files) :],
+        command_line_files=command_line_files,
+        command_line_keys=command_line.config,
+    )
+    resolved, notes = resolve(given)
+    for note in notes:
+        logger.warning(note)
+    return Plan(resolved)
+
+
+with one_line_errors():
+    plan = make_plan()
+
+SHARED = plan.shared
+LOGS = plan.logs
+DOWNLOAD_LOGS = "logs/download"
+TARGET = f"{plan.results}/{{target}}"
+TARGET_LOGS = f"{LOGS}/{{target}}"
+
+# The settings that several rules depend on.
+CERTIFICATE = Tracked(plan.config.fit.only("tol", "max_iter"))
+RESAMPLING = Tracked(plan.config.stability.only("resamples", "block_years"))
 
 
 wildcard_constraints:
@@ -42,8 +74,35 @@ wildcard_constraints:
 
 
 def final_outputs():
-    names = ["summary.json", *plan.figures(), *(["forecast/outlook.csv"] if FORECAST else [])]
-    return [f"{plan.results}/{target}/{name}" for target in plan.targets for name in names]
+    """The input of a Snakefile's `rule all`."""
+    refuse_late_config()
+    return plan.final_outputs()
+
+
+def refuse_late_config():
+    with one_line_errors():
+        refuse_late_configfiles([Path(file) for file in workflow.configfiles[len(CONFIG_FILES) :]])
+
+
+def set_aside_outdated():
+    """Before any job starts, and so before Snakemake deletes the outputs that it is going to write again."""
+    if workflow.touch:
+        return
+    jobs = []
+    for job in workflow.dag.jobs:
+        target = job.wildcards_dict.get("target")
+        if target in plan.targets and job.rule.script:
+            # By its script, since a module's rules may have been given other names.
+            rule_name = Path(str(job.rule.script)).stem
+            outputs = [Path(file) for file in job.output]
+            jobs.append(PlannedJob(rule_name, Path(plan.results, target), outputs, workflow.dag.needrun(job)))
+    for folder, files in outdated_by(jobs).items():
+        if shelf := set_aside(folder, files):
+            logger.info(f"The results in {folder} that are out of date were moved to {shelf}")
+
+
+def overview_page():
+    return render_overview(plan.config.run, stored_findings(plan, check_files=True), plan.figures())
 
 
 def code(script):
@@ -52,16 +111,17 @@ def code(script):
 
 def memory(designs):
     """Megabytes for a job that holds this many copies of the design."""
-    return lambda wildcards, attempt: math.ceil(attempt * (600 + designs * plan.design_mb))
+    return lambda wildcards, attempt: math.ceil(attempt * (BASE_MEMORY_MB + designs * plan.design_mb))
 
 
 def minutes(per_gb):
     """Run time for a job that takes this long on each gigabyte of design, with room for a slow node."""
-    return lambda wildcards, attempt: math.ceil(attempt * (3 + per_gb * plan.design_mb / 1000))
+    return lambda wildcards, attempt: math.ceil(attempt * (BASE_MINUTES + per_gb * plan.design_mb / 1000))
 
 
 def reading_minutes(wildcards, input, attempt):
-    return math.ceil(attempt * (3 + 5 * input.size_mb / 1000))
+    """Run time for a job that reads its input files, at five minutes a gigabyte."""
+    return math.ceil(attempt * (BASE_MINUTES + 5 * input.size_mb / 1000))
 
 
 def in_report(name):

@@ -2,11 +2,11 @@
 
 
 rule download_variable:
-    """Fetch one Reanalysis file. One that exists has no rule, so nothing can delete it or fetch it again."""
+    """Fetch one file of an archive. One that exists has no rule, so nothing can delete it or fetch it again."""
     output:
-        "resources/ncep-r1/{name}.mon.mean.nc",
+        download_path(plan.config.data.source, "{name}"),
     log:
-        "logs/download/{name}.log",
+        f"{DOWNLOAD_LOGS}/{{name}}.log",
     wildcard_constraints:
         name="|".join(plan.to_download) or "(?!)",
     localrule: True
@@ -17,8 +17,7 @@ rule download_variable:
         mem_mb=memory(0.2),
         runtime=minutes(60),
     params:
-        mirrors=plan.config.data.mirrors,
-        timeout=plan.config.data.timeout,
+        data=Tracked(plan.config.data.only("source", "mirrors", "timeout")),
     script:
         "../scripts/download_variable.py"
 
@@ -36,7 +35,7 @@ rule simulate_planet:
         mem_mb=memory(1.5 * 7 / len(plan.variables)),
         runtime=minutes(5),
     params:
-        data=plan.config.data.model_dump(include={"start", "end", "resolution", "seed"}, exclude_none=True),
+        data=Tracked(plan.config.data.only("start", "end", "resolution", "seed")),
         code=code("simulate_planet"),
     script:
         "../scripts/simulate_planet.py"
@@ -45,9 +44,9 @@ rule simulate_planet:
 rule survey_inputs:
     """Settle the shared months and grid, and take the inputs' checksums."""
     input:
-        plan.all_files(),
+        plan.all_variable_files(),
     output:
-        f"{SHARED}/layout.json",
+        f"{SHARED}/survey.json",
     log:
         f"{LOGS}/_shared/survey_inputs.log",
     conda:
@@ -57,8 +56,10 @@ rule survey_inputs:
         mem_mb=memory(0.2),
         runtime=reading_minutes,
     params:
-        data=plan.data(),
-        fingerprints=plan.fingerprints(plan.all_files()),
+        data=Tracked(plan.config.data.only("start", "end", "resolution")),
+        variables=Tracked(list(plan.variables.values())),
+        # A function, so that it is worked out again once the downloads are there.
+        fingerprints=lambda wildcards: plan.fingerprints(plan.all_variable_files()),
         code=code("survey_inputs"),
     script:
         "../scripts/survey_inputs.py"
@@ -67,8 +68,8 @@ rule survey_inputs:
 rule read_variable:
     """Bring one variable to monthly means on the shared grid."""
     input:
-        files=lambda wildcards: plan.files(wildcards.variable),
-        layout=rules.survey_inputs.output[0],
+        files=lambda wildcards: plan.variable_files(wildcards.variable),
+        survey=rules.survey_inputs.output[0],
     output:
         f"{SHARED}/monthly/{{variable}}.nc",
     log:
@@ -80,7 +81,7 @@ rule read_variable:
         mem_mb=memory(0.8 + 3 / len(plan.variables)),
         runtime=reading_minutes,
     params:
-        variable=lambda wildcards: plan.variables[wildcards.variable].plain(),
+        variable=lambda wildcards: Tracked(plan.variables[wildcards.variable]),
         code=code("read_variable"),
     script:
         "../scripts/read_variable.py"
@@ -110,9 +111,10 @@ rule build_design:
     """Stack the anomalies, one group of columns per grid point."""
     input:
         anomalies=rules.compute_anomalies.output,
+        survey=rules.survey_inputs.output[0],
     output:
         design=f"{SHARED}/design.npy",
-        columns=f"{SHARED}/columns.nc",
+        columns=f"{SHARED}/columns.npz",
     log:
         f"{LOGS}/_shared/build_design.log",
     conda:
@@ -122,7 +124,6 @@ rule build_design:
         mem_mb=memory(0.5),
         runtime=minutes(2),
     params:
-        variables=[variable.key for variable in plan.variables.values()],
         code=code("build_design"),
     script:
         "../scripts/build_design.py"

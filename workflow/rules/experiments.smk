@@ -3,6 +3,12 @@
 
 EXPERIMENTS = f"{plan.results}/_experiments"
 FIRST_TARGET = f"{plan.results}/{next(iter(plan.targets))}"
+CLIMATE_PROBLEM = {
+    "design": f"{SHARED}/design.npy",
+    "columns": f"{SHARED}/columns.npz",
+    "target": f"{FIRST_TARGET}/_work/series.npz",
+    "summary": f"{FIRST_TARGET}/summary.json",
+}
 METHODS = ["none", "static", "dynamic", "dst3", "gap_safe", "newton"]
 
 
@@ -14,11 +20,7 @@ rule experiments:
 rule time_method:
     """Time one method at each tolerance. Asking for every core keeps all other jobs away; it uses one."""
     input:
-        climate=lambda wildcards: (
-            [rules.build_design.output.design, f"{FIRST_TARGET}/_work/target.npz", f"{FIRST_TARGET}/summary.json"]
-            if wildcards.problem == "climate"
-            else []
-        ),
+        unpack(lambda wildcards: CLIMATE_PROBLEM if wildcards.problem == "climate" else {}),
         compiled=rules.compile_solver.output[0],
     output:
         f"{EXPERIMENTS}/_work/{{problem,simulation|climate}}-{{method}}.json",
@@ -31,7 +33,7 @@ rule time_method:
         mem_mb=memory(1.6),
         runtime=math.ceil(5 + 4 * plan.config.experiments.time_limit / 60),
     params:
-        settings=plan.config.experiments.plain(),
+        experiments=Tracked(plan.config.experiments),
         code=code("time_method"),
     script:
         "../scripts/time_method.py"
@@ -73,7 +75,7 @@ rule draw_active_sets:
         mem_mb=memory(0),
         runtime=minutes(0),
     params:
-        settings=plan.config.experiments.plain(),
+        preset=plan.config.experiments.preset,
         code=code("draw_active_sets"),
     script:
         "../scripts/draw_active_sets.py"

@@ -25,6 +25,7 @@ rule draw_cv_error:
 rule draw_maps:
     """The support map, and a panel of signed coefficients for each variable."""
     input:
+        cv=rules.select_model.output.cv,
         coefficients=rules.select_model.output.coefficients,
         summary=rules.select_model.output.summary,
     output:
@@ -48,7 +49,7 @@ rule draw_stability:
     """How often each cell is chosen."""
     input:
         maps=rules.assess_stability.output,
-        target=rules.prepare_target.output[0],
+        target=rules.prepare_target.output.series,
     output:
         in_report("stability_map.png"),
     log:

@@ -1,14 +1,21 @@
 # Hindcasts, their skill and the outlook, for each target and lead.
 
+from sgl.config.model import Forecast
+
+FORECAST = plan.config.forecast or Forecast()
+LEADS = FORECAST.leads if plan.config.forecast else []
+# Without the leads, so that adding one leaves the others' work alone.
+ANY_LEAD = Tracked(FORECAST.without("leads"))
+
 
 rule issue_forecasts:
     """Hindcast the later half of the record at one lead, and forecast from the last month."""
     input:
         monthly=expand(rules.read_variable.output[0], variable=plan.variables),
-        target=rules.prepare_target.output[0],
+        target=rules.prepare_target.output.series,
         compiled=rules.compile_solver.output[0],
     output:
-        forecasts=f"{TARGET}/_work/lead-{{lead}}.json",
+        casts=f"{TARGET}/_work/lead-{{lead}}.nc",
         model=f"{TARGET}/forecast/coefficients-lead-{{lead}}.nc",
     log:
         f"{TARGET_LOGS}/issue_forecasts/{{lead}}.log",
@@ -17,10 +24,11 @@ rule issue_forecasts:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(plan.copies),
-        runtime=minutes(400 * plan.history),
+        mem_mb=memory(plan.largest_job_in_designs),
+        runtime=minutes(400 * FORECAST.history),
     params:
-        settings=plan.forecast_settings(),
+        forecast=ANY_LEAD,
+        fit=CERTIFICATE,
         code=code("issue_forecasts"),
     script:
         "../scripts/issue_forecasts.py"
@@ -29,9 +37,12 @@ rule issue_forecasts:
 rule verify_forecasts:
     """Score every model against the climatology."""
     input:
-        forecasts=expand(rules.issue_forecasts.output.forecasts, lead=LEADS, allow_missing=True),
-        target=rules.prepare_target.output[0],
+        leads=expand(rules.issue_forecasts.output.casts, lead=LEADS, allow_missing=True),
+        target=rules.prepare_target.output.series,
+        sources=rules.prepare_target.output.sources,
     output:
+        casts=f"{TARGET}/_work/forecasts.nc",
+        provenance=f"{TARGET}/forecast/provenance.json",
         hindcast=in_report("forecast/hindcast.csv"),
         skill=in_report("forecast/skill.csv"),
         outlook=in_report("forecast/outlook.csv"),
@@ -44,7 +55,7 @@ rule verify_forecasts:
         mem_mb=memory(0),
         runtime=minutes(0),
     params:
-        settings=plan.forecast_settings(),
+        config=lambda wildcards: Tracked(plan.forecast_config_of(wildcards.target)),
         code=code("verify_forecasts"),
     script:
         "../scripts/verify_forecasts.py"
@@ -54,8 +65,8 @@ rule assess_forecast_stability:
     """Refit the outlook's model on resampled years."""
     input:
         monthly=expand(rules.read_variable.output[0], variable=plan.variables),
-        target=rules.prepare_target.output[0],
-        model=rules.issue_forecasts.output.model,
+        target=rules.prepare_target.output.series,
+        casts=rules.issue_forecasts.output.casts,
     output:
         f"{TARGET}/forecast/stability-lead-{{lead}}.nc",
     log:
@@ -64,11 +75,12 @@ rule assess_forecast_stability:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(plan.copies),
-        runtime=minutes(plan.config.stability.resamples * plan.history),
+        mem_mb=memory(plan.largest_job_in_designs),
+        runtime=minutes(plan.config.stability.resamples * FORECAST.history),
     params:
-        settings=plan.forecast_settings(),
-        stability=plan.config.stability.model_dump(include={"resamples", "block_years"}),
+        forecast=ANY_LEAD,
+        fit=CERTIFICATE,
+        stability=RESAMPLING,
         code=code("assess_forecast_stability"),
     script:
         "../scripts/assess_forecast_stability.py"
@@ -77,10 +89,8 @@ rule assess_forecast_stability:
 rule draw_forecasts:
     """Skill against lead, hindcasts against observations, reliability, and the outlook's predictors."""
     input:
-        hindcast=rules.verify_forecasts.output.hindcast,
-        skill=rules.verify_forecasts.output.skill,
-        models=expand(rules.issue_forecasts.output.model, lead=LEADS, allow_missing=True),
-        target=rules.prepare_target.output[0],
+        casts=rules.verify_forecasts.output.casts,
+        target=rules.prepare_target.output.series,
     output:
         skill=in_report("forecast/skill.png"),
         hindcasts=in_report("forecast/hindcasts.png"),
@@ -104,7 +114,7 @@ rule draw_forecast_stability:
     """How often each cell is chosen, at each lead."""
     input:
         maps=expand(rules.assess_forecast_stability.output[0], lead=LEADS, allow_missing=True),
-        target=rules.prepare_target.output[0],
+        target=rules.prepare_target.output.series,
     output:
         in_report("forecast/stability_maps.png"),
     log:

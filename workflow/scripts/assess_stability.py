@@ -1,11 +1,16 @@
-from sgl.stages.job import job
-from sgl.stages.selection import assess_stability
+from sgl.analysis.regression import Regression
+from sgl.analysis.stability import same_month_stability
+from sgl.run.job import job
+from sgl.run.result_files import load_analysis
+from sgl.run.storage import write_netcdf
+from sgl.run.stored_arrays import load_columns, load_target, map_design
 
 with job(snakemake.log[0], snakemake.threads):
-    assess_stability(
-        snakemake.input.design,
-        snakemake.input.target,
-        snakemake.input.summary,
-        snakemake.params.stability,
-        snakemake.output[0],
-    )
+    params = snakemake.params
+    target = load_target(snakemake.input.target)
+    regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
+    found = load_analysis(snakemake.input.summary)
+
+    frequency = same_month_stability(regression, target.months, found, params.fit.value, params.stability.value)
+
+    write_netcdf(snakemake.output[0], frequency.to_dataset(), target.about.simulated, compress=True)

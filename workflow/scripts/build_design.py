@@ -1,7 +1,14 @@
-from sgl.stages.fields import build_design
-from sgl.stages.job import job
+from sgl.analysis.design import design_bands, design_columns
+from sgl.data.survey import Layout
+from sgl.files import read_json
+from sgl.run.job import job
+from sgl.run.stored_arrays import save_columns, save_design
+from sgl.run.stored_fields import open_stored_fields
 
-with job(snakemake.log[0], snakemake.threads):
-    build_design(
-        snakemake.input.anomalies, snakemake.params.variables, snakemake.output.design, snakemake.output.columns
-    )
+with job(snakemake.log[0], snakemake.threads) as log:
+    layout = Layout.from_plain(read_json(snakemake.input.survey))
+    anomalies = open_stored_fields(layout.titles, snakemake.input.anomalies)
+    columns = design_columns(anomalies)
+    save_design(snakemake.output.design, design_bands(anomalies, columns), (len(columns), len(layout.months)))
+    save_columns(snakemake.output.columns, columns)
+    log.info("The design is %d × %d.", len(layout.months), len(columns))

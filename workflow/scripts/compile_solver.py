@@ -1,5 +1,5 @@
+from sgl.run.job import job
 from sgl.solver.warm_up import compile_kernels
-from sgl.stages.job import job
 
 with job(snakemake.log[0], snakemake.threads):
     compile_kernels()

@@ -1,5 +1,8 @@
 from sgl.data.download import download
-from sgl.stages.job import job
+from sgl.data.sources import ARCHIVES
+from sgl.run.job import job
 
 with job(snakemake.log[0], snakemake.threads):
-    download(snakemake.wildcards.name, snakemake.output[0], snakemake.params.mirrors, snakemake.params.timeout)
+    data = snakemake.params.data.value
+    name = snakemake.wildcards.name
+    download(name, ARCHIVES[data.source].files[name], snakemake.output[0], data.mirrors, data.timeout)

@@ -1,5 +1,7 @@
-from sgl.stages.figures import draw_validation
-from sgl.stages.job import job
+from sgl.plots.style import save
+from sgl.plots.validation import cv_error
+from sgl.run.job import job
+from sgl.run.result_files import load_analysis
 
 with job(snakemake.log[0], snakemake.threads):
-    draw_validation(snakemake.input.cv, snakemake.input.summary, snakemake.output[0])
+    save(cv_error(load_analysis(snakemake.input.summary, snakemake.input.cv)), snakemake.output[0])

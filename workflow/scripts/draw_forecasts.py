@@ -1,11 +1,12 @@
-from sgl.stages.figures import draw_forecasts
-from sgl.stages.job import job
+from sgl.plots import forecast_maps, hindcasts, reliability, skill
+from sgl.plots.style import save
+from sgl.run.job import job
+from sgl.run.storage import read_netcdf
+from sgl.run.stored_arrays import load_target
 
 with job(snakemake.log[0], snakemake.threads):
-    draw_forecasts(
-        snakemake.input.hindcast,
-        snakemake.input.skill,
-        snakemake.input.models,
-        snakemake.input.target,
-        snakemake.output,
-    )
+    casts = load_target(snakemake.input.target).about.label(read_netcdf(snakemake.input.casts))
+    save(skill(casts), snakemake.output.skill)
+    save(hindcasts(casts), snakemake.output.hindcasts)
+    save(reliability(casts), snakemake.output.reliability)
+    save(forecast_maps(casts), snakemake.output.support)

@@ -1,7 +1,9 @@
-from sgl.stages.figures import draw_coefficients
-from sgl.stages.job import job
+from sgl.plots.maps import support_map, variable_maps
+from sgl.plots.style import save
+from sgl.run.job import job
+from sgl.run.result_files import load_analysis
 
 with job(snakemake.log[0], snakemake.threads):
-    draw_coefficients(
-        snakemake.input.coefficients, snakemake.input.summary, snakemake.output.support, snakemake.output.variables
-    )
+    found = load_analysis(snakemake.input.summary, snakemake.input.cv, snakemake.input.coefficients)
+    save(support_map(found), snakemake.output.support)
+    save(variable_maps(found), snakemake.output.variables)

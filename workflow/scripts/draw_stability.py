@@ -1,5 +1,9 @@
-from sgl.stages.figures import draw_stability
-from sgl.stages.job import job
+from sgl.plots.maps import stability_map
+from sgl.plots.style import save
+from sgl.run.job import job
+from sgl.run.result_files import load_stability
+from sgl.run.stored_arrays import load_target
 
 with job(snakemake.log[0], snakemake.threads):
-    draw_stability(snakemake.input.maps, snakemake.input.target, snakemake.output[0])
+    about = load_target(snakemake.input.target).about
+    save(stability_map(load_stability(snakemake.input.maps, about)), snakemake.output[0])

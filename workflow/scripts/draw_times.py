@@ -1,5 +1,14 @@
-from sgl.stages.experiment_figures import draw_times
-from sgl.stages.job import job
+import pandas as pd
+
+from sgl.files import read_json
+from sgl.plots.experiments import times
+from sgl.plots.style import save
+from sgl.run.job import job
+from sgl.run.storage import write_csv
 
 with job(snakemake.log[0], snakemake.threads):
-    draw_times(snakemake.input.times, snakemake.output.figure, snakemake.output.table)
+    timings = [read_json(path) for path in snakemake.input.times]
+    table = pd.DataFrame([row for timing in timings for row in timing["rows"]])
+    simulated = timings[0]["simulated"]
+    write_csv(snakemake.output.table, table, simulated)
+    save(times(table, timings[0]["title"], simulated), snakemake.output.figure)

@@ -1,5 +1,10 @@
-from sgl.stages.fields import read_variable
-from sgl.stages.job import job
+from sgl.data.gridded import open_record
+from sgl.data.survey import Layout
+from sgl.files import read_json
+from sgl.run.job import job
+from sgl.run.stored_fields import save_field
 
 with job(snakemake.log[0], snakemake.threads):
-    read_variable(snakemake.params.variable, snakemake.input.layout, snakemake.output[0])
+    layout = Layout.from_plain(read_json(snakemake.input.survey))
+    with open_record(snakemake.params.variable.value) as record:
+        save_field(snakemake.output[0], layout.read(record))

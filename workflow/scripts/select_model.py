@@ -1,7 +1,17 @@
-from sgl.stages.job import job
-from sgl.stages.selection import select_and_refit
+from sgl.analysis.regression import Regression
+from sgl.analysis.selection import select_and_refit
+from sgl.files import read_json
+from sgl.run.job import job
+from sgl.run.provenance import provenance
+from sgl.run.result_files import save_analysis
+from sgl.run.stored_arrays import load_arrays, load_columns, load_target, map_design
 
 with job(snakemake.log[0], snakemake.threads):
-    select_and_refit(
-        snakemake.input.design, snakemake.input.target, snakemake.input.paths, snakemake.params.config, snakemake.output
-    )
+    config = snakemake.params.config.value
+    target = load_target(snakemake.input.target)
+    regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
+    paths = [load_arrays(path) for path in snakemake.input.paths]
+
+    found = select_and_refit(regression, paths, config.fit, target.about)
+
+    save_analysis(snakemake.output, found, provenance(config, read_json(snakemake.input.sources)))

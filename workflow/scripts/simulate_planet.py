@@ -1,5 +1,8 @@
-from sgl.stages.job import job
-from sgl.stages.planet import write_planet
+from sgl.data.simulate import simulate_planet, simulated_extent
+from sgl.run.job import job
+from sgl.run.storage import write_netcdf
 
 with job(snakemake.log[0], snakemake.threads):
-    write_planet(snakemake.params.data, snakemake.output[0])
+    data = snakemake.params.data.value
+    months, grid = simulated_extent(data)
+    write_netcdf(snakemake.output[0], simulate_planet(months, grid, data.seed), simulated=True)

@@ -1,5 +1,19 @@
-from sgl.stages.job import job
-from sgl.stages.verification import verify_forecasts
+from sgl.files import read_json, write_json
+from sgl.forecast.tables import hindcast_table, outlook_table, skill_table
+from sgl.forecast.verification import verify
+from sgl.run.job import job
+from sgl.run.provenance import provenance
+from sgl.run.storage import read_netcdf, write_csv, write_netcdf
+from sgl.run.stored_arrays import load_target
 
 with job(snakemake.log[0], snakemake.threads):
-    verify_forecasts(snakemake.input.forecasts, snakemake.input.target, snakemake.params.settings, snakemake.output)
+    config = snakemake.params.config.value
+    about = load_target(snakemake.input.target).about
+
+    casts = verify([read_netcdf(path) for path in snakemake.input.leads], config.forecast, about)
+
+    write_netcdf(snakemake.output.casts, casts, about.simulated, compress=True)
+    write_csv(snakemake.output.hindcast, hindcast_table(casts), about.simulated)
+    write_csv(snakemake.output.skill, skill_table(casts), about.simulated)
+    write_csv(snakemake.output.outlook, outlook_table(casts), about.simulated)
+    write_json(snakemake.output.provenance, provenance(config, read_json(snakemake.input.sources)))

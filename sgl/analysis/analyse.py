@@ -1,0 +1,115 @@
+"""`sgl.analyse`."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from sgl.analysis.anomalies import field_anomalies
+from sgl.analysis.design import design_columns, design_in_memory
+from sgl.analysis.inputs import Inputs, TargetLike, gather_inputs, stability_settings
+from sgl.analysis.regression import Regression
+from sgl.analysis.selection import select_and_refit
+from sgl.analysis.stability import same_month_stability
+from sgl.config.loading import parse
+from sgl.config.model import Data, Fit
+from sgl.data.labelled import Fields
+from sgl.data.opening import Month
+from sgl.progress import progress_bar
+
+
+def analyse(
+    predictors: Fields,
+    target: TargetLike,
+    *,
+    start: Month = None,
+    end: Month = None,
+    resolution: float | None = None,
+    stability: bool | Mapping[str, Any] = False,
+    progress: bool | None = None,
+    **fit: Any,
+) -> xr.Dataset:
+    """Find the places and variables that estimate a target in the same month, as in Ndiaye et al. (2016).
+
+    All series lose their seasonal cycle and their trend, and each grid cell is one group of a Sparse-Group Lasso.
+    τ and λ are chosen by fitting the first half of the months and scoring the second, and the model is then fitted to
+    all of them. This shows where the information is. It is not a forecast; for that, see `predict`.
+
+    Parameters
+    ----------
+    predictors : Dataset, or mapping of names to DataArrays
+        Fields on time, latitude and longitude, from `open_field` or straight from `xarray.open_dataset`. They are
+        brought to monthly means, on the months that they share and the coarsest of their grids.
+    target : DataArray or mapping
+        A series along time, or the keys of a config's target, such as ``{"variable": "slp", "lat": -12.5,
+        "lon": 130}``. Under ``"series"`` a mapping may hold a DataArray as well as a path. The cells that the target
+        is taken from are not used to predict it.
+    start, end : str or int, optional
+        The first and the last month to use, as "1948-01" or 1948.
+    resolution : float, optional
+        Coarsen the predictors to a grid of this many degrees.
+    stability : bool or mapping
+        Also count how often each cell is chosen on resampled years. A mapping sets `resamples` and `block_years`.
+    progress : bool, optional
+        Show a progress bar. By default there is one in a terminal or a notebook.
+    taus : list of float
+        From 0, the group Lasso, to 1, the Lasso. By default 0, 0.1 … 1.
+    n_lambdas : int
+        The length of each τ's path. By default 100.
+    delta : float
+        λ falls from λ_max to λ_max·10^(−delta). By default 3.
+    tol : float
+        A fit is certified when its duality gap is at most tol·‖y‖². By default 1e-8.
+    max_iter : int
+        Newton steps for each λ. By default 1,000.
+
+    Returns
+    -------
+    xarray.Dataset
+        `mse`, `gap`, `lambda`, `converged` and `n_nonzero` on (tau, lambda_index); the refit's `coefficient` on
+        (variable, lat, lon), NaN where there was no predictor; and with `stability`, `frequency` on (lat, lon).
+        The attributes sum it up: `tau`, `lambda_index`, `validation_mse`, `max_gap`, `strongest`, `warnings` and the
+        rest of the workflow's summary.json.
+
+    Raises
+    ------
+    InputError
+        If the data or a setting cannot be used.
+
+    Examples
+    --------
+    >>> import sgl
+    >>> planet = sgl.simulated_planet(start=1990, resolution=15)[["air", "uwnd"]]
+    >>> dakar = {"variable": "air", "lat": 14.7, "lon": -17.4}
+    >>> found = sgl.analyse(planet, dakar, taus=[0.5], n_lambdas=15, delta=1.5)
+    >>> found.attrs["strongest"][0]
+    'uwnd at 0°N 150°W (+0...)'
+    """
+    settings = parse(Fit, fit, "analyse")
+    resampling = stability_settings(stability, "analyse")
+    data = parse(Data, {"start": start, "end": end, "resolution": resolution}, "analyse")
+
+    n_steps = len(settings.taus) + 2  # the anomalies and the refit as well
+    with progress_bar(n_steps, "Same-month analysis", "step", progress) as bar:
+        inputs = gather_inputs(predictors, target, data)
+        regression = _regression(inputs)
+        bar.update()
+        paths = []
+        for tau in settings.taus:
+            paths.append(regression.validate(tau, settings))
+            bar.update()
+        found = select_and_refit(regression, paths, settings, inputs.target.about)
+        if resampling:
+            found["frequency"] = same_month_stability(regression, inputs.target.months, found, settings, resampling)
+        bar.update()
+
+    for warning in found.attrs["warnings"]:
+        warnings.warn(warning, stacklevel=2)
+    return found
+
+
+def _regression(inputs: Inputs) -> Regression:
+    anomalies = {name: field_anomalies(field, name) for name, field in inputs.fields.items()}
+    columns = design_columns(anomalies)
+    return Regression.of(inputs.target, design_in_memory(anomalies, columns), columns)

@@ -1,0 +1,44 @@
+"""The cells that make up a target, and those that may predict it."""
+
+import numpy as np
+
+from sgl.config.model import Target
+from sgl.data.geography import land_share
+from sgl.data.grid import Grid
+from sgl.errors import InputError
+
+
+def target_cells(target: Target, grid: Grid) -> np.ndarray:
+    """A mask of the cell that holds the target's point, or of the cells centred in its box."""
+    if target.box:
+        cells = grid.inside(target.box)
+        fault = "box holds no cell centre of"
+    else:
+        assert target.lat is not None and target.lon is not None
+        cells = np.zeros(grid.shape, dtype=bool)
+        if cell := grid.cell_at(target.lat, target.lon):
+            cells[cell] = True
+        fault = f"lat {target.lat:g}, lon {target.lon:g} is outside"
+    if not cells.any():
+        raise InputError(
+            f"Target {target.name}: {fault} the grid, which runs from {grid.extent}. "
+            "Move the target, or use data that cover it."
+        )
+    return cells
+
+
+def allowed_cells(target: Target, grid: Grid) -> np.ndarray:
+    """A mask of the cells that pass the target's `predictors` limits."""
+    limits = target.predictors
+    allowed = np.ones(grid.shape, dtype=bool)
+    if limits.box:
+        allowed &= grid.inside(limits.box)
+    if limits.surface != "all":
+        is_land = land_share(grid) > 0.5
+        allowed &= is_land if limits.surface == "land" else ~is_land
+    if limits.min_distance_km:
+        distances = grid.box_distances_km(target.box) if target.box else grid.distances_km(target.lat, target.lon)
+        allowed &= distances >= limits.min_distance_km
+    if not allowed.any():
+        raise InputError(f"Target {target.name}: no usable predictor is left. Loosen its predictors:, or add data.")
+    return allowed

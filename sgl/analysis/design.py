@@ -1,0 +1,47 @@
+"""The matrix of anomalies that all targets share. It is held as Xᵀ, so that each column is contiguous."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from sgl.analysis.columns import Columns
+from sgl.data.grid import Grid
+from sgl.errors import InputError
+
+BAND_VALUES = 2**23  # stacked at a time: 64 MB
+
+
+def design_columns(anomalies: Mapping[str, xr.DataArray]) -> Columns:
+    """A column for every usable series. The anomalies of any other are NaN from the first month on."""
+    usable = []
+    for name, field in anomalies.items():
+        usable.append(field[0].notnull().to_numpy())
+        if not usable[-1].any():
+            raise InputError(
+                f"{name} is constant or too gappy in every cell. Remove it, or set data.start and data.end."
+            )
+    return Columns(Grid.of(field), list(anomalies), np.stack(usable, axis=-1))
+
+
+def design_bands(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> Iterator[np.ndarray]:
+    """The rows of Xᵀ in order, a few latitudes at a time, each band on (column, month)."""
+    fields = list(anomalies.values())
+    n_lats, n_lons, n_variables = columns.present.shape
+    rows = max(BAND_VALUES // (fields[0].sizes["time"] * n_lons * n_variables), 1)
+    for top in range(0, n_lats, rows):
+        lats = slice(top, top + rows)
+        by_month = np.stack([field.isel(lat=lats).to_numpy() for field in fields], axis=-1)
+        by_series = np.moveaxis(by_month, 0, -1)  # (lat, lon, variable, month)
+        yield np.ascontiguousarray(by_series[columns.present[lats]], dtype=np.float64)
+
+
+def design_in_memory(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> np.ndarray:
+    """All of Xᵀ, filled in place so that it is never held twice."""
+    n_months = next(iter(anomalies.values())).sizes["time"]
+    design = np.empty((len(columns), n_months))
+    filled = 0
+    for band in design_bands(anomalies, columns):
+        design[filled : filled + len(band)] = band
+        filled += len(band)
+    return design

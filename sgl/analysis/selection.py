@@ -1,0 +1,76 @@
+"""Choosing τ and λ from the paths, refitting, and summing up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from sgl.analysis.about import About
+from sgl.analysis.maps import coefficient_maps, predictor_table
+from sgl.analysis.regression import PathScores, Regression
+from sgl.config.model import Fit
+from sgl.solver.choice import best_fit
+
+N_STRONGEST = 10
+PATH_LONG_NAMES = {
+    "lambda": "penalty on the training half",
+    "mse": "validation mean squared error of the standardised anomaly",
+    "gap": "duality gap over all columns, relative to the squared norm of y",
+    "converged": "whether the gap reached the tolerance",
+    "n_nonzero": "number of non-zero coefficients",
+}
+
+
+def select_and_refit(regression: Regression, paths: Sequence[PathScores], settings: Fit, about: About) -> xr.Dataset:
+    """The result of the analysis, as `sgl.analyse` describes it. `paths` has one entry for each of `settings.taus`."""
+    cv = _validation_dataset(settings.taus, paths)
+    tau_index, lambda_index = best_fit(cv["mse"].to_numpy(), cv["converged"].to_numpy())
+    tau = settings.taus[tau_index]
+    chosen = cv.isel(tau=tau_index, lambda_index=lambda_index)
+    no_predictor = cv.isel(tau=tau_index, lambda_index=0)
+
+    refit = regression.refit(tau, lambda_index, settings)
+    coefficients = refit.coefs.toarray()[0]
+    refit_gap = refit.gaps[0] / (regression.y @ regression.y)
+    maps = coefficient_maps(regression.columns, coefficients)
+    strongest = predictor_table(maps, about.lat, about.lon).head(N_STRONGEST)
+
+    cells = regression.columns.cells
+    summary = {
+        "n_samples": len(regression.y),
+        "n_features": len(coefficients),
+        "n_groups": len(np.unique(cells)),
+        "tau": tau,
+        "lambda_index": lambda_index,
+        "lambda": float(chosen["lambda"]),
+        "refit_lambda": float(refit.lambdas[0]),
+        "validation_mse": float(chosen["mse"]),
+        "baseline_mse": float(no_predictor["mse"]),
+        "n_nonzero": int(np.count_nonzero(coefficients)),
+        "n_active_groups": len(np.unique(cells[coefficients != 0])),
+        "max_gap": max(float(cv["gap"].max()), float(refit_gap)),
+        "warnings": _warnings(cv, lambda_index, bool(refit.converged[0])),
+        "strongest": [f"{row.variable} at {row.place} ({row.coefficient:+.3f})" for row in strongest.itertuples()],
+    }
+    return about.label(cv.assign(coefficient=maps)).assign_attrs(summary)
+
+
+def _validation_dataset(taus: Sequence[float], paths: Sequence[PathScores]) -> xr.Dataset:
+    cv = xr.Dataset(coords={"tau": list(taus), "lambda_index": np.arange(len(paths[0]["mse"]))})
+    for name, long_name in PATH_LONG_NAMES.items():
+        table = np.stack([path[name] for path in paths])
+        cv[name] = xr.Variable(("tau", "lambda_index"), table, {"long_name": long_name})
+    return cv
+
+
+def _warnings(cv: xr.Dataset, lambda_index: int, refit_converged: bool) -> list[str]:
+    found = []
+    if lambda_index == 0:
+        found.append("The chosen λ is at the upper edge of the grid: no predictor does better than none.")
+    if lambda_index == cv.sizes["lambda_index"] - 1:
+        found.append("The chosen λ is at the lower edge of the grid, so a smaller one may do better. Raise fit.delta.")
+    if missed := int((~cv["converged"]).sum()):
+        found.append(f"{missed} fits missed fit.tol and were left out of the choice. Raise fit.max_iter or fit.tol.")
+    if not refit_converged:
+        found.append("The refit missed fit.tol, so its map is not certified. Raise fit.max_iter or fit.tol.")
+    return found

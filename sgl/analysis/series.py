@@ -1,0 +1,29 @@
+"""A target as the analysis and the forecasts take it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgl.analysis.about import About
+from sgl.data.grid import Grid
+
+
+@dataclass(frozen=True)
+class TargetSeries:
+    """`values` is in the target's units, on the predictors' `months`, with NaN in its gaps.
+
+    Two masks are on the predictors' `grid`: the cells that the target's limits leave `allowed`, and the `own_cells`
+    that it is made of, which would give it away in the same month.
+    """
+
+    about: About
+    months: np.ndarray
+    values: np.ndarray
+    grid: Grid
+    allowed: np.ndarray
+    own_cells: np.ndarray
+
+    @property
+    def known(self) -> np.ndarray:
+        """The positions of the months that have a value."""
+        return np.flatnonzero(np.isfinite(self.values))

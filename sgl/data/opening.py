@@ -1,0 +1,162 @@
+"""`sgl.open_field` and `sgl.open_series`."""
+
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sgl.config.loading import parse
+from sgl.config.model import SERIES_KEYS, Data, Target, Variable
+from sgl.data.containers import expand_path, open_datasets
+from sgl.data.gridded import gridded_names, open_record
+from sgl.data.labelled import MISSING_IS_SETTLED
+from sgl.data.regrid import common_grid
+from sgl.data.series.reader import read_series
+from sgl.errors import InputError
+from sgl.months import first_days, month_label, month_number
+
+Month = str | int | np.datetime64 | None
+
+
+def open_field(
+    path: str | PathLike[str],
+    name: str | None = None,
+    *,
+    start: Month = None,
+    end: Month = None,
+    resolution: float | None = None,
+    **keys: Any,
+) -> xr.DataArray:
+    """Read a gridded variable as monthly means.
+
+    Parameters
+    ----------
+    path : str or Path
+        A NetCDF file, a ZIP of them, a Zarr store, or a glob.
+    name : str, optional
+        The variable in the file. It may be left out if there is only one.
+    start, end : str or int, optional
+        The first and the last month to keep, as "1948-01" or 1948.
+    resolution : float, optional
+        Coarsen to a grid of this many degrees while reading, by area-weighted means.
+    level : float, optional
+        The value to pick on a further dimension.
+    label : str, optional
+        The name of the result.
+    missing : float or list of float, optional
+        Missing values that the file does not declare; [] says that there are none.
+
+    Returns
+    -------
+    xarray.DataArray
+        In memory, on (time, lat, lon). `time` is the first of each month, and a gap is NaN. Both axes rise, longitude
+        lies in 0–360, and `units` is kept.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read without doubt.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, xarray as xr, sgl
+    >>> days = pd.date_range("2001-01-01", "2001-12-31")
+    >>> axes = {"time": days, "latitude": [10, 0], "longitude": [-20, 20]}
+    >>> xr.DataArray(np.ones((365, 2, 2)), axes, name="sst", attrs={"units": "K"}).to_netcdf("daily.nc")
+    >>> sst = sgl.open_field("daily.nc", name="sst", end="2001-06")
+    >>> dict(sst.sizes), sst.lon.values.tolist(), sst.units
+    ({'time': 6, 'lat': 2, 'lon': 2}, [20.0, 340.0], 'K')
+    """
+    path = str(Path(path).expanduser())
+    variable = parse(Variable, {"name": name or _only_name(path), "path": path, **keys}, "open_field")
+    span = parse(Data, {"start": start, "end": end, "resolution": resolution}, "open_field")
+    with open_record(variable) as record:
+        record.refuse_undeclared_fill()
+        months = _unbroken(record.months(), span, record.where)
+        field = record.monthly(months, common_grid([record.grid], span.resolution))
+    field["lat"].attrs = {"standard_name": "latitude", "units": "degrees_north"}
+    field["lon"].attrs = {"standard_name": "longitude", "units": "degrees_east"}
+    field = field.rename(variable.key)
+    field.encoding = {MISSING_IS_SETTLED: True}
+    return field
+
+
+def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = None, **keys: Any) -> xr.DataArray:
+    """Read a time series from a CSV or text file, as monthly means.
+
+    Parameters
+    ----------
+    path : str or Path
+    start, end : str or int, optional
+        The first and the last month to keep, as "1948-01" or 1948.
+    name : str, optional
+        The name of the result. By default it is the column's, or else the file's.
+    column : str or int, optional
+        The column's name, or its position from 1. It may be left out if there is only one.
+    missing : float or list of float, optional
+        The codes for a missing value. By default the usual ones; [] says that there are none.
+    decimal : "." or ",", optional
+    date_order : "dmy", "mdy" or "ymd", optional
+    first_year : int, optional
+        Two-digit years fall in the century that starts here.
+    units : str, optional
+        A label only; nothing is converted.
+
+    Returns
+    -------
+    xarray.DataArray
+        On (time,), from the first month with a value to the last. `time` is the first of each month, and a gap is NaN.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read without doubt. The message names the key that settles it.
+
+    Examples
+    --------
+    >>> import pathlib, sgl
+    >>> _ = pathlib.Path("gauge.csv").write_text("date;rain\\n01.2001;3,5\\n02.2001;-99\\n03.2001;41,0\\n")
+    >>> sgl.open_series("gauge.csv", column="rain", units="mm").values.tolist()
+    [3.5, nan, 41.0]
+    """
+    name = keys.pop("name", None) or keys.get("column") or Path(path).stem
+    known = (*SERIES_KEYS, "missing", "units")
+    for key in keys:
+        if key not in known:
+            raise InputError(f"open_series: unknown key {key!r}. The keys are name, start, end, {', '.join(known)}.")
+    options = parse(Target, {"name": "series", "series": Path(path).expanduser(), **keys}, "open_series")
+    span = parse(Data, {"start": start, "end": end}, "open_series")
+
+    values = read_series(options)
+    if values.empty:
+        raise InputError(f"{path} has no whole month of values. Check column: and missing:.")
+    months = _unbroken(values.index.to_numpy(), span, str(path))
+    attrs = {"units": options.units} if options.units else {}
+    return xr.DataArray(values.reindex(months).to_numpy(), {"time": first_days(months)}, "time", str(name), attrs)
+
+
+def _only_name(pattern: str) -> str:
+    first_file = expand_path(pattern)[0]
+    with ExitStack() as stack:
+        names = gridded_names([stack.enter_context(dataset) for dataset in open_datasets(first_file)])
+    if len(names) != 1:
+        raise InputError(f"{first_file} has {len(names)} gridded variables ({', '.join(names)}). Choose one with name.")
+    return names[0]
+
+
+def _unbroken(present: np.ndarray, span: Data, where: str) -> np.ndarray:
+    """Every month from the first to the last of those `present` within the span."""
+    kept = present
+    if span.start:
+        kept = kept[kept >= month_number(span.start)]
+    if span.end:
+        kept = kept[kept <= month_number(span.end)]
+    if not len(kept):
+        raise InputError(
+            f"{where} runs from {month_label(present[0])} to {month_label(present[-1])}, with no month between start "
+            "and end. Widen them."
+        )
+    return np.arange(kept[0], kept[-1] + 1)

@@ -1,0 +1,80 @@
+"""The part of the planet that a map shows."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sgl.analysis.about import About
+from sgl.data.grid import Grid
+
+CLOSE_UP_CELLS = 8  # to each side of the centre
+WIDEST_CLOSE_UP = 45.0  # degrees to each side
+
+
+class View(NamedTuple):
+    """In degrees. `east` is above `west`, so it may pass 360."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @property
+    def middle(self) -> float:
+        return (self.west + self.east) / 2
+
+    @property
+    def width(self) -> float:
+        return self.east - self.west
+
+    @property
+    def height(self) -> float:
+        return self.north - self.south
+
+    @property
+    def aspect(self) -> float:
+        return self.width / self.height
+
+    @property
+    def is_wide(self) -> bool:
+        return self.aspect > 1.4
+
+    def across(self, lon: Any) -> Any:
+        """Degrees east of the middle. Panels are drawn in these, so that no seam falls inside them."""
+        return (lon - self.middle + 180) % 360 - 180
+
+
+def whole_view(grid: Grid, about: About) -> View:
+    """The domain, with the target in sight. A global one is centred on the target and cut along a cell's edge."""
+    half_step = grid.steps[1] / 2
+    south = grid.lat_edges[0, 0]
+    north = grid.lat_edges[-1, 1]
+    west = grid.eastward[0] - half_step
+    east = grid.eastward[-1] + half_step
+
+    is_global = east - west > 360 - half_step
+    if is_global:
+        centre = 180 if about.lon is None else about.lon
+        western_edges = grid.lon_edges[:, 0]
+        from_antipode = np.abs((western_edges - centre) % 360 - 180)
+        west = western_edges[np.argmin(from_antipode)]
+        east = west + 360
+    elif about.lon is not None:  # a target from another file may lie outside the domain
+        domain = View(west, east, south, north)
+        lon = domain.middle + domain.across(about.lon)
+        west = min(west, lon - half_step)
+        east = min(max(east, lon + half_step), west + 360)
+    if about.lat is not None:
+        south = max(min(south, about.lat - half_step), -90)
+        north = min(max(north, about.lat + half_step), 90)
+    return View(west, east, south, north)
+
+
+def close_view(grid: Grid, whole: View, lat: float, lon: float) -> View:
+    """A square around a point, moved if need be to lie within the whole view."""
+    reach = min(CLOSE_UP_CELLS * max(grid.steps), whole.height / 3, whole.width / 3, WIDEST_CLOSE_UP)
+    lon = whole.middle + whole.across(lon)
+    if whole.width < 359:  # a global view has no sides to keep within
+        lon = np.clip(lon, whole.west + reach, whole.east - reach)
+    lat = np.clip(lat, whole.south + reach, whole.north - reach)
+    return View(lon - reach, lon + reach, lat - reach, lat + reach)

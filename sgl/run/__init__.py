@@ -1,0 +1,1 @@
+"""What only a workflow run needs: its plan and limits, its logs, and its files on disk."""

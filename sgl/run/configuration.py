@@ -1,0 +1,124 @@
+"""From all the ways in which Snakemake can be given a config, to one `Config`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sgl.config.loading import merge, parse, read_yaml
+from sgl.config.model import Config, Target, Variable
+from sgl.data.sources import complete
+from sgl.errors import InputError
+from sgl.files import matching
+from sgl.run.own_keys import split_own_keys
+
+DEFAULT_CONFIG = "config/config.yaml"
+
+_WithPaths = TypeVar("_WithPaths", Variable, Target)
+
+
+@dataclass(frozen=True)
+class Given:
+    """What Snakemake knows of the config when the workflow is included, or loaded as a module.
+
+    `config` is its own merge of everything else here, as a Snakefile may have edited it or picked a part of it.
+    """
+
+    project: Path
+    config: Mapping[str, Any] = field(default_factory=dict)
+    directive_files: Sequence[Path] = ()
+    command_line_files: Sequence[Path] = ()
+    command_line_keys: Mapping[str, Any] = field(default_factory=dict)
+
+
+def resolve(given: Given) -> tuple[Config, list[str]]:
+    """The config, with its source's defaults filled in and its paths found, and notes for the user."""
+    files = [*given.directive_files, *given.command_line_files]
+    layers = [_as_written(given.config, files)]
+    if "file" in given.command_line_keys:  # ours, since Snakemake's --configfile cannot read UTF-16
+        if given.command_line_files:
+            raise InputError("Both --configfile and --config file= name a config. Give only one of them.")
+        files.append(Path(_locate(str(given.command_line_keys["file"]), [given.project])))
+        layers += [read_yaml(files[-1]), given.command_line_keys]
+    elif not _is_configured(given):
+        files.append(Path(_locate(DEFAULT_CONFIG, [given.project])))
+        layers.insert(0, read_yaml(files[-1]))
+
+    merged = merge(*layers)
+    if "file" in given.command_line_keys:
+        del merged["file"]
+    ours, notes = split_own_keys(merged)
+    config = check_config(ours)
+    return _with_paths_located(config, [*(file.parent for file in reversed(files)), given.project]), notes
+
+
+def check_config(keys: Mapping[str, Any]) -> Config:
+    """Validate a whole config, and fill in what its source settles."""
+    config = parse(Config, keys, "config")
+    data = complete(config.data)
+    variables = [variable.key for variable in data.variables]
+    for index, target in enumerate(config.targets):
+        if target.variable and not target.path and target.variable not in variables:
+            raise InputError(
+                f"config: targets[{index}].variable: {target.variable!r} is not in data.variables "
+                f"({', '.join(variables)}). Choose one of those, or give the target a path."
+            )
+    return config.model_copy(update={"data": data})
+
+
+def refuse_late_configfiles(files: Sequence[Path]) -> None:
+    """`files` were named after the workflow was loaded, which is too late for any of our keys."""
+    for file in files:
+        if file.exists() and read_yaml(file).keys() & Config.model_fields.keys():
+            raise InputError(f"configfile: {file} comes after the workflow is loaded. Move it above that line.")
+
+
+def _is_configured(given: Given) -> bool:
+    """Whether the user brings a config. `--config` alone only changes the default one."""
+    if given.command_line_files:
+        return True
+    ours = given.config.keys() & Config.model_fields.keys()
+    in_files = {key for file in given.directive_files for key in read_yaml(file)}
+    return any(key in in_files or given.config[key] != given.command_line_keys.get(key) for key in ours)
+
+
+def _as_written(config: Mapping[str, Any], files: Sequence[Path]) -> Any:
+    """Snakemake's config, with each value that comes from a file as it is written there.
+
+    Snakemake lets YAML guess at types, which turns the latitude 060 into 48 and the name NO into false.
+    """
+    written = merge(*(read_yaml(file) for file in files))
+    guessed = merge(*(read_yaml(file, guess_types=True) for file in files))
+    our_keys = config.keys() & Config.model_fields.keys()
+    for key, block in guessed.items():  # a module may be given one block of a file, as config["climate"]
+        if key not in config and isinstance(block, dict) and block.keys() & our_keys:
+            return _restore(config, block, written.get(key))
+    return _restore(config, guessed, written)
+
+
+def _restore(value: Any, guessed: Any, written: Any) -> Any:
+    if isinstance(value, Mapping):
+        if not isinstance(guessed, Mapping) or not isinstance(written, Mapping):
+            return value
+        return {key: _restore(inner, guessed.get(key), written.get(key)) for key, inner in value.items()}
+    if isinstance(value, list) and isinstance(guessed, list):  # a Snakefile may have added to it
+        return [written[guessed.index(item)] if item in guessed else item for item in value]
+    return written if value == guessed else value
+
+
+def _with_paths_located(config: Config, folders: Sequence[Path]) -> Config:
+    def located(section: _WithPaths) -> _WithPaths:
+        paths = {key: getattr(section, key, None) for key in ("path", "series")}
+        return section.model_copy(update={key: _locate(path, folders) for key, path in paths.items() if path})
+
+    data = config.data.model_copy(update={"variables": [located(variable) for variable in config.data.variables]})
+    return config.model_copy(update={"data": data, "targets": [located(target) for target in config.targets]})
+
+
+def _locate(pattern: str, folders: Sequence[Path]) -> str:
+    """A relative path is sought from the working directory, and then from each of the folders."""
+    for folder in (Path(), *folders):
+        candidate = str(folder / Path(pattern).expanduser())
+        if matching(candidate):
+            return candidate
+    raise InputError(f"No file matches {pattern}, from {Path.cwd()} or from {folders[0]}. Check the path.")

@@ -1,0 +1,69 @@
+"""What every job shares: a log, a limit on threads, and one-line errors."""
+
+import errno
+import logging
+import os
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from sgl.errors import ERROR_MARK, InputError
+
+NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+@contextmanager
+def job(log: str, threads: int) -> Iterator[logging.Logger]:
+    """Run a script's work. A fault that the user can mend ends the process with one line."""
+    _limit_threads(threads)
+    logging.raiseExceptions = False  # a full disk must not bury its own message
+    logger = logging.getLogger("sgl")
+    try:
+        logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(message)s", force=True)
+        logging.captureWarnings(True)
+        logger.setLevel(logging.INFO)
+        with threadpool_limits(threads):
+            yield logger
+        logger.info("Done.")
+    except Exception as error:
+        message = _explain(error)
+        logger.error("%s%s", ERROR_MARK, message or traceback.format_exc())
+        if message is None:
+            raise
+        sys.exit(ERROR_MARK + message)
+
+
+def job_errors(log_folders: Iterable[str], since: float) -> str:
+    """The failed jobs' own messages, each once. Snakemake's output would otherwise bury them."""
+    logs = [log for folder in log_folders for log in Path(folder).rglob("*.log") if log.stat().st_mtime >= since]
+    messages = []
+    for log in sorted(logs):
+        lines = log.read_text("utf-8", errors="replace").splitlines()
+        messages += [line for line in lines if line.startswith(ERROR_MARK)]
+    return "\n" + "\n".join(dict.fromkeys(messages)) + "\n"
+
+
+def _limit_threads(threads: int) -> None:
+    """For dask and numba, and for libraries that are loaded later. threadpoolctl reaches those loaded already."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS"):
+        os.environ[name] = str(threads)
+    if dask := sys.modules.get("dask"):
+        dask.config.set(scheduler="threads" if threads > 1 else "synchronous", num_workers=threads)
+    if numba := sys.modules.get("numba"):
+        numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+    else:
+        os.environ["NUMBA_NUM_THREADS"] = str(threads)
+
+
+def _explain(error: Exception) -> str | None:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Use fewer --cores, or raise data.resolution."
+    if getattr(error, "errno", None) in NO_ROOM_ON_DISK:
+        return "The disk is full. Free some space and run the same command again; finished work is kept."
+    return None

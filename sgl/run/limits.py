@@ -1,0 +1,51 @@
+"""How much memory a run needs, and whether the machine has it."""
+
+import math
+from pathlib import Path
+
+import psutil
+
+from sgl.config.model import Config
+from sgl.data.survey import Layout
+from sgl.errors import InputError
+
+RESOLUTIONS = (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10, 15, 20, 30)
+COARSEST_RESOLUTION = 60
+HEADROOM = 1.1  # a coarser grid has a few more cells than its area says, along its edges
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def machine_memory_gb() -> float:
+    """Physical memory, or a container's limit if that is less."""
+    limits = [psutil.virtual_memory().total]
+    for path in map(Path, CONTAINER_LIMITS):
+        if path.exists() and (text := path.read_text().strip()).isdecimal():
+            limits.append(int(text))
+    return min(limits) / 1e9
+
+
+def designs_in_memory(config: Config) -> float:
+    """The largest job's memory, in designs."""
+    if config.forecast:  # the raw fields, their anomalies for each past month, and one fold of those
+        return 1 + 2 * config.forecast.history
+    return 2.0  # the design, and a copy of it for a target with gaps
+
+
+def design_gb(layout: Layout) -> float:
+    """At most: masked cells take no room."""
+    n_values = len(layout.months) * math.prod(layout.grid.shape) * len(layout.titles)
+    return 8 * n_values / 1e9
+
+
+def refuse_large_design(layout: Layout, config: Config) -> None:
+    needed = designs_in_memory(config) * design_gb(layout)
+    available = config.memory_gb or machine_memory_gb()
+    if needed <= available:
+        return
+    cell_area_that_fits = math.prod(layout.grid.steps) * HEADROOM * needed / available
+    resolution = next((step for step in RESOLUTIONS if step**2 >= cell_area_that_fits), COARSEST_RESOLUTION)
+    raise InputError(
+        f"{len(layout.months)} months of {len(layout.titles)} variables on {layout.grid.areas.size:,} cells "
+        f"need {needed:.3g} GB, and there are {available:.3g}. Set data.resolution: {resolution:g}, or set "
+        "memory_gb if the jobs run on a larger machine."
+    )

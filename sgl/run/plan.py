@@ -1,0 +1,99 @@
+"""What the workflow's rules need to know about a run: its folders, its files and its size."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from sgl.config.model import Config, Variable
+from sgl.data.containers import expand_path
+from sgl.data.sources import ARCHIVES, FILES, SIMULATED, download_path
+from sgl.files import fingerprint
+from sgl.run.folders import folder_names
+from sgl.run.limits import design_gb, designs_in_memory
+from sgl.run.preflight import preflight
+
+
+class Plan:
+    """`targets` and `variables` are keyed by the names of their folders and files, which the rules use as wildcards."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        (run_folder,) = folder_names([config.run], "results")
+        self.results = f"results/{run_folder}"
+        self.logs = f"logs/{run_folder}"
+        self.shared = f"{self.results}/_shared"
+        self.planet = f"{self.shared}/simulated-planet.nc"
+
+        target_folders = folder_names([target.name for target in config.targets], self.results)
+        self.targets = dict(zip(target_folders, config.targets, strict=True))
+        variables = [self._with_its_file(variable) for variable in config.data.variables]
+        variable_stems = folder_names([variable.key for variable in variables], self.shared)
+        self.variables = dict(zip(variable_stems, variables, strict=True))
+
+        self.archive = ARCHIVES.get(config.data.source)
+        self.to_download = [one.name for one in variables if self.archive and not Path(str(one.path)).exists()]
+        self.design_mb = 1e3 * design_gb(preflight(config, variables))
+        self.largest_job_in_designs = designs_in_memory(config)
+
+    def figures(self) -> list[str]:
+        """Within each target's folder."""
+        names = ["support_map", "variable_maps", "cv_error"]
+        if self.config.stability.same_month:
+            names.append("stability_map")
+        if self.config.forecast:
+            names += ["forecast/skill", "forecast/hindcasts", "forecast/reliability", "forecast/support_maps"]
+            if self.config.stability.forecasts:
+                names.append("forecast/stability_maps")
+        return [f"{name}.png" for name in names]
+
+    def final_outputs(self) -> list[str]:
+        names = ["summary.json", *self.figures()]
+        if self.config.forecast:
+            names.append("forecast/outlook.csv")
+        return [f"{self.results}/{target}/{name}" for target in self.targets for name in names]
+
+    def config_of(self, target: str) -> Config:
+        """A config that gives this target's results again, without the keys that cannot change them."""
+        data = self.config.data.without("mirrors", "timeout")
+        config = self.config.only("fit", "forecast", "targets")
+        return config.model_copy(update={"data": data, "targets": [self.targets[target]]})
+
+    def forecast_config_of(self, target: str) -> Config:
+        """The same for its forecasts, which take only the certificate from `fit`."""
+        return self.config_of(target).model_copy(update={"fit": self.config.fit.only("tol", "max_iter")})
+
+    def variable_files(self, variable: str) -> list[str]:
+        path = str(self.variables[variable].path)
+        return expand_path(path) if self.config.data.source == FILES else [path]
+
+    def all_variable_files(self) -> list[str]:
+        return sorted({path for variable in self.variables for path in self.variable_files(variable)})
+
+    def target_files(self, target: str) -> list[str]:
+        path = self.targets[target].series or self.targets[target].path
+        return expand_path(path) if path else []
+
+    def predictor_holding(self, target: str) -> list[str]:
+        """The predictor, if any, that a target is part of, even if the target names its file again."""
+        wanted = self.targets[target]
+        if not wanted.path:
+            return [stem for stem, variable in self.variables.items() if variable.key == wanted.variable]
+        for stem, variable in self.variables.items():
+            is_same_variable = variable.name == wanted.variable and variable.level == wanted.level
+            if is_same_variable and _resolved(self.variable_files(stem)) == _resolved(self.target_files(target)):
+                return [stem]
+        return []
+
+    def fingerprints(self, paths: Sequence[str]) -> list[str]:
+        """Of input files. Snakemake alone would miss one that is replaced by an older file."""
+        return [fingerprint(path) for path in paths if path != self.planet and Path(path).exists()]
+
+    def _with_its_file(self, variable: Variable) -> Variable:
+        source = self.config.data.source
+        if source == FILES:
+            return variable
+        path = self.planet if source == SIMULATED else download_path(source, variable.name)
+        return variable.model_copy(update={"path": path})
+
+
+def _resolved(paths: Sequence[str]) -> list[Path]:
+    return [Path(path).resolve() for path in paths]

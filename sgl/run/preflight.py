@@ -1,0 +1,54 @@
+"""Everything that can be refused from the config and the files' headers, before any job starts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sgl.analysis.cells import allowed_cells, target_cells
+from sgl.analysis.targets import sample_series
+from sgl.config.model import Config, Data, Target, Variable
+from sgl.data.grid import Grid
+from sgl.data.simulate import simulated_extent
+from sgl.data.sources import ARCHIVES, SIMULATED
+from sgl.data.survey import Coverage, Layout, shared_layout
+from sgl.forecast.schedule import refuse_short_record
+from sgl.months import month_number
+from sgl.run.limits import refuse_large_design
+
+
+def preflight(config: Config, variables: Sequence[Variable]) -> Layout:
+    """The layout that the run will have. Each of the `variables` has the path of its file."""
+    layout = shared_layout({variable.key: _coverage(variable, config.data) for variable in variables}, config.data)
+    refuse_large_design(layout, config)
+    for target in config.targets:
+        months = _months_with_values(target, layout)
+        allowed_cells(target, layout.grid)
+        if config.forecast:
+            refuse_short_record(target.name, len(months), config.forecast)
+    return layout
+
+
+def _coverage(variable: Variable, data: Data) -> Coverage:
+    """What a variable's files cover, or will cover once they are there."""
+    if data.source == SIMULATED:
+        return Coverage("the simulated planet", *simulated_extent(data))
+    if data.source in ARCHIVES and not Path(str(variable.path)).exists():
+        archive = ARCHIVES[data.source]
+        # The archive may have grown, so a later end is for the downloaded file to refuse.
+        last = month_number(max(archive.last_month, data.end or ""))
+        months = np.arange(month_number(archive.first_month), last + 1)
+        return Coverage(archive.title, months, Grid.regular(archive.resolution))
+    return Coverage.of_files(variable)
+
+
+def _months_with_values(target: Target, layout: Layout) -> np.ndarray:
+    """As far as headers tell. A target that lies outside its grid is refused."""
+    if target.series:
+        return layout.months[np.isfinite(sample_series(target, layout.months).values)]
+    if target.own_file:
+        own = Coverage.of_files(target.own_file)
+        target_cells(target, own.grid)
+        return np.intersect1d(layout.months, own.months)
+    target_cells(target, layout.grid)
+    return layout.months

@@ -1,0 +1,56 @@
+"""The library's results as the files that docs/outputs.md describes, and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from sgl.analysis.about import About
+from sgl.analysis.maps import predictor_table
+from sgl.files import FORMAT_VERSION, read_json, write_json
+from sgl.run.storage import read_netcdf, write_csv, write_netcdf
+
+PENALTIES = ("tau", "alpha", "l2")
+
+
+def save_analysis(paths: Mapping[str, str], found: xr.Dataset, provenance: Mapping[str, Any]) -> None:
+    """To the `paths` named cv, coefficients, predictors and summary."""
+    about = About.of(found)
+    arrays = found.drop_attrs(deep=False).drop_vars("title")
+    write_netcdf(paths["cv"], arrays.drop_dims(["variable", "lat", "lon"]), about.simulated)
+    write_netcdf(paths["coefficients"], arrays[["coefficient"]], about.simulated, compress=True)
+
+    table = predictor_table(found["coefficient"], about.lat, about.lon)
+    write_csv(paths["predictors"], table, about.simulated)
+
+    summary = {"format_version": FORMAT_VERSION, **about.plain()}
+    summary |= {key: value for key, value in found.attrs.items() if key not in summary}
+    # JSON can hold the rows themselves, where an attribute can hold only their text.
+    summary["strongest"] = table.head(len(found.attrs["strongest"])).to_dict("records")
+    write_json(paths["summary"], summary | {"provenance": provenance})
+
+
+def load_analysis(summary_path: str, *netcdf_paths: str) -> xr.Dataset:
+    """As much of the analysis as these files hold, with the summary's numbers as attributes."""
+    summary = read_json(summary_path)
+    arrays = xr.merge([read_netcdf(path) for path in netcdf_paths], combine_attrs="drop")
+    numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
+    return About.from_plain(summary).label(arrays.assign_attrs(numbers))
+
+
+def save_outlook_model(path: str, casts: xr.Dataset, simulated: bool) -> None:
+    """The coefficients of one lead's outlook."""
+    model = casts["coefficient"].reset_coords(drop=True).to_dataset()
+    model.attrs["lead"] = int(casts["lead"])
+    for name in PENALTIES:
+        model.attrs[name] = float(casts[name])
+    model.attrs["sparsest_tau_alpha_l2"] = [float(casts[f"sparsest_{name}"]) for name in PENALTIES]
+    write_netcdf(path, model, simulated, compress=True)
+
+
+def load_stability(paths: Sequence[str], about: About) -> xr.Dataset:
+    """The same month's frequency map, or those of several leads."""
+    maps = [read_netcdf(path) for path in paths]
+    if "lead" not in maps[0].attrs:
+        return about.label(maps[0])
+    return about.label(xr.concat([one.assign_coords(lead=one.attrs["lead"]) for one in maps], "lead"))

@@ -1,0 +1,50 @@
+"""Writing NetCDF and CSV: whole or not at all, with the format version and any "simulated" label on each."""
+
+import errno
+import shutil
+from collections.abc import Hashable
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from sgl.files import FORMAT_VERSION, replacing
+
+FULL_DISK_BYTES = 2**20  # with less room than this, a failed write is put down to the disk
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool = False) -> None:
+    attrs = {"Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
+    if simulated:
+        attrs |= {"simulated": "true", "comment": "SIMULATED data: not observations"}
+    encoding: dict[Hashable, dict[str, object]] = {}
+    for name, values in dataset.variables.items():
+        if name in dataset.coords and values.dtype.kind == "f":
+            encoding[name] = {"_FillValue": None}  # CF allows no gaps in a coordinate
+        elif name in dataset.data_vars and values.dtype.kind in "biuf":
+            encoding[name] = {"zlib": compress}
+    with replacing(path) as scratch:
+        try:
+            dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+        except (RuntimeError, OSError) as error:  # NetCDF calls a full disk an "HDF error"
+            if shutil.disk_usage(Path(path).parent).free < FULL_DISK_BYTES:
+                raise OSError(errno.ENOSPC, "No space left on device") from error
+            raise
+
+
+def read_netcdf(path: str) -> xr.Dataset:
+    """With dates in seconds, as they were before they were written."""
+    return xr.load_dataset(path, engine="netcdf4", decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
+
+
+def write_csv(path: str, table: pd.DataFrame, simulated: bool) -> None:
+    if simulated:
+        table = table.assign(data="simulated")
+    with replacing(path) as scratch:
+        table.map(_as_text_to_spreadsheets).to_csv(scratch, index=False, float_format="%.10g")
+
+
+def _as_text_to_spreadsheets(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell

@@ -1,0 +1,72 @@
+"""Intermediate files in NumPy's own formats, so that the many solver jobs need not import xarray."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from sgl.analysis.about import About
+from sgl.analysis.columns import Columns
+from sgl.analysis.series import TargetSeries
+from sgl.data.grid import Grid
+from sgl.files import replacing
+
+
+def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -> None:
+    with replacing(path) as scratch:
+        np.savez_compressed(scratch, allow_pickle=False, **arrays)
+
+
+def load_arrays(path: str) -> dict[str, np.ndarray]:
+    with np.load(path) as stored:
+        return dict(stored)
+
+
+def save_design(path: str, bands: Iterable[np.ndarray], shape: tuple[int, int]) -> None:
+    """Xᵀ as a .npy file. It is written in order and not through a map, which a full disk kills without a word."""
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        np.lib.format.write_array_header_1_0(stream, {"descr": "<f8", "fortran_order": False, "shape": shape})
+        for band in bands:
+            stream.write(band.astype("<f8", copy=False).data)
+
+
+def map_design(path: str) -> np.ndarray:
+    """Xᵀ, left on disk. Jobs that run side by side share its pages."""
+    return np.asarray(np.load(path, mmap_mode="r"))
+
+
+def save_columns(path: str, columns: Columns) -> None:
+    grid = columns.grid
+    save_arrays(path, {"lat": grid.lat, "lon": grid.lon, "variables": columns.variables, "present": columns.present})
+
+
+def load_columns(path: str) -> Columns:
+    stored = load_arrays(path)
+    return Columns(Grid.of(stored), stored["variables"].tolist(), stored["present"])
+
+
+def save_target(path: str, target: TargetSeries) -> None:
+    save_arrays(
+        path,
+        {
+            "about": json.dumps(target.about.plain()),
+            "months": target.months,
+            "values": target.values,
+            "lat": target.grid.lat,
+            "lon": target.grid.lon,
+            "allowed": target.allowed,
+            "own_cells": target.own_cells,
+        },
+    )
+
+
+def load_target(path: str) -> TargetSeries:
+    stored = load_arrays(path)
+    return TargetSeries(
+        about=About.from_plain(json.loads(stored["about"].item())),
+        months=stored["months"],
+        values=stored["values"],
+        grid=Grid.of(stored),
+        allowed=stored["allowed"],
+        own_cells=stored["own_cells"],
+    )

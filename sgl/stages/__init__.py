@@ -1,1 +1,0 @@
-"""What each workflow rule does, from input files to output files. Nothing here knows about Snakemake."""

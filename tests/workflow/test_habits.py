@@ -1,0 +1,116 @@
+"""The workflow inside a user's own Snakefile."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sgl
+from tests.workflow.running import ROOT, jobs, report_page, snakemake, summary
+
+CONFIG = """
+data: {source: files, variables: [{name: air, path: planet.nc}]}
+targets:
+  - {name: NO, series: gauge.csv, lat: 060, lon: 010}
+  - {name: wind, variable: uwnd, path: planet.nc, lat: 0, lon: 210}
+fit: {taus: [1], n_lambdas: 5, delta: 1}
+greeting: hello
+"""
+OWN_RULE = """
+rule mine:
+    default_target: True
+    input: {outputs}
+    output: "mine.txt"
+    shell: "echo {{config[greeting]}} > {{output}}"
+"""
+INCLUDING = 'from sgl.project import WORKFLOW\nconfigfile: "my.yaml"\ninclude: WORKFLOW\n'
+AS_MODULE = """from sgl.project import WORKFLOW
+configfile: "my.yaml"
+module climate:
+    snakefile: WORKFLOW
+    config: config
+use rule * from climate as climate_*
+"""
+
+
+@pytest.fixture
+def project(tmp_path):
+    planet = sgl.simulated_planet(start=2001, end=2010, resolution=30)[["air", "uwnd"]]
+    planet.to_netcdf("planet.nc")
+    planet["air"].sel(lat=60, lon=[0, 30]).mean("lon").to_series().to_csv("gauge.csv")
+    Path("my.yaml").write_text(CONFIG)
+    return tmp_path
+
+
+def test_an_including_snakefile_brings_its_own_config_and_keys(project):
+    Path("Snakefile").write_text(INCLUDING + OWN_RULE.format(outputs="final_outputs()"))
+    printed = snakemake(project, "-n", "--config", "run=included", root=project)
+    assert (jobs(printed)["solve_path"], jobs(printed)["mine"], "download_variable" in jobs(printed)) == (2, 1, False)
+    assert "results/included/NO/summary.json" in printed
+
+
+def test_a_module_runs_reports_and_gives_the_librarys_numbers(project):
+    wanted = 'expand("results/default/{target}/summary.json", target=["NO", "wind"])'
+    Path("Snakefile").write_text(AS_MODULE + OWN_RULE.format(outputs=wanted))
+    Path("results/default/NO/forecast").mkdir(parents=True)
+    Path("results/default/NO/forecast/outlook.csv").write_text("another place's")
+    assert jobs(snakemake(project, root=project))["climate_solve_path"] == 2
+    assert Path("mine.txt").read_text() == "hello\n"
+    assert [file.parts[2] for file in Path("results").rglob("outlook.csv")] == ["_outdated"]
+    assert "<h2>NO</h2>" in report_page(project, root=project)
+
+    for name in ("NO", "wind"):
+        stored = summary(project / "results/default" / name)
+        config = stored["provenance"]["config"]
+        found = sgl.analyse({"air": sgl.open_field("planet.nc", "air")}, config["targets"][0], **config["fit"])
+        coefficients = xr.load_dataset(f"results/default/{name}/coefficients.nc")
+        np.testing.assert_allclose(found["coefficient"], coefficients["coefficient"], atol=1e-7)
+    assert summary(project / "results/default/NO")["lat"] == 60
+    assert [source["path"] for source in summary(project / "results/default/NO")["provenance"]["sources"]] == [
+        "planet.nc",
+        "gauge.csv",
+    ]
+
+
+def test_a_configfile_after_the_include_is_refused(project):
+    Path("config").mkdir()
+    Path("config/config.yaml").write_text(CONFIG)
+    late = 'from sgl.project import WORKFLOW\ninclude: WORKFLOW\nconfigfile: "my.yaml"\n'
+    Path("Snakefile").write_text(late + OWN_RULE.format(outputs="final_outputs()"))
+    assert "Move it above" in snakemake(project, "-n", root=project, succeeds=False)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ("fitt={}", "unknown key 'fitt'. Did you mean 'fit'"),
+        (
+            "data={variables: [{name: air, path: north.nc}]}",
+            "dakar: lat 14.7, lon -17.4 is outside the grid, which runs from 30°N",
+        ),
+    ],
+)
+def test_a_mistake_stops_the_run_before_any_work(project, change, message):
+    xr.load_dataset("planet.nc").sel(lat=slice(30, 90)).to_netcdf("north.nc")
+    dakar = "targets=[{name: dakar, variable: air, lat: 14.7, lon: -17.4}]"
+    assert message in snakemake(project, "--configfile", "my.yaml", "--config", dakar, change, succeeds=False)
+    assert not Path("results").exists()
+
+
+def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
+    graph = re.search(r"flowchart TD\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S)[1]
+    drawn = set()
+    for line in graph.splitlines():
+        steps = [re.findall(r"\w+", step) for step in line.split("-->")]
+        drawn |= {(a, b) for before, after in pairwise(steps) for a in before for b in after}
+
+    real = set()
+    for source in ("ncep-r1", "simulated"):
+        keys = [f"data={{source: {source}}}", "forecast={}", "stability={same_month: true}"]
+        dot = snakemake(tmp_path, "all", "experiments", "--rulegraph", "--config", *keys)
+        rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+        real |= {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot) if rules[b] != "all"}
+    assert drawn == real

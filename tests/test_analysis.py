@@ -44,7 +44,8 @@ def test_masks_constants_and_gaps():
     values = random_field().values[:, 0, :6].astype(np.float32)
     values[:, 0] = np.nan
     values[:, 1] = np.where(np.arange(130) % 5, np.float32(-1.8), np.nextafter(np.float32(-1.8), np.float32(0)))
-    values[:20, 2] = np.nan
+    values[:14, 2] = np.nan
+    values[:13, 5] = np.nan
     values[MONTHS % 12 == 0, 3] = 0
     values[[7, 50], 4] = np.nan
     anomalies = paper_anomalies(values, MONTHS)

@@ -123,8 +123,13 @@ def test_a_snakefile_may_edit_the_config_or_pass_on_one_block():
         return config | {"targets": [*config["targets"], {"name": "b", "variable": "air", "lat": 1, "lon": 2}]}
 
     assert [target.lat for target in with_directive(NORWAY, add_target)[0].targets] == [60, 1]
-    config, _ = with_directive(f"mine: 1\nclimate:\n  {NORWAY}", lambda config: config["climate"])
+    config, _ = with_directive(f"mine: 1\nother:\n  {TARGET}climate:\n  {NORWAY}", lambda config: config["climate"])
     assert (config.targets[0].name, config.targets[0].lat) == ("NO", 60)
+
+
+def test_a_module_with_no_config_follows_the_snakefiles():
+    config, _ = with_directive(NORWAY + "fit: {delta: 2}", lambda config: {}, fit={"n_lambdas": "7"})
+    assert (config.run, config.targets[0].lat, config.fit.delta, config.fit.n_lambdas) == ("default", 60, 2, 7)
 
 
 def test_the_default_config_stays_beneath_command_line_keys_and_the_users_own_file():
@@ -135,8 +140,8 @@ def test_the_default_config_stays_beneath_command_line_keys_and_the_users_own_fi
 
 
 def test_own_keys_pass_and_a_misplaced_one_of_ours_is_pointed_out():
-    _, notes = with_directive(TARGET + "samples: [a]\ndataset: x\nmy_targets: 1\nthreads: 4\nleads: [1]")
-    assert len(notes) == 5
+    _, notes = with_directive(TARGET + "samples: [a]\ndataset: x\nmy_targets: 1\ndate: 2020\nthreads: 4\nleads: [1]")
+    assert len(notes) == 6
     assert [note for note in notes if "move it" in note] == [notes[-1]]
     assert notes[-1].endswith("under forecast:")
 
@@ -172,3 +177,10 @@ SIMULATED = {"source": "simulated", "resolution": 15}
 def test_the_plan_refuses_what_cannot_work(data, message):
     with pytest.raises(InputError, match=message):
         Plan(load(TARGET + "forecast: {}", data=data))
+
+
+def test_forecasts_need_room_for_each_month_of_history():
+    design_gb = 8e-9 * 814 * 13 * 24 * 7
+    Plan(load(TARGET, data=SIMULATED, forecast={"history": 3}, memory_gb=7.1 * design_gb))
+    with pytest.raises(InputError, match="Set data.resolution: 20"):
+        Plan(load(TARGET, data=SIMULATED, forecast={"history": 3}, memory_gb=6.9 * design_gb))

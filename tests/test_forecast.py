@@ -7,7 +7,7 @@ import xarray as xr
 import xskillscore as xs
 from scipy import stats
 from scipy.signal import lfilter
-from sklearn.linear_model import Lasso, LinearRegression, Ridge
+from sklearn.linear_model import ElasticNet, Lasso, LinearRegression, Ridge
 
 from sgl import sgl_path
 from sgl.analysis.about import About
@@ -330,3 +330,58 @@ def test_forecast_stability_scales_both_penalties_to_each_resample(monkeypatch):
 def test_verdicts(low, high, correlation_low, words):
     measured = {"msess": 0, "msess_low": low, "msess_high": high, "correlation": 0, "correlation_low": correlation_low}
     assert re.search(words, verdict(measured))
+
+
+def test_probabilities_are_those_of_the_distribution_that_gives_the_interval():
+    first = run(*world(0), season_start=7).query("model == 'sgl'").iloc[0]
+    said = stats.t(19, first.forecast, (first.high - first.forecast) / stats.t(19).ppf(0.9))
+    assert (first.p_below, first.p_above) == pytest.approx(
+        (said.cdf(first.lower_tercile), said.sf(first.upper_tercile))
+    )
+
+
+def test_the_interval_of_skill_is_95_percent_and_allows_for_persistent_errors():
+    def width(repeats):
+        """Of 4,800 months in which each independent error stands so many times."""
+        errors = np.repeat(np.random.default_rng(0).standard_normal(4800 // repeats), repeats)
+        rows = pd.DataFrame({"observed": 1.0, "forecast": 1 + errors, "low": 0, "high": 0, "observed_tercile": "above"})
+        rows[["p_below", "p_normal", "p_above"]] = 1 / 3
+        found = score(rows.to_xarray(), rows.assign(forecast=0.0).to_xarray(), 12)
+        return (found["msess_high"] - found["msess_low"]) / (2 * 1.96 * np.std(errors**2) / np.sqrt(4800 / repeats))
+
+    assert width(1) == pytest.approx(1, abs=0.08)
+    assert width(4) == pytest.approx(1, abs=0.2)  # month by month it would be 0.5
+
+
+def test_a_recent_level_that_is_within_its_error_is_not_followed():
+    followed = []
+    for seed in range(40):
+        values = np.random.default_rng(seed).standard_normal(N) + np.linspace(0, 0.2, N)
+        followed.append(np.ptp(Climatology.fit(values, Schedule(MONTHS, 1, Forecast()), 359).expected[::12]) > 0)
+    assert 0 < np.mean(followed) < 0.3
+
+
+def test_a_trend_is_not_taken_for_the_targets_latest_anomaly():
+    values = np.linspace(0, 8, N) + np.random.default_rng(0).standard_normal(N)
+    standardised = (values[360:].mean() - values[:360].mean()) / values[:360].std()
+    assert Climatology.fit(values, Schedule(MONTHS, 1, Forecast()), 359).latest[360:].mean() < standardised / 3
+
+
+def test_the_outlooks_coefficients_are_the_mean_of_the_folds_elastic_nets():
+    values, predictors = world(0)
+    casts = forecasts(values, predictors, lead=1, taus=[1], l2=[0.5], history=2, refit_years=30).sel(lead=1)
+    cases = build_cases(values, in_pairs(predictors), Schedule(MONTHS, 1, Forecast(history=2)), np.array([N - 1]))
+    strength = float(casts.alpha) + 0.5
+    net = ElasticNet(strength, l1_ratio=float(casts.alpha) / strength, fit_intercept=False, tol=1e-12)
+    folds = [cases.fold(fitted) for fitted, _ in cases.schedule.folds(cases.training)]
+    expected = np.mean([net.fit(fold.X, fold.y).coef_ for fold in folds], axis=0)
+    np.testing.assert_allclose(
+        casts.coefficient.stack(column=["lat", "lon", "variable", "months_back"]), expected, atol=1e-4
+    )
+    assert casts.coefficient.sel(months_back=1, variable="b", lon=1) == casts.coefficient.max()
+
+
+def test_the_outlook_is_issued_when_the_target_ends():
+    values, predictors = world(0)
+    values[-5:] = np.nan
+    assert outlook_table(forecasts(values, predictors)).issued.tolist() == ["2009-07"]

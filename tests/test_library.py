@@ -10,6 +10,7 @@ import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import sgl
+from sgl.analysis.maps import predictor_table
 from sgl.plots.maps import STRENGTH
 from tests import oracles
 
@@ -62,16 +63,44 @@ SAME_QUESTION = {
     "dask": lambda: (PLANET.chunk(time=50), CELL),
     "model calendar": lambda: (PLANET.convert_calendar("noleap"), SERIES.convert_calendar("noleap")),
     "selected series": lambda: (PLANET, SERIES),
-    "series with no place": lambda: (PLANET, SERIES.drop_vars(["lat", "lon"])),
+    "in other units": lambda: (PLANET, (1.8 * SERIES + 32).round(4)),
+    "coordinates as xarray gives them": lambda: (PLANET, CELL | {"lat": SERIES.lat, "lon": SERIES.lon}),
     "series in a mapping": lambda: (PLANET, {"series": SERIES, "name": "a/b", "units": "K"}),
-    "pandas": lambda: (PLANET, SERIES.to_series().to_period("M")),
 }
 
 
 @pytest.mark.parametrize("case", SAME_QUESTION)
 def test_every_way_to_ask_gives_the_same_answer(found, case):
     again = sgl.analyse(*SAME_QUESTION[case](), **FIT)
-    xr.testing.assert_allclose(again[["mse", "coefficient"]], found[["mse", "coefficient"]], atol=1e-5)
+    xr.testing.assert_allclose(again[["mse", "coefficient"]], found[["mse", "coefficient"]], atol=1e-4)
+
+
+@pytest.mark.parametrize("index", [lambda dates: dates.to_period("M"), lambda dates: dates.date])
+def test_a_copy_of_a_cell_with_no_place_is_warned_of(index):
+    series = SERIES.to_series()
+    with pytest.warns(UserWarning, match="a copy of its strongest predictor, air at 30°N 30°W"):
+        sgl.analyse(PLANET, series.set_axis(index(series.index)), **FIT)
+
+
+@pytest.mark.parametrize("kind", ["point", "box", "selected"])
+def test_a_target_from_a_coarsened_predictor_keeps_its_own_values_and_is_left_out(kind):
+    fine = sgl.simulated_planet(start=1991, end=2010, resolution=10)[["air"]]
+    fine.to_netcdf("fine.nc")
+    cell = fine["air"].sel(lat=20, lon=320)
+    target = {
+        "point": {"variable": "air", "path": "fine.nc", "lat": 20, "lon": 320},
+        "box": {"variable": "air", "path": "fine.nc", "box": {"south": 19, "north": 21, "west": 319, "east": 321}},
+        "selected": cell,
+    }[kind]
+    absent = sgl.analyse(fine, target, resolution=30, **FIT)["coefficient"].isnull()
+    assert absent.sum() == absent.sel(lat=30, lon=330).sum() == 1
+    casts = sgl.predict(fine, target, resolution=30, leads=1, n_lambdas=2).sel(lead=1)
+    np.testing.assert_allclose(casts["observed"], cell.sel(time=casts["valid"]), rtol=1e-6)
+
+
+def test_a_station_keeps_the_cell_that_it_stands_in():
+    station = SERIES + np.random.default_rng(0).normal(0, 0.3, 240)
+    assert sgl.analyse(PLANET, station, **FIT)["coefficient"].notnull().all()
 
 
 def test_a_daily_target_is_averaged_and_its_gaps_left_out():
@@ -104,11 +133,28 @@ def test_the_inputs_are_left_as_they_were():
         ({"air": PLANET["air"].values}, CELL, {}, "Give a DataArray"),
         ([PLANET["air"]], CELL, {}, "Give a Dataset"),
         ({}, CELL, {}, "no variable"),
+        (PLANET.sel(lat=slice(60, -60)), CELL, {}, "no values along lat"),
+        (PLANET, SERIES.to_dataset(), {}, "The target is a Dataset"),
     ],
 )
 def test_bad_input_is_explained(predictors, target, keys, message):
     with pytest.raises(sgl.InputError, match=message):
         sgl.analyse(predictors, target, **keys)
+
+
+def test_the_strongest_predictors_are_ranked_by_size_with_their_distance(found):
+    maps = found["coefficient"] * 0
+    maps.loc["air", 30, 0], maps.loc["uwnd", -60, 330] = 0.1, -0.5
+    table = predictor_table(maps, 30, 330)
+    assert table.values.tolist()[0] == ["uwnd", "60°S 30°W", -60, 330, -0.5, round(6371 * np.pi / 2)]
+
+
+def test_uncertified_fits_are_left_out_of_the_choice_and_reported():
+    with pytest.warns(UserWarning, match="fits missed fit.tol and were left out"):
+        starved = sgl.analyse(PLANET, CELL, **FIT, tol=1e-300, max_iter=1)
+    assert starved["converged"].sel(tau=0.5, lambda_index=starved.attrs["lambda_index"])
+    assert starved["mse"].min() < starved.attrs["validation_mse"]
+    assert starved.attrs["max_gap"] == starved["gap"].max() > 1e-8
 
 
 def test_a_lambda_at_the_edge_of_the_grid_warns():
@@ -175,6 +221,11 @@ def test_results_survive_netcdf_and_are_drawn_as_simulated_without_touching_the_
     assert dict(mpl.rcParams) == before
 
 
+@pytest.mark.parametrize("plot", ["skill", "hindcasts", "reliability", "forecast_maps", "stability_map"])
+def test_one_selected_lead_can_be_drawn(casts, plot):
+    assert getattr(sgl.plots, plot)(casts.sel(lead=4)).axes[0].has_data()
+
+
 def test_a_plot_names_the_call_that_it_needs(found, casts):
     with pytest.raises(sgl.InputError, match="what sgl.predict returns"):
         sgl.plots.skill(found)
@@ -216,6 +267,10 @@ def test_charts_draw_the_numbers_of_the_result(found, casts):
     normal = at_lead["forecast"].sel(model="climatology")
     np.testing.assert_allclose(lines["Observed"].get_ydata(), at_lead["observed"] - normal)
     assert lines["Observed"].get_xdata()[0] == pytest.approx(2001 + 4.5 / 12)
+
+    ours = at_lead.sel(model="sgl")
+    bins = (ours["observed_tercile"] == "above").groupby((5 * ours["p_above"]).astype(int)).mean()
+    np.testing.assert_allclose(sgl.plots.reliability(casts).axes[2].lines[-1].get_ydata(), bins)
 
     (star,) = (line for line in sgl.plots.cv_error(found).axes[0].lines if line.get_label() == "chosen")
     assert star.get_xydata()[0] == pytest.approx([10 ** (-found.attrs["lambda_index"] / 7), found["mse"].values.min()])

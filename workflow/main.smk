@@ -25,6 +25,7 @@ include: "rules/experiments.smk"
 onstart:
     refuse_late_config()
     set_aside_outdated()
+    forget_planned_params()
 
 
 onsuccess:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # the many solver jobs would each pay for importing it
 
 MOST_GAPS = 0.1  # as a share of the months
 CONSTANT = 1e-6  # a spread this small beside the mean is float32 rounding, not weather
+COPY_CORRELATION = 0.9999  # more than two real places have, and less than rounding leaves
 BAND_VALUES = 2**20  # worked on at a time, so that the temporary arrays stay small
 
 log = logging.getLogger(__name__)
@@ -76,6 +77,12 @@ def paper_anomalies(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     seasons = Seasons.fit(values, months)
     anomalies = detrend(seasons.apply(values, months), months)
     return np.where(seasons.usable(values), np.nan_to_num(anomalies), np.nan)
+
+
+def is_copy(anomalies: np.ndarray, others: np.ndarray) -> bool:
+    """Whether two series of anomalies are the same but for rounding, as a cell's are in any units."""
+    sizes = np.linalg.norm(anomalies) * np.linalg.norm(others)
+    return bool(anomalies @ others > COPY_CORRELATION * sizes)
 
 
 def field_anomalies(field: "xr.DataArray", name: str) -> "xr.DataArray":

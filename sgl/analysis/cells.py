@@ -27,6 +27,14 @@ def target_cells(target: Target, grid: Grid) -> np.ndarray:
     return cells
 
 
+def covering_cells(target: Target, grid: Grid) -> np.ndarray:
+    """As `target_cells`, for a target from a finer grid: a box that holds no centre here lies within one cell."""
+    if target.box and not grid.inside(target.box).any():
+        lat, lon = target.box.centre
+        target = target.model_copy(update={"box": None, "lat": lat, "lon": lon})
+    return target_cells(target, grid)
+
+
 def allowed_cells(target: Target, grid: Grid) -> np.ndarray:
     """A mask of the cells that pass the target's `predictors` limits."""
     limits = target.predictors

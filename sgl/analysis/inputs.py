@@ -1,6 +1,7 @@
 """What `sgl.analyse` and `sgl.predict` are given, brought to one set of months and one grid."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -8,11 +9,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sgl.analysis.anomalies import is_copy, paper_anomalies
 from sgl.analysis.series import TargetSeries
-from sgl.analysis.targets import Sample, named_site, place_target, prepare_target, refuse_unpredictable
+from sgl.analysis.targets import (
+    Sample,
+    named_site,
+    place_target,
+    prepare_target,
+    refuse_unpredictable,
+    sample_own_file,
+    sample_record,
+)
 from sgl.config.loading import parse
 from sgl.config.model import SERIES_KEYS, Data, Stability, Target
 from sgl.data.labelled import Fields, monthly_series, records_of
+from sgl.data.record import Record
 from sgl.data.survey import Coverage, Layout, shared_layout
 from sgl.errors import InputError
 from sgl.months import first_days
@@ -31,15 +42,16 @@ def gather_inputs(predictors: Fields, target: TargetLike, data: Data) -> Inputs:
     layout = shared_layout({name: Coverage.of(record) for name, record in records.items()}, data)
     fields = {name: layout.read(record) for name, record in records.items()}
 
-    keys = dict(target) if isinstance(target, Mapping) else {"series": target}
+    is_keys = isinstance(target, Mapping) and not isinstance(target, xr.Dataset)
+    keys = dict(target) if is_keys else {"series": target}
     if isinstance(keys.get("series"), xr.DataArray | pd.Series):
-        return Inputs(fields, _from_array(keys, layout, fields))
-    if not isinstance(target, Mapping):
+        return Inputs(fields, _from_array(keys, layout, records))
+    if not is_keys:
         raise InputError(
             f"The target is a {type(target).__name__}. Give a DataArray along time, such as sgl.open_series returns, "
             "or keys such as {'variable': 'slp', 'lat': -12.5, 'lon': 130}."
         )
-    return Inputs(fields, _from_keys(keys, layout, fields))
+    return Inputs(fields, _from_keys(keys, layout, records, fields))
 
 
 def stability_settings(asked: bool | Mapping[str, Any], where: str) -> Stability | None:
@@ -48,10 +60,15 @@ def stability_settings(asked: bool | Mapping[str, Any], where: str) -> Stability
     return Stability() if asked else None
 
 
-def _from_keys(keys: dict[str, Any], layout: Layout, fields: Mapping[str, xr.DataArray]) -> TargetSeries:
+def _from_keys(
+    keys: dict[str, Any], layout: Layout, records: Mapping[str, Record], fields: Mapping[str, xr.DataArray]
+) -> TargetSeries:
     name = keys.pop("name", None) or keys.get("variable") or keys.get("column") or Path(str(keys.get("series"))).stem
     target = _named_target(keys, name)
-    if target.series or target.path:
+    if target.path:
+        sample = sample_own_file(target, layout.months)
+        return place_target(target, layout, sample, _is_in_a_predictor(target, sample, layout, records))
+    if target.series:
         return prepare_target(target, layout, holder=None)
     if target.variable not in fields:
         raise InputError(
@@ -61,7 +78,7 @@ def _from_keys(keys: dict[str, Any], layout: Layout, fields: Mapping[str, xr.Dat
     return prepare_target(target, layout, fields[str(target.variable)])
 
 
-def _from_array(keys: dict[str, Any], layout: Layout, fields: Mapping[str, xr.DataArray]) -> TargetSeries:
+def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Record]) -> TargetSeries:
     array = keys.pop("series")
     if isinstance(array, pd.Series):
         array = _as_data_array(array)
@@ -69,15 +86,17 @@ def _from_array(keys: dict[str, Any], layout: Layout, fields: Mapping[str, xr.Da
         if key in keys:
             raise InputError(f"target: {key} has no effect on a series that is in memory. Remove it.")
     name = keys.pop("name", None) or array.name or "target"
+    selected_at = _point_of(array)
     if not keys.keys() & {"lat", "lon", "box"}:
-        keys |= _point_of(array)
+        keys |= selected_at
     target = _named_target(keys | {"series": "in memory"}, name)
 
     monthly = monthly_series(array, f"The target {name}")
     values = monthly.reindex(time=first_days(layout.months)).to_numpy().astype(float)
     refuse_unpredictable(values, layout.months, f"The target {name}")
     sample = Sample(values, named_site(target), monthly.attrs)
-    return place_target(target, layout, sample, _cells_that_equal(values, fields))
+    is_in_a_predictor = bool(selected_at) and _is_in_a_predictor(target, sample, layout, records)
+    return place_target(target, layout, sample, is_in_a_predictor)
 
 
 def _named_target(keys: Mapping[str, Any], name: object) -> Target:
@@ -87,6 +106,8 @@ def _named_target(keys: Mapping[str, Any], name: object) -> Target:
 
 def _as_data_array(series: pd.Series) -> xr.DataArray:
     dates = series.index.to_timestamp() if isinstance(series.index, pd.PeriodIndex) else series.index
+    if dates.inferred_type == "date":
+        dates = pd.to_datetime(dates)
     if isinstance(dates, pd.DatetimeIndex):
         dates = dates.tz_localize(None)  # months are those of the local calendar
     return xr.DataArray(series.to_numpy(), {"time": dates.to_numpy()}, "time", series.name)
@@ -100,12 +121,14 @@ def _point_of(array: xr.DataArray) -> dict[str, float]:
     return {}
 
 
-def _cells_that_equal(values: np.ndarray, fields: Mapping[str, xr.DataArray]) -> np.ndarray:
-    """The cell that a series was selected from, which would otherwise be found to predict it perfectly."""
-    known = np.flatnonzero(np.isfinite(values))
-    own_cells = np.zeros(next(iter(fields.values())).shape[1:], dtype=bool)
-    for field in fields.values():
-        maps = field.to_numpy()
-        for row, column in np.argwhere(maps[known[0]] == values[known[0]]):
-            own_cells[row, column] |= np.array_equal(maps[known, row, column], values[known])
-    return own_cells
+def _is_in_a_predictor(target: Target, sample: Sample, layout: Layout, records: Mapping[str, Record]) -> bool:
+    """Whether a predictor has the target's values at the target's place, in any units. Arrays have no paths to tell."""
+    known = np.isfinite(sample.values)
+    months = layout.months[known]
+    anomalies = paper_anomalies(sample.values[known], months)
+    for record in records.values():
+        with suppress(InputError):  # this predictor does not reach the place, or is masked there
+            there = sample_record(target, record, layout.months).values[known]
+            if is_copy(anomalies, paper_anomalies(there, months)):
+                return True
+    return False

@@ -55,6 +55,9 @@ class Regression:
         """The first half of the samples. A random half would leak through autocorrelation."""
         return np.arange(len(self.y) // 2)
 
+    def column(self, index: int) -> np.ndarray:
+        return self.stored[self.positions[index], self.rows]
+
     def design(self, samples: np.ndarray) -> DenseDesign:
         rows = self.rows[samples]
         is_unbroken = (np.diff(rows) == 1).all()

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sgl.analysis.about import About
+from sgl.analysis.anomalies import is_copy
 from sgl.analysis.maps import coefficient_maps, predictor_table
 from sgl.analysis.regression import PathScores, Regression
 from sgl.config.model import Fit
@@ -35,6 +36,14 @@ def select_and_refit(regression: Regression, paths: Sequence[PathScores], settin
     maps = coefficient_maps(regression.columns, coefficients)
     strongest = predictor_table(maps, about.lat, about.lon).head(N_STRONGEST)
 
+    named = [f"{row.variable} at {row.place} ({row.coefficient:+.3f})" for row in strongest.itertuples()]
+    warnings = _warnings(cv, lambda_index, bool(refit.converged[0]))
+    if named and is_copy(regression.y, regression.column(int(np.argmax(np.abs(coefficients))))):
+        warnings.append(
+            f"The target is a copy of its strongest predictor, {named[0]}. "
+            "To leave that cell out, give the target as variable, lat and lon."
+        )
+
     cells = regression.columns.cells
     summary = {
         "n_samples": len(regression.y),
@@ -49,8 +58,8 @@ def select_and_refit(regression: Regression, paths: Sequence[PathScores], settin
         "n_nonzero": int(np.count_nonzero(coefficients)),
         "n_active_groups": len(np.unique(cells[coefficients != 0])),
         "max_gap": max(float(cv["gap"].max()), float(refit_gap)),
-        "warnings": _warnings(cv, lambda_index, bool(refit.converged[0])),
-        "strongest": [f"{row.variable} at {row.place} ({row.coefficient:+.3f})" for row in strongest.itertuples()],
+        "warnings": warnings,
+        "strongest": named,
     }
     return about.label(cv.assign(coefficient=maps)).assign_attrs(summary)
 

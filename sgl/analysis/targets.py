@@ -8,11 +8,12 @@ import xarray as xr
 
 from sgl.analysis.about import About
 from sgl.analysis.anomalies import Seasons
-from sgl.analysis.cells import allowed_cells, target_cells
+from sgl.analysis.cells import allowed_cells, covering_cells, target_cells
 from sgl.analysis.series import TargetSeries
 from sgl.config.model import Target
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
+from sgl.data.record import Record
 from sgl.data.series.reader import read_series
 from sgl.data.survey import FEWEST_MONTHS, Layout
 from sgl.errors import InputError
@@ -41,14 +42,21 @@ class Sample(NamedTuple):
 
 
 def prepare_target(target: Target, layout: Layout, holder: xr.DataArray | None) -> TargetSeries:
-    """`holder` is the predictor that the target is part of, if there is one. Any other target is read from its file."""
-    if holder is not None:
-        return place_target(target, layout, sample_field(target, holder), target_cells(target, layout.grid))
-    sample = sample_own_file(target, layout.months) if target.path else sample_series(target, layout.months)
-    return place_target(target, layout, sample, own_cells=np.zeros(layout.grid.shape, dtype=bool))
+    """`holder` is the predictor that the target is part of, if there is one.
+
+    A target with a file of its own is read from that, on its own grid, even if the file is a predictor's too.
+    """
+    if target.series:
+        sample = sample_series(target, layout.months)
+    elif target.path:
+        sample = sample_own_file(target, layout.months)
+    else:
+        assert holder is not None
+        sample = sample_field(target, holder.load())
+    return place_target(target, layout, sample, is_in_a_predictor=holder is not None)
 
 
-def place_target(target: Target, layout: Layout, sample: Sample, own_cells: np.ndarray) -> TargetSeries:
+def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predictor: bool) -> TargetSeries:
     """Set a target's values beside the predictors."""
     is_known = np.isfinite(sample.values)
     if not is_known.all():
@@ -65,6 +73,7 @@ def place_target(target: Target, layout: Layout, sample: Sample, own_cells: np.n
         simulated=layout.simulated or "simulated" in sample.attrs,
         variables=layout.titles,
     )
+    own_cells = covering_cells(target, layout.grid) if is_in_a_predictor else np.zeros(layout.grid.shape, dtype=bool)
     return TargetSeries(about, layout.months, sample.values, layout.grid, allowed_cells(target, layout.grid), own_cells)
 
 
@@ -94,8 +103,13 @@ def sample_own_file(target: Target, months: np.ndarray) -> Sample:
                 f"Target {target.name}: {record.where} shares {n_shared} months with the predictors, and needs "
                 f"{FEWEST_MONTHS}. Use a longer record, or widen data.start and data.end."
             )
-        nearby = record.cut(*_surroundings(target, record.grid))
-        return sample_field(target, nearby.monthly(months, nearby.grid))
+        return sample_record(target, record, months)
+
+
+def sample_record(target: Target, record: Record, months: np.ndarray) -> Sample:
+    """On the record's own grid, of which only the target's surroundings are read."""
+    nearby = record.cut(*_surroundings(target, record.grid))
+    return sample_field(target, nearby.monthly(months, nearby.grid))
 
 
 def sample_series(target: Target, months: np.ndarray) -> Sample:
@@ -122,8 +136,7 @@ def is_predictable(values: np.ndarray, months: np.ndarray) -> np.ndarray:
 def named_site(target: Target) -> Site:
     """The target's point, or the centre of its box."""
     if target.box:
-        box = target.box
-        return Site((box.south + box.north) / 2, (box.west + box.width / 2) % 360)
+        return Site(*target.box.centre)
     return Site(target.lat, None if target.lon is None else target.lon % 360)
 
 

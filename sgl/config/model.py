@@ -123,6 +123,11 @@ class Box(Section):
             return 0.0
         return (self.east - self.west) % 360 or 360.0  # -180 to 180 goes all the way round
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        """Its latitude, and its longitude in 0–360."""
+        return (self.south + self.north) / 2, (self.west + self.width / 2) % 360
+
 
 class PredictorLimits(Section):
     box: Box | None = None

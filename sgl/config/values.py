@@ -17,6 +17,8 @@ LONGEST_NAME_BYTES = 120
 
 def _degrees(value: Any, positive: str, negative: str, example: str) -> float:
     """`positive` and `negative` are the letters of the two hemispheres."""
+    if getattr(value, "size", None) == 1:  # as xarray gives a coordinate
+        value = value.item()
     text = str(value).upper().replace("−", "-").replace("°", "").replace(" ", "")
     found = re.fullmatch(rf"(?P<number>{_NUMBER})(?P<hemisphere>[{positive}{negative}]?)", text)
     # A sign beside a letter, as in -23.5S, could mean either hemisphere.

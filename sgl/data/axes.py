@@ -85,7 +85,7 @@ def standardise(dataset: xr.Dataset, name: str, level: float | None, where: str)
 
     # An axis that is a scalar, as for a single month or point, has no dimension yet.
     axis_of_dim = {values.dims[0]: axis for axis, values in found.items() if values.ndim}
-    field = _merge_versions(field)
+    field = merge_versions(field)
     field = _select_level(field, set(axis_of_dim), level, where)
     field = field.drop_vars(list(field.coords)).rename(axis_of_dim)
     field = field.expand_dims([axis for axis in found if axis not in field.dims])
@@ -129,7 +129,7 @@ def _take(field: xr.DataArray, dim: str, index: np.ndarray) -> xr.DataArray:
     return field.isel({dim: index}).chunk({dim: -1})
 
 
-def _merge_versions(field: xr.DataArray) -> xr.DataArray:
+def merge_versions(field: xr.DataArray) -> xr.DataArray:
     """ERA5's older layout puts final data under expver 1, and the latest months under expver 5."""
     if "expver" not in field.dims:
         return field

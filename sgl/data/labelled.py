@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.model import Variable
+from sgl.data.axes import merge_versions
 from sgl.data.gridded import gridded_names, join_parts, read_part
 from sgl.data.record import Record
 from sgl.errors import InputError
@@ -36,7 +37,7 @@ def records_of(fields: Fields) -> dict[str, Record]:
 
 def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
     """The monthly means of a series with any dates, on (time,) from its first month to its last."""
-    series = series.squeeze()
+    series = merge_versions(series).squeeze()
     if series.ndim != 1:
         dims = ", ".join(map(str, series.dims)) or "no dimension"
         raise InputError(f"{where} must be one series along time, but is on {dims}. Select a place, or take a mean.")
@@ -45,6 +46,8 @@ def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
     if not dates and "since" not in str(series[dim].attrs.get("units")):
         raise InputError(f"{where} has no dates along {dim}. Give it a time coordinate.")
     time = series[dim if dim in dates or not dates else dates[0]]
+    if time.isnull().any():
+        raise InputError(f"{where} has values with no date. Drop them.")
 
     # As a grid of one cell, it is averaged and checked like any other record.
     times = xr.Variable("time", time.to_numpy(), time.attrs, time.encoding)
@@ -65,6 +68,8 @@ def _alone(field: Any, name: str) -> xr.Dataset:
 def _record_in(dataset: xr.Dataset, name: str, where: str) -> Record:
     if dataset[name].dtype.kind not in "biuf":
         raise InputError(f"{where} holds {dataset[name].dtype}, not numbers. Convert it with astype(float).")
+    if empty := [str(dim) for dim, size in dataset[name].sizes.items() if not size]:
+        raise InputError(f"{where} has no values along {empty[0]}. Check the range, and the order, of your selection.")
     is_settled = dataset[name].encoding.get(MISSING_IS_SETTLED)
     variable = Variable(name="value", missing=[] if is_settled else None).model_copy(update={"name": name})
     part = read_part(_with_times_as_numbers(dataset), variable, where)

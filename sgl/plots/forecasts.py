@@ -10,7 +10,7 @@ from sgl.forecast import skill as scoring
 from sgl.forecast.skill import OURS, REFERENCE
 from sgl.forecast.verification import hindcasts_at
 from sgl.months import months_of
-from sgl.plots.style import about_of, drawing, literal
+from sgl.plots.style import about_of, along_lead, drawing, literal
 
 OUR_COLOUR = "#d55e00"
 # For the models in their order. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
@@ -44,6 +44,7 @@ def skill(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.skill(casts).savefig("skill.png")
     """
     about = about_of(casts, "msess", "sgl.predict")
+    casts = along_lead(casts)
     leads = casts["lead"].values
     models = [model for model in casts["model"].values if model != REFERENCE]
     # The models stand a little apart, so that their intervals do not hide one another.
@@ -86,6 +87,7 @@ def hindcasts(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.hindcasts(casts).savefig("hindcasts.png")
     """
     about = about_of(casts, "observed", "sgl.predict")
+    casts = along_lead(casts)
     leads = casts["lead"].values
     label = casts["label"].sel(model=OURS).item()
     title = f"{about.target}: hindcasts and observations, less the climatology"
@@ -125,6 +127,7 @@ def reliability(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.reliability(casts).savefig("reliability.png")
     """
     about = about_of(casts, "observed_tercile", "sgl.predict")
+    casts = along_lead(casts)
     title = f"{about.target}: reliability of the tercile probabilities (area shows the number of forecasts)"
     with drawing(title, (10, 4), about.simulated) as figure:
         panels = figure.subplots(1, 3, sharey=True)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from sgl.analysis.about import About
 from sgl.data.grid import Grid
 from sgl.plots.geo import MapPanel
-from sgl.plots.style import about_of, drawing, literal
+from sgl.plots.style import about_of, along_lead, drawing, literal
 from sgl.plots.views import close_view, whole_view
 
 STRENGTH = ListedColormap(colormaps["YlOrRd"](np.linspace(0.12, 1, 256)))
@@ -138,7 +138,7 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.forecast_maps(casts).savefig("forecast_maps.png")
     """
     about = about_of(casts, "months_back", "sgl.predict")
-    strength = abs(casts["coefficient"]).max(["months_back", "variable"])
+    strength = abs(along_lead(casts)["coefficient"]).max(["months_back", "variable"])
     top = float(strength.max()) or 1.0
     scale = Scale(STRENGTH_LABEL, STRENGTH, LogNorm(top / 100, top))
     return _panels(_by_lead(strength), about, "what the outlook draws on", scale)
@@ -164,7 +164,7 @@ def stability_map(results: xr.Dataset) -> Figure:
     >>> sgl.plots.stability_map(casts).savefig("stability_map.png")
     """
     about = about_of(results, "frequency", "sgl.analyse or sgl.predict with stability=True")
-    frequency = results["frequency"]
+    frequency = (along_lead(results) if "lead" in results.coords else results)["frequency"]
     shown = xr.where(frequency < RAREST_SHOWN, 0, frequency)
     maps = _by_lead(shown) if "lead" in shown.dims else {"Same month": shown}
     scale = Scale(f"Share of resamples, from {RAREST_SHOWN:g}", STRENGTH, Normalize(0, 1))

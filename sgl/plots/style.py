@@ -62,6 +62,13 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def along_lead(casts: xr.Dataset) -> xr.Dataset:
+    """Give a result back the dimension that selecting one lead took away."""
+    if "lead" in casts.dims:
+        return casts
+    return casts.expand_dims("lead")
+
+
 def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
     """What `results` are about, provided that they hold the variable that a figure needs."""
     if not isinstance(results, xr.Dataset) or needed not in results.variables or "target" not in results.attrs:

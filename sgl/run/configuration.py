@@ -1,7 +1,7 @@
 """From all the ways in which Snakemake can be given a config, to one `Config`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,7 +34,12 @@ class Given:
 def resolve(given: Given) -> tuple[Config, list[str]]:
     """The config, with its source's defaults filled in and its paths found, and notes for the user."""
     files = [*given.directive_files, *given.command_line_files]
-    layers = [_as_written(given.config, files)]
+    if not given.config:  # a module that was given no config follows the Snakefile's
+        everything = merge(*(read_yaml(file, guess_types=True) for file in files))
+        given = replace(given, config=everything | dict(given.command_line_keys))
+        layers = [*map(read_yaml, files), given.command_line_keys]
+    else:
+        layers = [_as_written(given.config, files)]
     if "file" in given.command_line_keys:  # ours, since Snakemake's --configfile cannot read UTF-16
         if given.command_line_files:
             raise InputError("Both --configfile and --config file= name a config. Give only one of them.")
@@ -89,10 +94,10 @@ def _as_written(config: Mapping[str, Any], files: Sequence[Path]) -> Any:
     """
     written = merge(*(read_yaml(file) for file in files))
     guessed = merge(*(read_yaml(file, guess_types=True) for file in files))
-    our_keys = config.keys() & Config.model_fields.keys()
-    for key, block in guessed.items():  # a module may be given one block of a file, as config["climate"]
-        if key not in config and isinstance(block, dict) and block.keys() & our_keys:
-            return _restore(config, block, written.get(key))
+    # A module may be given one block of a file, as config["climate"]. The closest match is the one that it got.
+    blocks = [(guessed, written)]
+    blocks += [(block, written[key]) for key, block in guessed.items() if isinstance(block, dict)]
+    guessed, written = max(blocks, key=lambda pair: sum(pair[0].get(key) == config[key] for key in config))
     return _restore(config, guessed, written)
 
 
@@ -121,4 +126,5 @@ def _locate(pattern: str, folders: Sequence[Path]) -> str:
         candidate = str(folder / Path(pattern).expanduser())
         if matching(candidate):
             return candidate
-    raise InputError(f"No file matches {pattern}, from {Path.cwd()} or from {folders[0]}. Check the path.")
+    tried = " or from ".join(dict.fromkeys(str(folder.absolute()) for folder in (Path(), folders[0])))
+    raise InputError(f"No file matches {pattern}, from {tried}. Check the path.")

@@ -23,7 +23,7 @@ def split_own_keys(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]
     for key in given:
         if key in ours:
             continue
-        _refuse_misspelling(str(key))
+        _refuse_misspelling(str(key), given[key])
         note = f"The config key {key!r} is left to your own rules."
         if homes := [f"{name}:" for name, section in SECTIONS.items() if key in section.model_fields]:
             note += f" If it is meant for this workflow, move it under {' or '.join(homes)}"
@@ -31,8 +31,12 @@ def split_own_keys(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]
     return ours, notes
 
 
-def _refuse_misspelling(key: str) -> None:
-    for known in Config.model_fields:
+def _refuse_misspelling(key: str, value: Any) -> None:
+    for known, field in Config.model_fields.items():
+        # One other letter makes a short key another word, as `date` is. Ours of that length would hold keys.
+        is_another_word = len(key) == len(known) < LONG_KEY and sorted(key.lower()) != sorted(known)
+        if is_another_word and isinstance(field.default, Section) and not isinstance(value, Mapping):
+            continue
         if _slips(key.lower(), known) <= (2 if len(known) >= LONG_KEY else 1):
             raise InputError(f"config: unknown key {key!r}. Did you mean {known!r}? If the key is your own, rename it.")
 

@@ -13,6 +13,8 @@ from sgl.report.findings import Findings
 from sgl.run.plan import Plan
 from sgl.run.provenance import recorded_config
 
+UNRECORDED = "An earlier release made these forecasts and did not record their settings, which may not be today's."
+
 
 def stored_findings(plan: Plan, check_files: bool) -> list[Findings]:
     """For each target that has results. With `check_files`, all inputs are read to see that they are still the same."""
@@ -25,15 +27,20 @@ def stored_findings(plan: Plan, check_files: bool) -> list[Findings]:
         summary = read_json(folder / "summary.json")
         made_with = dict(summary["provenance"]["config"])
         shows_forecasts = plan.config.forecast and (folder / "forecast/outlook.csv").exists()
-        if shows_forecasts and (folder / "forecast/provenance.json").exists():  # format 1 may lack this file
+        notices = []
+        if shows_forecasts and (folder / "forecast/provenance.json").exists():
             made_with["forecast"] = read_json(folder / "forecast/provenance.json")["config"]["forecast"]
+        elif shows_forecasts:
+            notices.append(UNRECORDED)
 
         changes = _changed_sections(made_with, plan.config_of(target))
-        if check_files and not changes:
-            todays_files = {*plan.all_variable_files(), *plan.target_files(target)}
-            checksums = {checksum_once(path) for path in todays_files if Path(path).exists()}
-            if checksums - {source["sha256"] for source in summary["provenance"]["sources"]}:
+        todays_files = {*plan.all_variable_files(), *plan.target_files(target)}
+        if check_files and not changes and all(Path(path).exists() for path in todays_files):
+            recorded = {source["sha256"] for source in summary["provenance"]["sources"]}
+            if set(map(checksum_once, todays_files)) != recorded:
                 changes.append("an input file")
+        if changes:
+            notices.append(_notice(changes))
         findings.append(
             Findings(
                 folder=folder,
@@ -41,7 +48,7 @@ def stored_findings(plan: Plan, check_files: bool) -> list[Findings]:
                 skill=_rows(folder / "forecast/skill.csv") if shows_forecasts else [],
                 outlook=_rows(folder / "forecast/outlook.csv") if shows_forecasts else [],
                 config=made_with,
-                notices=[_notice(changes)] if changes else [],
+                notices=notices,
             )
         )
     return findings

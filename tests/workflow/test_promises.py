@@ -17,6 +17,7 @@ import yaml
 
 import sgl
 from sgl.config.model import Config, Section
+from tests.mirror import mirror
 from tests.workflow.running import ROOT, jobs, report_page, snakemake, summary
 
 PROMISED = yaml.safe_load((ROOT / "tests/releases/format-1.yaml").read_text())
@@ -156,3 +157,19 @@ def test_a_download_replaced_with_its_receipt_by_older_files_is_noticed(project)
     os.utime(download, (1e9, 1e9))
     assert jobs(snakemake(project, "-n", root=project))["select_model"] == 1
     assert "before a change to an input file" in report_page(project, root=project)
+
+
+def test_a_deleted_download_is_fetched_once_and_a_failure_leaves_the_results(project, tmp_path):
+    shutil.move(project / "resources/ncep-r1/air.mon.mean.nc", tmp_path)
+    before = contents(project / TARGET)
+    with mirror(tmp_path, [404, 404]) as (url, _):
+        arguments = [project, "--until", "survey_inputs", "--config", f"data={{mirrors: ['{url}']}}"]
+        snakemake(project, *arguments[3:], root=project, succeeds=False)
+        assert contents(project / TARGET) == before
+        assert jobs(snakemake(*arguments, root=project)) == {"download_variable": 1, "survey_inputs": 1}
+    assert "survey_inputs" not in jobs(snakemake(project, "-n", root=project))
+
+
+def test_a_change_that_snakemake_cannot_see_is_pointed_out(project):
+    shutil.rmtree(project / ".snakemake")
+    assert "add --forceall" in snakemake(project, "--config", MOVED, root=project)

@@ -41,8 +41,7 @@ def make_plan():
     command_line_files = [Path(file) for file in command_line.configfiles]
     given = Given(
         project=Path(str(workflow.basedir)),
-        # A module that is given no config still follows the command line.
-        config=config or command_line.overwrite_config,
+        config=config,
         directive_files=CONFIG_FILES[len(command_line_files) :],
         command_line_files=command_line_files,
         command_line_keys=command_line.config,
@@ -53,8 +52,17 @@ def make_plan():
     return Plan(resolved)
 
 
+def warn_of_changes_unseen():
+    """Without its records, as in a copied project, Snakemake takes all results for current."""
+    if not any(Path(".snakemake/metadata").glob("*")):
+        for findings in stored_findings(plan, check_files=False):
+            for notice in findings.notices:
+                logger.warning(f"{findings.folder}: {notice} Snakemake has lost its records, so add --forceall.")
+
+
 with one_line_errors():
     plan = make_plan()
+    warn_of_changes_unseen()
 
 SHARED = plan.shared
 LOGS = plan.logs
@@ -86,7 +94,7 @@ def refuse_late_config():
 
 def set_aside_outdated():
     """Before any job starts, and so before Snakemake deletes the outputs that it is going to write again."""
-    if workflow.touch:
+    if workflow.touch or plan.to_download:  # a download may fail, and prepare_target does this once it has not
         return
     jobs = []
     for job in workflow.dag.jobs:
@@ -99,6 +107,13 @@ def set_aside_outdated():
     for folder, files in outdated_by(jobs).items():
         if shelf := set_aside(folder, files):
             logger.info(f"The results in {folder} that are out of date were moved to {shelf}")
+
+
+def forget_planned_params():
+    """Or Snakemake would record the fingerprints from before a download, and rerun everything next time."""
+    remembered = getattr(workflow.persistence, "_params", None)
+    if hasattr(remembered, "cache_clear"):
+        remembered.cache_clear()
 
 
 def overview_page():

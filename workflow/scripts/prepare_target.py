@@ -12,13 +12,13 @@ from sgl.run.stored_fields import open_stored_field
 with job(snakemake.log[0], snakemake.threads):
     target = snakemake.params.target.value
     survey = read_json(snakemake.input.survey)
-    holder = open_stored_field(snakemake.input.holder[0]).load() if snakemake.input.holder else None
+    holder = open_stored_field(snakemake.input.holder[0]) if snakemake.input.holder else None
     series = prepare_target(target, Layout.from_plain(survey), holder)
 
-    # As a rule the onstart handler has done this, but Snakemake does not call that of a module.
+    # The onstart handler leaves this to us while downloads may still fail, and a module's is not called at all.
     folder = Path(snakemake.output.series).parents[1]
     set_aside(folder, results_in(folder))
 
-    own_files = describe_files({target.name: target.path or target.series}) if holder is None else []
+    own_files = describe_files({target.name: target.path or target.series}) if snakemake.input.files else []
     write_json(snakemake.output.sources, survey["sources"] + own_files)
     save_target(snakemake.output.series, series)

@@ -1,0 +1,29 @@
+from pathlib import Path
+
+from sgl.report.findings import Findings
+
+SUMMARY = {
+    "target": "Darwin",
+    "units": "hPa",
+    "validation_mse": 0.2,
+    "baseline_mse": 0.8,
+    "n_active_groups": 3,
+    "n_groups": 1200,
+    "strongest": [{"variable": "slp", "place": "0°N 0°E", "coefficient": -0.5, "distance_km": 1234.0}],
+}
+OUTLOOK = {"issued": "2020-05", "valid": "2020-07", "valid_end": "2020-09", "lead": "2", "verdict": "Trust it."}
+OUTLOOK |= {"forecast": "1009.123", "low": "1008.21", "high": "1010.04"}
+OUTLOOK |= {"p_below": "0.6", "p_normal": "0.3", "p_above": "0.1"}
+FINDINGS = Findings(Path(), SUMMARY, [], [OUTLOOK], {}, [])
+
+
+def test_the_analysis_in_words():
+    for words in ("account for 75.0% of the variance", "3 of 1,200 cells", "slp at 0°N 0°E, 1,234 km away"):
+        assert words in FINDINGS.in_words
+
+
+def test_the_outlook_in_words():
+    assert FINDINGS.outlook_in_words() == [
+        "2020-07 to 2020-09 (lead 2, issued 2020-05): 1009.1 hPa, 80% interval 1008.2 to 1010.0; "
+        "below, near, above normal 60%, 30%, 10%. Trust it."
+    ]

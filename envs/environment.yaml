@@ -9,6 +9,7 @@ dependencies:
   - pip
   - basemap-data>=2.0
   - cartopy>=0.24
+  - cf-units>=3.3
   - cftime>=1.6
   - dask>=2025.1
   - jinja2>=3.1
@@ -20,6 +21,7 @@ dependencies:
   - psutil>=6
   - pydantic>=2.10
   - pygments>=2.18
+  - python-calamine>=0.3
   - pyyaml>=6
   - requests>=2.32
   - scikit-learn>=1.7

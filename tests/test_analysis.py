@@ -10,7 +10,8 @@ from sgl.analysis.columns import Columns
 from sgl.analysis.regression import Regression
 from sgl.analysis.stability import selection_frequency
 from sgl.analysis.targets import sample_field
-from sgl.config.model import Fit, Stability, Target
+from sgl.config.model import Fit, Stability
+from sgl.config.targets import Target
 from sgl.data.grid import Grid
 from sgl.errors import InputError
 from sgl.months import first_days

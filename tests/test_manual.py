@@ -11,18 +11,19 @@ import yaml
 
 import sgl
 from sgl import __version__
-from sgl.config import model
+from sgl.config import data, model, targets
+from sgl.config.section import Section
 from sgl.run.configuration import check_config
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SECTIONS = {
     "Top level": model.Config,
-    "data": model.Data,
-    "data.variables": model.Variable,
-    "targets": model.Target,
-    "targets.box": model.Box,
-    "targets.predictors": model.PredictorLimits,
+    "data": data.Data,
+    "data.variables": data.Variable,
+    "targets": targets.Target,
+    "targets.box": targets.Box,
+    "targets.predictors": targets.PredictorLimits,
     "fit": model.Fit,
     "forecast": model.Forecast,
     "stability": model.Stability,
@@ -51,7 +52,7 @@ def test_every_config_key_is_described_with_its_default():
     parts = (part.split("\n", 1) for part in (ROOT / "docs/config.md").read_text("utf-8").split("\n## ")[1:])
     described = {title: dict(re.findall(r"^\| `(\w+)` \|(.*?)\|", text, re.M)) for title, text in parts}
     assert set(described) == set(SECTIONS)
-    assert set(SECTIONS.values()) == set(model.Section.__subclasses__())
+    assert set(SECTIONS.values()) == set(Section.__subclasses__())
     for title, section in SECTIONS.items():
         prefix = "" if section is model.Config else f"{title}."
         fields = {key: field for key, field in section.model_fields.items() if prefix + key not in SECTIONS}
@@ -65,7 +66,7 @@ def test_every_config_key_is_described_with_its_default():
 
 PUBLIC = {name: getattr(sgl, name) for name in sgl.__all__ if name != "plots"}
 PUBLIC |= {f"plots.{name}": getattr(sgl.plots, name) for name in sgl.plots.__all__}
-PASSED_ON = {"analyse": model.Fit, "predict": model.Forecast, "open_field": model.Variable}
+PASSED_ON = {"analyse": model.Fit, "predict": model.Forecast, "open_field": data.Variable}
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from sgl.config.model import Box
+from sgl.config.targets import Box
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -12,8 +12,9 @@ from sgl.analysis.inputs import Inputs, TargetLike, gather_inputs, stability_set
 from sgl.analysis.regression import Regression
 from sgl.analysis.selection import select_and_refit
 from sgl.analysis.stability import same_month_stability
+from sgl.config.data import Data
 from sgl.config.loading import parse
-from sgl.config.model import Data, Fit
+from sgl.config.model import Fit
 from sgl.data.labelled import Fields
 from sgl.data.opening import Month
 from sgl.progress import progress_bar

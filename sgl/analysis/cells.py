@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.geography import land_share
 from sgl.data.grid import Grid
 from sgl.errors import InputError

@@ -20,8 +20,10 @@ from sgl.analysis.targets import (
     sample_own_file,
     sample_record,
 )
+from sgl.config.data import Data
 from sgl.config.loading import parse
-from sgl.config.model import SERIES_KEYS, Data, Stability, Target
+from sgl.config.model import Stability
+from sgl.config.targets import FILE_KEYS, SERIES_KEYS, Target
 from sgl.data.labelled import Fields, monthly_series, records_of
 from sgl.data.record import Record
 from sgl.data.survey import Coverage, Layout, shared_layout
@@ -82,7 +84,7 @@ def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Reco
     array = keys.pop("series")
     if isinstance(array, pd.Series):
         array = _as_data_array(array)
-    for key in (*SERIES_KEYS, "missing"):
+    for key in (*SERIES_KEYS, *FILE_KEYS):
         if key in keys:
             raise InputError(f"target: {key} has no effect on a series that is in memory. Remove it.")
     name = keys.pop("name", None) or array.name or "target"

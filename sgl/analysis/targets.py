@@ -10,7 +10,7 @@ from sgl.analysis.about import About
 from sgl.analysis.anomalies import Seasons
 from sgl.analysis.cells import allowed_cells, covering_cells, target_cells
 from sgl.analysis.series import TargetSeries
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
 from sgl.data.record import Record

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import ValidationError
 
-from sgl.config.model import Section
+from sgl.config.section import Section
 from sgl.errors import InputError
 from sgl.files import read_text
 

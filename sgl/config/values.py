@@ -77,3 +77,4 @@ Name = Annotated[str, AfterValidator(_name)]
 FilePath = Annotated[str, BeforeValidator(_as_path_text)]
 OneOrMany = BeforeValidator(_as_list)
 Sorted = AfterValidator(lambda values: sorted(set(values)))
+MissingValues = Annotated[list[float], OneOrMany]

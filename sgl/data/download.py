@@ -9,7 +9,7 @@ from pathlib import Path
 import requests
 from tqdm import tqdm
 
-from sgl.config.model import Variable
+from sgl.config.data import Variable
 from sgl.data.gridded import open_record
 from sgl.data.survey import FEWEST_MONTHS
 from sgl.errors import DamagedFileError, InputError

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
+from sgl.config.data import Data
 from sgl.config.loading import parse
-from sgl.config.model import Data
 from sgl.data.opening import Month
 from sgl.data.simulate import simulate_planet, simulated_extent
 from sgl.months import first_days

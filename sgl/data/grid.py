@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from sgl.config.model import Box
+from sgl.config.targets import Box
 from sgl.places import place_label
 
 EARTH_RADIUS_KM = 6371.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sgl.config.model import Variable
+from sgl.config.data import Variable
 from sgl.data.axes import find_axis, standardise
 from sgl.data.containers import expand_path, open_datasets
 from sgl.data.grid import Grid

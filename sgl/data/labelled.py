@@ -7,7 +7,7 @@ import cftime
 import numpy as np
 import xarray as xr
 
-from sgl.config.model import Variable
+from sgl.config.data import Variable
 from sgl.data.axes import merge_versions
 from sgl.data.gridded import gridded_names, join_parts, read_part
 from sgl.data.record import Record

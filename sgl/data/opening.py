@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sgl.config.data import Data, Variable
 from sgl.config.loading import parse
-from sgl.config.model import SERIES_KEYS, Data, Target, Variable
+from sgl.config.targets import FILE_KEYS, SERIES_KEYS, Target
 from sgl.data.containers import expand_path, open_datasets
 from sgl.data.gridded import gridded_names, open_record
 from sgl.data.labelled import MISSING_IS_SETTLED
@@ -123,7 +124,7 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     [3.5, nan, 41.0]
     """
     name = keys.pop("name", None) or keys.get("column") or Path(path).stem
-    known = (*SERIES_KEYS, "missing", "units")
+    known = (*SERIES_KEYS, *FILE_KEYS, "units")
     for key in keys:
         if key not in known:
             raise InputError(f"open_series: unknown key {key!r}. The keys are name, start, end, {', '.join(known)}.")

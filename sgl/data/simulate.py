@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sgl.config.model import Data
+from sgl.config.data import Data
 from sgl.data.grid import EARTH_RADIUS_KM, Grid
 from sgl.data.stamps import DAYS_IN_MODEL_MONTH
 from sgl.months import month_number

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sgl.config.model import Data, Variable
+from sgl.config.data import Data, Variable
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
 from sgl.data.record import Record, refuse_missing_months

@@ -6,8 +6,9 @@ from typing import Any
 import xarray as xr
 
 from sgl.analysis.inputs import TargetLike, gather_inputs, stability_settings
+from sgl.config.data import Data
 from sgl.config.loading import parse
-from sgl.config.model import Data, Fit, Forecast
+from sgl.config.model import Fit, Forecast
 from sgl.data.labelled import Fields
 from sgl.data.opening import Month
 from sgl.forecast.hindcast import count_fits, forecast_lead

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from sgl.config.data import Variable
 from sgl.config.loading import merge, parse, read_yaml
-from sgl.config.model import Config, Target, Variable
+from sgl.config.model import Config
+from sgl.config.targets import Target
 from sgl.data.sources import complete
 from sgl.errors import InputError
 from sgl.files import matching

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sgl.config.model import Config, Data, Experiments, Fit, Forecast, Section, Stability
+from sgl.config.data import Data
+from sgl.config.model import Config, Experiments, Fit, Forecast, Stability
+from sgl.config.section import Section
 from sgl.errors import InputError
 
 SECTIONS: dict[str, type[Section]] = {

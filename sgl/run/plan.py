@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from sgl.config.model import Config, Variable
+from sgl.config.data import Variable
+from sgl.config.model import Config
 from sgl.data.containers import expand_path
 from sgl.data.sources import ARCHIVES, FILES, SIMULATED, download_path
 from sgl.files import fingerprint

@@ -7,7 +7,9 @@ import numpy as np
 
 from sgl.analysis.cells import allowed_cells, target_cells
 from sgl.analysis.targets import sample_series
-from sgl.config.model import Config, Data, Target, Variable
+from sgl.config.data import Data, Variable
+from sgl.config.model import Config
+from sgl.config.targets import Target
 from sgl.data.grid import Grid
 from sgl.data.simulate import simulated_extent
 from sgl.data.sources import ARCHIVES, SIMULATED

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from pyproj import Geod
 
-from sgl.config.model import Box
+from sgl.config.targets import Box
 from sgl.data.geography import land_share
 from sgl.data.grid import Grid
 from sgl.data.regrid import common_grid, regrid

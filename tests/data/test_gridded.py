@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import sgl
-from sgl.config.model import Data, Variable
+from sgl.config.data import Data, Variable
 from sgl.data.gridded import open_record
 from sgl.data.labelled import records_of
 from sgl.data.survey import Coverage, shared_layout

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import sgl
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series import layouts
 from sgl.data.series.reader import read_series
 from sgl.errors import InputError

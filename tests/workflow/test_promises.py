@@ -16,7 +16,8 @@ import xarray as xr
 import yaml
 
 import sgl
-from sgl.config.model import Config, Section
+from sgl.config.model import Config
+from sgl.config.section import Section
 from tests.mirror import mirror
 from tests.workflow.running import ROOT, jobs, report_page, snakemake, summary
 

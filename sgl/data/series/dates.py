@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.errors import InputError
 
 # English, French, German, Spanish, Portuguese and Italian. Any three or more leading letters will do.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series.layouts import choose_layout
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source

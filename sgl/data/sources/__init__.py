@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from sgl.config.model import Data, Variable
+from sgl.config.data import Data, Variable
 from sgl.data.simulate import CLIMATES
 from sgl.data.sources.archive import Archive
 from sgl.errors import InputError

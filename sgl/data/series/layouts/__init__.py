@@ -7,7 +7,7 @@ the text of their values. Numbers, missing codes and monthly means are the reade
 from importlib import import_module
 from typing import Protocol, cast
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
 from sgl.errors import InputError

@@ -6,7 +6,7 @@ date,rain
 
 import numpy as np
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series.columns import value_cells
 from sgl.data.series.dates import clock_time, read_dates, split_date
 from sgl.data.series.samples import Samples

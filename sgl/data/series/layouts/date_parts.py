@@ -6,7 +6,7 @@ year  month  day  rain
 
 import numpy as np
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series.columns import (
     DAY_NAMES,
     day_or_month,

@@ -6,7 +6,7 @@
 
 import numpy as np
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series.columns import find_month_column, read_years, value_cells
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source

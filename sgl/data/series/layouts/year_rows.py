@@ -6,7 +6,7 @@ Year   Jan   Feb  …   Dec
 
 import numpy as np
 
-from sgl.config.model import Target
+from sgl.config.targets import Target
 from sgl.data.series.dates import named_month
 from sgl.data.series.samples import Cell, Samples
 from sgl.data.series.source import Source

@@ -1,0 +1,57 @@
+"""The keys that name the predictors."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sgl.config.section import Section, refuse_repeats
+from sgl.config.values import FilePath, FirstMonth, LastMonth, MissingValues, Name, OneOrMany
+
+
+class Variable(Section):
+    name: str
+    path: FilePath | None = None
+    level: float | None = None
+    label: Name | None = None
+    missing: MissingValues | None = None
+    stamps: Literal["start", "end"] | None = None
+    valid_range: Literal["apply", "ignore"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, given: Any) -> Any:
+        return {"name": given} if isinstance(given, str) else given
+
+    @property
+    def key(self) -> str:
+        """What targets, results and figures call it."""
+        if self.label:
+            return self.label
+        return self.name if self.level is None else f"{self.name}{self.level:g}"
+
+
+class Data(Section):
+    """`variables` and `mirrors` default to the source's own, which `sgl.data.sources.complete` fills in."""
+
+    source: str = "ncep-r1"
+    variables: Annotated[list[Variable], OneOrMany] = []
+    start: FirstMonth | None = None
+    end: LastMonth | None = None
+    resolution: Annotated[float, Field(gt=0, le=60)] | None = None
+    mirrors: Annotated[list[str], OneOrMany] = []
+    timeout: Annotated[float, Field(gt=0)] = 6.0
+    seed: Annotated[int, Field(ge=0)] = 0
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for key in ("variables", "mirrors"):
+            if key in self.model_fields_set and not getattr(self, key):
+                raise ValueError(f"{key} is empty. List at least one, or remove the key.")
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"start {self.start} is after end {self.end}. Swap them.")
+        if self.resolution:
+            columns = 360 / self.resolution
+            if abs(columns - round(columns)) > 1e-3:
+                raise ValueError(f"resolution {self.resolution:g} does not divide 360. Try 1, 2, 2.5, 5 or 10.")
+        refuse_repeats([variable.key for variable in self.variables], "variables", "Give one a label.")
+        return self

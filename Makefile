@@ -1,10 +1,12 @@
 PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
+LOWEST := .venv-lowest
+IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
+PYTEST := $(BIN)/pytest $(IN_PARALLEL)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable
 
-.PHONY: demo test quick lint format bench install
+.PHONY: demo test quick lowest lint format bench install
 
 demo: install
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
@@ -16,6 +18,9 @@ test: .venv/installed-dev
 
 quick: .venv/installed-dev
 	$(PYTEST) -m "not slow"
+
+lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest $(IN_PARALLEL) -m "not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -45,3 +50,13 @@ $(BIN)/python:
 .venv/installed-%: pyproject.toml envs/constraints.txt | $(BIN)/python
 	$(INSTALL) '.[$*]'
 	touch $@ .venv/installed
+
+# pip cannot resolve to the lowest versions, and uv can. The test tools declare no bounds, so they are fitted in after.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST)/bin/python --resolution lowest-direct --extra grib \
+		--output-file $(LOWEST)/versions.txt pyproject.toml
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python --constraint $(LOWEST)/versions.txt \
+		--editable '.[dev]'
+	touch $@

@@ -10,9 +10,10 @@ dependencies:
   - basemap-data>=2.0
   - cartopy>=0.24
   - cf-units>=3.3
-  - cftime>=1.6
+  - cftime>=1.6.4
   - dask>=2025.1
   - jinja2>=3.1
+  - joblib>=1.4
   - matplotlib>=3.10
   - netcdf4>=1.7
   - numba>=0.61
@@ -29,5 +30,6 @@ dependencies:
   - snakemake>=9.27
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - urllib3>=2.2
   - xarray>=2025.1.2
   - zarr>=3

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,13 @@ from sgl.files import replacing
 
 
 def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -> None:
+    # Checked here because np.savez has allow_pickle only from NumPy 2.2, and before that stores it as one more array.
+    stored: dict[str, Any] = {name: np.asarray(values) for name, values in arrays.items()}
+    for name, values in stored.items():
+        if values.dtype.hasobject:
+            raise ValueError(f"{name} holds Python objects, which could not be loaded again.")
     with replacing(path) as scratch:
-        np.savez_compressed(scratch, allow_pickle=False, **arrays)
+        np.savez_compressed(scratch, **stored)
 
 
 def load_arrays(path: str) -> dict[str, np.ndarray]:

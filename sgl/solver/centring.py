@@ -8,6 +8,10 @@ from scipy import sparse
 from sgl.solver.arrays import Floats
 from sgl.solver.sparse_design import SparseDesign
 
+# `SparseDesign` centres after it multiplies, which loses digits as the mean outgrows the spread. A column whose mean
+# makes up more of its sum of squares than this has zeros on under 1% of the weight, so filling it in costs little.
+LARGEST_SHARE_OF_MEAN = 0.99
+
 
 class Centred(NamedTuple):
     """X and y less their weighted means, with each row times the square root of its weight."""
@@ -46,10 +50,25 @@ class Samples(NamedTuple):
         row_scales = np.sqrt(self.weight)
         X = self.X
         if sparse.issparse(X):
-            scaled = sparse.csc_array(sparse.diags_array(row_scales) @ X)
-            X = SparseDesign(scaled, carrier=row_scales, offsets=x_mean)
+            X = _centred_sparse(X, x_mean, row_scales)
         elif fit_intercept or (row_scales != 1).any():
             X = np.subtract(X, x_mean, order="F")  # the order that the solver reads in place
             X *= row_scales[:, None]
         y = (self.y - y_mean) * row_scales
         return Centred(X, y, x_mean, y_mean, total_weight)
+
+
+def _centred_sparse(X: Any, x_mean: Floats, row_scales: Floats) -> SparseDesign:
+    """Only the columns that lie far from zero have their means taken off their entries."""
+    scaled = sparse.csc_array(sparse.diags_array(row_scales) @ X)
+    squares_of_mean = x_mean**2 * (row_scales @ row_scales)
+    is_far = squares_of_mean > LARGEST_SHARE_OF_MEAN * scaled.power(2).sum(axis=0)
+    if not is_far.any():
+        return SparseDesign(scaled, carrier=row_scales, offsets=x_mean)
+
+    far = np.flatnonzero(is_far)
+    near = np.flatnonzero(~is_far)
+    filled = (X[:, far].toarray() - x_mean[far]) * row_scales[:, None]
+    joined = sparse.hstack([scaled[:, near], sparse.csc_array(filled)], format="csc")
+    first_order = np.argsort(np.concatenate([near, far]))
+    return SparseDesign(joined[:, first_order], carrier=row_scales, offsets=np.where(is_far, 0.0, x_mean))

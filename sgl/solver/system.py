@@ -53,4 +53,4 @@ def cholesky(matrix: Floats) -> Floats:
         factor, failed = lapack.dpotrf(matrix, lower=1, clean=0)
         if not failed:
             return factor
-    raise np.linalg.LinAlgError("The Newton matrix is not positive definite.")
+    raise np.linalg.LinAlgError("Rounding error has swamped the products of X's columns. Centre and scale them.")

@@ -1,22 +1,24 @@
 """The scikit-learn face of the solver."""
 
 import warnings
+from collections.abc import Callable
+from numbers import Integral
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import check_cv
-from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sgl.solver.arrays import Flags, Floats
 from sgl.solver.centring import Centred, Samples
 from sgl.solver.choice import best_fit
 from sgl.solver.inputs import build_problem, finite_vector, group_indices, lambda_values, require_number
-from sgl.solver.path import SGLPath, Solver, lambda_ratios, sgl_path
+from sgl.solver.path import SGLPath, Solver, lambda_ratios, quiet_sgl_path, sgl_path
 from sgl.solver.screening import Rule
 
 
@@ -86,9 +88,11 @@ class _LinearModel(RegressorMixin, BaseEstimator):
             raise ValueError("sample_weight must not be negative, nor all zero.")
         return Samples(X, target.astype(np.float64), weight)
 
-    def _path(self, data: Centred, tau: float, alphas: Floats, start: Floats | None = None) -> SGLPath:
+    def _path(
+        self, solve: Callable[..., SGLPath], data: Centred, tau: float, alphas: Floats, start: Floats | None = None
+    ) -> SGLPath:
         """Solve equation (7) of docs/method.md. It is a mean over samples, where the solver's objective is a sum."""
-        return sgl_path(
+        return solve(
             data.X,
             data.y,
             self._grouping,
@@ -105,7 +109,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
 
     def _fit_one(self, data: Centred, tau: float, alpha: float, start: Floats | None = None) -> Self:
         """Fit at one τ and alpha, and set the fitted attributes."""
-        path = self._path(data, tau, np.array([alpha]), start)
+        path = self._path(sgl_path, data, tau, np.array([alpha]), start)
         self.coef_: Floats = path.coefs.toarray()[0]
         self.intercept_ = float(data.intercept(self.coef_))
         self.dual_gap_ = float(path.gaps[0]) / data.total_weight
@@ -266,11 +270,12 @@ class SparseGroupLassoCV(_LinearModel):
         The size of groups of consecutive columns, or one label per column. By default each column is a group.
     taus : float or array, default=(0.0, 0.25, 0.5, 0.75, 1.0)
         The τ to try, from 0, the group Lasso, to 1, the Lasso.
-    alphas : array, optional
-        The alphas to try with every τ. By default each τ has a geometric grid that falls from the least alpha at
-        which every coefficient is zero.
+    alphas : int, float or array, optional
+        An array holds the alphas to try with every τ, and a float is the only one. By default each τ has a geometric
+        grid that falls from the least alpha at which every coefficient is zero. An integer is the length of that
+        grid, as in scikit-learn's LassoCV.
     n_alphas : int, default=100
-        The length of the default grid.
+        The length of the default grid, if `alphas` is not given.
     delta : float, default=3.0
         The default grid falls by a factor 10^delta.
     cv : int, splitter or iterable of index pairs, optional
@@ -437,18 +442,25 @@ class SparseGroupLassoCV(_LinearModel):
 
     def _alpha_grid(self, data: Centred, tau: float) -> Floats:
         """The falling alphas to try with this τ. They come from all samples, so that the folds share them."""
-        if self.alphas is not None:
+        if self.alphas is None:
+            count = self.n_alphas
+        elif isinstance(self.alphas, Integral):
+            count = int(self.alphas)
+            require_number("alphas", count, 1, whole=True)
+        else:
             return np.sort(lambda_values(self.alphas))[::-1]
+
         problem, _ = build_problem(data.X, data.y, self._grouping, tau, self.weights)
         largest = problem.lambda_max / data.total_weight
         if largest == 0:  # as for a constant y. Every alpha gives β = 0, so any positive grid will do
             largest = 1.0
-        return largest * lambda_ratios(self.n_alphas, self.delta)
+        return largest * lambda_ratios(count, self.delta)
 
     def _cross_validate(self, samples: Samples, folds: list[tuple[Any, Any]]) -> tuple[Floats, Flags]:
         """The held-out errors, and which fits were certified. Both are on (τ, alpha, fold)."""
         n_taus, n_alphas = self.alphas_.shape
         jobs = [(tau_index, fold_index) for tau_index in range(n_taus) for fold_index in range(len(folds))]
+        # Not scikit-learn's Parallel, which resets the warning filters in each job. Threads would share the damage.
         scores = Parallel(self.n_jobs)(
             delayed(self._score_path)(samples, folds[fold_index], self.taus_[tau_index], self.alphas_[tau_index])
             for tau_index, fold_index in jobs
@@ -465,9 +477,7 @@ class SparseGroupLassoCV(_LinearModel):
         """Fit a path on the fold's training rows, and score it on its held-out rows."""
         train_rows, test_rows = fold
         train = samples.take(train_rows).centred(self.fit_intercept)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # `fit` warns once, from the caller's process
-            path = self._path(train, tau, alphas)
+        path = self._path(quiet_sgl_path, train, tau, alphas)  # `fit` warns once, from the caller's thread
 
         test = samples.take(test_rows)
         predictions = path.coefs @ test.X.T  # on (alpha, sample)

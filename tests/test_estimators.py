@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sgl import SparseGroupLasso, SparseGroupLassoCV, estimators, sgl_path
+from sgl.solver.centring import Samples
 from tests import oracles
 
 X, Y, LABELS = oracles.random_problem(0, 50, 24)
@@ -128,7 +130,7 @@ def test_a_pair_uncertified_on_one_fold_is_not_chosen(monkeypatch):
         path = sgl_path(X, y, *args, **kwargs)
         return replace(path, converged=np.array([True, False])) if len(y) == 40 else path
 
-    monkeypatch.setattr(estimators, "sgl_path", fail_on_the_first_fold)
+    monkeypatch.setattr(estimators, "quiet_sgl_path", fail_on_the_first_fold)
     with pytest.warns(ConvergenceWarning, match="left out of the choice"):
         assert model.fit(X, Y).alpha_ == 10
 
@@ -167,3 +169,56 @@ def test_convergence_warning_and_warm_start():
         SparseGroupLasso(4, alpha=1e-3, max_iter=1).fit(X, Y)
     model = SparseGroupLasso(4, alpha=1e-3, warm_start=True)
     assert model.fit(X, Y).n_iter_ > model.fit(X, Y).n_iter_
+
+
+@pytest.mark.parametrize("count", [1, 7, np.int64(7)])
+def test_an_integer_is_a_count_of_alphas(count):
+    model = SparseGroupLassoCV(4, taus=0.5, alphas=count, delta=1, cv=2).fit(X, Y)
+    expected = SparseGroupLassoCV(4, taus=0.5, n_alphas=count, delta=1, cv=2).fit(X, Y)
+    assert model.alphas_.shape == (1, count)
+    np.testing.assert_array_equal(model.alphas_, expected.alphas_)
+
+
+@pytest.mark.parametrize("alphas", [7.0, np.float32(7), [7]])
+def test_a_float_or_a_list_of_one_is_one_alpha(alphas):
+    assert SparseGroupLassoCV(4, taus=0.5, alphas=alphas, cv=2).fit(X, Y).alphas_.tolist() == [[7.0]]
+
+
+def test_a_count_of_zero_is_refused_by_its_own_name():
+    with pytest.raises(ValueError, match="^alphas must be a whole number of at least 1"):
+        SparseGroupLassoCV(alphas=0).fit(X, Y)
+
+
+def test_threads_warn_once_and_leave_the_filters_alone():
+    model = SparseGroupLassoCV(4, taus=[0.2, 0.5, 0.8], alphas=[10, 1e-3, 1e-4], max_iter=1, cv=8, n_jobs=4)
+    for _ in range(10):
+        with warnings.catch_warnings(record=True) as caught, parallel_config(backend="threading"):
+            warnings.simplefilter("always")
+            filters = list(warnings.filters)
+            model.fit(X, Y)
+            assert warnings.filters == filters
+        assert [str(one.message) for one in caught] == ["Some fits missed tol and were left out of the choice."]
+
+
+@pytest.mark.parametrize("container", [sparse.csr_matrix, sparse.csc_array])
+@pytest.mark.parametrize("solver", ["newton", "bcd"])
+@pytest.mark.parametrize("mean", [1e4, -1e8])
+@pytest.mark.parametrize("n", [12, 50])
+def test_sparse_columns_far_from_zero_are_certified(container, solver, mean, n):
+    shifts = np.where(np.arange(24) % 3 == 1, mean, 0)
+    shifted = X[:n] + shifts
+    model = SparseGroupLasso(LABELS, alpha=0.02, tau=0.3, solver=solver).fit(container(shifted), Y[:n], WEIGHT[:n])
+
+    # The gap is checked on the same numbers, brought back to near zero.
+    near = shifted - shifts
+    scales = np.sqrt(WEIGHT[:n])
+    X_centred = (near - np.average(near, axis=0, weights=WEIGHT[:n])) * scales[:, None]
+    y_centred = (Y[:n] - np.average(Y[:n], weights=WEIGHT[:n])) * scales
+    gap = oracles.gap(X_centred, y_centred, model.coef_, LABELS, 0.3, 0.02 * WEIGHT[:n].sum())
+    assert gap <= 1e-8 * (y_centred @ y_centred)
+    assert np.average(model.predict(container(shifted)) - Y[:n], weights=WEIGHT[:n]) == pytest.approx(0, abs=1e-6)
+
+
+def test_columns_far_from_zero_do_not_fill_in_the_others():
+    wide = sparse.hstack([sparse.eye_array(50), X[:, :1] + 1e8], format="csr")
+    assert Samples(wide, Y, np.ones(50)).centred(fit_intercept=True).X.matrix.nnz == 100

@@ -169,6 +169,50 @@ def sgl_path(
     >>> np.flatnonzero(path.coefs.toarray()[-1]).tolist()
     [3, 4]
     """
+    path = quiet_sgl_path(
+        X,
+        y,
+        groups,
+        tau,
+        lambdas=lambdas,
+        n_lambdas=n_lambdas,
+        delta=delta,
+        weights=weights,
+        l2=l2,
+        tol=tol,
+        solver=solver,
+        screening=screening,
+        coef_init=coef_init,
+        max_iter=max_iter,
+        progress=progress,
+    )
+    if not path.converged.all():
+        _warn_unconverged(path, y, tol)
+    return path
+
+
+def quiet_sgl_path(
+    X: Any,
+    y: ArrayLike,
+    groups: int | ArrayLike,
+    tau: float,
+    *,
+    lambdas: ArrayLike | None = None,
+    n_lambdas: int = 100,
+    delta: float = 3.0,
+    weights: ArrayLike | None = None,
+    l2: float = 0.0,
+    tol: float = 1e-8,
+    solver: Solver = "newton",
+    screening: Rule = "gap_safe",
+    coef_init: ArrayLike | None = None,
+    max_iter: int | None = None,
+    progress: bool = False,
+) -> SGLPath:
+    """`sgl_path` without its warning, for callers that read `converged`.
+
+    Filtering the warning out would not do: all threads share the filters, and can leave one in place for good.
+    """
     if solver not in SOLVERS:
         raise ValueError(f"solver must be one of {', '.join(SOLVERS)}; got {solver!r}.")
     if screening not in RULES:
@@ -191,12 +235,7 @@ def sgl_path(
     if progress:
         solutions = tqdm(solutions, total=len(grid), unit="λ")
     coefs, gaps, n_iter = _collect(solutions, falling, column_order)
-
-    converged = gaps <= max_gap
-    if not converged.all():
-        missed = int((~converged).sum())
-        _warn_unconverged(missed, len(grid), gaps.max() / problem.squared_y, tol)
-    return SGLPath(grid, coefs, gaps, converged, n_iter, problem.lambda_max)
+    return SGLPath(grid, coefs, gaps, gaps <= max_gap, n_iter, problem.lambda_max)
 
 
 def lambda_ratios(n_lambdas: int, delta: float) -> Floats:
@@ -247,9 +286,12 @@ def _collect(
     return coefs, gaps, n_iter
 
 
-def _warn_unconverged(missed: int, total: int, worst: float, tol: float) -> None:
+def _warn_unconverged(path: SGLPath, y: ArrayLike, tol: float) -> None:
     from sklearn.exceptions import ConvergenceWarning  # noqa: PLC0415 (slow to import, and rarely needed)
 
+    missed = int((~path.converged).sum())
+    total = len(path.converged)
+    worst = path.gaps.max() / np.square(np.asarray(y, dtype=np.float64)).sum()
     warnings.warn(
         f"{missed} of {total} fits missed tol={tol:g}; the largest gap is {worst:.2g}·‖y‖². Raise max_iter or tol.",
         ConvergenceWarning,

@@ -1,55 +1,85 @@
-"""Fetching one variable of an archive from its mirrors."""
+"""Fetching one variable of an archive from its mirrors: whom to ask next, how long to wait, and what to accept."""
 
-import logging
-import sys
 import time
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from http import HTTPStatus
 from pathlib import Path
 
-import requests
-from tqdm import tqdm
-
 from sgl.config.data import Variable
+from sgl.data.credentials import public_url
+from sgl.data.download_faults import Busy, Fault, Refused
 from sgl.data.gridded import open_record
 from sgl.data.survey import FEWEST_MONTHS
+from sgl.data.transfer import Transfer, announce
 from sgl.errors import DamagedFileError, InputError
 from sgl.files import checksum, read_json, replacing, write_json
 
 ATTEMPTS = 2
-SLOWEST_BYTES_PER_SECOND = 1000
+SHORTEST_WAIT_SECONDS = 1.0
+TOTAL_WAIT_SECONDS = 900.0  # for one variable, over all its mirrors
+MOST_BUSY_ANSWERS = 30
+# The waits when a server names none. A rate limit takes minutes to lift, but a bare 503 is also how one that is down
+# answers, and that must not hold up the run.
+BACK_OFF_SECONDS: dict[int, tuple[float, ...]] = {
+    HTTPStatus.TOO_MANY_REQUESTS: (5, 10, 20, 40, 80, 160, 300),
+    HTTPStatus.SERVICE_UNAVAILABLE: (1, 2, 4, 8),
+}
 
-log = logging.getLogger(__name__)
 
+@dataclass
+class _Mirror:
+    """`transfers` are the file's names that are still worth asking for. With none left, the mirror is given up."""
 
-class _Refused(Exception):
-    """The server answered, and asking for the same file again would change nothing."""
+    transfers: list[Transfer]
+    server: str
+    faults: int = 0
+    busy_answers: Counter[tuple[int, bool]] = field(default_factory=Counter)
+    due: float = 0.0  # on the monotonic clock
+
+    @classmethod
+    def at(cls, folder: str, files: Sequence[str], timeout: float) -> "_Mirror":
+        transfers = [Transfer(f"{folder.rstrip('/')}/{file}", timeout) for file in files]
+        server = public_url(folder).split("://")[-1].partition("/")[0]
+        return cls(transfers, server)
 
 
 def download(name: str, files: Sequence[str], destination: str | Path, mirrors: Sequence[str], timeout: float) -> None:
     """Fetch the variable `name`, which a mirror has as one of `files`.
 
-    Each mirror is tried in order, and then once more those that failed in passing.
+    The mirrors are tried in order, and we wait only when none of them is ready to be asked.
     """
-    untried = [[f"{mirror.rstrip('/')}/{file}" for file in files] for mirror in mirrors]
+    remaining = [_Mirror.at(folder, files, timeout) for folder in mirrors]
     failures: dict[str, str] = {}
-    for attempt in range(ATTEMPTS):
-        if attempt and any(untried):
-            time.sleep(1)
-        for urls in untried:
-            while urls:
-                try:
-                    _accept(_fetch(urls[0], timeout), name, Path(destination), urls[0])
-                    return
-                except (_Refused, requests.RequestException) as error:
-                    failures[urls[0]] = _reason(error)
-                    log.info("%s: %s", urls[0], failures[urls[0]])
-                    if not isinstance(error, _Refused):
-                        break
-                    urls.pop(0)
-    url, reason = next(iter(failures.items()))
+    waited = 0.0
+    while remaining:
+        mirror = min(remaining, key=lambda one: one.due)
+        transfer = mirror.transfers[0]
+
+        wait = mirror.due - time.monotonic()
+        if wait > 0:
+            if waited + wait > TOTAL_WAIT_SECONDS:
+                limit = f", and a wait of {wait:.0f} s would pass the limit of {TOTAL_WAIT_SECONDS:.0f} s in all"
+                failures[transfer.url] = failures.get(transfer.url, "its server is busy") + limit
+                break
+            announce(f"Waiting {wait:.0f} s for {mirror.server}, of at most {TOTAL_WAIT_SECONDS - waited:.0f} s more.")
+            time.sleep(wait)
+            waited += wait
+
+        announce(f"Asking for {transfer.url}")
+        try:
+            _accept(transfer.fetch(), name, Path(destination), transfer.url)
+            return
+        except Fault as fault:
+            failures[transfer.url] = str(fault)
+            announce(f"{transfer.url}: {fault}")
+            _reschedule(mirror, fault, remaining)
+        remaining = [one for one in remaining if one.transfers]
+
     raise InputError(
-        f"No mirror gave {name} ({url}: {reason}; the log has the rest). Run `make demo` to work offline on simulated "
-        f"data, set data.mirrors, or put the file in place by hand as {destination}."
+        f"No mirror gave {name} ({_summary(failures)}; the log has the rest). Run `make demo` to work offline on "
+        f"simulated data, set data.mirrors, or put the file in place by hand as {destination}."
     )
 
 
@@ -57,34 +87,56 @@ def origin(path: str | Path, sha256: str) -> str | None:
     """The URL that the file with this checksum came from, unless it was put in place or changed by hand."""
     try:
         receipt = read_json(f"{path}.json")
-        return receipt["url"] if receipt["sha256"] == sha256 else None
+        # The first release's receipts may hold a password.
+        return public_url(receipt["url"]) if receipt["sha256"] == sha256 else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
-def _fetch(url: str, timeout: float) -> bytes:
-    """Into memory, so that even a killed transfer leaves nothing on disk."""
-    started = time.monotonic()
-    body = bytearray()
-    with requests.get(url, stream=True, timeout=timeout) as response:
-        if 400 <= response.status_code < 500 and response.status_code not in (408, 429):
-            raise _Refused(f"HTTP {response.status_code}")
-        response.raise_for_status()
-        size = int(response.headers.get("Content-Length", 0)) or None
-        with tqdm(
-            total=size, desc=url.split("/")[-1], unit="B", unit_scale=True, mininterval=2, file=sys.stderr
-        ) as bar:
-            for block in response.iter_content(2**12):
-                body += block
-                bar.update(len(block))
-                if len(body) < SLOWEST_BYTES_PER_SECOND * (time.monotonic() - started - 2 * timeout):
-                    raise requests.Timeout
-    return bytes(body)
+def _reschedule(mirror: _Mirror, fault: Fault, mirrors: Sequence[_Mirror]) -> None:
+    """Settle when the mirror is asked again after this fault, if ever."""
+    if isinstance(fault, Refused):
+        mirror.transfers.pop(0)
+        return
+
+    if isinstance(fault, Busy):
+        # A limit holds for all of a server's folders, but a bare 503 may mean that only this one is down.
+        is_limit = fault.status == HTTPStatus.TOO_MANY_REQUESTS or fault.retry_after is not None
+        for one in mirrors:
+            if one is mirror or (is_limit and one.server == mirror.server):
+                _hold_back(one, fault)
+        return
+
+    mirror.faults += 1
+    mirror.due = time.monotonic() + SHORTEST_WAIT_SECONDS
+    if mirror.faults >= ATTEMPTS:
+        mirror.transfers.clear()
+
+
+def _hold_back(mirror: _Mirror, busy: Busy) -> None:
+    waits = BACK_OFF_SECONDS[busy.status]
+    if busy.retry_after is not None:
+        waits = (max(busy.retry_after, SHORTEST_WAIT_SECONDS),) * MOST_BUSY_ANSWERS
+    kind = (busy.status, busy.retry_after is None)  # each has its own waits, and so its own count
+    answers = mirror.busy_answers[kind]
+    if answers >= len(waits):
+        mirror.transfers.clear()
+        return
+    mirror.due = time.monotonic() + waits[answers]
+    mirror.busy_answers[kind] += 1
+
+
+def _summary(failures: dict[str, str]) -> str:
+    """Each reason once, with the first URL that it was given for."""
+    first_urls: dict[str, str] = {}
+    for url, reason in failures.items():
+        first_urls.setdefault(reason, url)
+    return "; ".join(f"{url}: {reason}" for reason, url in first_urls.items())
 
 
 def _accept(body: bytes, name: str, destination: Path, url: str) -> None:
     if not body.startswith((b"CDF", b"\x89HDF")):
-        raise _Refused("the answer is not NetCDF")
+        raise Refused("the answer is not NetCDF")
     with replacing(destination) as scratch:
         scratch.write_bytes(body)
         try:
@@ -95,21 +147,9 @@ def _accept(body: bytes, name: str, destination: Path, url: str) -> None:
             reason = str(error).replace(str(scratch), "the file").split(". ")[0]
             # A body without a declared length can end early unnoticed, which is worth another try.
             if isinstance(error, DamagedFileError):
-                raise requests.RequestException(reason) from None
-            raise _Refused(reason) from None
+                raise Fault(reason) from None
+            raise Refused(reason) from None
         if len(months) < FEWEST_MONTHS:
-            raise _Refused(f"the file has only {len(months)} months")
+            raise Refused(f"the file has only {len(months)} months")
         write_json(f"{destination}.json", {"url": url, "sha256": checksum(scratch)})
-    log.info("Saved %s from %s", destination, url)
-
-
-def _reason(error: Exception) -> str:
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return f"HTTP {error.response.status_code}"
-    if isinstance(error, requests.Timeout) or "timed out" in str(error):
-        return "timed out"
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return "the transfer was cut"
-    if isinstance(error, requests.exceptions.SSLError):
-        return "its certificate is not trusted"
-    return "it cannot be reached" if isinstance(error, requests.ConnectionError) else str(error)
+    announce(f"Saved {destination} from {url}")

@@ -1,5 +1,6 @@
 """The shipped config against a small stand-in for NOAA, and what later runs redo."""
 
+import base64
 import hashlib
 import os
 import shutil
@@ -11,7 +12,8 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
-from tests.mirror import mirror
+from sgl.project import WORKFLOW
+from tests.mirror import Answer, mirror
 from tests.workflow.running import ROOT, command, jobs, snakemake, summary
 
 DAKAR = "{name: dakar, variable: air, lat: 14.7N, lon: 17.4W}"
@@ -91,7 +93,7 @@ def test_a_killed_run_resumes_with_the_same_numbers(finished, tmp_path):
 
 
 def test_a_mirror_that_is_down_is_explained_at_the_end(served, tmp_path):
-    with mirror(served, [503] * 99) as (url, _):
+    with mirror(served, [Answer(503, {"Retry-After": 3600})] * 99) as (url, _):
         printed = snakemake(
             tmp_path,
             "--config",
@@ -102,3 +104,32 @@ def test_a_mirror_that_is_down_is_explained_at_the_end(served, tmp_path):
         )
     assert "make demo" in printed[-1500:]
     assert not list(tmp_path.glob("resources/*/*"))
+
+
+INCLUDED = f"include: {str(WORKFLOW)!r}"
+AS_MODULE = f"""
+module climate:
+    snakefile: {str(WORKFLOW)!r}
+    config: config
+
+use rule * from climate as climate_*
+"""
+
+
+@pytest.mark.parametrize(
+    ("snakefile", "resources", "most"),
+    [(INCLUDED, "mem_mb=64000", 2), (AS_MODULE, "sgl_connections=7", 2), (INCLUDED, "sgl_connections=1", 1)],
+    ids=["included", "module", "fewer"],
+)
+def test_downloads_share_two_connections_and_write_no_password(served, tmp_path, snakefile, resources, most):
+    (tmp_path / "Snakefile").write_text(snakefile)
+    shutil.copytree(ROOT / "config", tmp_path / "config")
+    names = ["air", "slp", "uwnd"]
+    authorization = "Basic " + base64.b64encode(b"ann:hunter2").decode()
+    with mirror(served, [Answer(delay=3)] * most, authorization) as (url, asked):
+        config = f"data={{variables: [{', '.join(names)}], mirrors: ['{url.replace('//', '//ann:hunter2@')}']}}"
+        files = [f"resources/ncep-r1/{name}.mon.mean.nc" for name in names]
+        printed = snakemake(tmp_path, *files, "--resources", resources, "--config", config, root=tmp_path)
+    assert (len(asked), asked.most_at_once) == (3, most)
+    assert "hunter2" not in printed
+    assert [file for file in tmp_path.rglob("*") if file.is_file() and b"hunter2" in file.read_bytes()] == []

@@ -1,5 +1,14 @@
 # From the source to the design that all targets share.
 
+from sgl.data.credentials import CredentialFilter
+
+# NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.
+MOST_CONNECTIONS = 2
+if workflow.global_resources.get("sgl_connections").value != 1:  # a user may ask for fewer
+    workflow.register_resource("sgl_connections", MOST_CONNECTIONS)
+
+logger.addFilter(CredentialFilter(plan.config.data.mirrors))
+
 
 rule download_variable:
     """Fetch one file of an archive. One that exists has no rule, so nothing can delete it or fetch it again."""
@@ -16,6 +25,7 @@ rule download_variable:
     resources:
         mem_mb=memory(0.2),
         runtime=minutes(60),
+        sgl_connections=1,
     params:
         data=Tracked(plan.config.data.only("source", "mirrors", "timeout")),
     script:

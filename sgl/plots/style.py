@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from sgl.analysis.about import About
 from sgl.errors import InputError
 from sgl.files import replacing
+from sgl.plots.fonts import fallback_fonts
 
 TARGET_BLUE = "#0057e7"
 PRINT_DPI = 220
@@ -30,7 +31,7 @@ class StyledFigure(Figure):
     """A Figure that keeps our style without changing the user's own settings."""
 
     def draw(self, renderer: Any) -> None:
-        with mpl.rc_context(STYLE):  # ticks are made only now
+        with mpl.rc_context(STYLE), fallback_fonts(self):  # ticks are made only now
             super().draw(renderer)
 
     def _repr_png_(self) -> bytes:

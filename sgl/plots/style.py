@@ -34,6 +34,10 @@ class StyledFigure(Figure):
         with mpl.rc_context(STYLE), fallback_fonts(self):  # ticks are made only now
             super().draw(renderer)
 
+    def get_tightbbox(self, *args: Any, **kwargs: Any) -> Any:
+        with fallback_fonts(self):  # it measures the texts again
+            return super().get_tightbbox(*args, **kwargs)
+
     def _repr_png_(self) -> bytes:
         """A notebook shows a plain Figure only once pyplot has been used."""
         picture = io.BytesIO()

@@ -22,6 +22,7 @@ class Answer:
     delay: float = 0  # seconds before the first byte
     ranges: str = "honoured"  # or "ignored", or "unconditional" for a server that ignores If-Range
     gzip: bool = False
+    chunked: bool = False
 
 
 NO_VALIDATOR = {"ETag": None}
@@ -91,7 +92,12 @@ def mirror(folder, faults=(), authorization=None, tls=None):
                 headers["Content-Range"] = f"bytes {first}-{len(body) - 1}/{len(body)}"
                 body = body[first:]
 
-            self.send_head(status, headers | {"Content-Length": len(body)} | answer.headers)
+            if answer.chunked:
+                headers["Transfer-Encoding"] = "chunked"
+                body = b"%x\r\n%b\r\n0\r\n\r\n" % (len(body), body)
+            else:
+                headers["Content-Length"] = len(body)
+            self.send_head(status, headers | answer.headers)
             self.wfile.write(body[: int(answer.share * len(body))])
             if answer.stall:
                 closing.wait(LONGEST_STALL_SECONDS)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from urllib.parse import unquote_to_bytes
 
+from requests.auth import HTTPBasicAuth
+
 _SCHEME = r"(?P<scheme>(?:\w+://)?+)"
 # By the standard, they end at the last @ before the path.
 _CREDENTIALS = re.compile(_SCHEME + r"(?P<secret>[^/?#]*)@")
@@ -13,13 +15,13 @@ _UNESCAPED_CREDENTIALS = re.compile(_SCHEME + r"(?P<secret>[^/?#]*:.*[/?#].*)@")
 HIDDEN = "***"
 
 
-def split_credentials(url: str) -> tuple[str, tuple[bytes, bytes] | None]:
+def split_credentials(url: str) -> tuple[str, HTTPBasicAuth | None]:
     """The URL to ask for, and the user and password that it held."""
     found = _CREDENTIALS.match(url)
     if not found:
         return url, None
     user, _, password = found["secret"].partition(":")
-    return found["scheme"] + url[found.end() :], (unquote_to_bytes(user), unquote_to_bytes(password))
+    return found["scheme"] + url[found.end() :], HTTPBasicAuth(unquote_to_bytes(user), unquote_to_bytes(password))
 
 
 def public_url(url: str) -> str:

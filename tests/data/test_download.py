@@ -216,8 +216,11 @@ def test_a_cut_transfer_is_resumed_as_often_as_it_advances(served, versions, hea
     assert asked.headers[1]["If-Range"] == headers.get("Last-Modified", f'"{hashlib.sha256(body).hexdigest()}"')
 
 
-def test_a_stalled_transfer_is_resumed(served, original):
-    with mirror(served, [Answer(share=0.5, stall=True)]) as (url, asked):
+@pytest.mark.parametrize(
+    "answers", [[Answer(share=0.5, stall=True)], [Answer(share=0.5, chunked=True), Answer(chunked=True)]]
+)
+def test_a_stalled_or_chunked_transfer_is_resumed(served, original, answers):
+    with mirror(served, answers) as (url, asked):
         fetch("slp", SAVED, [url], timeout=0.5)
     assert SAVED.read_bytes() == original
     assert ranges(asked)[1]
@@ -249,10 +252,11 @@ def test_a_file_that_changed_is_never_spliced(served, versions, before, after, s
     "second",
     [416, Answer(headers={"Content-Range": "bytes 1-8/9"}), Answer(headers={"Content-Range": None}), Answer(gzip=True)],
 )
-def test_a_range_that_does_not_fit_is_dropped_for_the_whole_file(served, original, second):
-    with mirror(served, [HALF, second]) as (url, asked):
+def test_a_range_that_does_not_fit_is_dropped_for_the_whole_file(served, original, clock, second):
+    with mirror(served, [Answer(share=0.5, chunked=True), second]) as (url, asked):
         fetch("slp", SAVED, [url], timeout=5)
     assert [bool(span) for span in ranges(asked)] == [False, True, False]
+    assert clock.waits == []
     assert SAVED.read_bytes() == original
 
 

@@ -27,7 +27,8 @@ class Variable(Section):
         """What targets, results and figures call it."""
         if self.label:
             return self.label
-        return self.name if self.level is None else f"{self.name}{self.level:g}"
+        name = self.name.rpartition("/")[2]  # without its group, since files are named after the key
+        return name if self.level is None else f"{name}{self.level:g}"
 
 
 class Data(Section):

@@ -23,6 +23,8 @@ NAMES = {
     "lon": ("lon", "longitude", "lons", "long", "nav_lon", "xlong", "x"),
     "time": ("valid_time", "time", "time_counter", "date", "t"),
 }
+# How the standard name, the long name or the name of a forecast's date of issue begins.
+_ISSUE_DATE = re.compile(r"forecast.?(reference|start)|ref(erence)?.?time|init(ial)?.?time")
 
 # In degrees. A pole may be stored a hair beyond 90, and longitudes may run on into a second turn.
 LARGEST_LATITUDE = 90.001
@@ -34,26 +36,47 @@ MOST_LEVELS_LISTED = 40
 class _Candidate(NamedTuple):
     """A variable that may hold an axis. The fields are in order of weight, and the least candidate is the best."""
 
+    is_single: bool
+    is_issue_date: bool
     is_scalar: bool
     lacks_cf_attributes: bool
     name_rank: int
+    lacks_standard_name: bool
     name: str
 
 
-def find_axis(dataset: xr.Dataset, field: xr.DataArray, axis: str, where: str) -> str:
-    """The variable that holds an axis's values: by CF attributes, or else by its name."""
+def axis_name(dataset: xr.Dataset, field: xr.DataArray, axis: str) -> str | None:
+    """The variable that holds an axis's values, if any does: by CF attributes, or else by its name."""
     candidates = []
     for name, variable in dataset.variables.items():
         if name == field.name or not set(variable.dims) <= set(field.dims):
             continue
         if candidate := _as_candidate(str(name), variable, axis):
             candidates.append(candidate)
-    if not candidates:
+    return min(candidates).name if candidates else None
+
+
+def find_axis(dataset: xr.Dataset, field: xr.DataArray, axis: str, where: str) -> xr.DataArray:
+    """The values of an axis that the field must have."""
+    name = axis_name(dataset, field, axis)
+    if name is None:
         raise InputError(
             f"{where} has no {STANDARD_NAMES[axis]} coordinate; its dimensions are {', '.join(map(str, field.dims))}. "
             f"Name one {axis!r}, or regrid to latitude and longitude (cdo remapcon)."
         )
-    return min(candidates).name
+    values = dataset[name]
+    if axis == "time" and values.ndim > 1:
+        # Of dates by issue and step, one of the two may be single.
+        longest = max(values.dims, key=lambda dim: values.sizes[dim])
+        return values.squeeze([dim for dim in values.dims if dim != longest and values.sizes[dim] == 1])
+    return values
+
+
+def is_issue_date(name: str, variable: xr.Variable) -> bool:
+    """Whether it tells when a forecast was made, and not what date it is for."""
+    if standard_name := variable.attrs.get("standard_name"):
+        return standard_name == "forecast_reference_time"
+    return any(_ISSUE_DATE.match(str(text).lower()) for text in (name, variable.attrs.get("long_name")))
 
 
 def _as_candidate(name: str, variable: xr.Variable, axis: str) -> _Candidate | None:
@@ -74,15 +97,26 @@ def _as_candidate(name: str, variable: xr.Variable, axis: str) -> _Candidate | N
     if not (by_cf or by_letter or by_name):
         return None
     name_rank = usual_names.index(name.lower()) if by_name else len(usual_names)
-    return _Candidate(is_scalar=variable.ndim == 0, lacks_cf_attributes=not by_cf, name_rank=name_rank, name=name)
+    return _Candidate(
+        is_single=variable.size == 1,
+        is_issue_date=is_issue_date(name, variable),
+        is_scalar=variable.ndim == 0,
+        lacks_cf_attributes=not by_cf,
+        name_rank=name_rank,
+        lacks_standard_name=standard_name != STANDARD_NAMES[axis],
+        name=name,
+    )
 
 
-def standardise(dataset: xr.Dataset, name: str, level: float | None, where: str) -> tuple[xr.DataArray, str]:
-    """The field on (time, lat, lon), with both axes as in `Grid`, and the name of the file's time variable."""
-    field = dataset[name]
-    found = {axis: dataset[find_axis(dataset, field, axis, where)] for axis in ("time", "lat", "lon")}
+def find_axes(dataset: xr.Dataset, field: xr.DataArray, where: str) -> dict[str, xr.DataArray]:
+    """The values of "time", "lat" and "lon"."""
+    found = {axis: find_axis(dataset, field, axis, where) for axis in ("time", "lat", "lon")}
     _refuse_other_geometries(found["time"], found["lat"], found["lon"], where)
+    return found
 
+
+def standardise(field: xr.DataArray, found: dict[str, xr.DataArray], level: float | None, where: str) -> xr.DataArray:
+    """The field on (time, lat, lon), with both axes as in `Grid`. `found` is from `find_axes`."""
     # An axis that is a scalar, as for a single month or point, has no dimension yet.
     axis_of_dim = {values.dims[0]: axis for axis, values in found.items() if values.ndim}
     field = merge_versions(field)
@@ -90,9 +124,7 @@ def standardise(dataset: xr.Dataset, name: str, level: float | None, where: str)
     field = field.drop_vars(list(field.coords)).rename(axis_of_dim)
     field = field.expand_dims([axis for axis in found if axis not in field.dims])
     field = field.transpose("time", "lat", "lon")
-
-    field = _with_rising_axes(field, found["lat"], found["lon"], where)
-    return field, str(found["time"].name)
+    return _with_rising_axes(field, found["lat"], found["lon"], where)
 
 
 def _refuse_other_geometries(time: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, where: str) -> None:
@@ -117,6 +149,8 @@ def _with_rising_axes(field: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray,
     # Keeping the first of equal values drops a repeated seam.
     lats, rows = np.unique(np.round(lats, DECIMALS), return_index=True)
     lons, columns = np.unique(wrap(lons), return_index=True)
+    if len(rows) < field.sizes["lat"] - 1:
+        raise InputError(f"{where} has the same {lat.name} on several rows. Fetch it again, or mend that axis.")
     field = _take(field, "lat", rows)
     field = _take(field, "lon", columns)
     return field.assign_coords(lat=lats, lon=lons)
@@ -154,14 +188,18 @@ def _select_level(field: xr.DataArray, axes: set[Hashable], level: float | None,
         return field
 
     level_dim = extra[0]
-    levels = field[level_dim].to_numpy()
-    if not _is_numeric(levels):  # labels are chosen by their position
-        levels = np.arange(len(levels))
+    levels = levels_along(field, level_dim)
     if level is None or not np.isclose(levels, level).any():
         listed = ", ".join(f"{value:g}" for value in levels[:MOST_LEVELS_LISTED])
         raise InputError(f"{where} has {len(levels)} values of {level_dim} ({listed}). Choose one of them with level:.")
     nearest = int(np.argmin(np.abs(levels - level)))
     return field.isel({level_dim: nearest})
+
+
+def levels_along(field: xr.DataArray, dim: Hashable) -> np.ndarray:
+    """What `level` may be. Labels are chosen by their position."""
+    levels = field[dim].to_numpy()
+    return levels if _is_numeric(levels) else np.arange(len(levels))
 
 
 def _is_numeric(values: np.ndarray | xr.DataArray) -> bool:

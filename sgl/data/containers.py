@@ -1,23 +1,36 @@
-"""Opening NetCDF, Zarr and zipped NetCDF, whatever the file is called."""
+"""Opening NetCDF, Zarr, GRIB and archives of them, whatever the file is called."""
 
-import shutil
 import warnings
-import zipfile
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import xarray as xr
 
+from sgl.data.archives import scratch_folder, unpack
+from sgl.data.classic import is_cut_short
+from sgl.data.formats import Format, format_of
+from sgl.data.grib import open_grib
 from sgl.errors import DamagedFileError, InputError
-from sgl.files import fingerprint, matching, replacing
+from sgl.files import matching
 
-UNZIPPED = Path("resources/unzipped")
+# A ZIP of gzipped files is two deep. The limit stops an archive that holds itself.
+_DEEPEST_ARCHIVE = 2
 
-# A file's first bytes tell its format. Its name often does not.
-_SIGNATURE_BYTES = 4
-_GRIB = b"GRIB"
-_ZIP = b"PK\3\4"
-# NetCDF 3 with 32-bit and with 64-bit offsets, the two kinds that SciPy can read.
-_CLASSIC_NETCDF = (b"CDF\1", b"CDF\2")
+
+class Group(NamedTuple):
+    """Variables that share their coordinates. `name` is empty at a file's root, and in GRIB is the kind of level.
+
+    `dataset` is lazy, with packing and missing values undone, and time left as numbers.
+    """
+
+    dataset: xr.Dataset
+    name: str
+    format: Format
+
+    def full_name(self, variable: str) -> str:
+        return f"{self.name}/{variable}" if self.name else variable
 
 
 def expand_path(pattern: str) -> list[str]:
@@ -28,59 +41,86 @@ def expand_path(pattern: str) -> list[str]:
     return found
 
 
-def open_datasets(path: str) -> list[xr.Dataset]:
-    """Lazily, with packing and missing values undone, and time left as numbers."""
+@contextmanager
+def open_groups(path: str) -> Iterator[list[Group]]:
+    """All that a file holds. It stays open until the block ends."""
+    with ExitStack() as stack:
+        yield _open(Path(path), path, stack)
+
+
+def short_name(name: str) -> str:
+    """A variable's name without its group."""
+    return name.rpartition("/")[2]
+
+
+def groups_holding(groups: Sequence[Group], name: str, path: str) -> list[Group]:
+    """Those with the variable `name`, which needs its group before it only if several have one of that name."""
+    variable = short_name(name)
+    holders = [group for group in groups if variable in group.dataset.data_vars]
+    named_in_full = [group for group in holders if group.full_name(variable) == name.lstrip("/")]
+    if named_in_full or "/" in name:
+        return named_in_full
+    full_names = sorted({group.full_name(variable) for group in holders})
+    if len(full_names) > 1:
+        raise InputError(f"{path} has {name!r} in several groups. Name one of: {', '.join(full_names)}.")
+    return holders
+
+
+def name_in(groups: Sequence[Group], group: Group, variable: str) -> str:
+    """The shortest name that picks a group's variable."""
+    is_shared = any(variable in other.dataset.data_vars and other.name != group.name for other in groups)
+    return group.full_name(variable) if is_shared else variable
+
+
+def _open(path: Path, where: str, stack: ExitStack, depth: int = 0) -> list[Group]:
     try:
-        if Path(path).is_dir():
-            return [_open(path, "zarr")]
-        with Path(path).open("rb") as stream:
-            signature = stream.read(_SIGNATURE_BYTES)
-        if signature == _GRIB:
-            raise InputError(f"{path} is GRIB. Convert it to NetCDF (cdo -f nc copy), and point path at that.")
-        netcdf_paths = _unzip(path) if signature == _ZIP else [path]
-        datasets = [_open(netcdf_path, "netcdf4") for netcdf_path in netcdf_paths]
-        if signature in _CLASSIC_NETCDF:
-            _refuse_cut_classic_file(path, datasets[0])
-        return datasets
+        kind = format_of(path)
+        if kind in (Format.ZIP, Format.GZIP) and depth < _DEEPEST_ARCHIVE:
+            copies = unpack(path, kind, stack.enter_context(scratch_folder(path)), where)
+            return [group for name, copy in copies.items() for group in _open(copy, name, stack, depth + 1)]
+        if kind is Format.CLASSIC and is_cut_short(path):
+            raise DamagedFileError(f"{where} is cut short. Fetch or copy it again.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about two fill values, both of which are masked, and Zarr's metadata
+            if kind is Format.GRIB:
+                return _open_grib(path, where, stack)
+            return _open_tree(path, kind or Format.HDF, stack)
     except InputError:  # it is a ValueError too, but already names its cause
         raise
-    except (OSError, ValueError, KeyError, zipfile.BadZipFile) as error:
-        reason = getattr(error, "strerror", None) or error
+    except (OSError, ValueError, LookupError, RuntimeError, OverflowError) as error:
+        reason = str(getattr(error, "strerror", None) or error).partition("\n")[0]
         raise DamagedFileError(
-            f"{path} is not readable NetCDF or Zarr ({reason}). Fetch it again, or check path."
+            f"{where} is not readable NetCDF, Zarr or GRIB ({reason}). Fetch it again, or check path."
         ) from None
 
 
-def _open(path: str, engine: str) -> xr.Dataset:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about two fill values, both of which are masked, and Zarr's metadata
-        return xr.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False, cache=False)
+def _open_grib(path: Path, where: str, stack: ExitStack) -> list[Group]:
+    groups = []
+    for dataset in open_grib(path, stack.enter_context(scratch_folder(path)), where):
+        (field,) = dataset.data_vars.values()
+        groups.append(Group(dataset, field.attrs.get("GRIB_typeOfLevel", ""), Format.GRIB))
+    return groups
 
 
-def _refuse_cut_classic_file(path: str, dataset: xr.Dataset) -> None:
-    """The NetCDF library reads the lost end of a NetCDF 3 file as zeros."""
-    from scipy.io import netcdf_file  # noqa: PLC0415 (slow to import, and only this format needs it)
+def _open_tree(path: Path, kind: Format, stack: ExitStack) -> list[Group]:
+    engine = "zarr" if kind is Format.ZARR else "netcdf4"
+    tree = xr.open_groups(path, engine=engine, decode_times=False, decode_timedelta=False, cache=False)
+    by_path = {PurePosixPath("/", name): stack.enter_context(dataset) for name, dataset in tree.items()}
+    groups = []
+    for group_path, dataset in by_path.items():
+        for parent in group_path.parents:
+            dataset = _inherit(dataset, by_path[parent])
+        groups.append(Group(dataset, str(group_path).lstrip("/"), kind))
+    return groups
 
-    try:
-        # SciPy maps every variable onto the file, which fails if bytes are lacking.
-        netcdf_file(path, mmap=True).close()
-    except (ValueError, TypeError, IndexError):
-        dataset.close()
-        raise DamagedFileError(f"{path} is cut short. Fetch or copy it again.") from None
 
-
-def _unzip(path: str) -> list[str]:
-    """The paths of unpacked copies of an archive's NetCDF files. Copies are reused until the archive changes."""
-    folder = UNZIPPED / f"{Path(path).stem}-{fingerprint(path)}"
-    with zipfile.ZipFile(path) as archive:
-        # macOS adds a file of metadata for each member, with the same ending.
-        names = [name for name in archive.namelist() if name.endswith((".nc", ".nc4")) and "__MACOSX" not in name]
-        if not names:
-            raise InputError(f"{path} is a ZIP with no NetCDF file in it. Unpack it, and point path at the data.")
-        # Numbered, because a name inside an archive could point anywhere.
-        copies = [folder / f"{index}.nc" for index in range(len(names))]
-        for name, copy in zip(names, copies, strict=True):
-            if not copy.exists():
-                with replacing(copy) as scratch, archive.open(name) as packed, scratch.open("wb") as unpacked:
-                    shutil.copyfileobj(packed, unpacked)
-    return list(map(str, copies))
+def _inherit(child: xr.Dataset, parent: xr.Dataset) -> xr.Dataset:
+    """A group sees the coordinates, their bounds and the attributes of the groups above it."""
+    bounds = [values.attrs.get("bounds") for values in parent.variables.values()]
+    inherited = {}
+    for name, values in parent.variables.items():
+        is_coordinate = name in parent.coords or name in bounds
+        fits = all(child.sizes.get(dim, size) == size for dim, size in values.sizes.items())
+        if is_coordinate and fits and name not in child.variables:
+            inherited[name] = values
+    return child.assign_coords(inherited).assign_attrs(parent.attrs | child.attrs)

@@ -8,15 +8,19 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.data import Variable
-from sgl.data.axes import merge_versions
-from sgl.data.gridded import gridded_names, join_parts, read_part
+from sgl.data.axes import find_axis, is_issue_date, merge_versions
+from sgl.data.calendars import split_zone
+from sgl.data.gridded import gridded_names, read_part
+from sgl.data.parts import join_parts
 from sgl.data.record import Record
+from sgl.data.remedies import IN_MEMORY, MISSING_IS_SETTLED, STAMPS
+from sgl.data.timing import units_of_bounds
 from sgl.errors import InputError
 
 Fields = Mapping[str, xr.DataArray] | xr.Dataset | xr.DataArray
 
-# Where `open_field` notes that the user has settled which values are missing.
-MISSING_IS_SETTLED = "sgl_missing_is_settled"
+_PACKING_ATTRIBUTES = {"scale_factor", "add_offset", "_Unsigned"}
+_FILL_ATTRIBUTES = {"_FillValue", "missing_value"}
 
 
 def records_of(fields: Fields) -> dict[str, Record]:
@@ -24,8 +28,7 @@ def records_of(fields: Fields) -> dict[str, Record]:
     if isinstance(fields, xr.DataArray):
         fields = {str(fields.name or "field"): fields}
     if isinstance(fields, xr.Dataset):
-        gridded = gridded_names([fields])
-        holders = {str(name): fields for name in fields.data_vars if name in gridded}
+        holders = dict.fromkeys(gridded_names(fields), fields)
     elif isinstance(fields, Mapping):
         holders = {str(name): _alone(field, str(name)) for name, field in fields.items()}
     else:
@@ -43,6 +46,7 @@ def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
         raise InputError(f"{where} must be one series along time, but is on {dims}. Select a place, or take a mean.")
     (dim,) = series.dims
     dates = [name for name, values in series.coords.items() if values.ndim and _holds_dates(values.variable)]
+    dates = [name for name in dates if not is_issue_date(str(name), series[name].variable)] or dates
     if not dates and "since" not in str(series[dim].attrs.get("units")):
         raise InputError(f"{where} has no dates along {dim}. Give it a time coordinate.")
     time = series[dim if dim in dates or not dates else dates[0]]
@@ -52,6 +56,7 @@ def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
     # As a grid of one cell, it is averaged and checked like any other record.
     times = xr.Variable("time", time.to_numpy(), time.attrs, time.encoding)
     cell = xr.DataArray(series.to_numpy(), {"time": times}, "time", attrs=series.attrs).expand_dims(lat=[0], lon=[0])
+    cell.encoding = series.encoding
     record = _record_in(cell.to_dataset(name="value"), "value", where)
     months = record.months()
     return record.monthly(np.arange(months[0], months[-1] + 1), record.grid).isel(lat=0, lon=0, drop=True)
@@ -71,24 +76,64 @@ def _record_in(dataset: xr.Dataset, name: str, where: str) -> Record:
     if empty := [str(dim) for dim, size in dataset[name].sizes.items() if not size]:
         raise InputError(f"{where} has no values along {empty[0]}. Check the range, and the order, of your selection.")
     is_settled = dataset[name].encoding.get(MISSING_IS_SETTLED)
-    variable = Variable(name="value", missing=[] if is_settled else None).model_copy(update={"name": name})
-    part = read_part(_with_times_as_numbers(dataset), variable, where)
-    return join_parts([part], variable, where, "Keep each date once.")
+    dataset = _with_times_as_numbers(_unpacked(dataset, name))
+    stamps = find_axis(dataset, dataset[name], "time", where).attrs.get(STAMPS)
+    if stamps not in (None, "start", "end"):
+        raise InputError(f"{where} has {STAMPS} = {stamps!r} on its time. Set it to 'start' or 'end'.")
+    variable = Variable(name="value", missing=[] if is_settled else None, stamps=stamps)
+    return join_parts([read_part(dataset, name, variable, where)], variable, where, IN_MEMORY)
+
+
+def _unpacked(dataset: xr.Dataset, name: str) -> xr.Dataset:
+    """With the variable as xarray would have given it but for mask_and_scale=False."""
+    stored = dataset[name].variable
+    # On floating-point values, packing attributes are left over from a file.
+    to_undo = _FILL_ATTRIBUTES | _PACKING_ATTRIBUTES if stored.dtype.kind in "iu" else _FILL_ATTRIBUTES
+    attrs = {key: value for key, value in stored.attrs.items() if key in to_undo}
+    if not attrs:
+        return dataset
+    bare = stored.copy(deep=False)
+    bare.attrs = attrs
+    bare.encoding = {key: value for key, value in stored.encoding.items() if key not in attrs}
+    decoded = xr.decode_cf(xr.Dataset({"value": bare}), decode_times=False, decode_timedelta=False)["value"].variable
+    decoded.attrs = {key: value for key, value in stored.attrs.items() if key not in attrs}
+    return dataset.assign({name: decoded})
 
 
 def _with_times_as_numbers(dataset: xr.Dataset) -> xr.Dataset:
     """Undo xarray's decoding, so that one piece of code says which month a stamp belongs to."""
     dataset = dataset.copy()
+    for name, spans in list(dataset.variables.items()):
+        if spans.dtype.kind == "m":  # forecast steps, and bounds in plain days
+            seconds = spans.to_numpy() / np.timedelta64(1, "s")
+            dataset[name] = xr.Variable(spans.dims, seconds, spans.attrs | {"units": "seconds"})
     for name, dates in list(dataset.variables.items()):
         if not _holds_dates(dates):
             continue
-        # With decode_coords="all", xarray moves these from the attributes to the encoding.
-        links = {key: dates.encoding[key] for key in ("bounds", "climatology") if key in dates.encoding}
+        # With decode_coords="all", xarray moves the first two from the attributes to the encoding.
+        links = {key: dates.encoding[key] for key in ("bounds", "climatology", STAMPS) if key in dates.encoding}
         encoding = {"units": "seconds since 1970-01-01", "dtype": np.dtype(float)}
         bare = xr.Variable(dates.dims, dates.to_numpy(), encoding=encoding)
         numbers = xr.coders.CFDatetimeCoder().encode(bare)
-        dataset[name] = xr.Variable(dates.dims, numbers.data, dates.attrs | links | numbers.attrs)
+        attrs = links | dates.attrs | numbers.attrs
+        units_in_file = str(dates.encoding.get("units", ""))
+        dataset[name] = _in_own_zone(xr.Variable(dates.dims, numbers.data, attrs), units_in_file)
+
+        # Bounds that xarray left as numbers still count from the file's origin.
+        bounds = dataset.variables.get(attrs.get("bounds"))
+        if bounds is not None and units_in_file and not _holds_dates(bounds):
+            bounds.attrs = bounds.attrs | {"units": units_of_bounds(bounds.attrs.get("units", ""), units_in_file)}
     return dataset
+
+
+def _in_own_zone(seconds: xr.Variable, units_in_file: str) -> xr.Variable:
+    """The same instants, counted from an origin in the file's time zone, which xarray's dates have lost."""
+    _, minutes_ahead = split_zone(units_in_file)
+    if not minutes_ahead:
+        return seconds
+    hours, minutes = divmod(abs(minutes_ahead), 60)
+    units = f"seconds since 1970-01-01 00:00:00 {'+' if minutes_ahead > 0 else '-'}{hours:02d}:{minutes:02d}"
+    return xr.Variable(seconds.dims, seconds.data + 60 * minutes_ahead, seconds.attrs | {"units": units})
 
 
 def _holds_dates(values: xr.Variable) -> bool:

@@ -1,6 +1,5 @@
 """`sgl.open_field` and `sgl.open_series`."""
 
-from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,11 @@ import xarray as xr
 from sgl.config.data import Data, Variable
 from sgl.config.loading import parse
 from sgl.config.targets import FILE_KEYS, SERIES_KEYS, Target
-from sgl.data.containers import expand_path, open_datasets
-from sgl.data.gridded import gridded_names, open_record
-from sgl.data.labelled import MISSING_IS_SETTLED
+from sgl.data.any_series import read_any_series
+from sgl.data.containers import expand_path, open_groups
+from sgl.data.gridded import field_names, open_record
 from sgl.data.regrid import common_grid
-from sgl.data.series.reader import read_series
+from sgl.data.remedies import MISSING_IS_SETTLED, STAMPS
 from sgl.errors import InputError
 from sgl.months import first_days, month_label, month_number
 
@@ -36,9 +35,9 @@ def open_field(
     Parameters
     ----------
     path : str or Path
-        A NetCDF file, a ZIP of them, a Zarr store, or a glob.
+        A NetCDF or GRIB file, a ZIP or gzip of them, a Zarr store, or a glob.
     name : str, optional
-        The variable in the file. It may be left out if there is only one.
+        The variable in the file, as "group/name" if several groups have it. It may be left out if there is only one.
     start, end : str or int, optional
         The first and the last month to keep, as "1948-01" or 1948.
     resolution : float, optional
@@ -48,7 +47,11 @@ def open_field(
     label : str, optional
         The name of the result.
     missing : float or list of float, optional
-        Missing values that the file does not declare; [] says that there are none.
+        Missing values that the file does not declare, unpacked or as stored; [] says that there are none.
+    stamps : "start" or "end", optional
+        Whether a time stamp opens or closes the period of its mean. It overrules the file's time bounds.
+    valid_range : "apply" or "ignore", optional
+        Whether values outside the file's valid range are missing. By default flags are refused, and others kept.
 
     Returns
     -------
@@ -75,18 +78,15 @@ def open_field(
     variable = parse(Variable, {"name": name or _only_name(path), "path": path, **keys}, "open_field")
     span = parse(Data, {"start": start, "end": end, "resolution": resolution}, "open_field")
     with open_record(variable) as record:
-        record.refuse_undeclared_fill()
         months = _unbroken(record.months(), span, record.where)
         field = record.monthly(months, common_grid([record.grid], span.resolution))
     field["lat"].attrs = {"standard_name": "latitude", "units": "degrees_north"}
     field["lon"].attrs = {"standard_name": "longitude", "units": "degrees_east"}
-    field = field.rename(variable.key)
-    field.encoding = {MISSING_IS_SETTLED: True}
-    return field
+    return _settled(field.rename(variable.key))
 
 
 def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = None, **keys: Any) -> xr.DataArray:
-    """Read a time series from a CSV or text file, as monthly means.
+    """Read a time series from a text file, a workbook or NetCDF, as monthly means.
 
     Parameters
     ----------
@@ -96,15 +96,21 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     name : str, optional
         The name of the result. By default it is the column's, or else the file's.
     column : str or int, optional
-        The column's name, or its position from 1. It may be left out if there is only one.
+        The column's name, or its position from 1; in NetCDF, the variable. It may be left out if there is only one.
+    table : int, optional
+        Which of a file's several tables to read, counted from 1.
+    where : dict, optional
+        Picks one of several series, as {"station": "Beta"}: by a table's column, or along a dimension in NetCDF.
     missing : float or list of float, optional
         The codes for a missing value. By default the usual ones; [] says that there are none.
     decimal : "." or ",", optional
     date_order : "dmy", "mdy" or "ymd", optional
     first_year : int, optional
         Two-digit years fall in the century that starts here.
+    stamps, valid_range : str, optional
+        For NetCDF, as in `open_field`.
     units : str, optional
-        A label only; nothing is converted.
+        A label only; nothing is converted. By default the file's own, if it has any.
 
     Returns
     -------
@@ -131,18 +137,32 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     options = parse(Target, {"name": "series", "series": Path(path).expanduser(), **keys}, "open_series")
     span = parse(Data, {"start": start, "end": end}, "open_series")
 
-    values = read_series(options)
+    values = read_any_series(options)
     if values.empty:
         raise InputError(f"{path} has no whole month of values. Check column: and missing:.")
     months = _unbroken(values.index.to_numpy(), span, str(path))
-    attrs = {"units": options.units} if options.units else {}
-    return xr.DataArray(values.reindex(months).to_numpy(), {"time": first_days(months)}, "time", str(name), attrs)
+    attrs = {}
+    if units := options.units or values.attrs.get("units"):
+        attrs["units"] = units
+    if values.attrs.get("simulated"):
+        attrs["simulated"] = "true"
+    series = xr.DataArray(values.reindex(months).to_numpy(), {"time": first_days(months)}, "time", str(name), attrs)
+    return _settled(series)
+
+
+def _settled(values: xr.DataArray) -> xr.DataArray:
+    """Marked, so that `analyse` and `predict` do not doubt again what was settled in reading it."""
+    values.encoding = {MISSING_IS_SETTLED: True}
+    values["time"].encoding = {STAMPS: "start"}
+    return values
 
 
 def _only_name(pattern: str) -> str:
     first_file = expand_path(pattern)[0]
-    with ExitStack() as stack:
-        names = gridded_names([stack.enter_context(dataset) for dataset in open_datasets(first_file)])
+    with open_groups(first_file) as groups:
+        names = field_names(groups)
+    if not names:
+        raise InputError(f"{first_file} has no variable on time, latitude and longitude. Try open_series.")
     if len(names) != 1:
         raise InputError(f"{first_file} has {len(names)} gridded variables ({', '.join(names)}). Choose one with name.")
     return names[0]

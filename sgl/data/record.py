@@ -1,29 +1,42 @@
 """One gridded variable, sample by sample, and its monthly means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+import dask
+import dask.array
 import numpy as np
 import xarray as xr
 
 from sgl.data.grid import Grid
+from sgl.data.packing import Code, stands_apart
 from sgl.data.regrid import regrid
+from sgl.data.remedies import FOR_FILES, Remedies
+from sgl.data.screening import Findings, examine, judge_fills, judge_range
 from sgl.errors import DamagedFileError, InputError
 from sgl.months import first_days, list_months
 
-USUAL_FILLS = (-99.9, -99.99, -999.0, -999.9, -9999.0, -9999.9, -99999.0, -32767.0, -32768.0)
+# Stands where two samples for one date differ. No value that was read is infinite.
+DISAGREEMENT = np.inf
+# One map proves a fill only if that lies this many times its spread away.
+_PLAIN_GAP = 5
 
 
 @dataclass(frozen=True)
 class Record:
-    """`field` is lazy and on (time, lat, lon). Each sample has its `month`, and the count `needed` for a mean.
+    """`field` is lazy and on (time, lat, lon).
 
-    `where` names the record in messages. `missing` is what the user declared as missing, if anything.
+    Each sample has its `month`, the count `needed` for a mean, and its file's `valid_min` and `valid_max`. `where`
+    names the record in messages. `missing` is what the user declared as missing, if anything, and `suspects` are the
+    codes that may have gone undeclared.
     """
 
     field: xr.DataArray
     where: str
     missing: Sequence[float] | None = None
+    suspects: Sequence[Code] = ()
+    remedies: Remedies = FOR_FILES
 
     @property
     def grid(self) -> Grid:
@@ -47,35 +60,83 @@ class Record:
         return months[start : end + 1]
 
     def monthly(self, months: np.ndarray, grid: Grid) -> xr.DataArray:
-        """Loaded, on (time, lat, lon), with NaN for an absent month. Only a chunk of the source is held at a time."""
+        """Loaded, on (time, lat, lon), with NaN for an absent month. Only a chunk of the source is held at a time.
+
+        The checks that need every value are made here, on these months alone, in the same pass.
+        """
         wanted = np.flatnonzero(np.isin(self.field["month"], months))
         span = slice(wanted[0], wanted[-1] + 1) if len(wanted) else slice(1)
-        samples = regrid(self.field[span], grid)
-        means = self._load(_monthly_means(samples)).reindex(month=months)
+        source = self.field[span]
+        samples = regrid(source.drop_vars(["valid_min", "valid_max"]), grid)
+        means = _monthly_means(samples)
+        disagrees = (source.data == DISAGREEMENT).any(axis=(1, 2))
+        values, disagrees, findings = self._load(means.data, disagrees, self._examine(source))
+        if len(wanted):
+            self._judge(source, disagrees, findings.ravel())
+        means = means.copy(data=values).reindex(month=months)
         dated = means.rename(month="time").assign_coords(time=first_days(months))
         return dated.drop_attrs().assign_attrs(self.field.attrs)
 
     def cut(self, rows: np.ndarray, columns: np.ndarray) -> "Record":
-        return Record(self.field.isel(lat=rows, lon=columns), self.where, self.missing)
+        return replace(self, field=self.field.isel(lat=rows, lon=columns))
 
     def sample(self, index: int) -> np.ndarray:
         """The values that one time step has."""
-        values = self._load(self.field[index]).to_numpy()
-        return values[np.isfinite(values)]
+        (values,) = self._load(self.field.data[index])
+        return values[~np.isnan(values)]
 
     def refuse_undeclared_fill(self) -> None:
-        lowest = float(self.sample(len(self.field) // 2).min(initial=0))
-        if self.missing is None and np.isclose(lowest, USUAL_FILLS, rtol=1e-7).any():
-            raise InputError(
-                f"{self.where} holds {lowest:g}, which looks like a missing value but is not declared as one. "
-                f"Set missing: {lowest:g}, or missing: [] if it is real."
-            )
+        """Early, where one map leaves no doubt. `monthly` looks at them all."""
+        if self.missing is not None:
+            return
+        values = self.sample(len(self.field) // 2)
+        findings = examine(values[np.isfinite(values)], np.array(-np.inf), np.array(np.inf), self.suspects)
+        if len(set(findings.span)) > 1:
+            low, high = findings.span
+            if any(stands_apart(code.value, low, high, _PLAIN_GAP) for code in findings.codes):
+                judge_fills(findings, self.missing, self.remedies, self.where)
 
-    def _load(self, lazy: xr.DataArray) -> xr.DataArray:
+    def _examine(self, source: xr.DataArray) -> Any:
+        """Lazily, an array with the findings of each chunk."""
+        limits = [
+            dask.array.from_array(source[name].to_numpy()[:, None, None], (source.data.chunks[0], 1, 1))
+            for name in ("valid_min", "valid_max")
+        ]
+        return dask.array.map_blocks(
+            _examine_chunk,
+            source.data,
+            *limits,
+            suspects=self.suspects,
+            chunks=(1, 1, 1),
+            meta=np.empty((0, 0, 0), object),
+        )
+
+    def _judge(self, source: xr.DataArray, disagrees: np.ndarray, of_chunks: Sequence[Findings]) -> None:
+        if disagrees.any():
+            months = np.unique(source["month"][disagrees])
+            raise InputError(
+                f"{self.where} repeats dates in {list_months(months)}, with other values. "
+                "Keep one copy of each date, or leave those months out with start and end."
+            )
+        findings = Findings()
+        for of_chunk in of_chunks:
+            findings.add(of_chunk)
+        judge_fills(findings, self.missing, self.remedies, self.where)
+        limits = (float(source["valid_min"].min()), float(source["valid_max"].max()))
+        judge_range(findings, limits, self.remedies, self.where)
+
+    def _load(self, *lazy: Any) -> tuple[Any, ...]:
+        """Together, so that what they share is read once."""
         try:
-            return lazy.compute()
-        except (OSError, RuntimeError) as error:
+            return dask.compute(*lazy)
+        except InputError:
+            raise
+        except (OSError, RuntimeError, ValueError, EOFError) as error:
             raise DamagedFileError(f"{self.where} is damaged ({error}). Fetch or copy it again.") from None
+
+
+def _examine_chunk(block: np.ndarray, low: np.ndarray, high: np.ndarray, suspects: Sequence[Code]) -> np.ndarray:
+    return np.full((1, 1, 1), examine(block, low, high, suspects), dtype=object)
 
 
 def refuse_missing_months(missing: np.ndarray, where: str) -> None:

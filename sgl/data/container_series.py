@@ -1,0 +1,75 @@
+"""One series from NetCDF, Zarr or GRIB, read as a grid of one cell so that the same rules hold."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sgl.config.data import Variable
+from sgl.config.targets import FILE_KEYS, Target
+from sgl.data.axes import find_axis, merge_versions
+from sgl.data.containers import Group, expand_path, groups_holding, name_in, open_groups, short_name
+from sgl.data.gridded import check_store
+from sgl.data.parts import Part, join_parts, refuse_mismatch
+from sgl.data.remedies import FOR_FILES
+from sgl.data.stations import pick, series_names
+from sgl.errors import DamagedFileError, InputError
+
+
+def read_container_series(options: Target) -> pd.Series:
+    """Means by month number, with `units` and `simulated` in the attributes if the file has them."""
+    keys = {key: getattr(options, key) for key in FILE_KEYS}
+    column = options.column
+    with ExitStack() as stack:
+        parts: list[Part] = []
+        for path in expand_path(str(options.series)):
+            groups = stack.enter_context(open_groups(path))
+            column = _column(groups, column, path)
+            variable = Variable(name=column, **keys)
+            where = f"{column} in {path}"
+            for group in groups_holding(groups, column, path):
+                parts.append(_read_part(group.dataset, variable, options.where or {}, where))
+                check_store(path, group, short_name(column), variable, where)
+                refuse_mismatch(parts[0], parts[-1], path)
+        record = join_parts(parts, variable, f"{column} in {options.series}", FOR_FILES)
+        months = np.unique(record.field["month"])
+        means = record.monthly(months, record.grid)
+
+    series = pd.Series(means.to_numpy().ravel(), months, dtype=float).dropna()
+    series.attrs = {key: means.attrs[key] for key in ("units", "simulated") if key in means.attrs}
+    return series
+
+
+def _column(groups: Sequence[Group], column: str | None, path: str) -> str:
+    on_offer = sorted({name_in(groups, group, name) for group in groups for name in series_names(group.dataset)})
+    if not on_offer:
+        raise InputError(f"{path} has no variable along a time axis. Check series.")
+    if column is None:
+        if len(on_offer) > 1:
+            raise InputError(f"{path} has {len(on_offer)} variables ({', '.join(on_offer)}). Choose one with column:.")
+        return on_offer[0]
+    holders = groups_holding(groups, column, path)
+    if not holders or any(short_name(column) not in series_names(group.dataset) for group in holders):
+        raise InputError(f"{path} has no series {column!r}. Set column: to one of: {', '.join(on_offer)}.")
+    return column
+
+
+def _read_part(dataset: xr.Dataset, variable: Variable, wanted: dict[str, str], where: str) -> Part:
+    name = short_name(variable.name)
+    time_name = find_axis(dataset, dataset[name], "time", where).name
+    picked = pick(dataset, name, wanted, where)
+    if dataset[time_name].ndim > 1:  # stations with dates of their own are padded to one length
+        time = picked[time_name]
+        picked = picked.isel({dim: time.notnull().to_numpy() for dim in time.dims})
+    stored = picked[name]
+    if not stored.size:
+        raise InputError(f"{where} is empty. Check column: and where:.")
+
+    try:
+        values = merge_versions(stored.compute()).to_numpy()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise DamagedFileError(f"{where} is damaged ({error}). Fetch or copy it again.") from None
+    cell = xr.DataArray(values.reshape(-1, 1, 1), {"lat": [0.0], "lon": [0.0]}, ("time", "lat", "lon"))
+    return Part.of(cell.chunk(), stored, picked[time_name], picked, variable, where)

@@ -1,0 +1,52 @@
+"""GRIB, through cfgrib, as datasets like those of NetCDF."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from sgl.errors import DamagedFileError, InputError
+
+# In seconds, which cfgrib's times count.
+_SHORTEST_MONTH = 28 * 86400
+
+
+def open_grib(path: Path, index_folder: Path, where: str) -> list[xr.Dataset]:
+    """A dataset for each variable and kind of level, along the times at which the values are valid."""
+    try:
+        import eccodes  # noqa: PLC0415 (optional)
+        from cfgrib.xarray_store import open_variable_datasets  # noqa: PLC0415
+    except (ImportError, RuntimeError):  # the latter if ecCodes' own library is absent
+        raise InputError(f"{where} is GRIB, which needs an extra. Run: pip install 'sgl-climate[grib]'") from None
+
+    # cfgrib takes this as a template, and would otherwise write its index beside the file.
+    folder = str(index_folder.resolve()).replace("{", "{{").replace("}", "}}")
+    options = {
+        "indexpath": folder + "/{short_hash}.idx",
+        "errors": "raise",  # by default it passes over a cut message
+        "time_dims": ("valid_time",),
+        "extra_coords": {"time": "valid_time"},
+    }
+    try:
+        datasets = open_variable_datasets(str(path), options, decode_times=False, decode_timedelta=False, cache=False)
+    except (eccodes.CodesInternalError, EOFError) as error:
+        raise DamagedFileError(f"{where} is cut short or damaged ({error}). Fetch or copy it again.") from None
+    except ValueError as error:
+        if "extra coordinate" not in str(error):
+            raise
+        raise InputError(f"{where} has several forecasts for one date. Keep one step (grib_copy -w step=…).") from None
+    return [_with_bounds(dataset) for dataset in datasets]
+
+
+def _with_bounds(dataset: xr.Dataset) -> xr.Dataset:
+    """GRIB dates a mean over forecast steps by their end, which for a month's mean is in the next month."""
+    (field,) = dataset.data_vars.values()
+    valid = dataset["valid_time"].variable
+    elapsed = valid.to_numpy() - dataset["time"].to_numpy()
+    dataset = dataset.drop_vars("time")
+    is_mean = field.attrs.get("GRIB_stepType") != "instant" or field.attrs.get("GRIB_dataType") == "fcmean"
+    is_monthly = (np.diff(np.atleast_1d(valid)) >= _SHORTEST_MONTH).all()
+    if not (is_mean and is_monthly and (elapsed >= _SHORTEST_MONTH).all()):
+        return dataset
+    edges = np.stack([valid.to_numpy() - _SHORTEST_MONTH, valid.to_numpy()], axis=-1)
+    return dataset.assign_coords(valid_time_bnds=((*valid.dims, "edge"), edges))

@@ -1,0 +1,31 @@
+"""Advice for a doubt: a key where the data come from a file, and a line of Python where they are in memory."""
+
+from typing import NamedTuple
+
+# Where an array's encoding notes that the user has settled which values are missing.
+MISSING_IS_SETTLED = "sgl_missing_is_settled"
+# Where the attributes or the encoding of a time coordinate say what the key of that name would.
+STAMPS = "stamps"
+
+
+class Remedies(NamedTuple):
+    """Templates, each a sentence."""
+
+    repeated: str
+    stamps: str
+    fill: str
+    valid_range: str
+
+
+FOR_FILES = Remedies(
+    repeated="Keep each date once in the file.",
+    stamps="Set stamps: end if a stamp closes its period, or stamps: start if it opens it.",
+    fill="Set missing: {codes}, or missing: [] if it is real.",
+    valid_range="Set valid_range: apply to drop such values, or valid_range: ignore if they are real.",
+)
+IN_MEMORY = Remedies(
+    repeated="Keep each date once.",
+    stamps=f"Set its time coordinate's attrs[{STAMPS!r}] to 'end' if a stamp closes its period, or else to 'start'.",
+    fill=f"Mask it with x.where({{kept}}), or set x.encoding[{MISSING_IS_SETTLED!r}] = True if it is real.",
+    valid_range="Drop such values with x.where({kept}), or delete its valid_* attributes if they are real.",
+)

@@ -13,7 +13,7 @@ from sgl.data.axes import find_axis, merge_versions
 from sgl.data.containers import Group, expand_path, groups_holding, name_in, open_groups, short_name
 from sgl.data.gridded import check_store
 from sgl.data.parts import Part, join_parts, refuse_mismatch
-from sgl.data.remedies import FOR_FILES
+from sgl.data.remedies import FOR_SERIES
 from sgl.data.stations import pick, series_names
 from sgl.errors import DamagedFileError, InputError
 
@@ -33,7 +33,7 @@ def read_container_series(options: Target) -> pd.Series:
                 parts.append(_read_part(group.dataset, variable, options.where or {}, where))
                 check_store(path, group, short_name(column), variable, where)
                 refuse_mismatch(parts[0], parts[-1], path)
-        record = join_parts(parts, variable, f"{column} in {options.series}", FOR_FILES)
+        record = join_parts(parts, variable, f"{column} in {options.series}", FOR_SERIES)
         months = np.unique(record.field["month"])
         means = record.monthly(months, record.grid)
 

@@ -14,7 +14,7 @@ from sgl.data.gridded import gridded_names, read_part
 from sgl.data.parts import join_parts
 from sgl.data.record import Record
 from sgl.data.remedies import IN_MEMORY, MISSING_IS_SETTLED, STAMPS
-from sgl.data.timing import units_of_bounds
+from sgl.data.timing import bounds_name, units_of_bounds
 from sgl.errors import InputError
 
 Fields = Mapping[str, xr.DataArray] | xr.Dataset | xr.DataArray
@@ -120,7 +120,7 @@ def _with_times_as_numbers(dataset: xr.Dataset) -> xr.Dataset:
         dataset[name] = _in_own_zone(xr.Variable(dates.dims, numbers.data, attrs), units_in_file)
 
         # Bounds that xarray left as numbers still count from the file's origin.
-        bounds = dataset.variables.get(attrs.get("bounds"))
+        bounds = dataset.variables.get(bounds_name(dataset, dataset[name]))
         if bounds is not None and units_in_file and not _holds_dates(bounds):
             bounds.attrs = bounds.attrs | {"units": units_of_bounds(bounds.attrs.get("units", ""), units_in_file)}
     return dataset

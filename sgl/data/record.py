@@ -115,8 +115,7 @@ class Record:
         if disagrees.any():
             months = np.unique(source["month"][disagrees])
             raise InputError(
-                f"{self.where} repeats dates in {list_months(months)}, with other values. "
-                "Keep one copy of each date, or leave those months out with start and end."
+                f"{self.where} repeats dates in {list_months(months)}, with other values. {self.remedies.disagreeing}"
             )
         findings = Findings()
         for of_chunk in of_chunks:

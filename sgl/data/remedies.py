@@ -12,6 +12,7 @@ class Remedies(NamedTuple):
     """Templates, each a sentence."""
 
     repeated: str
+    disagreeing: str
     stamps: str
     fill: str
     valid_range: str
@@ -19,12 +20,16 @@ class Remedies(NamedTuple):
 
 FOR_FILES = Remedies(
     repeated="Keep each date once in the file.",
+    disagreeing="Keep one copy of each date, or leave those months out with start and end.",
     stamps="Set stamps: end if a stamp closes its period, or stamps: start if it opens it.",
     fill="Set missing: {codes}, or missing: [] if it is real.",
     valid_range="Set valid_range: apply to drop such values, or valid_range: ignore if they are real.",
 )
+# A series is read whole, whatever the period.
+FOR_SERIES = FOR_FILES._replace(disagreeing="Keep one copy of each date.")
 IN_MEMORY = Remedies(
     repeated="Keep each date once.",
+    disagreeing="Keep one copy of each date.",
     stamps=f"Set its time coordinate's attrs[{STAMPS!r}] to 'end' if a stamp closes its period, or else to 'start'.",
     fill=f"Mask it with x.where({{kept}}), or set x.encoding[{MISSING_IS_SETTLED!r}] = True if it is real.",
     valid_range="Drop such values with x.where({kept}), or delete its valid_* attributes if they are real.",

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from sgl.data.axes import axis_name, find_axis
+from sgl.data.timing import BOUNDS_ENDINGS
 from sgl.errors import InputError
 
 # Keeps a message to one readable line.
@@ -24,7 +25,7 @@ def series_names(dataset: xr.Dataset) -> list[str]:
         time_name = axis_name(dataset, values, "time")
         if time_name is None or values.dtype.kind not in "biuf" or not values.ndim:
             continue
-        is_bounds = name in bounds or str(name).endswith(("_bnds", "_bounds", "_bound"))
+        is_bounds = name in bounds or str(name).endswith(BOUNDS_ENDINGS)
         is_date = " since " in str(values.attrs.get("units"))
         is_along_time = dataset[time_name].ndim > 0 or values.ndim == 1
         if is_along_time and not (is_bounds or is_date or "instance_dimension" in values.attrs):

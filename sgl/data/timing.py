@@ -17,7 +17,7 @@ SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
 
 _NO_DATES = (ValueError, TypeError, OverflowError)
 # After the time's own name. Tools often drop the attribute that names the bounds, and keep the variable.
-_BOUNDS_ENDINGS = ("_bnds", "_bounds", "_bound")
+BOUNDS_ENDINGS = ("_bnds", "_bounds", "_bound")
 # A stamp further than this share of its interval from either edge is inside it, and not on the edge.
 _EDGE_SHARE = 0.05
 # Halfway bounds have their usual stamp within this share of the middle.
@@ -80,6 +80,12 @@ def read_timing(dataset: xr.Dataset, time: xr.DataArray, use_bounds: bool, where
     )
 
 
+def bounds_name(dataset: xr.Dataset, time: xr.DataArray) -> str | None:
+    """The variable that holds the time's bounds, if the dataset has one."""
+    names = [str(time.attrs.get("bounds", "")).strip(), *(f"{time.name}{ending}" for ending in BOUNDS_ENDINGS)]
+    return next((name for name in names if name in dataset.variables), None)
+
+
 def units_of_bounds(own: str, of_time: str) -> str:
     """Bounds may have no units, or a bare "days", and then count from the time's origin."""
     if " since " in own or " since " not in of_time:
@@ -131,8 +137,7 @@ def _by_bounds(
     """Bounds come first because some models stamp a month's mean with the first instant of the next month."""
     named = str(time.attrs.get("bounds", "")).strip()
     without = Bounds.LOST if named else Bounds.NONE
-    names = [named, *(f"{time.name}{ending}" for ending in _BOUNDS_ENDINGS)]
-    name = next((name for name in names if name in dataset.variables), None)
+    name = bounds_name(dataset, time)
     if name is None:
         return stamps, without
     bounds = dataset[name]

@@ -10,7 +10,7 @@ from sgl.config.section import Section
 from sgl.config.values import FilePath, Latitude, Longitude, MissingValues, Name
 
 # The keys that say how to read a series file, and mean nothing for any other target.
-SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year")
+SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "water_year", "flagged", "aggregate")
 # The keys for any file of the target's own, gridded or not.
 FILE_KEYS = ("missing", "stamps", "valid_range")
 
@@ -65,6 +65,9 @@ class Target(Section):
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     first_year: int | None = None
+    water_year: Literal["start", "end", "calendar"] | None = None
+    flagged: Literal["keep", "drop"] | None = None
+    aggregate: Literal["mean", "sum"] | None = None
     units: str | None = None
     predictors: PredictorLimits = PredictorLimits()
 

@@ -1,38 +1,35 @@
 """What each column is for, in a table with a row for each sample."""
 
+import re
+
 import numpy as np
 
-from sgl.data.series.dates import named_month, plain
-from sgl.data.series.samples import Cell
-from sgl.data.series.table import HEADER_ROWS, YEAR_NAMES, Table
-from sgl.data.series.values import is_blank, is_number
+from sgl.config.targets import Target
+from sgl.data.series.choices import ChoiceError, listed
+from sgl.data.series.dates import day_or_month, plain, whole_number
+from sgl.data.series.flags import flagged_cells
+from sgl.data.series.missing import stated_codes
+from sgl.data.series.names import DAY_NAMES, HOUR_NAMES, MONTH_NAMES, YEAR_NAMES, names_no_measurement
+from sgl.data.series.samples import Samples
+from sgl.data.series.stacks import find_column, refuse_stacked
+from sgl.data.series.table import Table
+from sgl.data.series.units import column_units
+from sgl.data.series.values import is_blank, is_value
 from sgl.errors import InputError
+from sgl.guesses import guess
 
-MONTH_NAMES = {"month", "mon", "mo", "mm", "mois", "monat", "mes", "mese"}
-DAY_NAMES = {"day", "dy", "dd", "jour", "tag", "dia", "giorno"}
-LONGEST_MONTH = 31
+# About this many of a column's filled cells show whether it holds numbers.
+SAMPLED_CELLS = 50
+
+_NOTE_ON_NAME = re.compile(r"\s*(?:[(\[]|missing value).*")  # rain (mm)
 
 
 def named_column(table: Table, names: set[str]) -> int | None:
-    """The first column that has one of these names."""
+    """The first column that has one of these names, and is not empty."""
     for column, name in enumerate(table.header):
-        if plain(name) in names:
+        if plain(name) in names and any(table.column(column)):
             return column
     return None
-
-
-def read_years(table: Table) -> np.ndarray:
-    """The years of a table that has no whole dates, with their fractions."""
-    return np.array([float(cell.replace(",", ".")) for cell in table.column(table.anchor)])
-
-
-def day_or_month(cell: str) -> int | None:
-    """The number from 1 to 31 that a cell writes, in digits or as a month's name."""
-    digits = cell.removesuffix(".0")  # whole numbers are often saved as floats
-    number = int(digits) if digits.isdecimal() else named_month(cell)
-    if number is None or not 1 <= number <= LONGEST_MONTH:
-        return None
-    return number
 
 
 def small_number_columns(table: Table) -> dict[int, list[int]]:
@@ -55,51 +52,123 @@ def find_month_column(table: Table) -> int | None:
     named = named_column(table, MONTH_NAMES)
     if named is not None:
         return named
-    candidates = [
-        column
+    variety = {
+        column: len(set(numbers))
         for column, numbers in small_number_columns(table).items()
         if max(numbers) <= 12 and len(set(numbers)) > 1
-    ]
-    return min(candidates, key=lambda column: abs(column - table.anchor), default=None)
+    }
+    # A few numbered stations may stand as near to the year as the months do.
+    return min(variety, key=lambda column: (abs(column - table.anchor), -variety[column]), default=None)
 
 
-def value_cells(table: Table, date_columns: set[int], wanted: str | None, where: str) -> list[Cell]:
-    """Each row's value: from the column `wanted`, by name or by number from 1, or else from the only one there is."""
+def read_part(table: Table, column: int, where: str) -> np.ndarray:
+    """A column of days or of months."""
+    numbers = []
+    for row in table.body:
+        number = day_or_month(row.cell(column))
+        if number is None:
+            raise InputError(f"{where}, line {row.line}: there is no such date. Mend or remove that row.")
+        numbers.append(number)
+    return np.array(numbers)
+
+
+def hour_column(table: Table) -> tuple[set[int], np.ndarray | None]:
+    """The column of hours, if there is one, and the share of its day gone by in each row."""
+    column = named_column(table, HOUR_NAMES)
+    # With one row a day, HR is more likely humidity.
+    if column is None or len(set(table.column(table.anchor))) == len(table.body):
+        return set(), None
+    hours = [whole_number(cell) for cell in table.column(column)]
+    if any(hour is None or hour > 24 for hour in hours):
+        return set(), None
+    return {column}, np.array(hours) / 24
+
+
+def column_samples(
+    table: Table,
+    dates: np.ndarray,
+    date_columns: set[int],
+    options: Target,
+    where: str,
+    clock: np.ndarray | None = None,
+    keys: tuple[str, ...] = (),
+) -> Samples:
+    """A sample for each row: from `column`, by name or by number from 1, or else from the only one there is."""
     _refuse_rows_wider_than_the_header(table, where)
-    column = _value_column(table, date_columns, wanted, where)
+    refuse_stacked(table, date_columns, options, where)
+    column = _value_column(table, date_columns, options.column, where)
     _refuse_shifted_rows(table, column, where)
-    return [Cell(row.line, row.cell(column)) for row in table.body]
+    if table.separator == " " and len(table.header) > table.width and not (options.column or "1").isdecimal():
+        guess(f"{where} has more names than columns, matched from the left. If wrongly, give column: a position.")
+    return Samples(
+        dates,
+        flagged_cells(table, column, is_daily=len(set(dates[:, 2])) > 1),
+        clock=clock,
+        separator=table.separator,
+        missing_codes=stated_codes(table),
+        name=table.name(column),
+        units=column_units(table, column),
+        keys=("table", "where", "column", *keys),
+    )
 
 
 def _value_column(table: Table, date_columns: set[int], wanted: str | None, where: str) -> int:
-    candidates = [
-        column for column in range(table.width) if column not in date_columns and _holds_values(table, column)
-    ]
-    labels = [table.header[column] or str(column + 1) for column in candidates]
-    listed = ", ".join(labels) or "none"
-    if wanted is None:
-        if len(candidates) != 1:
-            raise InputError(f"{where} has {len(candidates)} columns of values ({listed}). Name one with column:.")
+    if wanted is not None:
+        column = _wanted_column(table, wanted)
+        is_named = column is not None and not table.label(column) == str(column + 1) == wanted
+        if column is not None and column not in date_columns and (is_named or _holds_numbers(table, column)):
+            return column
+
+    numeric = [column for column in range(table.width) if column not in date_columns and _holds_numbers(table, column)]
+    candidates = [column for column in numeric if not names_no_measurement(table.name(column))]
+    labels = [table.label(column) for column in candidates]
+    if wanted is not None:
+        raise _no_such_column(table, wanted, labels, where)
+    if len(candidates) == 1:
         return candidates[0]
+    if not candidates and len(numeric) == 1 and len(set(table.column(numeric[0]))) > 1:
+        return numeric[0]  # a lake's level may be called its elevation
+    if not candidates:
+        raise InputError(
+            f"{where} has no column of numbers beside its dates. Mend its values, or name one with column:."
+        )
+    raise ChoiceError(
+        f"{where} has {len(labels)} columns of values ({listed(labels)}). Name one with column:.",
+        [{"column": label} for label in labels],
+        is_last=True,
+    )
 
-    matches = [column for column, name in enumerate(table.header) if plain(name) == plain(wanted)]
-    if len(matches) == 1:
-        return matches[0]
-    if not matches and wanted.isdecimal():
-        numbered = int(wanted) - 1
-        if numbered in candidates:
-            return numbered
-    raise InputError(f"{where} has {len(matches)} columns named {wanted!r}. Set column: to one of {listed}.")
+
+def _wanted_column(table: Table, wanted: str) -> int | None:
+    column = find_column(table, wanted)
+    if column is not None:
+        return column
+    bare_names = [_NOTE_ON_NAME.sub("", plain(name)) for name in table.header]
+    bare_wanted = plain(wanted).rstrip(",")
+    return bare_names.index(bare_wanted) if bare_names.count(bare_wanted) == 1 else None
 
 
-def _holds_values(table: Table, column: int) -> bool:
+def _no_such_column(table: Table, wanted: str, labels: list[str], where: str) -> InputError:
+    namesakes = table.columns_by_name.get(plain(wanted), []) if wanted else []
+    if len(namesakes) <= 1:
+        return InputError(f"{where} has no column of values {wanted!r}. Set column: to one of {listed(labels)}.")
+    positions = listed([f"{column + 1} (after {table.name(column - 1)})" for column in namesakes])
+    return ChoiceError(
+        f"{where} has {len(namesakes)} columns named {wanted!r}. Set column: to one of {positions}.",
+        [{"column": str(column + 1)} for column in namesakes],
+        is_last=True,
+    )
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
     """Whether a column is mostly numbers, and neither a part of the date nor the rows' index."""
-    if plain(table.header[column]) in MONTH_NAMES | DAY_NAMES | YEAR_NAMES:
+    if plain(table.name(column)) in MONTH_NAMES | DAY_NAMES | YEAR_NAMES:
         return False
-    filled = [cell for cell in table.column(column) if not is_blank(cell)]
+    filled = [cell for cell in table.column(column) if cell and not is_blank(cell)]
     if column < table.anchor and _counts_rows(filled):
         return False
-    return sum(map(is_number, filled)) > len(filled) / 2
+    sample = filled[:: max(len(filled) // SAMPLED_CELLS, 1)]
+    return sum(map(is_value, sample)) > len(sample) / 2
 
 
 def _counts_rows(cells: list[str]) -> bool:
@@ -110,7 +179,7 @@ def _counts_rows(cells: list[str]) -> bool:
 
 def _refuse_rows_wider_than_the_header(table: Table, where: str) -> None:
     """A decimal comma between commas would cut a value in two."""
-    header_width = max((len(row.cells) for row in table.above[-HEADER_ROWS:]), default=0)
+    header_width = max((len(row.cells) for row in table.header_rows), default=0)
     # A lone cell is a title, and between spaces a title cannot be told from a header.
     if header_width <= 1 or table.separator == " ":
         return
@@ -132,5 +201,5 @@ def _refuse_shifted_rows(table: Table, column: int, where: str) -> None:
         if len(row.cells) != table.width and not lacks_only_the_value:
             raise InputError(
                 f"{where}, line {row.line}: the row has {len(row.cells)} fields, and others have {table.width}. "
-                "Write -99 for each missing value."
+                "Write NA for each missing value."
             )

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
 from sgl.config.targets import Target
 from sgl.errors import InputError
+from sgl.guesses import guess
 
 # English, French, German, Spanish, Portuguese and Italian. Any three or more leading letters will do.
 _MONTH_NAMES = (
@@ -27,10 +28,16 @@ _MONTH_NAMES = (
 )
 # With two letters, "ma" and "ju" would each name two months.
 LEAST_MONTH_LETTERS = 3
+MONTH_INITIALS = "jfmamjjasond"
+LONGEST_MONTH = 31
+# The same few cells are looked at again and again.
+REMEMBERED_CELLS = 4096
 
+# DJF is 1, JFM is 2, and so on.
+_MIDDLE_MONTHS = {(MONTH_INITIALS * 3)[month + 10 : month + 13]: month for month in range(1, 13)}
 _CLOCK = re.compile(
     r"""
-    [ T,]+                              # what parts the time from the date
+    (?<![ ,]) [ T,]+                    # what parts the time from the date
     (?P<hour>\d\d?) : (?P<minute>\d\d)
     (?: :\d\d (?:[.,]\d+)? )?           # seconds
     [ ]? (?P<half>[ap]m)?
@@ -42,6 +49,8 @@ _CLOCK = re.compile(
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)  # "Tuesday, " or "Tue. "
 _COMPACT_DATE = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?")  # 195001 or 19500131
+_COMPACT_HOUR = re.compile(r"(?P<date>[12]\d{7})(?P<hour>[01]\d|2[0-4]):?(?P<minute>[0-5]\d)?")  # 1950013118
+_COLON_DATE = re.compile(r"([12]\d{3}):(\d\d?):(\d\d?)(?::\d\d?)*")  # 1950:1:16:0
 _NUMBER = re.compile(r"[+-]?\d*[.,]?\d*")
 _MONTH_DOT_YEAR = re.compile(r"\d\d?\.[12]\d{3}")  # 01.1950
 _FILLER = re.compile(
@@ -66,13 +75,14 @@ _SPELLINGS = (
 )
 
 
+@lru_cache(maxsize=REMEMBERED_CELLS)
 def plain(text: str) -> str:
     """Lower case, with no accents."""
     decomposed = unicodedata.normalize("NFKD", text.casefold())
     return "".join(character for character in decomposed if not unicodedata.combining(character)).strip()
 
 
-@cache
+@lru_cache(maxsize=REMEMBERED_CELLS)
 def named_month(text: str) -> int | None:
     """The month, from 1 to 12, of which `text` is the name or its beginning, if there is just one."""
     word = plain(text).rstrip(".")
@@ -84,8 +94,38 @@ def named_month(text: str) -> int | None:
     return months[0] if len(months) == 1 else None
 
 
+def middle_month(text: str) -> int | None:
+    """The month in the middle of a three-month label such as DJF."""
+    return _MIDDLE_MONTHS.get(plain(text))
+
+
+def whole_number(cell: str) -> int | None:
+    """The number in a cell of up to four digits."""
+    found = re.fullmatch(r"(\d{1,4})(?:[.,]0+)?", cell)  # whole numbers are often saved as floats
+    return int(found[1]) if found else None
+
+
+@lru_cache(maxsize=REMEMBERED_CELLS)
+def day_or_month(cell: str) -> int | None:
+    """The number from 1 to 31 that a cell writes, in digits or as a month's name."""
+    number = whole_number(cell) or named_month(cell)
+    if number is None or number > LONGEST_MONTH:
+        return None
+    return number
+
+
+def days_after(origins: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """(year, month, day) of the dates that lie whole `days` after `origins`."""
+    dates = origins.astype("datetime64[D]") + days
+    months = dates.astype("datetime64[M]")
+    years, month_of_year = np.divmod(months.astype(int), 12)
+    return np.stack([years + 1970, month_of_year + 1, (dates - months).astype(int) + 1], axis=1)
+
+
 def clock_time(cell: str) -> float | None:
     """The share of the day gone by the time at the end of `cell`."""
+    if compact := _COMPACT_HOUR.fullmatch(cell):
+        return (int(compact["hour"]) + int(compact["minute"] or 0) / 60) / 24
     clock = _CLOCK.search(cell)
     if not clock:
         return None
@@ -99,7 +139,10 @@ def clock_time(cell: str) -> float | None:
 
 def split_date(cell: str) -> list[str] | None:
     """The two or three parts of a date in the order written, or None if `cell` does not look like one."""
-    text = _CLOCK.sub("", cell)
+    if colons := _COLON_DATE.fullmatch(cell):
+        return list(colons.groups())
+    hourly = _COMPACT_HOUR.fullmatch(cell)
+    text = hourly["date"] if hourly else _CLOCK.sub("", cell)
     text = _WEEKDAY.sub("", text)
     text = text.lstrip("'")  # a spreadsheet's mark for text
 
@@ -111,7 +154,8 @@ def split_date(cell: str) -> list[str] | None:
     text = _FILLER.sub("", text)
     text = _UNIT_BETWEEN_NUMBERS.sub("-", text)
     parts = _PART.findall(text)
-    if all(map(_is_date_part, parts)) and any(spelling.fullmatch(text) for spelling in _SPELLINGS):
+    names = [part for part in parts if not part.isdecimal()]
+    if len(names) <= 1 and all(map(_is_date_part, parts)) and any(spelling.fullmatch(text) for spelling in _SPELLINGS):
         return parts
     return None
 
@@ -182,8 +226,9 @@ def _day_comes_first(first: np.ndarray, second: np.ndarray, date_order: str | No
 
     # A monthly record keeps to one day while its month goes round.
     distinct = (len(set(first)), len(set(second)))
-    if distinct == (1, 12):
-        return True
-    if distinct == (12, 1):
-        return False
+    if distinct in ((1, 12), (12, 1)):
+        day_first = distinct == (1, 12)
+        taken, other = ("dmy", "mdy") if day_first else ("mdy", "dmy")
+        guess(f"{where}: the dates are taken as {taken}, which makes them monthly. If not, set date_order: {other}.")
+        return day_first
     raise InputError(f"{where}: the day and the month cannot be told apart. Set date_order: to dmy or mdy.")

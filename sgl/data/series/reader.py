@@ -4,11 +4,15 @@ import numpy as np
 import pandas as pd
 
 from sgl.config.targets import Target
+from sgl.data.series.flags import settle_flags
+from sgl.data.series.keys import idle_key, refuse_idle_keys
 from sgl.data.series.layouts import choose_layout
+from sgl.data.series.missing import mask_missing
+from sgl.data.series.monthly import by_month
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
-from sgl.data.series.values import mask_missing, read_numbers
-from sgl.data.stamps import DAYS_IN_MODEL_MONTH, Stamps, samples_needed
+from sgl.data.series.values import read_numbers
+from sgl.data.stamps import DAYS_IN_MODEL_MONTH, Stamps
 from sgl.errors import InputError
 
 
@@ -18,36 +22,41 @@ def read_series(options: Target) -> pd.Series:
     Parameters
     ----------
     options
-        `series` is the path. `column`, `missing`, `decimal`, `date_order` and `first_year` settle what the file
-        leaves in doubt.
+        `series` is the path. `table`, `where` and `column` pick one of its series, and the other keys of
+        docs/tables.md settle what the file leaves in doubt.
 
     Returns
     -------
     pandas.Series
-        Means by month number, 12·year + month − 1. Months without enough values are absent.
+        Means by month number, 12·year + month − 1. Months without enough values are absent. `attrs["units"]` holds
+        the units, if the file states them.
 
     Raises
     ------
     InputError
-        If the file cannot be read, or can be read in more than one way.
+        If the file cannot be read, or can be read in more than one way, or if a key has no effect on it.
     """
-    source = Source(str(options.series))
+    source = Source(options)
     layout = choose_layout(source)
     samples = layout.read(source, options)
+    refuse_idle_keys(samples, options, source.path)
 
     values = _values(samples, options, source.path)
     stamps = _stamps(samples)
     _refuse_impossible_dates(samples, stamps, values, source.path)
-    return _monthly_means(values, stamps, source.path)
+    values, stamps = _without_padding(values, stamps, source.path)
+    if options.stamps == "end":
+        stamps = _before_midnight(stamps)
+    return by_month(values, stamps, samples, options, source.path)
 
 
 def _values(samples: Samples, options: Target, where: str) -> np.ndarray:
     """A number for each sample, NaN where it is missing."""
-    numbers = read_numbers(samples.cells, options.decimal, samples.separator, where)
-    declared = options.missing
-    if samples.missing_codes:
-        declared = [*(declared or []), *samples.missing_codes]
-    return mask_missing(numbers, declared, where)
+    cells = settle_flags(samples.cells, options.flagged, where)
+    if options.flagged and "flagged" not in samples.keys and not any(cell.flag for cell in cells):
+        raise idle_key("flagged", "none of these values is flagged", where)
+    numbers = read_numbers(cells, options.decimal, samples.separator, where)
+    return mask_missing(numbers, options.missing, samples.missing_codes, where)
 
 
 def _stamps(samples: Samples) -> Stamps:
@@ -70,8 +79,16 @@ def _refuse_impossible_dates(samples: Samples, stamps: Stamps, values: np.ndarra
         raise InputError(f"{where}, line {line}: there is no such date. Mend it, or set date_order:.")
 
 
-def _monthly_means(values: np.ndarray, stamps: Stamps, where: str) -> pd.Series:
-    needed = samples_needed(stamps, where, "Keep one row for each date, from one station.")
-    by_month = pd.DataFrame({"value": values, "needed": needed}).groupby(stamps.month)
-    has_enough = by_month["value"].count() >= by_month["needed"].max()
-    return by_month["value"].mean()[has_enough]
+def _without_padding(values: np.ndarray, stamps: Stamps, where: str) -> tuple[np.ndarray, Stamps]:
+    """An empty 31 April would be taken for a second 1 May."""
+    kept = np.isfinite(values) | (stamps.day < stamps.month_length)
+    if not kept.any():
+        raise InputError(f"{where} has no possible dates. Mend them, or set date_order:.")
+    return values[kept], Stamps(*(part[kept] for part in stamps))
+
+
+def _before_midnight(stamps: Stamps) -> Stamps:
+    """A period that ends as a month begins belongs to the month before."""
+    at_start = stamps.day == 0
+    moved = Stamps.of_dates(stamps.month - at_start, stamps.day)
+    return moved._replace(day=np.where(at_start, moved.month_length, stamps.day))

@@ -7,10 +7,15 @@ import numpy as np
 
 
 class Cell(NamedTuple):
-    """A value as it is written, and its line in the file, counted from 1."""
+    """A value as it is written, and its line in the file, counted from 1.
+
+    `flag` is what the file says of the value elsewhere, and `failed` whether that is a failed quality check.
+    """
 
     line: int
     text: str
+    flag: str = ""
+    failed: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,11 @@ class Samples:
     separator
         What stands between the file's fields, if anything. It hints at the decimal mark.
     missing_codes
-        Numbers that the file itself declares to mean missing. If there are any, no others are guessed.
+        Numbers that the file itself declares to mean missing.
+    name, units
+        What the file calls the values, and the units that it gives them.
+    keys
+        Those of `keys.LAYOUT_KEYS` that the layout has honoured. The reader refuses the others.
     """
 
     dates: np.ndarray
@@ -36,3 +45,6 @@ class Samples:
     clock: np.ndarray | None = None
     separator: str | None = None
     missing_codes: tuple[float, ...] = ()
+    name: str = ""
+    units: str | None = None
+    keys: tuple[str, ...] = ()

@@ -1,6 +1,5 @@
-"""Numbers with either decimal mark, and the codes that stand for a missing value."""
+"""Numbers with either decimal mark, and the marks and words that stand among them."""
 
-import logging
 import re
 from collections.abc import Sequence
 
@@ -9,16 +8,15 @@ import numpy as np
 from sgl.data.series.samples import Cell
 from sgl.errors import InputError
 
-BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "m", "-", "--", "---", ".", "?", "—", "–"}
-CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32767.0, -32768.0)
-# These are also ordinary values, as 999.9 hPa is. They count as missing only far from the rest.
-DOUBTFUL_CODES = (-9.0, -9.9, -9.99, -9.999, 99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
-# How far outside the ordinary values a code could still be real, as a share of their range.
-CODE_MARGIN = 0.25
-DOUBTFUL_CODE_MARGIN = 0.5
-# Nothing measured is this large, and fill values such as 1e20 and 9.97e36 are.
-SMALLEST_FILL_VALUE = 1e19
+BLANKS = {"", "na", "n/a", "#n/a", "#div/0!", "nan", "null", "none", "missing", "m", "nd", "s/d", ".", "?", "—", "–"}
+# USGS writes the reason for a gap in place of the value: ice, faulty equipment, a seasonal gauge and so on.
+REASONS_FOR_GAPS = {"ice", "eqp", "ssn", "dis", "bkw", "rat", "mnt", "fld"}
+# Rain too slight to measure.
+TRACES = {"t", "tr", "trace"}
 
+# Footnote signs, and the letters for estimated and provisional. Other letters may be units or multipliers.
+FOOTNOTE = r"(?:[*#$|†‡]{1,3}|[EePp]|\(\w\)|\[\w\])"
+_MARKED = re.compile(rf"(?P<value>.*?(?:\d|--)) ?(?P<mark>{FOOTNOTE}{{1,2}})")
 _ANY_NUMBER = re.compile(
     r"""
     [+-]?
@@ -31,12 +29,22 @@ _ANY_NUMBER = re.compile(
 _MARK = re.compile(r"[.,]")
 _AMBIGUOUS_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234
 
-log = logging.getLogger(__name__)
-
 
 def is_blank(cell: str) -> bool:
     """Whether a cell says in words or signs that it has no value. Fortran writes asterisks."""
-    return cell.casefold() in BLANKS or set(cell) == {"*"}
+    word = cell.casefold()
+    return word in BLANKS or word in REASONS_FOR_GAPS or set(cell) in ({"*"}, {"-"})
+
+
+def split_mark(cell: str) -> tuple[str, str]:
+    """A value, and the footnote mark that follows it, if any."""
+    marked = None if cell[-1:].isdecimal() else _MARKED.fullmatch(cell)
+    return (marked["value"], marked["mark"]) if marked else (cell, "")
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a measurement, with or without a mark."""
+    return is_number(split_mark(cell)[0]) or cell.casefold() in TRACES
 
 
 def is_number(cell: str) -> bool:
@@ -60,7 +68,7 @@ def read_numbers(cells: Sequence[Cell], decimal: str | None, separator: str | No
         re.VERBOSE,
     )
     values = np.full(len(cells), np.nan)
-    for index, (line, text) in enumerate(cells):
+    for index, (line, text, *_) in enumerate(cells):
         if is_blank(text):
             continue
         if not (is_number(text) and well_formed.fullmatch(text)):
@@ -71,39 +79,6 @@ def read_numbers(cells: Sequence[Cell], decimal: str | None, separator: str | No
         ungrouped = re.sub(thousands_mark, "", text)
         values[index] = float(ungrouped.replace(",", "."))
     return values
-
-
-def mask_missing(values: np.ndarray, declared: Sequence[float] | None, where: str) -> np.ndarray:
-    """NaN in place of fill values and codes. The codes are guessed if `declared` is None, but not if it is empty."""
-    values = np.where(np.abs(values) < SMALLEST_FILL_VALUE, values, np.nan)
-    codes = _guess_codes(values, where) if declared is None else declared
-    missing = np.isin(values, codes)
-    if missing.any():
-        log.info("%s: %d values of %s are taken as missing.", where, missing.sum(), np.unique(values[missing]))
-    return np.where(missing, np.nan, values)
-
-
-def _guess_codes(values: np.ndarray, where: str) -> list[float]:
-    """The usual codes that lie too far from the other values to be real."""
-    ordinary = values[np.isfinite(values) & ~np.isin(values, CODES + DOUBTFUL_CODES)]
-    if not len(ordinary):
-        return list(CODES)
-    low = ordinary.min()
-    high = ordinary.max()
-    span = high - low
-
-    # A quantity that is never negative, such as rain, cannot reach these codes however wide its range.
-    if low < 0:
-        for code in CODES:
-            if code in values and code > low - CODE_MARGIN * span:
-                raise InputError(
-                    f"{where}: {code:g} may be a value or may mean missing. "
-                    f"Set missing: {code:g}, or missing: [] if real."
-                )
-
-    margin = DOUBTFUL_CODE_MARGIN * span
-    far_off = [code for code in DOUBTFUL_CODES if not low - margin <= code <= high + margin]
-    return [*CODES, *far_off]
 
 
 def _decimal_mark(numbers: Sequence[str], separator: str | None, where: str) -> str:
@@ -127,4 +102,8 @@ def _decimal_mark(numbers: Sequence[str], separator: str | None, where: str) -> 
     if has_semicolons and not has_points and not has_whole_numbers:
         return ","
     example = next(number for number in numbers if _MARK.search(number))
-    raise InputError(f"{where}: the mark in {example} may be for decimals or thousands. Set decimal: '.' or ','.")
+    mark, other = (",", ".") if "," in example else (".", ",")
+    raise InputError(
+        f"{where}: the mark in {example} may be for decimals or thousands. "
+        f"Set decimal: '{mark}' if for decimals, or decimal: '{other}' if it means {_MARK.sub('', example)}."
+    )

@@ -1,6 +1,6 @@
 """The ways in which a file can arrange its dates and values.
 
-To add one, write a module with the two functions of `Layout`, and list it in `LAYOUTS`. A layout only pairs dates with
+To add one, write a module with what `Layout` lists, and name it in `LAYOUTS`. A layout only pairs dates with
 the text of their values. Numbers, missing codes and monthly means are the reader's work.
 """
 
@@ -12,10 +12,19 @@ from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
 from sgl.errors import InputError
 
-# The first to recognise a file reads it. Between them these four take every generic table, so a more particular
+# The first to recognise a file reads it. The last four take every generic table that is left, so a more particular
 # layout goes above them.
 LAYOUTS = (
+    ".cpt_stations",
+    ".cpt_grid",
+    ".ghcn_monthly",
+    ".ghcn_daily",
+    ".ghcn_csv",
+    ".days_across",
+    ".day_of_year",
+    ".season_labels",
     ".year_rows",
+    ".serial_dates",
     ".date_column",
     ".date_parts",
     ".decimal_years",
@@ -25,11 +34,16 @@ LAYOUTS = (
 class Layout(Protocol):
     """What a layout's module offers."""
 
+    DESCRIPTION: str
+
     def recognises(self, source: Source) -> bool:
         """Whether the file is of this kind. An InputError, as from `source.table`, counts as no."""
 
     def read(self, source: Source, options: Target) -> Samples:
-        """The samples of a recognised file. An InputError here is final: no other layout is tried."""
+        """The samples of a recognised file. An InputError here is final: no other layout is tried.
+
+        If the keys leave several series, raise `choices.ChoiceError` with the keys for each.
+        """
 
 
 def choose_layout(source: Source) -> Layout:

@@ -7,30 +7,48 @@ date,rain
 import numpy as np
 
 from sgl.config.targets import Target
-from sgl.data.series.columns import value_cells
-from sgl.data.series.dates import clock_time, read_dates, split_date
+from sgl.data.series.anchors import Dating
+from sgl.data.series.columns import (
+    column_samples,
+    hour_column,
+)
+from sgl.data.series.dates import (
+    clock_time,
+    read_dates,
+    split_date,
+)
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
 from sgl.data.series.table import Table
 
+DESCRIPTION = "a row for each date"
+
 
 def recognises(source: Source) -> bool:
-    return source.table.has_dates
+    return source.table.dating is Dating.DATES
 
 
 def read(source: Source, options: Target) -> Samples:
     table = source.table
     split_dates = [split_date(cell) or [] for cell in table.column(table.anchor)]
     dates = read_dates(split_dates, options, source.path)
-    cells = value_cells(table, {table.anchor}, options.column, source.path)
-    return Samples(dates, cells, clock=_times_of_day(table), separator=table.separator)
+    time_columns, clock = _times_of_day(table)
+
+    keys = ["stamps"] if len(split_dates[0]) == 3 else []
+    if any(len(parts[0]) != 4 for parts in split_dates):
+        keys.append("date_order")
+    if any(max(map(len, filter(str.isdecimal, parts))) != 4 for parts in split_dates):
+        keys.append("first_year")
+    return column_samples(table, dates, {table.anchor, *time_columns}, options, source.path, clock, tuple(keys))
 
 
-def _times_of_day(table: Table) -> np.ndarray:
-    """The share of its day gone by in each row. The time follows the date, in the same cell or in the next."""
-    written = table.column(table.anchor)
+def _times_of_day(table: Table) -> tuple[set[int], np.ndarray]:
+    """The time's own column, if it has one, and the share of its day gone by in each row."""
     following = table.column(table.anchor + 1)
-    # The space stands in for the date that `clock_time` expects before a time.
-    if clock_time(f" {following[0]}") is not None:
-        written = [f"{date} {time}" for date, time in zip(written, following, strict=True)]
-    return np.array([clock_time(cell) or 0.0 for cell in written])
+    # The 0 stands in for the date that `clock_time` expects before a time.
+    if clock_time(f"0 {following[0]}") is not None:
+        return {table.anchor + 1}, np.array([clock_time(f"0 {time}") or 0.0 for time in following])
+    columns, clock = hour_column(table)
+    if clock is not None:
+        return columns, clock
+    return set(), np.array([clock_time(cell) or 0.0 for cell in table.column(table.anchor)])

@@ -7,25 +7,30 @@ year  month  day  rain
 import numpy as np
 
 from sgl.config.targets import Target
+from sgl.data.series.anchors import YEARLY
 from sgl.data.series.columns import (
-    DAY_NAMES,
-    day_or_month,
+    column_samples,
     find_month_column,
+    hour_column,
     named_column,
-    read_years,
+    read_part,
     small_number_columns,
-    value_cells,
 )
-from sgl.data.series.dates import plain
+from sgl.data.series.dates import (
+    plain,
+)
+from sgl.data.series.names import DAY_NAMES
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
 from sgl.data.series.table import Table
-from sgl.errors import InputError
+from sgl.data.series.water_years import calendar_years
+
+DESCRIPTION = "a row for each sample, with the year and the month in columns of their own"
 
 
 def recognises(source: Source) -> bool:
     table = source.table
-    return not table.has_dates and find_month_column(table) is not None
+    return table.dating in YEARLY and find_month_column(table) is not None
 
 
 def read(source: Source, options: Target) -> Samples:
@@ -36,34 +41,29 @@ def read(source: Source, options: Target) -> Samples:
     if day_column is None:
         day_column = _unnamed_day_column(table, month_column)
 
-    part_columns = {month_column} if day_column is None else {month_column, day_column}
-    parts = {column: _read_part(table, column, source.path) for column in part_columns}
-    years = read_years(table).astype(int)
-    days = np.ones_like(years) if day_column is None else parts[day_column]
-    dates = np.stack([years, parts[month_column], days], axis=1)
-
-    cells = value_cells(table, {table.anchor, *part_columns}, options.column, source.path)
-    return Samples(dates, cells, separator=table.separator)
+    months = read_part(table, month_column, source.path)
+    years, keys = calendar_years(table, months, options, source.path)
+    date_columns = {table.anchor, month_column}
+    days = np.ones_like(years)
+    clock = None
+    if day_column is not None:
+        days = read_part(table, day_column, source.path)
+        hour_columns, clock = hour_column(table)
+        date_columns |= {day_column, *hour_columns}
+        keys += ("stamps",)
+    dates = np.stack([years, months, days], axis=1)
+    return column_samples(table, dates, date_columns, options, source.path, clock, keys)
 
 
 def _unnamed_day_column(table: Table, month_column: int) -> int | None:
     """With no header to go by, months that keep repeating mean daily data, with the day nearest to the month."""
-    if plain(table.header[month_column]):
+    if plain(table.name(month_column)):
         return None
     candidates = small_number_columns(table)
     months = candidates.pop(month_column)
-    distinct_months = set(zip(read_years(table), months, strict=True))
+    distinct_months = set(zip(table.numbers, months, strict=True))
     if len(distinct_months) >= len(table.body) / 2:
         return None
-    return min(set(candidates), key=lambda column: abs(column - month_column), default=None)
-
-
-def _read_part(table: Table, column: int, where: str) -> np.ndarray:
-    """A column of days or of months."""
-    numbers = []
-    for row in table.body:
-        number = day_or_month(row.cell(column))
-        if number is None:
-            raise InputError(f"{where}, line {row.line}: there is no such date. Mend or remove that row.")
-        numbers.append(number)
-    return np.array(numbers)
+    # Stations numbered 1, 2 and 3 are not days, which run on past the twelfth.
+    days = [column for column, numbers in candidates.items() if max(numbers) > 12]
+    return min(days, key=lambda column: abs(column - month_column), default=None)

@@ -7,26 +7,27 @@
 import numpy as np
 
 from sgl.config.targets import Target
-from sgl.data.series.columns import find_month_column, read_years, value_cells
+from sgl.data.series.anchors import YEARLY
+from sgl.data.series.columns import column_samples, find_month_column
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
 from sgl.errors import InputError
 
+DESCRIPTION = "a row for each month, dated by a year with a fraction"
 # In months. The start of February, 1950.0833…, is often rounded down to 1950.08, which lies in January.
 ROUNDING_ALLOWANCE = 0.1
 
 
 def recognises(source: Source) -> bool:
     table = source.table
-    return not table.has_dates and find_month_column(table) is None
+    return table.dating in YEARLY and find_month_column(table) is None
 
 
 def read(source: Source, options: Target) -> Samples:
     table = source.table
-    years, months = _years_and_months(read_years(table), source.path)
+    years, months = _years_and_months(table.numbers, source.path)
     dates = np.stack([years, months, np.ones_like(years)], axis=1)
-    cells = value_cells(table, {table.anchor}, options.column, source.path)
-    return Samples(dates, cells, separator=table.separator)
+    return column_samples(table, dates, {table.anchor}, options, source.path)
 
 
 def _years_and_months(decimal_years: np.ndarray, where: str) -> tuple[np.ndarray, np.ndarray]:

@@ -2,73 +2,133 @@
 
 Year   Jan   Feb  …   Dec
 1950  24.6  25.1  …  25.4
+
+With a column of days, there is a row for each day of the month instead.
 """
+
+import re
 
 import numpy as np
 
 from sgl.config.targets import Target
-from sgl.data.series.dates import named_month
+from sgl.data.series.anchors import YEARLY
+from sgl.data.series.columns import (
+    find_month_column,
+    named_column,
+    read_part,
+)
+from sgl.data.series.dates import (
+    plain,
+)
+from sgl.data.series.missing import code_in_footer, stated_codes
+from sgl.data.series.month_columns import named_months, named_seasons
+from sgl.data.series.names import DAY_NAMES, MONTH_NAMES, PLACE_NAMES
 from sgl.data.series.samples import Cell, Samples
 from sgl.data.series.source import Source
+from sgl.data.series.stacks import pick_quantity, refuse_stacked
 from sgl.data.series.table import Table
-from sgl.data.series.values import is_number
+from sgl.data.series.units import described_units, only_units
+from sgl.data.series.water_years import is_named_water_year, partner_year, year_shifts
 from sgl.errors import InputError
+from sgl.guesses import guess
 
+DESCRIPTION = "a row for each year, with a column for each month"
 # Twelve months and an annual figure. With more, and no names, there is no telling which are the months.
 MOST_UNNAMED_COLUMNS = 13
+
+_STATION = re.compile(r"(stn|sta|site|gauge|est).*")
 
 
 def recognises(source: Source) -> bool:
     table = source.table
-    if table.has_dates or _columns_after_year(table) < 12:
+    if table.dating not in YEARLY or (table.numbers % 1).any() or named_column(table, MONTH_NAMES) is not None:
         return False
-    years = table.column(table.anchor)
     # A wide table with a row for each month or day repeats its years.
-    mostly_distinct = len(set(years)) > len(years) / 2
-    return mostly_distinct and all(year.isdecimal() for year in years)
+    mostly_distinct = len(set(table.numbers)) > len(table.body) / 2
+    months = named_months(table)
+    if len(months) == 12 and not any(table.name(column)[-1:].isdecimal() for column in months):
+        return True
+    has_room = bool(months or named_seasons(table)) or len(_beside_year(table)) >= 12
+    return has_room and (mostly_distinct or find_month_column(table) is None)
 
 
 def read(source: Source, options: Target) -> Samples:
-    table = source.table
-    column_of_month = _month_columns(table, source.path)
-    _refuse_short_rows(table, max(column_of_month.values()), source.path)
+    month_of_column = _month_columns(source.table, source.path)
+    table = pick_quantity(source.table, month_of_column, options.column, source.path)
+    _refuse_misplaced_months(table, max(month_of_column), source.path)
+    day_column = named_column(table, DAY_NAMES)
+    date_columns = [table.anchor] if day_column is None else [table.anchor, day_column]
+    refuse_stacked(table, date_columns, options, source.path, month_of_column)
 
+    keys: tuple[str, ...] = ("table", "where", "column")
+    months = np.array(list(month_of_column.values()))
+    shifts = np.zeros_like(months)
+    # Months that fall back once have crossed New Year. In any other order, such as the alphabet's, they have not.
+    if np.count_nonzero(np.diff(months) < 0) == 1 and months[-1] < months[0]:
+        shifts = year_shifts(table, months, months[0], options, source.path)
+        keys += ("water_year",)
+    elif is_named_water_year(table):
+        raise InputError(f"{source.path}: its header does not show when a water year starts. Name its months in order.")
+
+    days = np.ones(len(table.body), dtype=int) if day_column is None else read_part(table, day_column, source.path)
     dates = []
     cells = []
-    for row in table.body:
-        year = int(row.cell(table.anchor))
-        for month, column in column_of_month.items():
-            dates.append((year, month, 1))
+    for row, year, day in zip(table.body, table.numbers.astype(int), days, strict=True):
+        for (column, month), shift in zip(month_of_column.items(), shifts, strict=True):
+            dates.append((year + shift, month, day))
             cells.append(Cell(row.line, row.cell(column)))
-    return Samples(np.array(dates), cells, separator=table.separator, missing_codes=_codes_in_footer(table))
+    quantity = options.column or table.body[0].cell(0)
+    return Samples(
+        np.array(dates),
+        cells,
+        separator=table.separator,
+        missing_codes=code_in_footer(table) + stated_codes(table),
+        name=quantity,
+        units=described_units(table, quantity) or only_units(table),
+        keys=keys,
+    )
 
 
-def _columns_after_year(table: Table) -> int:
-    return table.width - table.anchor - 1
+def _beside_year(table: Table) -> range:
+    """The columns after the year or the pair of years, or those before it if it comes last."""
+    if table.anchor == table.width - 1:
+        return range(table.anchor)
+    partner = partner_year(table)
+    return range(max(table.anchor, partner[0] if partner else 0) + 1, table.width)
 
 
 def _month_columns(table: Table, where: str) -> dict[int, int]:
-    """The column of each month: by the header, or else the twelve that follow the year."""
-    named = {month: column for column, name in enumerate(table.header) if (month := named_month(name))}
-    if len(named) == 12:
-        return named
-    if _columns_after_year(table) > MOST_UNNAMED_COLUMNS:
-        raise InputError(f"{where} has more than twelve values a year. Name the months' columns Jan to Dec.")
-    return {month: table.anchor + month for month in range(1, 13)}
+    """The month of each column: by the header, or else the twelve beside the year."""
+    if months := named_months(table):
+        if len(set(months.values())) < len(months) or max(months.values()) > 12:
+            raise InputError(f"{where} does not have one column for each month. Keep those of one series.")
+        return months
+    if seasons := named_seasons(table):
+        guess(f"{where}: a season stands for its middle month, so DJF is January.")
+        return seasons
+
+    columns = _beside_year(table)
+    names = [table.name(column) for column in columns[:12]]
+    has_positions = any(plain(row.cells[0]) in PLACE_NAMES for row in table.above)
+    if has_positions or all(_STATION.fullmatch(plain(name)) for name in names):
+        raise InputError(f"{where} has one value a year for each station. Give series: monthly or daily values.")
+    if len(columns) > (12 if columns.start == 0 else MOST_UNNAMED_COLUMNS):
+        raise InputError(f"{where} has more than twelve values a year. If they are months, name them Jan to Dec.")
+    if any(names):
+        guess(f"{where}: the columns {names[0]} to {names[-1]} are taken as January to December. If not, rename them.")
+    return {column: month for month, column in enumerate(columns[:12], 1)}
 
 
-def _refuse_short_rows(table: Table, last_column: int, where: str) -> None:
-    """Between spaces a blank leaves no trace, and later months would move up. Only the last year may end early."""
-    if table.separator != " ":
-        return
-    for row in table.body[:-1]:
-        if len(row.cells) <= last_column:
-            raise InputError(f"{where}, line {row.line}: fewer than twelve values. Write -99 for each missing month.")
-
-
-def _codes_in_footer(table: Table) -> tuple[float, ...]:
-    """PSL states its missing value on a line of its own under the table."""
-    footer = table.below[0].cells if table.below else []
-    if len(footer) == 1 and is_number(footer[0]):
-        return (float(footer[0].replace(",", ".")),)
-    return ()
+def _refuse_misplaced_months(table: Table, last_column: int, where: str) -> None:
+    """A blank between spaces moves later months up, and a decimal comma between commas moves them down."""
+    named_width = max((len(row.cells) for row in table.header_rows), default=0)
+    for row in table.body:
+        if table.separator == "," and named_width > 12 and len(row.cells) > max(named_width, 1 + MOST_UNNAMED_COLUMNS):
+            raise InputError(f"{where}, line {row.line}: the row has more fields than the header. Mend it.")
+        if table.separator != " " or len(row.cells) > last_column:
+            continue
+        # Only the last year may end early.
+        if row is not table.body[-1]:
+            raise InputError(f"{where}, line {row.line}: fewer than twelve values. Write NA for each missing month.")
+        if table.width > last_column + 1:
+            guess(f"{where}, line {row.line}: every value is taken as a month's. If some are totals, remove them.")

@@ -1,0 +1,69 @@
+"""IRI's CPT format for stations or indices: a row for each time, and a column for each station.
+
+cpt:field=prcp, cpt:nrow=540, cpt:ncol=2, cpt:row=T, cpt:col=station, cpt:missing=-999
+         DAKAR  THIES
+cpt:X    -17.5  -16.9
+1950-01    0.0    1.2
+"""
+
+from sgl.config.targets import Target
+from sgl.data.series import cpt
+from sgl.data.series.choices import ChoiceError, listed, matching
+from sgl.data.series.dates import (
+    plain,
+    whole_number,
+)
+from sgl.data.series.names import PLACE_NAMES
+from sgl.data.series.samples import Cell, Samples
+from sgl.data.series.source import Source
+from sgl.errors import InputError
+
+DESCRIPTION = "IRI's CPT format, with a column for each station"
+
+
+def recognises(source: Source) -> bool:
+    return cpt.row_tag(source) == "T"
+
+
+def read(source: Source, options: Target) -> Samples:
+    blocks = cpt.pick_blocks(source, options)
+    times = []
+    cells = []
+    for block in blocks:
+        rows = [row for row in block.rows if not _is_position(row.cells[0])]
+        if len(rows) < 2:
+            raise InputError(f"{source.path}, line {block.line}: no rows follow these tags. Fetch the file again.")
+        header, *body = rows
+        names = header.cells
+        # The column of times may have a name too.
+        if len(names) == max(len(row.cells) for row in body) and block.tags.get("ncol") != str(len(names)):
+            names = names[1:]
+        column = _station_column(names, options.column, source.path)
+        for row in body:
+            blanks_show = "\t" in row.text and len(row.cells) <= len(names)
+            if len(row.cells) != len(names) + 1 and not blanks_show:
+                raise InputError(f"{source.path}, line {row.line}: there is not one value for each station. Mend it.")
+            times.append(row.cells[0])
+            cells.append(Cell(row.line, row.cell(column)))
+    return cpt.samples(blocks[0], times, cells, "column", source.path)
+
+
+def _is_position(label: str) -> bool:
+    return plain(label).startswith("cpt:") or plain(label) in PLACE_NAMES
+
+
+def _station_column(names: list[str], wanted: str | None, where: str) -> int:
+    """By name, or by position as in any table: the times are column 1."""
+    labels = [name if names.count(name) == 1 else str(position) for position, name in enumerate(names, 2)]
+    if wanted is None:
+        if len(names) == 1:
+            return 1
+        message = f"{where} has {len(names)} stations ({listed(labels)}). Name one with column:."
+        raise ChoiceError(message, [{"column": label} for label in labels], is_last=True)
+    matches = matching(labels, wanted)
+    if len(matches) == 1:
+        return labels.index(matches[0]) + 1
+    position = whole_number(wanted) or 0
+    if 2 <= position <= len(names) + 1:
+        return position - 1
+    raise InputError(f"{where} has no single station {wanted!r}. Set column: to one of {listed(labels)}.")

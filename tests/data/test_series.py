@@ -208,6 +208,7 @@ def test_every_layout_is_listed_and_complete():
         layout = import_module(name, layouts.__name__)
         assert callable(layout.recognises)
         assert callable(layout.read)
+        assert layout.DESCRIPTION
 
 
 def test_open_series_has_every_month_and_the_units():

@@ -1,0 +1,240 @@
+"""The files that weather services publish, the keys that pick a series, and the advice in errors."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from sgl.config.targets import Target
+from sgl.data.series.contents import series_contents
+from sgl.data.series.reader import read_series
+from sgl.errors import InputError
+from tests.data.series_samples import (
+    BY_YEAR,
+    CPT,
+    DAILY,
+    DAILY_MEANS,
+    DLY,
+    GHCN_LONG,
+    GHCN_WIDE,
+    KINDS,
+    MONTHLY,
+    MONTHS,
+    NAMES,
+    STACKED,
+    WATER,
+    YEARS,
+    assert_same,
+    head,
+    long,
+    offers,
+    read,
+    wide,
+)
+
+PLAIN = long("{d:%Y-%m-%d},{v}", "date,t\n")
+YEAR_ROWS = wide("{y}{m},1", ",{}", "Year" + head(",", names=[*NAMES, "JJAS"]))
+
+
+def advice(text, **keys):
+    """Each key and value that the refusal spells out."""
+    with pytest.raises(InputError) as refusal:
+        read(text, **keys)
+    spelt = re.findall(r"(?<= )\w+: (?:\{.*?\}|\[.*?\]|-\d+|'.')", str(refusal.value))
+    return [yaml.safe_load(line) for line in spelt]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_values_guesses_units_and_offers(kind):
+    text, keys, expected, guessed, units = KINDS[kind]
+    series, guesses = read(text, **keys)
+    assert_same(series, expected)
+    assert [guessed in line for line in guesses] == [True] * bool(guessed)
+    assert series.attrs.get("units") == units
+    assert offers(text, **keys) == [keys]
+    if keys:
+        assert any(read(text, **offer)[0].equals(series) for offer in offers(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "message"),
+    [
+        (KINDS["CPC tables"][0], {}, r"2 tables. Set table: to one of 1 \(ANOMALY\), 2 \(STANDARD\)"),
+        (KINDS["CPC tables"][0], {"table": 3}, "no dated table 3"),
+        (KINDS["CPC repeated names"][0], {"column": "anom"}, r"4 \(after A\), 6 \(after B\)"),
+        (STACKED, {}, r"\(Alpha, Beta\).*where: \{station: Alpha\}"),
+        (STACKED, {"where": {"station": "Gamma"}}, "one of Alpha, Beta"),
+        (STACKED, {"where": {"site": "Beta"}}, "one of station, year"),
+        (YEAR_ROWS, {"column": "JJAS"}, "picks no series"),
+        (YEAR_ROWS, {"water_year": "end"}, "water_year: has no effect"),
+        (YEAR_ROWS, {"stamps": "end"}, "stamps: has no effect"),
+        (PLAIN, {"valid_range": "apply"}, "valid_range: has no effect"),
+        (PLAIN, {"flagged": "drop"}, "flagged: has no effect"),
+        (PLAIN, {"aggregate": "sum"}, "aggregate: has no effect"),
+        (DLY, {"table": 1}, "table: has no effect"),
+        (DLY[:-40], {}, "line 5: the record has the wrong length"),
+        (CPT, {"column": "301", "where": {"a": "b"}}, "where: has no effect"),
+        (KINDS["CPT grid"][0], {"where": {"lat": 20, "lon": -10}}, "off the grid"),
+        (
+            wide("{y}{m}", " {}", "X" + head(" ", names=list("abcdefghijkl")) + "LAT" + " 5" * 12 + "\n"),
+            {},
+            "each station",
+        ),
+        (wide("{y}{m}", ",{}", "Year" + head(",", 9)), {}, "Set water_year:"),
+        (wide("{y}{m}", ",{}", "Year" + head(",")).replace(".", ",", 3), {}, "more fields"),
+    ],
+    ids=lambda value: "" if "\n" in str(value) else None,
+)
+def test_refusals(text, keys, message):
+    with pytest.raises(InputError, match=f"s.txt.*{message}"):
+        read(text, **keys)
+
+
+@pytest.mark.parametrize("kind", ["stations", "GHCN monthly", "CPT grid"])
+def test_the_advised_rows_can_be_read(kind):
+    text = KINDS[kind][0].replace("Alpha", '"No, 01"').replace("12.5\t-1\t", "12.5\t5\t")
+    assert len(read(text, **advice(text)[0])[0]) == 48
+
+
+def test_advice_on_a_doubtful_code_keeps_the_sure_one():
+    values = MONTHLY * -2
+    values.iloc[[3, 4]] = -99, 9999
+    text = long("{d:%Y-%m},{v}", values=values)
+    if_missing, if_real = advice(text)
+    assert_same(read(text, **if_missing)[0], values.drop(MONTHS[[3, 4]]))
+    assert_same(read(text, **if_real)[0], values.drop(MONTHS[4]))
+
+
+@pytest.mark.parametrize(("header", "guess_count"), [("date,t\n", 1), ("Missing value: -9999\ndate,t\n", 0)])
+def test_minus_99_is_real_beside_another_code(header, guess_count):
+    values = MONTHLY * -2
+    values.iloc[[3, 4]] = -99, -9999
+    series, guesses = read(long("{d:%Y-%m},{v}", header, values))
+    assert_same(series, values.drop(MONTHS[4]))
+    assert len(guesses) == guess_count
+
+
+def test_advice_on_a_mark_for_thousands():
+    text = "1987-01;950\n1987-02;1.157\n1987-03;870\n"
+    assert [read(text, **keys)[0].iloc[1] for keys in advice(text)] == [1.157, 1157]
+
+
+@pytest.mark.parametrize(("named_after", "months_later"), [("end", 0), ("start", 12)])
+def test_water_year_says_which_year_names_a_row(named_after, months_later):
+    series, guesses = read(wide("{y}{m}", ",{}", "Year" + head(",", 9)), water_year=named_after)
+    assert_same(series, WATER.shift(months_later, "MS"))
+    assert not guesses
+
+
+@pytest.mark.parametrize("order", [np.arange(48)[::-1], np.lexsort((MONTHS.strftime("%b"), MONTHS.year))])
+def test_sorted_rows_are_no_water_years(order):
+    assert_same(read(long("{d.year},{d:%b},{v}", values=MONTHLY.iloc[order]))[0], MONTHLY)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        (DLY.replace("  S", " XS", 1), {}),
+        (GHCN_WIDE.replace(",,S", ",X,S", 1), {}),
+        (GHCN_LONG.replace(",,,S,0700", ",,X,S,0700", 1), {"column": "TMAX"}),
+    ],
+    ids=["dly", "wide", "long"],
+)
+def test_values_that_failed_a_check_are_left_out(text, keys):
+    series, guesses = read(text, **keys)
+    assert_same(series, DAILY[1:].resample("MS").mean())
+    assert "flagged: keep" in guesses[0]
+    assert_same(read(text, flagged="keep", **keys)[0], DAILY_MEANS)
+
+
+@pytest.mark.parametrize("mark", ["*", "E", "¹", " (a)"])
+def test_marked_values_are_used_unless_dropped(mark):
+    text = PLAIN.replace("\n1987-02", f"{mark}\n1987-02")
+    assert_same(read(text)[0], MONTHLY)
+    assert_same(read(text, flagged="drop")[0], MONTHLY[1:])
+
+
+def test_sums_need_every_day():
+    series, guesses = read(long("{d:%Y-%m-%d},{v}", "date,rain (mm)\n", DAILY[:-1]), aggregate="sum")
+    assert_same(series, DAILY.resample("MS").sum()[:-1])  # April lacks its last day
+    assert (series.attrs, guesses) == ({"units": "mm"}, [])
+
+
+def test_stamps_at_the_end():
+    assert_same(read(PLAIN, stamps="end")[0], MONTHLY.shift(-1, "MS"))
+    assert_same(read(PLAIN.replace("-01,", "-28,"), stamps="end")[0], MONTHLY)
+
+
+def test_days_counted_from_1904():
+    assert_same(read(long("{n},{v}"), first_year=1904)[0], MONTHLY.shift(48, "MS"))
+
+
+def test_blanks_in_fixed_columns_keep_the_months_in_place():
+    text = wide("{y}{m}  900.0", "{:7.1f}", "Year" + head("    ", names=[*NAMES, "Ann"]), add=50)
+    last_year = "".join(f"{value:7.1f}" for value in BY_YEAR[3, 4:] + 50)
+    assert_same(read(text.replace(last_year, " " * len(last_year)))[0], MONTHLY[:40] + 50)
+
+
+def test_cpt_seasons_and_codes():
+    labels = {"1987-06/09": "-1", "1987-12/1988-02": "2", "1988-06/09": "3"}
+    text = "cpt:field=p, cpt:row=T, cpt:missing=-1\nA\n" + "".join(f"{t} {v}\n" for t, v in labels.items())
+    series, guesses = read(text)
+    assert series.to_dict() == {12 * 1988: 2, 12 * 1988 + 6: 3}
+    assert "middle month" in guesses[0]
+
+
+def test_offers_cross_tables_stations_and_columns():
+    text = long("A,{d:%Y-%m},{v},{w}\nB,{d:%Y-%m},{w},{v}", "Title\nsite,date,x,y\n") * 2
+    assert offers(text) == [
+        {"table": table, "where": {"site": site}, "column": column}
+        for table in (1, 2)
+        for site in "AB"
+        for column in "xy"
+    ]
+    assert len(offers(text, table=2, column="y")) == 2
+
+
+def test_workbooks():
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.active.append(["Notes"])
+    dated = book.create_sheet("dated")
+    dated.append([None, "date", "t"])
+    for date, value in (MONTHLY / 100).items():
+        dated.append([None, date.to_pydatetime(), value])
+    book.save("s.txt")
+    assert_same(read(None)[0], MONTHLY / 100)
+    assert_same(read(None, decimal=",")[0], MONTHLY / 100)
+
+    years = book.create_sheet("years")
+    for row in [["Year", *NAMES], *np.column_stack([YEARS, BY_YEAR]).tolist()]:
+        years.append(row)
+    book.save("s.txt")
+    with pytest.raises(InputError, match=r"table: to one of 2 \(dated\), 3 \(years\)"):
+        read(None)
+    assert_same(read(None, table=3)[0], MONTHLY)
+    assert offers(None) == [{"table": 2}, {"table": 3}]
+
+    Path("s.txt").write_bytes(Path("s.txt").read_bytes()[:2000])
+    with pytest.raises(InputError, match="not a workbook that can be read"):
+        read(None)
+
+
+def test_real_tables(real_data):
+    path = real_data / "series/india-subdivisions-rain.csv"
+    kerala = read_series(Target(name="k", series=path, where={"SUBDIVISION": "Kerala"}))
+    np.testing.assert_allclose(kerala, pd.read_csv(path).query("SUBDIVISION == 'Kerala'").iloc[:, 2:14].stack())
+
+    path = real_data / "colombia/rain.csv"
+    gauge = pd.read_csv(path, sep=";", encoding="latin-1", usecols=["11020010"])["11020010"].dropna()
+    series = read_series(Target(name="g", series=path, column="11020010"))
+    np.testing.assert_array_equal(series.index, 12 * 1970 + gauge.index)
+    np.testing.assert_allclose(series, gauge)
+    assert {"column": "11020010"} in series_contents(Target(name="g", series=path)).series
+
+    nino = read_series(Target(name="n", series=real_data / "series/nino34.long.anom.csv"))
+    assert (nino.index[0], nino.iloc[0], nino.min() > -4) == (12 * 1870, -1, True)

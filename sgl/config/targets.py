@@ -64,7 +64,7 @@ class Target(Section):
     missing: MissingValues | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    first_year: int | None = None
+    first_year: Annotated[int, Field(ge=0, le=9999)] | None = None
     water_year: Literal["start", "end", "calendar"] | None = None
     flagged: Literal["keep", "drop"] | None = None
     aggregate: Literal["mean", "sum"] | None = None

@@ -169,7 +169,7 @@ KINDS = {
         "",
         "C",
     ),
-    "POWER daily": (long("{d.year},{d.dayofyear},{v}", POWER + "YEAR,DOY,T2M\n", DAILY), {}, DAILY_MEANS, "", "C"),
+    "POWER daily": (long("{d.year},{d.day_of_year},{v}", POWER + "YEAR,DOY,T2M\n", DAILY), {}, DAILY_MEANS, "", "C"),
     "POWER hourly": (
         long("{d:%Y,%m,%d},0,{v}\n{d:%Y,%m,%d},12,{v}", "YEAR,MO,DY,HR,T\n", DAILY),
         {},

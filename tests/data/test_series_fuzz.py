@@ -51,7 +51,7 @@ PIECES = [
 ]
 KEYS = [
     *[{"column": "2"}, {"column": "0"}, {"column": ""}, {"table": 2}, {"where": {"1": "1988"}}, {"where": {}}],
-    *[{"decimal": ","}, {"date_order": "ymd"}, {"first_year": 1950}, {"first_year": 10**30}, {"missing": []}],
+    *[{"decimal": ","}, {"date_order": "ymd"}, {"first_year": 1950}, {"first_year": 9999}, {"missing": []}],
     *[{"stamps": "end"}, {"aggregate": "sum"}, {"flagged": "drop"}, {"water_year": "start"}],
 ]
 

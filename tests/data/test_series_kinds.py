@@ -43,7 +43,7 @@ def advice(text, **keys):
     """Each key and value that the refusal spells out."""
     with pytest.raises(InputError) as refusal:
         read(text, **keys)
-    spelt = re.findall(r"(?<= )\w+: (?:\{.*?\}|\[.*?\]|-\d+|'.')", str(refusal.value))
+    spelt = re.findall(r"(?<= )\w+: (?:\{.*?\}|\[.*?\]|-?\d+|'.')", str(refusal.value))
     return [yaml.safe_load(line) for line in spelt]
 
 
@@ -155,6 +155,24 @@ def test_marked_values_are_used_unless_dropped(mark):
     text = PLAIN.replace("\n1987-02", f"{mark}\n1987-02")
     assert_same(read(text)[0], MONTHLY)
     assert_same(read(text, flagged="drop")[0], MONTHLY[1:])
+
+
+@pytest.mark.parametrize("kind", ["POWER daily", "POWER monthly", "stations"])
+@pytest.mark.parametrize("lines_from_end", [3, 6])
+def test_a_blank_line_starts_no_table(kind, lines_from_end):
+    text, keys, expected, *_ = KINDS[kind]
+    lines = text.splitlines()
+    lines.insert(-lines_from_end, "")
+    assert_same(read("\n".join(lines), **keys)[0], expected)
+
+
+def test_days_under_any_name():
+    assert_same(read(long("{d.year},{d.month},{d.day},{v}", "Y,M,D,T\n", DAILY))[0], DAILY_MEANS)
+
+
+def test_no_one_is_advised_to_pick_a_dekad():
+    with pytest.raises(InputError, match="repeats dates"):
+        read(long("{d:%Y,%m},1,{v}\n{d:%Y,%m},2,{v}\n{d:%Y,%m},3,{v}", "year,month,dekad,r\n"), column="r")
 
 
 def test_sums_need_every_day():

@@ -109,7 +109,11 @@ def _joined(runs: list[_Run], anchor: Anchor, where: str) -> list[_Run]:
     for run in runs:
         dates = {tuple(map(row.cell, date_columns)) for row in run.rows}
         starts_again = len(dates & seen) > min(len(dates), len(seen)) / 2
-        if not blocks or _starts_table(run, blocks[-1], starts_again, anchor, where):
+        # Where dates repeat anyway, as with stacked stations, a repeat after a blank line shows nothing.
+        repeats_anyway = len(dates) < len(run.rows) or (bool(blocks) and len(seen) < len(blocks[-1].rows))
+        if run.before and dates == seen and len(dates) >= LEAST_DATA_ROWS:
+            repeats_anyway = False  # the whole period over again, under a title
+        if not blocks or _starts_table(run, blocks[-1], starts_again, repeats_anyway, anchor, where):
             blocks.append(_Run(run.before, []))
             seen = set()
         blocks[-1].rows.extend(run.rows)
@@ -117,12 +121,12 @@ def _joined(runs: list[_Run], anchor: Anchor, where: str) -> list[_Run]:
     return blocks
 
 
-def _starts_table(run: _Run, block: _Run, starts_again: bool, anchor: Anchor, where: str) -> bool:
+def _starts_table(run: _Run, block: _Run, starts_again: bool, repeats_anyway: bool, anchor: Anchor, where: str) -> bool:
     known = [row.cells for row in block.before]
     new_rows = [row for row in run.before if not row.is_comment and row.cells not in known]
     if not new_rows:
         # Blank lines alone may be double spacing.
-        return starts_again and (bool(run.before) or len(run.rows) >= LEAST_DATA_ROWS)
+        return starts_again and not repeats_anyway and (bool(run.before) or len(run.rows) >= LEAST_DATA_ROWS)
 
     _refuse_mistyped(new_rows, block.rows[0], anchor, where)
     has_header = any(plain(row.cell(anchor.column)) in ANCHOR_NAMES for row in run.before)

@@ -14,7 +14,7 @@ from sgl.data.series.samples import Samples
 from sgl.data.series.stacks import find_column, refuse_stacked
 from sgl.data.series.table import Table
 from sgl.data.series.units import column_units
-from sgl.data.series.values import is_blank, is_value
+from sgl.data.series.values import TRACES, is_blank, is_value
 from sgl.errors import InputError
 from sgl.guesses import guess
 
@@ -27,7 +27,7 @@ _NOTE_ON_NAME = re.compile(r"\s*(?:[(\[]|missing value).*")  # rain (mm)
 def named_column(table: Table, names: set[str]) -> int | None:
     """The first column that has one of these names, and is not empty."""
     for column, name in enumerate(table.header):
-        if plain(name) in names and any(table.column(column)):
+        if plain(name) in names and column != table.anchor and any(table.column(column)):
             return column
     return None
 
@@ -164,7 +164,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
     """Whether a column is mostly numbers, and neither a part of the date nor the rows' index."""
     if plain(table.name(column)) in MONTH_NAMES | DAY_NAMES | YEAR_NAMES:
         return False
-    filled = [cell for cell in table.column(column) if cell and not is_blank(cell)]
+    filled = [cell for cell in table.column(column) if cell and not is_blank(cell) and cell.casefold() not in TRACES]
     if column < table.anchor and _counts_rows(filled):
         return False
     sample = filled[:: max(len(filled) // SAMPLED_CELLS, 1)]

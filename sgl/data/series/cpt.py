@@ -39,7 +39,7 @@ class Block(NamedTuple):
 def row_tag(source: Source) -> str | None:
     """What the rows of the first block stand for: T for times, or Y for latitudes. None if this is no CPT file."""
     for line in source.lines[:LINES_SEARCHED]:
-        tags = _tags(line)
+        tags = _tags(line.replace('"', ""))
         if "row" in tags or "nrow" in tags:
             return tags.get("row", "Y" if "t" in tags else "T").upper()
     return None
@@ -50,7 +50,8 @@ def pick_blocks(source: Source, options: Target) -> list[Block]:
     tables: dict[str, list[Block]] = {}
     tags: dict[str, str] = {}
     rows: list[Row] = []
-    for number, line in enumerate(source.lines, 1):
+    for number, written in enumerate(source.lines, 1):
+        line = written.replace('"', "")  # a spreadsheet quotes the tags for their commas
         if found := _tags(line):
             tags = {**tags, **found}
             rows = []

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from sgl.data.series.dates import MONTH_INITIALS, middle_month, named_month, plain
 from sgl.data.series.table import Table
+from sgl.data.series.water_years import partner_year
 
 ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 # With fewer, the names of stations might begin like those of months by chance.
@@ -25,7 +26,9 @@ def named_months(table: Table) -> dict[int, int]:
     if by_initials := _by_initials(names):
         return by_initials
     found = _columns(names, named_month)
-    return _completed(found, names, table.anchor) if len(found) >= LEAST_NAMED_MONTHS else {}
+    if len(found) < LEAST_NAMED_MONTHS:
+        return {}
+    return found if partner_year(table) else _completed(found, names, table.anchor)
 
 
 def named_seasons(table: Table) -> dict[int, int]:
@@ -41,6 +44,8 @@ def _names(table: Table) -> list[str]:
     for row in table.header_rows:
         months = _columns(row.cells, named_month) or _columns(row.cells, middle_month)
         if len(months) == 12 and table.anchor + 12 < table.width:
+            if table.separator != " " and min(months) > table.anchor:
+                return row.cells
             return [""] * (table.anchor + 1) + row.cells[min(months) :]
     return table.header
 

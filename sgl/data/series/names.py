@@ -10,7 +10,7 @@ MONTH_NAMES = {"month", "mon", "mo", "mm", "mois", "monat", "mes", "mese", "mont
 DAY_NAMES = {"day", "dy", "dd", "jour", "tag", "dia", "giorno", "day_nu"}
 DAY_OF_YEAR_NAMES = {"doy", "yday", "jday", "dayofyear", "day of year", "day_of_year", "julian day"}
 HOUR_NAMES = {"hour", "hr", "hh", "heure", "stunde", "hora"}
-DATE_NAMES = {"date", "time", "datetime", "month", "yyyymmdd", "datum", "fecha", "data"}
+DATE_NAMES = {"date", "time", "datetime", "month", "yyyymmdd", "datum", "fecha"}
 ANCHOR_NAMES = YEAR_NAMES | WATER_YEAR_NAMES | DATE_NAMES
 PLACE_NAMES = {"lat", "latitude", "lon", "long", "longitude", "elev", "elevation"}
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from sgl.config.targets import Target
 from sgl.data.series.choices import ChoiceError, listed, matching, where_advice
 from sgl.data.series.dates import plain
-from sgl.data.series.names import names_a_series, names_a_station
+from sgl.data.series.names import PLACE_NAMES, names_a_series, names_a_station
 from sgl.data.series.table import Table
 from sgl.data.series.values import is_blank, is_value
 from sgl.errors import InputError
@@ -58,7 +58,10 @@ def refuse_stacked(
     repeats_are_many = len(dates) - len(counts) >= LEAST_SHARE_REPEATED * len(dates)
     for column in sorted(others, key=lambda column: not names_a_series(table.name(column))):
         cells = table.column(column)
-        is_label = names_a_series(table.name(column)) or (repeats_are_many and _labels(cells, max(counts.values())))
+        # After the date, numbers that come in turn are more likely hours or dekads, and one of those is no series.
+        may_alternate = column < min(date_columns) or plain(table.name(column)) in PLACE_NAMES
+        most_in_turn = max(counts.values()) if may_alternate else 0
+        is_label = names_a_series(table.name(column)) or (repeats_are_many and _labels(cells, most_in_turn))
         if is_label and len(set(zip(dates, cells, strict=True))) > len(counts):
             labels = list(table.groups(column))
             offers = [{**(options.where or {}), table.label(column): label} for label in labels]
@@ -68,7 +71,7 @@ def refuse_stacked(
             )
 
 
-def _labels(cells: list[str], most_per_date: int) -> bool:
+def _labels(cells: list[str], most_in_turn: int) -> bool:
     """Whether cells look like the names of series: words, or numbers that come in blocks or in turn."""
     distinct = set(cells)
     if len(distinct) > len(cells) / LEAST_ROWS_PER_SERIES or "" in distinct:
@@ -76,7 +79,7 @@ def _labels(cells: list[str], most_per_date: int) -> bool:
     if not any(is_value(cell) or is_blank(cell) for cell in distinct):
         return True
     blocks = sum(1 for _ in groupby(cells))
-    return blocks == len(distinct) or len(distinct) <= most_per_date
+    return blocks == len(distinct) or len(distinct) <= most_in_turn
 
 
 def _note_joined_stations(table: Table, columns: list[int], where: str) -> None:

@@ -16,16 +16,14 @@ from sgl.data.series.columns import (
     read_part,
     small_number_columns,
 )
-from sgl.data.series.dates import (
-    plain,
-)
-from sgl.data.series.names import DAY_NAMES
+from sgl.data.series.names import DAY_NAMES, names_a_series
 from sgl.data.series.samples import Samples
 from sgl.data.series.source import Source
 from sgl.data.series.table import Table
 from sgl.data.series.water_years import calendar_years
 
 DESCRIPTION = "a row for each sample, with the year and the month in columns of their own"
+SHORTEST_MONTH = 28
 
 
 def recognises(source: Source) -> bool:
@@ -56,14 +54,19 @@ def read(source: Source, options: Target) -> Samples:
 
 
 def _unnamed_day_column(table: Table, month_column: int) -> int | None:
-    """With no header to go by, months that keep repeating mean daily data, with the day nearest to the month."""
-    if plain(table.name(month_column)):
-        return None
+    """With no name to go by, months that keep repeating mean daily data, with the day nearest to the month."""
     candidates = small_number_columns(table)
-    months = candidates.pop(month_column)
+    months = candidates.pop(month_column, None)
+    if months is None:
+        return None
     distinct_months = set(zip(table.numbers, months, strict=True))
     if len(distinct_months) >= len(table.body) / 2:
         return None
-    # Stations numbered 1, 2 and 3 are not days, which run on past the twelfth.
-    days = [column for column, numbers in candidates.items() if max(numbers) > 12]
+    # Stations numbered 1, 2 and 3 are not days, which run on past the twelfth. Named columns must show more.
+    least_last_day = SHORTEST_MONTH if table.name(month_column) else 13
+    days = [
+        column
+        for column, numbers in candidates.items()
+        if max(numbers) >= least_last_day and not names_a_series(table.name(column))
+    ]
     return min(days, key=lambda column: abs(column - month_column), default=None)

@@ -12,12 +12,14 @@ import numpy as np
 
 from sgl.config.targets import Target
 from sgl.data.series.anchors import YEARLY
+from sgl.data.series.choices import listed
 from sgl.data.series.columns import (
     find_month_column,
     named_column,
     read_part,
 )
 from sgl.data.series.dates import (
+    named_month,
     plain,
 )
 from sgl.data.series.missing import code_in_footer, stated_codes
@@ -67,7 +69,7 @@ def read(source: Source, options: Target) -> Samples:
     if np.count_nonzero(np.diff(months) < 0) == 1 and months[-1] < months[0]:
         shifts = year_shifts(table, months, months[0], options, source.path)
         keys += ("water_year",)
-    elif is_named_water_year(table):
+    elif is_named_water_year(table) or (partner_year(table) and (np.diff(months) < 0).any()):
         raise InputError(f"{source.path}: its header does not show when a water year starts. Name its months in order.")
 
     days = np.ones(len(table.body), dtype=int) if day_column is None else read_part(table, day_column, source.path)
@@ -102,6 +104,9 @@ def _month_columns(table: Table, where: str) -> dict[int, int]:
     if months := named_months(table):
         if len(set(months.values())) < len(months) or max(months.values()) > 12:
             raise InputError(f"{where} does not have one column for each month. Keep those of one series.")
+        unknown = [name for column in months if len(name := table.name(column)) > 2 and not named_month(name)]
+        if 0 < len(unknown) < len(months) / 2 and len(table.header) == table.width:
+            guess(f"{where}: {listed(unknown)} are taken as months by their places. If they are not, remove them.")
         return months
     if seasons := named_seasons(table):
         guess(f"{where}: a season stands for its middle month, so DJF is January.")
@@ -109,7 +114,7 @@ def _month_columns(table: Table, where: str) -> dict[int, int]:
 
     columns = _beside_year(table)
     names = [table.name(column) for column in columns[:12]]
-    has_positions = any(plain(row.cells[0]) in PLACE_NAMES for row in table.above)
+    has_positions = any(plain(row.cells[0]) in PLACE_NAMES and len(row.cells) > 12 for row in table.above)
     if has_positions or all(_STATION.fullmatch(plain(name)) for name in names):
         raise InputError(f"{where} has one value a year for each station. Give series: monthly or daily values.")
     if len(columns) > (12 if columns.start == 0 else MOST_UNNAMED_COLUMNS):

@@ -122,6 +122,7 @@ def days_after(origins: np.ndarray, days: np.ndarray) -> np.ndarray:
     return np.stack([years + 1970, month_of_year + 1, (dates - months).astype(int) + 1], axis=1)
 
 
+@lru_cache(maxsize=REMEMBERED_CELLS)
 def clock_time(cell: str) -> float | None:
     """The share of the day gone by the time at the end of `cell`."""
     if compact := _COMPACT_HOUR.fullmatch(cell):
@@ -137,6 +138,7 @@ def clock_time(cell: str) -> float | None:
     return (hour + int(clock["minute"]) / 60) / 24
 
 
+@lru_cache(maxsize=REMEMBERED_CELLS)
 def split_date(cell: str) -> list[str] | None:
     """The two or three parts of a date in the order written, or None if `cell` does not look like one."""
     if colons := _COLON_DATE.fullmatch(cell):

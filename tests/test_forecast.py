@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.signal import lfilter
 from sklearn.linear_model import ElasticNet, Lasso, LinearRegression, Ridge
 
-from sgl import sgl_path
+from sgl import InputError, sgl_path
 from sgl.analysis.about import About
 from sgl.analysis.columns import Columns
 from sgl.config.model import Fit, Forecast, Stability
@@ -385,3 +385,23 @@ def test_the_outlook_is_issued_when_the_target_ends():
     values, predictors = world(0)
     values[-5:] = np.nan
     assert outlook_table(forecasts(values, predictors)).issued.tolist() == ["2009-07"]
+
+
+def test_a_time_of_year_with_no_climatology_gets_no_forecast():
+    values, predictors = world(0)
+    values[(MONTHS % 12 < 3) | (MONTHS % 12 > 9)] = np.nan
+    values[[12 * 30 + 1, 12 * 31 + 1]] = 20  # two Februaries, both after the first training window
+    casts = forecasts(values, predictors)
+    outlook = outlook_table(casts).iloc[0]
+    assert outlook[["forecast", "low", "high", "p_below", "p_normal", "p_above", "lower_tercile"]].isna().all()
+    assert (outlook.valid, outlook.verdict[:10]) == ("2009-12", "No outlook")
+    assert set(hindcast_table(casts).valid.str[5:].astype(int)) == set(range(4, 11))
+    assert outlook_table(forecasts(values, predictors, lead=6)).forecast.item() == pytest.approx(20, abs=4)
+
+
+def test_a_long_lead_on_a_short_record_is_a_result_or_one_line():
+    values, predictors = world(0)
+    values[240:] = np.nan
+    assert skill_table(forecasts(values, predictors, lead=36)).msess.notna().all()
+    with pytest.raises(InputError, match="too short for lead 60"):
+        forecasts(values, predictors, lead=60)

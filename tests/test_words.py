@@ -22,6 +22,12 @@ def test_the_analysis_in_words():
         assert words in FINDINGS.in_words
 
 
+def test_no_outlook_gives_its_reason_and_no_number():
+    row = OUTLOOK | {"forecast": "", "low": "", "high": "", "verdict": "No outlook: why."}
+    lines = Findings(Path(), SUMMARY, [], [row], {}, []).outlook_in_words()
+    assert lines == ["2020-07 to 2020-09 (lead 2, issued 2020-05): No outlook: why."]
+
+
 def test_the_outlook_in_words():
     assert FINDINGS.outlook_in_words() == [
         "2020-07 to 2020-09 (lead 2, issued 2020-05): 1009.1 hPa, 80% interval 1008.2 to 1010.0; "

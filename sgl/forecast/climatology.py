@@ -10,6 +10,7 @@ from sgl.forecast.schedule import Schedule
 RECENT_MONTHS = 120
 # In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.
 LARGEST_ANOMALY = 5.0
+FEWEST_YEARS = 3  # of a calendar month, for it to have a normal and a spread
 
 
 def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
@@ -25,7 +26,10 @@ def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Climatology:
-    """For a forecast issued after each month: its expected value, the outcome's spread, and the latest anomaly."""
+    """For a forecast issued after each month: its expected value, the outcome's spread, and the latest anomaly.
+
+    The first two are NaN for a time of year that the training years have too few values of.
+    """
 
     expected: np.ndarray
     spread: np.ndarray
@@ -40,23 +44,23 @@ class Climatology:
         training = schedule.training(values[: origin + 1])
 
         cycle = Seasons.fit(outcomes[training], months[training])
-        normal = cycle.mean[calendar_month]
+        count = np.bincount(calendar_month[training], minlength=12)
+        normal = np.where(count > 0, cycle.mean, np.nan)[calendar_month]
         anomalies = outcomes - normal
         level = _recent_level(anomalies, schedule)
         expected = normal + _shrunk_slope(level[training], anomalies[training]) * level
 
         squared_errors = (outcomes - expected)[training] ** 2
         total = np.bincount(calendar_month[training], squared_errors, minlength=12)
-        count = np.bincount(calendar_month[training], minlength=12)
         spread = np.sqrt(total / np.maximum(count, 1))[calendar_month]
 
         # A season that has never varied, such as a desert's dry one, takes no part in the trend either.
         varies = cycle.spread[calendar_month] > 0
-        return cls(
-            expected=np.where(varies, expected, normal),
-            spread=np.where(varies, spread, 0.0),
-            latest=_latest_anomalies(values, months, origin),
-        )
+        expected = np.where(varies, expected, normal)
+        spread = np.where(varies, spread, 0.0)
+        is_unknown = count[calendar_month] < FEWEST_YEARS
+        expected[is_unknown] = spread[is_unknown] = np.nan
+        return cls(expected, spread, _latest_anomalies(values, months, origin))
 
 
 def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:

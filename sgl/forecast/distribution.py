@@ -35,12 +35,13 @@ class ClimateDistribution:
         scale = self._widening * max(tuned.error, 1e-12)
         centre = self.normal + self.spread * tuned.forecasts
         half_width = self.spread * scale * stdtrit(self._freedom, INTERVAL_TOP)
-        below = stdtr(self._freedom, (-self._tercile - tuned.forecasts) / scale)
-        above = stdtr(self._freedom, (-self._tercile + tuned.forecasts) / scale)
+        shift = np.where(np.isnan(self.normal), np.nan, tuned.forecasts)  # no climatology, no terciles
+        below = stdtr(self._freedom, (-self._tercile - shift) / scale)
+        above = stdtr(self._freedom, (-self._tercile + shift) / scale)
 
         # Where the season has never varied, no model has anything to say.
-        below = np.where(self.spread > 0, below, 1 / 3)
-        above = np.where(self.spread > 0, above, 1 / 3)
+        below = np.where(self.spread == 0, 1 / 3, below)
+        above = np.where(self.spread == 0, 1 / 3, above)
         return {
             "forecast": centre,
             "low": centre - half_width,

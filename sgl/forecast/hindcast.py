@@ -9,7 +9,8 @@ import xarray as xr
 
 from sgl.analysis.maps import coefficient_maps
 from sgl.config.model import Fit
-from sgl.forecast.cases import Cases, build_cases
+from sgl.errors import InputError
+from sgl.forecast.cases import FEWEST_CASES, Cases, build_cases
 from sgl.forecast.distribution import ClimateDistribution
 from sgl.forecast.models import MODELS
 from sgl.forecast.models.sparse import Choice, SparseModel
@@ -49,7 +50,12 @@ def forecast_lead(
     casts = xr.concat([block.forecasts for block in blocks], "issued")
     outcomes = xr.DataArray(schedule.outcomes(values), {"issued": first_days(schedule.months)})
     casts["observed"] = outcomes.sel(issued=casts["issued"])
-    casts = casts.dropna("issued", subset=["observed"])
+    casts = casts.dropna("issued", subset=["observed", "lower_tercile"])
+    if casts.sizes["issued"] < FEWEST_CASES:
+        raise InputError(
+            f"Only {casts.sizes['issued']} hindcasts at lead {schedule.lead} can be verified. "
+            "Use a record with fewer gaps in its later half, or a shorter lead."
+        )
 
     latest = build_cases(values, predictors, schedule, schedule.last_issue(values))
     final = _issue(latest, fit)

@@ -1,6 +1,5 @@
 """Which months are forecast, trained on and held out. All positions are indices into the record's months."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from sgl.errors import InputError
 # Half of these years train the first model, and the other half verify it.
 FEWEST_YEARS = 12
 FEWEST_YEARS_OF_ONE_SEASON = 24
+LEAST_FITTED_SHARE = 0.2  # of the training cases, for a fold to say anything about a model fitted to all
 
 
 def refuse_short_record(name: str, n_months: int, settings: Forecast) -> None:
@@ -58,6 +58,8 @@ class Schedule:
         middle = (known[0] + known[-1] + 1) // 2
         can_be_verified = self.issues + self.horizon <= known[-1]
         issues = self.issues[(self.issues >= middle) & can_be_verified]
+        if not len(issues):
+            raise InputError(self._too_short)
         block_of_issue = (issues - issues[0]) // (12 * self.settings.refit_years)
         return [issues[block_of_issue == block] for block in np.unique(block_of_issue)]
 
@@ -71,10 +73,19 @@ class Schedule:
         issues = self.issues[self.issues < len(values)]
         return issues[np.isfinite(self.outcomes(values)[issues])]
 
-    def folds(self, training: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def folds(self, training: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Positions within `training` to fit on and to hold out. The gap keeps any target month out of both."""
-        n_folds = min(self.settings.folds, len(training))
-        for held in np.array_split(np.arange(len(training)), n_folds):
+        folds = []
+        for held in np.array_split(np.arange(len(training)), min(self.settings.folds, len(training))):
             well_before = training < training[held[0]] - self.horizon
             well_after = training > training[held[-1]] + self.horizon
-            yield np.flatnonzero(well_before | well_after), held
+            fitted = np.flatnonzero(well_before | well_after)
+            if len(fitted) >= LEAST_FITTED_SHARE * len(training):  # at a long lead the gaps can swallow the rest
+                folds.append((fitted, held))
+        if len(folds) < 2:
+            raise InputError(self._too_short)
+        return folds
+
+    @property
+    def _too_short(self) -> str:
+        return f"The target's record is too short for lead {self.lead}. Use a shorter lead, or a longer record."

@@ -11,6 +11,7 @@ from sgl.forecast.skill import OURS, REFERENCE, SCORES, score, verdict
 from sgl.months import first_days, months_of
 
 IN_THE_TARGETS_UNITS = ("forecast", "observed", "low", "high", "lower_tercile", "upper_tercile", "rmse")
+NO_CLIMATOLOGY = "No outlook: the record has too few values at this time of year to know what is normal."
 
 
 def verify(leads: Sequence[xr.Dataset], settings: Forecast, about: About) -> xr.Dataset:
@@ -51,6 +52,8 @@ def _scored(casts: xr.Dataset, settings: Forecast) -> xr.Dataset:
         casts[name] = "model", [of_model[name] for of_model in scores.values()]
 
     in_words = verdict(scores[OURS])
+    if casts["outlook_forecast"].isnull():
+        in_words = NO_CLIMATOLOGY
     if uncertified := int(casts["uncertified"]):
         in_words += f" {uncertified} candidates missed fit.tol and were left out."
     return casts.assign(verdict=in_words)

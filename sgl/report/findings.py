@@ -66,6 +66,9 @@ class Findings:
 
 def _describe_outlook(row: dict[str, str], units: str | None) -> str:
     season = row["valid"] if row["valid"] == row["valid_end"] else f"{row['valid']} to {row['valid_end']}"
+    heading = f"{season} (lead {row['lead']}, issued {row['issued']})"
+    if not row["forecast"]:
+        return f"{heading}: {row['verdict']}"
     low = float(row["low"])
     high = float(row["high"])
     decimals = _decimals_for(high - low)
@@ -74,7 +77,7 @@ def _describe_outlook(row: dict[str, str], units: str | None) -> str:
         value += f" {units}"
     chances = ", ".join(f"{float(row[key]):.0%}" for key in ("p_below", "p_normal", "p_above"))
     return (
-        f"{season} (lead {row['lead']}, issued {row['issued']}): {value}, 80% interval {low:.{decimals}f} to "
+        f"{heading}: {value}, 80% interval {low:.{decimals}f} to "
         f"{high:.{decimals}f}; below, near, above normal {chances}. {row['verdict']}"
     )
 

@@ -79,10 +79,19 @@ def read_json(path: str | Path) -> Any:
 
 
 def matching(pattern: str) -> list[str]:
-    """The file of that very name, or else those that match it as a glob."""
-    if Path(pattern).exists():
+    """The file of that very name, or else those that match it as a glob.
+
+    Brackets are part of a name, as in data[old]/*.nc, wherever that finds something. Otherwise they are a glob's.
+    """
+    path = Path(pattern)
+    if path.exists():
         return [pattern]
-    return sorted(glob(pattern, recursive=True))  # noqa: PTH207 (absolute)
+    folder = next(parent for parent in path.parents if parent.exists())
+    rest = str(path.relative_to(folder))
+    for candidate in (rest.replace("[", "[[]"), rest):
+        if found := glob(candidate, root_dir=folder, recursive=True):  # noqa: PTH207 (Path.glob takes hidden files)
+            return sorted(str(folder / name) for name in found)
+    return []
 
 
 def members(path: str | Path) -> list[Path]:

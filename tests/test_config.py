@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+import sgl
 from sgl.config.loading import merge, read_yaml
 from sgl.data.sources import ARCHIVES
 from sgl.data.sources.archive import Archive
@@ -184,3 +185,11 @@ def test_forecasts_need_room_for_each_month_of_history():
     Plan(load(TARGET, data=SIMULATED, forecast={"history": 3}, memory_gb=7.1 * design_gb))
     with pytest.raises(InputError, match="Set data.resolution: 20"):
         Plan(load(TARGET, data=SIMULATED, forecast={"history": 3}, memory_gb=6.9 * design_gb))
+
+
+def test_a_target_in_a_predictors_file_is_read_with_that_predictors_keys():
+    planet = sgl.simulated_planet(start=2001, end=2004, resolution=60)
+    planet["air"].where(planet.lat < 50, -999).to_netcdf("a.nc")
+    data = {"source": "files", "variables": [{"name": "air", "path": "a.nc", "missing": -999}]}
+    plan = Plan(load("targets: [{name: t, variable: air, path: ./a.nc, lat: 0, lon: 0}]", data=data))
+    assert (plan.predictor_holding("t"), plan.targets["t"].missing) == (["air"], [-999])

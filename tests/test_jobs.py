@@ -11,7 +11,7 @@ import pytest
 from sgl.experiments.dual_balls import dual_ball
 from sgl.experiments.screening import active_shares, time_path
 from sgl.experiments.simulation import paper_simulation
-from sgl.files import replacing
+from sgl.files import matching, replacing
 from sgl.run import code_digest
 from sgl.run.folders import folder_names
 from sgl.run.outdated import PlannedJob, outdated_by, set_aside
@@ -43,6 +43,16 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_no_other():
         scratch.write_text("half")
         raise OSError("full")
     assert {file.name: file.read_text() for file in Path().iterdir()} == {"a.txt": "old"}
+
+
+def test_brackets_are_part_of_a_name_first_and_a_glob_second():
+    for name in ("a[old]/1.nc", "a[old]/2.nc", "ao/1.nc", "b/x[old]1.nc", "b/xo1.nc"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).touch()
+    assert matching("a[old]/*.nc") == matching("a[old]/[12].nc") == ["a[old]/1.nc", "a[old]/2.nc"]
+    assert matching("b/x[old]*.nc") == ["b/x[old]1.nc"]
+    assert matching(f"{Path.cwd()}/a[no]/1.nc") == [f"{Path.cwd()}/ao/1.nc"]
+    assert matching("c/*.nc") == []
 
 
 def test_tables_hold_no_formulas():

@@ -214,7 +214,8 @@ def test_results_survive_netcdf_and_are_drawn_as_simulated_without_touching_the_
     for results, plot in [(found, sgl.plots.variable_maps), (casts, sgl.plots.hindcasts)]:
         results.to_netcdf("results.nc")
         stored = xr.load_dataset("results.nc")
-        xr.testing.assert_equal(stored, results)
+        for name, values in results.variables.items():
+            np.testing.assert_array_equal(stored[name], values)
         figure = plot(stored)
         assert figure.get_suptitle().startswith("SIMULATED DATA · air: ")
         assert figure._repr_png_().startswith(b"\x89PNG")

@@ -29,8 +29,8 @@ onstart:
 
 
 onsuccess:
-    logger.info(closing_words(stored_findings(plan, check_files=False)))
+    logger.info(printable(closing_words(stored_findings(plan, check_files=False))))
 
 
 onerror:
-    logger.error(job_errors([LOGS, DOWNLOAD_LOGS], since=STARTED))
+    logger.error(printable(job_errors([LOGS, DOWNLOAD_LOGS], since=STARTED)))

@@ -1,6 +1,5 @@
 """The same-month regression: fit on the first half of the months, validate on the second, refit on all."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,17 +12,15 @@ from sgl.config.model import Fit
 from sgl.errors import InputError
 from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import build_problem
-from sgl.solver.path import SGLPath, lambda_ratios, sgl_path
+from sgl.solver.path import SGLPath, lambda_ratios, quiet_sgl_path
 
 PathScores = dict[str, np.ndarray]
 """For each λ of one path: `lambda`, the validation `mse`, the `gap` over ‖y‖², `converged` and `n_nonzero`."""
 
 
 def quiet_path(X: Any, y: np.ndarray, groups: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
-    """`sgl_path` without its warning, for callers that read `converged` and report it with their results."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".* fits missed tol")
-        return sgl_path(X, y, groups, tau, tol=settings.tol, max_iter=settings.max_iter, **penalties)
+    """Within the limits of `settings`, and with no warning: the callers report `converged` with their results."""
+    return quiet_sgl_path(X, y, groups, tau, tol=settings.tol, max_iter=settings.max_iter, **penalties)
 
 
 @dataclass(frozen=True)

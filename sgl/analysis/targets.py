@@ -11,10 +11,10 @@ from sgl.analysis.anomalies import Seasons
 from sgl.analysis.cells import allowed_cells, covering_cells, target_cells
 from sgl.analysis.series import TargetSeries
 from sgl.config.targets import Target
+from sgl.data.any_series import read_any_series
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
 from sgl.data.record import Record
-from sgl.data.series.reader import read_series
 from sgl.data.survey import FEWEST_MONTHS, Layout
 from sgl.errors import InputError
 from sgl.months import list_months, month_label, months_of
@@ -114,9 +114,10 @@ def sample_record(target: Target, record: Record, months: np.ndarray) -> Sample:
 
 def sample_series(target: Target, months: np.ndarray) -> Sample:
     """From a series file."""
-    values = read_series(target).reindex(months).to_numpy()
+    series = read_any_series(target)
+    values = series.reindex(months).to_numpy()
     refuse_unpredictable(values, months, f"Target {target.name}: {target.series}")
-    return Sample(values, named_site(target), {})
+    return Sample(values, named_site(target), series.attrs)
 
 
 def refuse_unpredictable(values: np.ndarray, months: np.ndarray, where: str) -> None:

@@ -40,7 +40,7 @@ class Data(Section):
     end: LastMonth | None = None
     resolution: Annotated[float, Field(gt=0, le=60)] | None = None
     mirrors: Annotated[list[str], OneOrMany] = []
-    timeout: Annotated[float, Field(gt=0)] = 6.0
+    timeout: Annotated[float, Field(gt=0)] = 180.0
     seed: Annotated[int, Field(ge=0)] = 0
 
     @model_validator(mode="after")

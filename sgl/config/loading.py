@@ -1,6 +1,6 @@
 """From YAML files and keyword arguments to typed sections, or to one line per mistake."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -51,6 +51,20 @@ def read_yaml(path: str | Path, guess_types: bool = False) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path} holds no config keys. It needs at least targets.")
     return content
+
+
+def read_assignments(assignments: Sequence[str]) -> dict[str, Any]:
+    """Keys from a command line, as KEY=VALUE. A value in brackets or braces is YAML, and any other is text."""
+    keys = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"{assignment!r} is not KEY=VALUE. Give one file, and put a glob in quotes.")
+        try:
+            keys[key] = yaml.load(value, _TextLoader) if value.startswith(("[", "{")) else value
+        except yaml.YAMLError:
+            raise InputError(f"{assignment!r} is not valid YAML. Write it as 'where={{station: Beta}}'.") from None
+    return keys
 
 
 def merge(*layers: Mapping[str, Any]) -> dict[str, Any]:

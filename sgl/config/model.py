@@ -1,4 +1,4 @@
-"""The whole config, and its blocks of settings. docs/config.md describes every key, and a test keeps the two in step."""
+"""The whole config. docs/config.md describes every key, and a test keeps the two in step."""
 
 from typing import Annotated, Literal, Self
 

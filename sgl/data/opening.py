@@ -107,8 +107,14 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     date_order : "dmy", "mdy" or "ymd", optional
     first_year : int, optional
         Two-digit years fall in the century that starts here.
+    water_year : "end", "start" or "calendar", optional
+        Which year names a row that runs across New Year.
+    flagged : "keep" or "drop", optional
+        What becomes of values with a flag.
+    aggregate : "mean" or "sum", optional
+        How daily values become a month's.
     stamps, valid_range : str, optional
-        For NetCDF, as in `open_field`.
+        As in `open_field`.
     units : str, optional
         A label only; nothing is converted. By default the file's own, if it has any.
 

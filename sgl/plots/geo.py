@@ -31,10 +31,12 @@ class MapPanel:
         self._draw_land()
         self._draw_ticks()
 
-    def draw_cells(self, grid: Grid, values: np.ndarray, cmap: Colormap, norm: Normalize) -> PolyCollection:
-        """`values` is on (lat, lon). Cells that are NaN are veiled, and those that are zero are left clear."""
+    def draw_cells(
+        self, grid: Grid, values: np.ndarray, cmap: Colormap, norm: Normalize, zero_is_clear: bool = True
+    ) -> PolyCollection:
+        """`values` is on (lat, lon). Cells that are NaN are veiled."""
         self._add_cells(grid, np.isnan(values), facecolors="#8a8a8a", alpha=0.3, zorder=VEIL)
-        shown = np.nan_to_num(values) != 0
+        shown = np.nan_to_num(values) != 0 if zero_is_clear else np.isfinite(values)
         return self._add_cells(grid, shown, array=values[shown], cmap=cmap, norm=norm, zorder=CELLS)
 
     def mark_target(self, about: About, size: float) -> None:

@@ -44,13 +44,18 @@ class View(NamedTuple):
         return (lon - self.middle + 180) % 360 - 180
 
 
+def domain_view(grid: Grid) -> View:
+    half_step = grid.steps[1] / 2
+    west = grid.eastward[0] - half_step
+    east = min(grid.eastward[-1] + half_step, west + 360)
+    return View(west, east, south=grid.lat_edges[0, 0], north=grid.lat_edges[-1, 1])
+
+
 def whole_view(grid: Grid, about: About) -> View:
     """The domain, with the target in sight. A global one is centred on the target and cut along a cell's edge."""
     half_step = grid.steps[1] / 2
-    south = grid.lat_edges[0, 0]
-    north = grid.lat_edges[-1, 1]
-    west = grid.eastward[0] - half_step
-    east = grid.eastward[-1] + half_step
+    domain = domain_view(grid)
+    west, east, south, north = domain
 
     is_global = east - west > 360 - half_step
     if is_global:
@@ -60,7 +65,6 @@ def whole_view(grid: Grid, about: About) -> View:
         west = western_edges[np.argmin(from_antipode)]
         east = west + 360
     elif about.lon is not None:  # a target from another file may lie outside the domain
-        domain = View(west, east, south, north)
         lon = domain.middle + domain.across(about.lon)
         west = min(west, lon - half_step)
         east = min(max(east, lon + half_step), west + 360)

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sgl.data.credentials import public_url
 from sgl.data.sources import ARCHIVES
 from sgl.report.findings import SIMULATED, Findings
 
@@ -37,7 +38,9 @@ def render_overview(run: str, findings: Sequence[Findings], figures: Sequence[st
     files = {}
     for one in findings:
         for file in one.summary["provenance"]["sources"]:
-            files[file["path"], file["sha256"]] = file
+            # An earlier release kept a mirror's password in the URL.
+            origin = public_url(file["url"]) if "url" in file else file["path"]
+            files[file["path"], file["sha256"]] = {"origin": origin, "sha256": file["sha256"]}
     used_sources = {one.config["data"]["source"] for one in findings}
 
     templates = Environment(loader=PackageLoader("sgl.report", "."), autoescape=True, undefined=StrictUndefined)

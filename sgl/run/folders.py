@@ -1,10 +1,13 @@
 """The folder that goes with a name."""
 
 import hashlib
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+
+from sgl.errors import InputError
 
 # Snakemake reads <word> in a path as one of its own variables.
 PATH_VARIABLE = re.compile(r"<([a-z][a-z0-9_]*)>")
@@ -14,6 +17,11 @@ BREAKS_ON_A_CLUSTER = re.compile(r"""[,$`"%]|^'|'$""")
 
 def folder_names(names: Sequence[str], parent: str) -> list[str]:
     """A folder in `parent` for each name, no two alike. It is the name itself wherever that can work."""
+    for name in names:
+        try:
+            os.fsencode(name)
+        except UnicodeEncodeError:
+            raise InputError(f"The name {name} cannot be written in this locale. Run with PYTHONUTF8=1.") from None
     plain = [PATH_VARIABLE.sub(r"(\1)", name) for name in names]
     users = Counter(folder.casefold() for folder in plain)
     folders = []

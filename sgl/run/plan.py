@@ -5,9 +5,11 @@ from pathlib import Path
 
 from sgl.config.data import Variable
 from sgl.config.model import Config
+from sgl.config.targets import FILE_KEYS, Target
 from sgl.data.containers import expand_path
 from sgl.data.sources import ARCHIVES, FILES, SIMULATED, download_path
 from sgl.files import fingerprint
+from sgl.guesses import collecting_guesses
 from sgl.run.folders import folder_names
 from sgl.run.limits import design_gb, designs_in_memory
 from sgl.run.preflight import preflight
@@ -30,9 +32,12 @@ class Plan:
         variable_stems = folder_names([variable.key for variable in variables], self.shared)
         self.variables = dict(zip(variable_stems, variables, strict=True))
 
+        self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
+
         self.archive = ARCHIVES.get(config.data.source)
         self.to_download = [one.name for one in variables if self.archive and not Path(str(one.path)).exists()]
-        self.design_mb = 1e3 * design_gb(preflight(config, variables))
+        with collecting_guesses():  # the jobs make them again, and keep them with the results
+            self.design_mb = 1e3 * design_gb(preflight(config, variables, list(self.targets.values())))
         self.largest_job_in_designs = designs_in_memory(config)
 
     def figures(self) -> list[str]:
@@ -87,6 +92,13 @@ class Plan:
     def fingerprints(self, paths: Sequence[str]) -> list[str]:
         """Of input files. Snakemake alone would miss one that is replaced by an older file."""
         return [fingerprint(path) for path in paths if path != self.planet and Path(path).exists()]
+
+    def _with_its_predictors_keys(self, folder: str) -> Target:
+        """A target that names a predictor's file is read as that is, unless it says otherwise."""
+        target = self.targets[folder]
+        holders = [self.variables[stem] for stem in self.predictor_holding(folder)] if target.path else []
+        keys = {key: getattr(holder, key) for holder in holders for key in FILE_KEYS if getattr(target, key) is None}
+        return target.model_copy(update=keys)
 
     def _with_its_file(self, variable: Variable) -> Variable:
         source = self.config.data.source

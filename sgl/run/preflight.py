@@ -19,11 +19,11 @@ from sgl.months import month_number
 from sgl.run.limits import refuse_large_design
 
 
-def preflight(config: Config, variables: Sequence[Variable]) -> Layout:
+def preflight(config: Config, variables: Sequence[Variable], targets: Sequence[Target]) -> Layout:
     """The layout that the run will have. Each of the `variables` has the path of its file."""
     layout = shared_layout({variable.key: _coverage(variable, config.data) for variable in variables}, config.data)
     refuse_large_design(layout, config)
-    for target in config.targets:
+    for target in targets:
         months = _months_with_values(target, layout)
         allowed_cells(target, layout.grid)
         if config.forecast:

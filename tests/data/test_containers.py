@@ -213,9 +213,9 @@ def test_a_plain_series_keeps_the_rules_of_a_field():
 
 
 def test_tables_are_no_containers():
-    Path("a.csv").write_text("date,GRIB\n2001-01,3\n")
+    Path("a.csv").write_text("date,GRIB\n2001-01,3\n2001-02,4\n2001-03,5\n")
     with zipfile.ZipFile("a.xlsx", "w") as workbook:
         workbook.writestr("xl/workbook.xml", "<workbook/>")
     assert container_contents("a.csv") is container_contents("a.xlsx") is None
-    with pytest.raises(InputError, match="stamps has no effect"):
-        sgl.open_series("a.csv", stamps="end")
+    with pytest.raises(InputError, match="valid_range has no effect"):
+        sgl.open_series("a.csv", valid_range="apply")

@@ -171,7 +171,9 @@ def test_a_zip_named_nc():
 
 
 def test_level_and_missing_settle_what_the_file_does_not():
-    xr.concat([clean() + 9, clean()], pd.Index([850, 500], name="plev")).fillna(-999).to_netcdf("a.nc")
+    xr.concat([clean().copy(data={"v": VALUES + 9}), clean()], pd.Index([850, 500], name="plev")).fillna(
+        -999
+    ).to_netcdf("a.nc")
     assert_clean(read(level=500, missing=-999))
 
 

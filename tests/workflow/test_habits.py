@@ -14,7 +14,7 @@ from tests.workflow.running import ROOT, jobs, report_page, snakemake, summary
 CONFIG = """
 data: {source: files, variables: [{name: air, path: planet.nc}]}
 targets:
-  - {name: NO, series: gauge.csv, lat: 060, lon: 010}
+  - {name: NO, series: "[old]{1}/gauge.csv", lat: 060, lon: 010, units: "</script><b>"}
   - {name: wind, variable: uwnd, path: planet.nc, lat: 0, lon: 210}
 fit: {taus: [1], n_lambdas: 5, delta: 1}
 greeting: hello
@@ -26,6 +26,7 @@ rule mine:
     output: "mine.txt"
     shell: "echo {{config[greeting]}} > {{output}}"
 """
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 INCLUDING = 'from sgl.project import WORKFLOW\nconfigfile: "my.yaml"\ninclude: WORKFLOW\n'
 AS_MODULE = """from sgl.project import WORKFLOW
 configfile: "my.yaml"
@@ -33,6 +34,8 @@ module climate:
     snakefile: WORKFLOW
     config: config
 use rule * from climate as climate_*
+onsuccess:
+    climate.onsuccess()
 """
 
 
@@ -40,7 +43,10 @@ use rule * from climate as climate_*
 def project(tmp_path):
     planet = sgl.simulated_planet(start=2001, end=2010, resolution=30)[["air", "uwnd"]]
     planet.to_netcdf("planet.nc")
-    planet["air"].sel(lat=60, lon=[0, 30]).mean("lon").to_series().to_csv("gauge.csv")
+    gauge = planet["air"].sel(lat=60, lon=[0, 30]).mean("lon").to_series()
+    gauge.iloc[7] = -999
+    Path("[old]{1}").mkdir()
+    gauge.to_csv("[old]{1}/gauge.csv")
     Path("my.yaml").write_text(CONFIG)
     return tmp_path
 
@@ -57,10 +63,15 @@ def test_a_module_runs_reports_and_gives_the_librarys_numbers(project):
     Path("Snakefile").write_text(AS_MODULE + OWN_RULE.format(outputs=wanted))
     Path("results/default/NO/forecast").mkdir(parents=True)
     Path("results/default/NO/forecast/outlook.csv").write_text("another place's")
-    assert jobs(snakemake(project, root=project))["climate_solve_path"] == 2
+    printed = snakemake(project, root=project, env=ASCII_LOCALE)
+    assert jobs(printed)["climate_solve_path"] == 2
+    assert "tau* = 1" in printed
     assert Path("mine.txt").read_text() == "hello\n"
     assert [file.parts[2] for file in Path("results").rglob("outlook.csv")] == ["_outdated"]
     assert "<h2>NO</h2>" in report_page(project, root=project)
+    assert "</script><b>" not in Path("report.html").read_text("utf-8")
+    assert sum("-999" in warning for warning in summary(project / "results/default/NO")["warnings"]) == 1
+    assert not any("-999" in warning for warning in summary(project / "results/default/wind")["warnings"])
 
     for name in ("NO", "wind"):
         stored = summary(project / "results/default" / name)
@@ -71,7 +82,7 @@ def test_a_module_runs_reports_and_gives_the_librarys_numbers(project):
     assert summary(project / "results/default/NO")["lat"] == 60
     assert [source["path"] for source in summary(project / "results/default/NO")["provenance"]["sources"]] == [
         "planet.nc",
-        "gauge.csv",
+        "[old]{1}/gauge.csv",
     ]
 
 

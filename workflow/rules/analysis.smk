@@ -24,13 +24,14 @@ rule prepare_target:
     """Take the target's series, and choose the cells that may predict it."""
     input:
         holder=lambda wildcards: expand(
-            rules.read_variable.output[0], variable=plan.predictor_holding(wildcards.target)
+            rules.read_variable.output.field, variable=plan.predictor_holding(wildcards.target)
         ),
-        files=lambda wildcards: plan.target_files(wildcards.target),
+        files=lambda wildcards: as_inputs(plan.target_files(wildcards.target)),
+        guesses=expand(rules.read_variable.output.guesses, variable=plan.variables),
         survey=rules.survey_inputs.output[0],
     output:
         series=f"{TARGET}/_work/series.npz",
-        sources=f"{TARGET}/_work/sources.json",
+        inputs=f"{TARGET}/_work/inputs.json",
     log:
         f"{TARGET_LOGS}/prepare_target.log",
     conda:
@@ -48,7 +49,7 @@ rule prepare_target:
 
 
 rule solve_path:
-    """Solve one τ's path on the first half of the months, and score it on the second."""
+    """Solve one tau's path on the first half of the months, and score it on the second."""
     input:
         design=rules.build_design.output.design,
         columns=rules.build_design.output.columns,
@@ -72,12 +73,12 @@ rule solve_path:
 
 
 rule select_model:
-    """Choose τ and λ, and refit on all months."""
+    """Choose tau and lambda, and refit on all months."""
     input:
         design=rules.build_design.output.design,
         columns=rules.build_design.output.columns,
         target=rules.prepare_target.output.series,
-        sources=rules.prepare_target.output.sources,
+        inputs=rules.prepare_target.output.inputs,
         paths=expand(rules.solve_path.output[0], tau=plan.config.fit.taus, allow_missing=True),
     output:
         summary=in_report("summary.json"),

@@ -9,9 +9,11 @@ from pathlib import Path
 from sgl.data.sources import download_path
 from sgl.errors import ERROR_MARK, InputError
 from sgl.report.page import render_overview
+from sgl.report.printable import printable
 from sgl.report.terminal import closing_words
 from sgl.run.code_digest import code_digest
 from sgl.run.configuration import Given, refuse_late_configfiles, resolve
+from sgl.run.folders import PATH_VARIABLE
 from sgl.run.job import job_errors
 from sgl.run.outdated import PlannedJob, outdated_by, set_aside
 from sgl.run.plan import Plan
@@ -31,7 +33,7 @@ def one_line_errors():
     try:
         yield
     except InputError as error:
-        sys.exit(f"{ERROR_MARK}{error}")
+        sys.exit(printable(f"{ERROR_MARK}{error}"))
 
 
 def make_plan():
@@ -48,7 +50,7 @@ def make_plan():
     )
     resolved, notes = resolve(given)
     for note in notes:
-        logger.warning(note)
+        logger.warning(printable(note))
     return Plan(resolved)
 
 
@@ -57,7 +59,9 @@ def warn_of_changes_unseen():
     if not any(Path(".snakemake/metadata").glob("*")):
         for findings in stored_findings(plan, check_files=False):
             for notice in findings.notices:
-                logger.warning(f"{findings.folder}: {notice} Snakemake has lost its records, so add --forceall.")
+                logger.warning(
+                    printable(f"{findings.folder}: {notice} Snakemake has lost its records, so add --forceall.")
+                )
 
 
 with one_line_errors():
@@ -106,7 +110,7 @@ def set_aside_outdated():
             jobs.append(PlannedJob(rule_name, Path(plan.results, target), outputs, workflow.dag.needrun(job)))
     for folder, files in outdated_by(jobs).items():
         if shelf := set_aside(folder, files):
-            logger.info(f"The results in {folder} that are out of date were moved to {shelf}")
+            logger.info(printable(f"The results in {folder} that are out of date were moved to {shelf}"))
 
 
 def forget_planned_params():
@@ -118,6 +122,11 @@ def forget_planned_params():
 
 def overview_page():
     return render_overview(plan.config.run, stored_findings(plan, check_files=True), plan.figures())
+
+
+def as_inputs(paths):
+    """Those that Snakemake takes literally. It cannot escape {1} or <a>, so such a file is watched by its fingerprint."""
+    return [path for path in paths if "{" not in path and not PATH_VARIABLE.search(path)]
 
 
 def code(script):

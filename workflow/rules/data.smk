@@ -54,7 +54,7 @@ rule simulate_planet:
 rule survey_inputs:
     """Settle the shared months and grid, and take the inputs' checksums."""
     input:
-        plan.all_variable_files(),
+        as_inputs(plan.all_variable_files()),
     output:
         f"{SHARED}/survey.json",
     log:
@@ -78,10 +78,11 @@ rule survey_inputs:
 rule read_variable:
     """Bring one variable to monthly means on the shared grid."""
     input:
-        files=lambda wildcards: plan.variable_files(wildcards.variable),
+        files=lambda wildcards: as_inputs(plan.variable_files(wildcards.variable)),
         survey=rules.survey_inputs.output[0],
     output:
-        f"{SHARED}/monthly/{{variable}}.nc",
+        field=f"{SHARED}/monthly/{{variable}}.nc",
+        guesses=f"{SHARED}/monthly/{{variable}}.json",
     log:
         f"{LOGS}/_shared/read_variable/{{variable}}.log",
     conda:
@@ -100,7 +101,7 @@ rule read_variable:
 rule compute_anomalies:
     """Deseasonalise and detrend every variable."""
     input:
-        monthly=expand(rules.read_variable.output[0], variable=plan.variables),
+        monthly=expand(rules.read_variable.output.field, variable=plan.variables),
     output:
         [f"{SHARED}/anomalies/{variable}.nc" for variable in plan.variables],
     log:

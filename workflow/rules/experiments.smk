@@ -61,7 +61,7 @@ rule draw_times:
 
 
 rule draw_active_sets:
-    """The share of features and groups that GAP safe screening leaves, over λ and passes."""
+    """The share of features and groups that GAP safe screening leaves, over lambda and passes."""
     input:
         compiled=rules.compile_solver.output[0],
     output:

@@ -2,7 +2,7 @@
 
 
 rule draw_cv_error:
-    """Validation error against λ, for every τ."""
+    """Validation error against lambda, for every tau."""
     input:
         cv=rules.select_model.output.cv,
         summary=rules.select_model.output.summary,

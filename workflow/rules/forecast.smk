@@ -11,7 +11,7 @@ ANY_LEAD = Tracked(FORECAST.without("leads"))
 rule issue_forecasts:
     """Hindcast the later half of the record at one lead, and forecast from the last month."""
     input:
-        monthly=expand(rules.read_variable.output[0], variable=plan.variables),
+        monthly=expand(rules.read_variable.output.field, variable=plan.variables),
         target=rules.prepare_target.output.series,
         compiled=rules.compile_solver.output[0],
     output:
@@ -39,7 +39,7 @@ rule verify_forecasts:
     input:
         leads=expand(rules.issue_forecasts.output.casts, lead=LEADS, allow_missing=True),
         target=rules.prepare_target.output.series,
-        sources=rules.prepare_target.output.sources,
+        inputs=rules.prepare_target.output.inputs,
     output:
         casts=f"{TARGET}/_work/forecasts.nc",
         provenance=f"{TARGET}/forecast/provenance.json",
@@ -64,7 +64,7 @@ rule verify_forecasts:
 rule assess_forecast_stability:
     """Refit the outlook's model on resampled years."""
     input:
-        monthly=expand(rules.read_variable.output[0], variable=plan.variables),
+        monthly=expand(rules.read_variable.output.field, variable=plan.variables),
         target=rules.prepare_target.output.series,
         casts=rules.issue_forecasts.output.casts,
     output:

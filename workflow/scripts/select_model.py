@@ -14,4 +14,6 @@ with job(snakemake.log[0], snakemake.threads):
 
     found = select_and_refit(regression, paths, config.fit, target.about)
 
-    save_analysis(snakemake.output, found, provenance(config, read_json(snakemake.input.sources)))
+    inputs = read_json(snakemake.input.inputs)
+    found.attrs["warnings"] += inputs["guesses"]
+    save_analysis(snakemake.output, found, provenance(config, inputs["sources"]))

@@ -16,4 +16,4 @@ with job(snakemake.log[0], snakemake.threads):
     write_csv(snakemake.output.hindcast, hindcast_table(casts), about.simulated)
     write_csv(snakemake.output.skill, skill_table(casts), about.simulated)
     write_csv(snakemake.output.outlook, outlook_table(casts), about.simulated)
-    write_json(snakemake.output.provenance, provenance(config, read_json(snakemake.input.sources)))
+    write_json(snakemake.output.provenance, provenance(config, read_json(snakemake.input.inputs)["sources"]))

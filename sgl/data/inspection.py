@@ -1,0 +1,74 @@
+"""Reading a file as a run would, to show what we make of it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from sgl.config.loading import parse
+from sgl.config.targets import Target
+from sgl.data.container_contents import container_contents
+from sgl.data.containers import expand_path
+from sgl.data.opening import open_field, open_series
+from sgl.data.series.contents import series_contents
+from sgl.errors import InputError
+from sgl.guesses import collecting_guesses
+
+MOST_READ = 12  # a table may hold hundreds of gauges, and the first few show how it is read
+
+
+class Reading(NamedTuple):
+    """A field or series, read with the config `keys`: its `values` and the `guesses` behind them, or a `refusal`."""
+
+    keys: dict[str, Any]
+    is_field: bool
+    values: xr.DataArray | None
+    guesses: list[str]
+    refusal: str | None
+
+
+class Inspection(NamedTuple):
+    """`unread` has the keys of whatever else the file offers."""
+
+    path: str
+    layout: str
+    readings: list[Reading]
+    unread: list[dict[str, Any]]
+
+
+def inspect_file(path: str, keys: Mapping[str, Any]) -> Inspection:
+    """`keys` are config keys. They pick among the file's contents, and settle what it leaves in doubt."""
+    expand_path(path)
+    with collecting_guesses():  # each reading makes them again
+        contents = container_contents(path)
+        if contents is None:
+            contents = series_contents(parse(Target, {**keys, "name": "series", "series": path}, "inspect"))
+    offers = [(offer, True) for offer in contents.fields] + [(offer, False) for offer in contents.series]
+    if not offers:
+        raise InputError(f"{path} holds nothing that runs along time. Check that it is the right file.")
+
+    chosen = [({**offer, **keys}, is_field) for offer, is_field in offers if _agrees(offer, keys)]
+    if not chosen:  # the reader may know another name for it, and otherwise says what there is
+        chosen = [(dict(keys), bool(contents.fields))]
+    readings = [_read(path, offer, is_field) for offer, is_field in chosen[:MOST_READ]]
+    return Inspection(path, contents.layout, readings, [offer for offer, _ in chosen[MOST_READ:]])
+
+
+def _agrees(offer: Mapping[str, Any], keys: Mapping[str, Any]) -> bool:
+    """Whether no key picks something else. Those from the command line are text."""
+    for key in offer.keys() & keys.keys():
+        if isinstance(offer[key], Mapping) and isinstance(keys[key], Mapping):
+            if not _agrees(offer[key], keys[key]):
+                return False
+        elif str(offer[key]).removesuffix(".0").casefold() != str(keys[key]).casefold():
+            return False
+    return True
+
+
+def _read(path: str, keys: dict[str, Any], is_field: bool) -> Reading:
+    with collecting_guesses() as guesses:
+        try:
+            values = open_field(path, **keys) if is_field else open_series(path, **keys)
+        except InputError as refusal:
+            return Reading(keys, is_field, None, guesses, str(refusal))
+    return Reading(keys, is_field, values, guesses, None)

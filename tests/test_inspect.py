@@ -1,0 +1,93 @@
+"""`sgl inspect`."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from PIL import Image
+
+import sgl
+from sgl.cli import main
+from sgl.run.configuration import check_config
+
+
+def inspect(capsys, *arguments):
+    main(["inspect", *arguments])
+    return capsys.readouterr().out
+
+
+def pasted(printed):
+    return [yaml.safe_load(line) for line in re.findall(r"^  Config +(.*)", printed, re.M)]
+
+
+@pytest.fixture
+def gauges():
+    months = pd.period_range("2001-01", periods=48, freq="M")
+    table = pd.DataFrame(
+        {"month": np.tile(months, 2), "station": ["Alpha"] * 48 + ["Béta"] * 48, "rain": np.arange(96) + 0.5}
+    )
+    table.loc[50, "rain"] = -999
+    table.to_csv("my gauges.csv", index=False)
+    return "my gauges.csv"
+
+
+@pytest.fixture
+def planet():
+    planet = sgl.simulated_planet(start=2001, end=2004, resolution=45)[["air", "slp"]]
+    planet.drop_isel(time=5).to_netcdf("planet.nc")
+    return planet
+
+
+def test_each_series_is_described_and_its_config_line_reads_it(gauges, capsys):
+    printed = inspect(capsys, gauges)
+    second = printed.split("\n\n")[2]
+    for words in ("2001-01 to 2004-12, 47 months", "Gaps     2001-03", "48.5 to 95.5", "2001-02: 49.5, 2001-04: 51.5"):
+        assert words in second
+    assert re.search("Guess .*-999", second)
+    targets = [check_config(lines).targets[0] for lines in pasted(printed)]
+    firsts = [sgl.open_series(one.series, column=one.column, where=one.where)[0] for one in targets]
+    assert firsts == [0.5, 48.5]
+
+
+def test_keys_pick_one(gauges, capsys):
+    (lines,) = pasted(inspect(capsys, gauges, "where={station: Béta}", "units=mm"))
+    assert (lines["targets"][0]["where"], lines["targets"][0]["units"]) == ({"station": "Béta"}, "mm")
+
+
+def test_fields_are_described_and_drawn(planet, capsys):
+    printed = inspect(capsys, "planet.nc", "--plot")
+    at_centre = f"2001-01: {float(planet.slp.sel(lat=0, lon=180)[0]):.6g}"
+    for words in ("SIMULATED", "Gaps     2001-06", "Units    hPa", "5 × 8 cells of 45° × 45°", at_centre):
+        assert words in printed
+    assert [lines["data"]["variables"] for lines in pasted(printed)] == [
+        [{"name": name, "path": "planet.nc"}] for name in ("air", "slp")
+    ]
+    assert Image.open("planet.nc.png").text["Title"] == "SIMULATED DATA · planet.nc"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.csv"], "No file matches"),
+        (["empty.csv"], "empty.csv"),
+        (["my gauges.csv", "column=snow"], "snow"),
+        (["my gauges.csv", "other.csv"], "not KEY=VALUE"),
+        (["my gauges.csv", "--plot", "my gauges.csv"], "takes the name of a PNG"),
+    ],
+)
+def test_a_refusal_is_one_line(gauges, arguments, message):
+    Path("empty.csv").touch()
+    with pytest.raises(SystemExit, match=f"^Error: [^\n]*{message}[^\n]*$"):
+        main(["inspect", *arguments])
+
+
+def test_an_ascii_locale(planet):
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-c", "from sgl.cli import main; main()", "inspect", "planet.nc"]
+    assert b"5 x 8 cells of 45 x 45" in subprocess.run(command, env=ascii_only, capture_output=True, check=True).stdout

@@ -217,5 +217,5 @@ def test_tables_are_no_containers():
     with zipfile.ZipFile("a.xlsx", "w") as workbook:
         workbook.writestr("xl/workbook.xml", "<workbook/>")
     assert container_contents("a.csv") is container_contents("a.xlsx") is None
-    with pytest.raises(InputError, match="valid_range has no effect"):
+    with pytest.raises(InputError, match="valid_range: has no effect"):
         sgl.open_series("a.csv", valid_range="apply")

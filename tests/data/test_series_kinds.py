@@ -256,3 +256,20 @@ def test_real_tables(real_data):
 
     nino = read_series(Target(name="n", series=real_data / "series/nino34.long.anom.csv"))
     assert (nino.index[0], nino.iloc[0], nino.min() > -4) == (12 * 1870, -1, True)
+
+
+@pytest.mark.parametrize("extreme", [999, -99])
+@pytest.mark.parametrize(
+    ("header", "row", "code"),
+    [
+        ("STAID,SOUID,DATE,TG,Q_TG\n", "7,70,{d:%Y%m%d},{v},0", -9999),
+        ("agency_cd\tdatetime\t1_00060\t1_00060_cd\n", "USGS\t{d:%Y-%m-%d}\t{v}\tA", -999999),
+        ("", "XX000000001,{d:%Y%m%d},TMAX,{v},,,S,", -9999),
+    ],
+)
+def test_a_format_with_one_code_keeps_its_extremes(header, row, code, extreme):
+    days = pd.Series(np.arange(59) % 7 + 1, pd.date_range("1990-01-01", periods=59))
+    days.iloc[[3, 40]] = extreme, code
+    series, guesses = read(long(row, header, days))
+    assert_same(series, days[days != code].resample("MS").mean())
+    assert not guesses

@@ -8,7 +8,7 @@ from sgl.config.targets import Target
 from sgl.data.series.choices import ChoiceError, listed
 from sgl.data.series.dates import day_or_month, plain, whole_number
 from sgl.data.series.flags import flagged_cells
-from sgl.data.series.missing import stated_codes
+from sgl.data.series.missing import sole_code, stated_codes
 from sgl.data.series.names import DAY_NAMES, HOUR_NAMES, MONTH_NAMES, YEAR_NAMES, names_no_measurement
 from sgl.data.series.samples import Samples
 from sgl.data.series.stacks import find_column, refuse_stacked
@@ -106,6 +106,7 @@ def column_samples(
         clock=clock,
         separator=table.separator,
         missing_codes=stated_codes(table),
+        has_no_other_codes=bool(sole_code(table)),
         name=table.name(column),
         units=column_units(table, column),
         keys=("table", "where", "column", *keys),

@@ -73,8 +73,15 @@ def fixed_cells(record: Record, count: int, where: str) -> Iterator[Cell]:
 
 def samples(record: Record, dates: list[tuple[int, int, int]], cells: list[Cell], units: dict[str, str]) -> Samples:
     element = record.parts["element"]
-    keys = ("column", "where", "flagged")
-    return Samples(np.array(dates), cells, missing_codes=(MISSING,), name=element, units=units.get(element), keys=keys)
+    return Samples(
+        np.array(dates),
+        cells,
+        missing_codes=(MISSING,),
+        has_no_other_codes=True,
+        name=element,
+        units=units.get(element),
+        keys=("column", "where", "flagged"),
+    )
 
 
 def _known(labels: list[str], wanted: str, key: str, where: str) -> list[str]:

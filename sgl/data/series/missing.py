@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sgl.data.series.samples import Samples
 from sgl.data.series.table import Table
 from sgl.errors import InputError
 from sgl.guesses import guess
@@ -15,7 +16,8 @@ SMALL_DOUBTFUL_CODES = (-9.0, -9.9, -9.99, -9.999, 99.0, 99.9, 99.99)
 LARGE_DOUBTFUL_CODES = (999.0, 999.9, 999.99, 8888.0, 9999.0, 9999.9, 99999.0, 32767.0, 999999.0)
 RARE_CODES = (-99.999, -999.999, -888.0, -8888.0, -9999.99, -99999.9, -999999.0)
 DOUBTFUL_CODES = SMALL_DOUBTFUL_CODES + LARGE_DOUBTFUL_CODES + RARE_CODES
-ECA_CODE = -9999.0
+# ECA&D and USGS, known by a column of theirs, have one code each and never write another.
+SOLE_CODES = {"souid": -9999.0, "agency_cd": -999999.0}
 # How far outside the ordinary values a code could still be real, as a share of their range.
 CODE_MARGIN = 0.25
 DOUBTFUL_CODE_MARGIN = 0.5
@@ -28,9 +30,14 @@ _LONE_NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?")
 
 
 def stated_codes(table: Table) -> tuple[float, ...]:
-    """The codes that the words above a table call missing, and ECA&D's if the table has its columns."""
+    """The codes that the words above a table call missing, and that of its publisher."""
     codes = tuple(float(code) for row in table.above for code in _STATED.findall(row.text))
-    return (*codes, ECA_CODE) if "souid" in table.columns_by_name else codes
+    return codes + sole_code(table)
+
+
+def sole_code(table: Table) -> tuple[float, ...]:
+    """The one code of the table's publisher, if that is known."""
+    return tuple(code for name, code in SOLE_CODES.items() if name in table.columns_by_name)
 
 
 def code_in_footer(table: Table) -> tuple[float, ...]:
@@ -41,13 +48,16 @@ def code_in_footer(table: Table) -> tuple[float, ...]:
     return ()
 
 
-def mask_missing(values: np.ndarray, given: Sequence[float] | None, stated: Sequence[float], where: str) -> np.ndarray:
-    """NaN in place of fill values, and of the codes that the user has `given` or the file has `stated`.
+def mask_missing(values: np.ndarray, given: Sequence[float] | None, samples: Samples, where: str) -> np.ndarray:
+    """NaN in place of fill values, and of the codes that the user has `given` or the file has stated.
 
     Other codes are guessed if `given` is None, but not if it is empty.
     """
+    stated = samples.missing_codes
     values = np.where(np.abs(values) < SMALLEST_FILL_VALUE, values, np.nan)
     values = np.where(np.isin(values, [*(given or []), *stated]), np.nan, values)
+    if samples.has_no_other_codes:
+        return values
     far, near = _codes_among(values, bool(stated))
     if given is not None:
         if given and (overlooked := [code for code in far if code in CODES]):

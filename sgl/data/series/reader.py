@@ -56,7 +56,7 @@ def _values(samples: Samples, options: Target, where: str) -> np.ndarray:
     if options.flagged and "flagged" not in samples.keys and not any(cell.flag for cell in cells):
         raise idle_key("flagged", "none of these values is flagged", where)
     numbers = read_numbers(cells, options.decimal, samples.separator, where)
-    return mask_missing(numbers, options.missing, samples.missing_codes, where)
+    return mask_missing(numbers, options.missing, samples, where)
 
 
 def _stamps(samples: Samples) -> Stamps:

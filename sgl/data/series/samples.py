@@ -34,6 +34,8 @@ class Samples:
         What stands between the file's fields, if anything. It hints at the decimal mark.
     missing_codes
         Numbers that the file itself declares to mean missing.
+    has_no_other_codes
+        Whether the format rules out other codes, so that 999 is a storm or a flood however far it is from the rest.
     name, units
         What the file calls the values, and the units that it gives them.
     keys
@@ -45,6 +47,7 @@ class Samples:
     clock: np.ndarray | None = None
     separator: str | None = None
     missing_codes: tuple[float, ...] = ()
+    has_no_other_codes: bool = False
     name: str = ""
     units: str | None = None
     keys: tuple[str, ...] = ()

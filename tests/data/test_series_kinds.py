@@ -273,3 +273,11 @@ def test_a_format_with_one_code_keeps_its_extremes(header, row, code, extreme):
     series, guesses = read(long(row, header, days))
     assert_same(series, days[days != code].resample("MS").mean())
     assert not guesses
+
+
+def test_small_counts_are_not_taken_for_months():
+    counts = pd.Series(np.arange(24) * 5 % 12 + 1, pd.date_range("1990-01-01", periods=24, freq="MS"))
+    rows = [f"{1990 + index / 12:.4f} {count} 0.{index}\n" for index, count in enumerate(counts)]
+    assert_same(read("".join(rows), column="2")[0], counts)
+    with pytest.raises(InputError, match="years but no months"):
+        read("STN A B\n" + "".join(f"{1960 + index} {count} 0.{index}\n" for index, count in enumerate(counts)))

@@ -55,10 +55,19 @@ def find_month_column(table: Table) -> int | None:
     variety = {
         column: len(set(numbers))
         for column, numbers in small_number_columns(table).items()
-        if max(numbers) <= 12 and len(set(numbers)) > 1
+        if max(numbers) <= 12 and len(set(numbers)) > 1 and _may_be_months(numbers, table.numbers)
     }
     # A few numbered stations may stand as near to the year as the months do.
     return min(variety, key=lambda column: (abs(column - table.anchor), -variety[column]), default=None)
+
+
+def _may_be_months(numbers: list[int], years: np.ndarray) -> bool:
+    """Counts, as of rainy days, can also stay within 1 to 12."""
+    fractions = years % 1
+    if fractions.any():
+        # A fraction marks the start, the middle or the end of its month.
+        return bool((np.abs(np.array(numbers) - 0.5 - 12 * fractions) < 1).all())
+    return len(set(years)) < len(years)
 
 
 def read_part(table: Table, column: int, where: str) -> np.ndarray:

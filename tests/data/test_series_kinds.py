@@ -281,3 +281,14 @@ def test_small_counts_are_not_taken_for_months():
     assert_same(read("".join(rows), column="2")[0], counts)
     with pytest.raises(InputError, match="years but no months"):
         read("STN A B\n" + "".join(f"{1960 + index} {count} 0.{index}\n" for index, count in enumerate(counts)))
+
+
+def test_days_down_and_months_across_without_a_header():
+    days = pd.Series(np.arange(730) % 50 + 40, pd.date_range("1990-01-01", periods=730))
+    by_date = {(date.year, date.month, date.day): value for date, value in days.items()}
+    rows = [
+        f"{year:5}{day:5}" + "".join(f"{by_date.get((year, month, day), -999):5}" for month in range(1, 13))
+        for year in (1990, 1991)
+        for day in range(1, 32)
+    ]
+    assert_same(read("\n".join(rows))[0], days.resample("MS").mean())

@@ -3,7 +3,7 @@
 Year   Jan   Feb  …   Dec
 1950  24.6  25.1  …  25.4
 
-With a column of days, there is a row for each day of the month instead.
+With a column of days, there is a row for each day of the month instead, as in HadCET's daily files.
 """
 
 import re
@@ -17,8 +17,10 @@ from sgl.data.series.columns import (
     find_month_column,
     named_column,
     read_part,
+    small_number_columns,
 )
 from sgl.data.series.dates import (
+    LONGEST_MONTH,
     named_month,
     plain,
 )
@@ -58,7 +60,7 @@ def read(source: Source, options: Target) -> Samples:
     month_of_column = _month_columns(source.table, source.path)
     table = pick_quantity(source.table, month_of_column, options.column, source.path)
     _refuse_misplaced_months(table, max(month_of_column), source.path)
-    day_column = named_column(table, DAY_NAMES)
+    day_column = _day_column(table)
     date_columns = [table.anchor] if day_column is None else [table.anchor, day_column]
     refuse_stacked(table, date_columns, options, source.path, month_of_column)
 
@@ -91,12 +93,23 @@ def read(source: Source, options: Target) -> Samples:
     )
 
 
+def _day_column(table: Table) -> int | None:
+    """By its name, or else the column between the year and twelve others that counts from 1 to 31."""
+    named = named_column(table, DAY_NAMES)
+    column = table.anchor + 1
+    if named is not None or table.name(column) or table.width != column + 13:
+        return named
+    days = small_number_columns(table).get(column, [])
+    counts_days = days[:LONGEST_MONTH] == list(range(1, LONGEST_MONTH + 1))
+    return column if counts_days else None
+
+
 def _beside_year(table: Table) -> range:
-    """The columns after the year or the pair of years, or those before it if it comes last."""
+    """The columns after the year, the pair of years or the day, or those before it if it comes last."""
     if table.anchor == table.width - 1:
         return range(table.anchor)
     partner = partner_year(table)
-    return range(max(table.anchor, partner[0] if partner else 0) + 1, table.width)
+    return range(max(table.anchor, partner[0] if partner else 0, _day_column(table) or 0) + 1, table.width)
 
 
 def _month_columns(table: Table, where: str) -> dict[int, int]:

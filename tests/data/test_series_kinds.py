@@ -292,3 +292,16 @@ def test_days_down_and_months_across_without_a_header():
         for day in range(1, 32)
     ]
     assert_same(read("\n".join(rows))[0], days.resample("MS").mean())
+
+
+def test_a_short_row_among_dashes_that_stop_short_of_their_columns():
+    text = (
+        "   yyyy  mm   tmax    rain     sun\n"
+        "   1990   1    4.5    ---     ---\n"
+        "   1990   2   ---     31.0    ---\n"
+        "   1990   3    8.5    32.0*   90.0\n"
+        "   1990   4   ---     33.0\n"
+        "   1990   5   12.5           120.0\n"
+    )
+    assert read(text, column="rain")[0].dropna().tolist() == [31, 32, 33]
+    assert read(text, column="sun")[0].dropna().tolist() == [90, 120]

@@ -19,7 +19,8 @@ def tidy(rows: list[Row]) -> list[Row]:
     if len(full_rows) == len(rows):
         return rows
 
-    column_ends, count = Counter(map(_ends, full_rows)).most_common(1)[0]
+    column_ends = _column_ends(full_rows)
+    count = sum(_is_aligned(row, column_ends) for row in full_rows)
     if count <= LEAST_SHARE_ALIGNED * len(full_rows) or not any(map(_is_padded, full_rows)):
         return rows
     return [row if len(row.cells) == width else _in_columns(row, column_ends) for row in rows]
@@ -50,8 +51,24 @@ def _spans(row: Row) -> list[tuple[int, int]]:
     return spans
 
 
-def _ends(row: Row) -> tuple[int, ...]:
-    return tuple(end for _, end in _spans(row))
+def _values_by_end(row: Row) -> dict[int, str]:
+    """Signs for a gap are left out, since the Met Office's --- stops short of its column's end."""
+    return {end: cell for (_, end), cell in zip(_spans(row), row.cells, strict=True) if not is_blank(cell)}
+
+
+def _column_ends(full_rows: list[Row]) -> tuple[int, ...]:
+    """Where most of each column's values end, or else its signs for a gap."""
+    ends = []
+    for column, spans in enumerate(zip(*map(_spans, full_rows), strict=True)):
+        filled = [span for span, row in zip(spans, full_rows, strict=True) if not is_blank(row.cells[column])]
+        ends.append(Counter(end for _, end in filled or spans).most_common(1)[0][0])
+    return tuple(ends)
+
+
+def _is_aligned(row: Row, column_ends: tuple[int, ...]) -> bool:
+    """Whether each of the row's values ends where one column does, and the first column has one."""
+    ends = _values_by_end(row)
+    return column_ends[0] in ends and all(column_ends.count(end) == 1 for end in ends)
 
 
 def _is_padded(row: Row) -> bool:
@@ -62,7 +79,7 @@ def _is_padded(row: Row) -> bool:
 
 def _in_columns(row: Row, column_ends: tuple[int, ...]) -> Row:
     """The row with a cell for every column, if each of its own cells ends where a column does."""
-    cell_at = dict(zip(_ends(row), row.cells, strict=True))
-    if not set(cell_at) <= set(column_ends) or column_ends[0] not in cell_at:
+    if not _is_aligned(row, column_ends):
         return row
+    cell_at = _values_by_end(row)
     return row._replace(cells=[cell_at.get(end, "") for end in column_ends])

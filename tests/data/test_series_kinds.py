@@ -305,3 +305,14 @@ def test_a_short_row_among_dashes_that_stop_short_of_their_columns():
     )
     assert read(text, column="rain")[0].dropna().tolist() == [31, 32, 33]
     assert read(text, column="sun")[0].dropna().tolist() == [90, 120]
+
+
+def test_tables_and_columns_are_listed_by_what_tells_them_apart():
+    table = long("{d:%Y %m} {v} {w}", "% Monthly Annual\n% Year, Month, Anomaly, Anomaly\n")
+    text = f"% Over air\n{table}% Over water\n{table}"
+    with pytest.raises(InputError, match=re.escape("1 (Over air), 2 (Over water)")):
+        read(text)
+    with pytest.raises(InputError, match="3 for Anomaly, 4 for Anomaly"):
+        read(text, table=2)
+    with pytest.raises(InputError, match="one of 2 for Index"):
+        read(long("{d:%Y-%m-%d},{v}", "Date,Index" + " of some kind" * 5 + "\n"), column="other")

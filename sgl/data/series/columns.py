@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from sgl.config.targets import Target
-from sgl.data.series.choices import ChoiceError, listed
+from sgl.data.series.choices import LONGEST_SHOWN, ChoiceError, listed
 from sgl.data.series.dates import day_or_month, plain, whole_number
 from sgl.data.series.flags import flagged_cells
 from sgl.data.series.missing import sole_code, stated_codes
@@ -132,8 +132,9 @@ def _value_column(table: Table, date_columns: set[int], wanted: str | None, wher
     numeric = [column for column in range(table.width) if column not in date_columns and _holds_numbers(table, column)]
     candidates = [column for column in numeric if not names_no_measurement(table.name(column))]
     labels = [table.label(column) for column in candidates]
+    shown = [_shown(table, column) for column in candidates]
     if wanted is not None:
-        raise _no_such_column(table, wanted, labels, where)
+        raise _no_such_column(table, wanted, shown, where)
     if len(candidates) == 1:
         return candidates[0]
     if not candidates and len(numeric) == 1 and len(set(table.column(numeric[0]))) > 1:
@@ -143,10 +144,18 @@ def _value_column(table: Table, date_columns: set[int], wanted: str | None, wher
             f"{where} has no column of numbers beside its dates. Mend its values, or name one with column:."
         )
     raise ChoiceError(
-        f"{where} has {len(labels)} columns of values ({listed(labels)}). Name one with column:.",
+        f"{where} has {len(labels)} columns of values ({listed(shown)}). Name one with column:.",
         [{"column": label} for label in labels],
         is_last=True,
     )
+
+
+def _shown(table: Table, column: int) -> str:
+    """A name that is shared, or too long to be listed whole, cannot be copied into `column`, but its position can."""
+    name = table.name(column)
+    if name and (table.label(column) != name or len(name) > LONGEST_SHOWN):
+        return f"{column + 1} for {name}"
+    return table.label(column)
 
 
 def _wanted_column(table: Table, wanted: str) -> int | None:

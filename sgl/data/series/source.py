@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from functools import cached_property
 
 from sgl.config.targets import Target
@@ -14,6 +15,8 @@ from sgl.data.series.table import Table
 from sgl.data.series.workbook import CELL_BORDER, is_workbook, read_sheets
 from sgl.errors import InputError
 from sgl.files import read_text
+
+WORDS_IN_TITLE = 4
 
 _RAISED_DIGITS = re.compile(r"(?<=\d)[⁰¹²³⁴-⁹]+")
 
@@ -41,7 +44,7 @@ class File:
 
     def _text_tables(self) -> dict[int, Table | InputError]:
         tables = dict(enumerate(tables_in_text([_with_plain_characters(line) for line in self.lines], self.path), 1))
-        self.titles = {number: _title(table) for number, table in tables.items()}
+        self.titles = _titles(tables)
         return dict(tables)
 
     def _sheets(self) -> dict[int, Table | InputError]:
@@ -119,13 +122,24 @@ def pick_table(titles: dict[int, str], wanted: int | None, where: str) -> int:
     raise ChoiceError(f"{where} has {len(titles)} tables. Set table: to one of {described}.", offers)
 
 
-def _title(table: Table) -> str:
-    """The last words above the header, which tend to be those that tell the tables apart."""
+def _titles(tables: dict[int, Table]) -> dict[int, str]:
+    """For each table, the nearest words above it that no other table has."""
+    captions = {number: _captions(table) for number, table in tables.items()}
+    counts = Counter(caption for own in captions.values() for caption in set(own))
+    return {
+        number: next((caption for caption in captions[number] if counts[caption] == 1), f"line {table.body[0].line}")
+        for number, table in tables.items()
+    }
+
+
+def _captions(table: Table) -> list[str]:
+    """The last words of each line above the header, from the nearest. They tend to say the most."""
+    captions = []
     for row in reversed(table.above):
         is_header = plain(row.cell(table.anchor)).rstrip(",") in ANCHOR_NAMES
         if not is_header and any(map(str.isalpha, row.text)):
-            return " ".join(row.text.split()[-4:])
-    return f"line {table.body[0].line}"
+            captions.append(" ".join(row.text.split()[-WORDS_IN_TITLE:]))
+    return captions
 
 
 def _with_plain_characters(line: str) -> str:

@@ -316,3 +316,16 @@ def test_tables_and_columns_are_listed_by_what_tells_them_apart():
         read(text, table=2)
     with pytest.raises(InputError, match="one of 2 for Index"):
         read(long("{d:%Y-%m-%d},{v}", "Date,Index" + " of some kind" * 5 + "\n"), column="other")
+
+
+def test_a_cpt_station_by_its_full_name():
+    tags = "cpt:field=t, cpt:nrow=24, cpt:ncol=2, cpt:row=T, cpt:col=station, cpt:units=mm;cpt:missing=-9\n"
+    text = long("{d:%Y-%m}\t{w}\t{v}", tags + "\t101\t102\ncpt:elev\t\t\ncpt:Name\tOLD MILL\tNEW MILL\n")
+    series, _ = read(text, column="New Mill")
+    assert_same(series, MONTHLY)
+    assert series.attrs["units"] == "mm"
+
+
+def test_units_in_a_comment_above_one_column():
+    series, _ = read(long("{d:%Y%m%d} {v}", "# tmax [Celsius] at a made-up place\n", DAILY))
+    assert series.attrs["units"] == "Celsius"

@@ -13,7 +13,7 @@ from sgl.data.series.names import DAY_NAMES, HOUR_NAMES, MONTH_NAMES, YEAR_NAMES
 from sgl.data.series.samples import Samples
 from sgl.data.series.stacks import find_column, refuse_stacked
 from sgl.data.series.table import Table
-from sgl.data.series.units import column_units
+from sgl.data.series.units import column_units, only_units
 from sgl.data.series.values import TRACES, is_blank, is_value
 from sgl.errors import InputError
 from sgl.guesses import guess
@@ -117,7 +117,7 @@ def column_samples(
         missing_codes=stated_codes(table),
         has_no_other_codes=bool(sole_code(table)),
         name=table.name(column),
-        units=column_units(table, column),
+        units=column_units(table, column) or (only_units(table) if table.width == len(date_columns) + 1 else None),
         keys=("table", "where", "column", *keys),
     )
 

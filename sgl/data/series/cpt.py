@@ -18,7 +18,7 @@ TABLE_TAGS = ("field", "c", "m", "z", "p")
 # The namespaces, the number of fields and the list of times come before the first block.
 LINES_SEARCHED = 20
 
-_TAG = re.compile(r"cpt:(\w+) *= *([^,\t]*?) *(?=,|\t|cpt:|$)", re.IGNORECASE)
+_TAG = re.compile(r"cpt:(\w+) *= *([^,\t]*?)[ ;]*(?=,|\t|cpt:|$)", re.IGNORECASE)
 _TIME = re.compile(
     r"""
     (?P<year>\d{4}) - (?P<month>\d\d?) (?: -(?P<day>\d\d?) (?:T[\d:]+)? )?

@@ -38,7 +38,7 @@ def read(source: Source, options: Target) -> Samples:
         # The column of times may have a name too.
         if len(names) == max(len(row.cells) for row in body) and block.tags.get("ncol") != str(len(names)):
             names = names[1:]
-        column = _station_column(names, options.column, source.path)
+        column = _station_column(names, _full_names(block), options.column, source.path)
         for row in body:
             blanks_show = "\t" in row.text and len(row.cells) <= len(names)
             if len(row.cells) != len(names) + 1 and not blanks_show:
@@ -52,8 +52,13 @@ def _is_position(label: str) -> bool:
     return plain(label).startswith("cpt:") or plain(label) in PLACE_NAMES
 
 
-def _station_column(names: list[str], wanted: str | None, where: str) -> int:
-    """By name, or by position as in any table: the times are column 1."""
+def _full_names(block: cpt.Block) -> list[str]:
+    """Stations headed by their numbers may be named in a row of their own."""
+    return next((row.cells[1:] for row in block.rows if plain(row.cells[0]) == "cpt:name"), [])
+
+
+def _station_column(names: list[str], full_names: list[str], wanted: str | None, where: str) -> int:
+    """By either name, or by position as in any table: the times are column 1."""
     labels = [name if names.count(name) == 1 else str(position) for position, name in enumerate(names, 2)]
     if wanted is None:
         if len(names) == 1:
@@ -63,6 +68,9 @@ def _station_column(names: list[str], wanted: str | None, where: str) -> int:
     matches = matching(labels, wanted)
     if len(matches) == 1:
         return labels.index(matches[0]) + 1
+    matches = matching(full_names, wanted)
+    if len(full_names) == len(names) and len(matches) == 1 and full_names.count(matches[0]) == 1:
+        return full_names.index(matches[0]) + 1
     position = whole_number(wanted) or 0
     if 2 <= position <= len(names) + 1:
         return position - 1

@@ -329,3 +329,11 @@ def test_a_cpt_station_by_its_full_name():
 def test_units_in_a_comment_above_one_column():
     series, _ = read(long("{d:%Y%m%d} {v}", "# tmax [Celsius] at a made-up place\n", DAILY))
     assert series.attrs["units"] == "Celsius"
+
+
+def test_a_code_added_to_a_format_with_one_code_is_still_noticed():
+    days = pd.Series(np.arange(59) % 7 + 1, pd.date_range("1990-01-01", periods=59))
+    days.iloc[3] = -9999
+    series, guesses = read(long("USGS,{d:%Y-%m-%d},{v}", "agency_cd,datetime,flow\n", days))
+    assert_same(series, days[days > 0].resample("MS").mean())
+    assert "-9999 is taken as missing" in guesses[0]

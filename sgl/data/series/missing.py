@@ -18,6 +18,8 @@ RARE_CODES = (-99.999, -999.999, -888.0, -8888.0, -9999.99, -99999.9, -999999.0)
 DOUBTFUL_CODES = SMALL_DOUBTFUL_CODES + LARGE_DOUBTFUL_CODES + RARE_CODES
 # ECA&D and USGS, known by a column of theirs, have one code each and never write another.
 SOLE_CODES = {"souid": -9999.0, "agency_cd": -999999.0}
+# Even in such a format, a code below this has been put there by the owner of the file.
+LOWEST_EXTREME = -999.0
 # How far outside the ordinary values a code could still be real, as a share of their range.
 CODE_MARGIN = 0.25
 DOUBTFUL_CODE_MARGIN = 0.5
@@ -56,9 +58,9 @@ def mask_missing(values: np.ndarray, given: Sequence[float] | None, samples: Sam
     stated = samples.missing_codes
     values = np.where(np.abs(values) < SMALLEST_FILL_VALUE, values, np.nan)
     values = np.where(np.isin(values, [*(given or []), *stated]), np.nan, values)
-    if samples.has_no_other_codes:
-        return values
     far, near = _codes_among(values, bool(stated))
+    if samples.has_no_other_codes:
+        far = [code for code in far if code in CODES and code < LOWEST_EXTREME]
     if given is not None:
         if given and (overlooked := [code for code in far if code in CODES]):
             guess(f"{where}: {_written(overlooked)} is used as a value. If it is a code, add it to missing:.")

@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 NEVER_DATA = 1e19  # NetCDF's default fill and CMIP's 1e20 often go undeclared
-# -1000 marks ice in HadISST.
+# -1000 marks ice in HadISST, and 1e15 is the fill of MERRA-2.
 USUAL_FILLS = (
     *(-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -1000.0, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0),
     *(999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0),
     *(-32768.0, -32767.0, 32766.0, 32767.0, 65535.0, -2147483648.0, -2147483647.0, -9.99e8, -9e9, -1e10, 1e10),
+    1e15,
 )
 # What the NetCDF library leaves in a cell that was never written. For bytes, any value may be data.
 NEVER_WRITTEN = {"int16": -32767, "uint16": 65535, "int32": -2147483647, "uint32": 4294967295}

@@ -131,3 +131,10 @@ def test_zarr_chunks_left_out_for_being_all_fill(fill):
     assert not Path("a.zarr/v/c/7/0/0").exists()
     assert_holds(opened("a.zarr", guesses=1), values)
     xr.testing.assert_equal(opened("a.zarr", missing=[]), opened("a.zarr", guesses=1))
+
+
+def test_the_fill_of_merra_in_single_precision():
+    made(planted(1e15).astype("float32")).to_netcdf("a.nc")
+    with pytest.raises(InputError, match=re.escape("missing: 1e+15,")):
+        opened()
+    assert_holds(opened(missing="1e+15"), GAP)  # YAML reads the advice as text

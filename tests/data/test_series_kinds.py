@@ -337,3 +337,10 @@ def test_a_code_added_to_a_format_with_one_code_is_still_noticed():
     series, guesses = read(long("USGS,{d:%Y-%m-%d},{v}", "agency_cd,datetime,flow\n", days))
     assert_same(series, days[days > 0].resample("MS").mean())
     assert "-9999 is taken as missing" in guesses[0]
+
+
+def test_the_hour_that_comes_twice_in_local_time():
+    times = pd.date_range("2010-02-01", "2010-12-01", freq="h", tz="America/Denver", inclusive="left")
+    rows = [f"{time:%Y-%m-%d %H:%M}\t{time:%Z}\t{time.month}\n" for time in times]
+    series, _ = read("datetime\ttz_cd\tflow\n" + "".join(rows))
+    assert series.tolist() == list(range(2, 12))

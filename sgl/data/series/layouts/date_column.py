@@ -11,6 +11,7 @@ from sgl.data.series.anchors import Dating
 from sgl.data.series.columns import (
     column_samples,
     hour_column,
+    named_column,
 )
 from sgl.data.series.dates import (
     clock_time,
@@ -22,6 +23,8 @@ from sgl.data.series.source import Source
 from sgl.data.series.table import Table
 
 DESCRIPTION = "a row for each date"
+ZONE_NAMES = {"tz_cd", "tz", "timezone", "time_zone"}
+SUMMER_ZONES = {"ADT", "EDT", "CDT", "MDT", "PDT", "AKDT", "HDT"}
 
 
 def recognises(source: Source) -> bool:
@@ -33,6 +36,9 @@ def read(source: Source, options: Target) -> Samples:
     split_dates = [split_date(cell) or [] for cell in table.column(table.anchor)]
     dates = read_dates(split_dates, options, source.path)
     time_columns, clock = _times_of_day(table)
+    # End stamps are known by their midnight, which must stay where it is.
+    if options.stamps != "end" and clock.any():
+        clock = clock - _summer_time(table)
 
     keys = ["stamps"] if len(split_dates[0]) == 3 else []
     if any(len(parts[0]) != 4 for parts in split_dates):
@@ -52,3 +58,9 @@ def _times_of_day(table: Table) -> tuple[set[int], np.ndarray]:
     if clock is not None:
         return columns, clock
     return set(), np.array([clock_time(cell) or 0.0 for cell in table.column(table.anchor)])
+
+
+def _summer_time(table: Table) -> np.ndarray:
+    """The share of a day by which each row's clock is ahead. In local time, an hour comes twice each autumn."""
+    column = named_column(table, ZONE_NAMES)
+    return np.array([column is not None and row.cell(column) in SUMMER_ZONES for row in table.body]) / 24

@@ -1,5 +1,11 @@
 """Places, as people write them."""
 
+NO_PLACE = "index"  # stands in the place of a predictor that has none
+
+
+def predictor_label(variable: str, place: str) -> str:
+    return f"the index {variable}" if place == NO_PLACE else f"{variable} at {place}"
+
 
 def place_label(lat: float, lon: float) -> str:
     """As 14.7°N 17.4°W."""

@@ -65,7 +65,7 @@ def test_stack_and_unstack_are_a_pair():
     columns = Columns(GRID, ["a", "b"], np.moveaxis(fields[:, 0] > 0, 0, -1))
     row = np.empty(len(columns.cells))
     for index, field in enumerate(fields):
-        places, values = columns.stack(index, field)
+        places, values = columns.stack("ab"[index], field)
         row[places] = values[0]
     np.testing.assert_array_equal(columns.unstack(row), np.where(fields > 0, fields, np.nan)[:, 0])
     assert set(np.bincount(columns.cells)) == {0, 1, 2}

@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import sgl
 from sgl.analysis.maps import predictor_table
-from sgl.plots.maps import STRENGTH
+from sgl.plots.maps import SIGNED, STRENGTH
 from tests import oracles
 
 PLANET = sgl.simulated_planet(start=1991, end=2010, resolution=30)[["air", "uwnd"]]
@@ -27,7 +27,7 @@ def found():
 
 @pytest.fixture(scope="module")
 def casts():
-    return sgl.predict(PLANET, CELL, leads=[1, 4], season=2, n_lambdas=3, stability={"resamples": 2})
+    return sgl.predict(PLANET, CELL, leads=[1, 4], season=2, refit_years=2, stability={"resamples": 2})
 
 
 def test_the_analysis_agrees_with_one_made_from_xarray_and_cvxpy():
@@ -94,13 +94,33 @@ def test_a_target_from_a_coarsened_predictor_keeps_its_own_values_and_is_left_ou
     }[kind]
     absent = sgl.analyse(fine, target, resolution=30, **FIT)["coefficient"].isnull()
     assert absent.sum() == absent.sel(lat=30, lon=330).sum() == 1
-    casts = sgl.predict(fine, target, resolution=30, leads=1, n_lambdas=2).sel(lead=1)
+    casts = sgl.predict(fine, target, resolution=30, leads=1, refit_years=9).sel(lead=1)
     np.testing.assert_allclose(casts["observed"], cell.sel(time=casts["valid"]), rtol=1e-6)
 
 
 def test_a_station_keeps_the_cell_that_it_stands_in():
     station = SERIES + np.random.default_rng(0).normal(0, 0.3, 240)
     assert sgl.analyse(PLANET, station, **FIT)["coefficient"].notnull().all()
+
+
+@pytest.mark.parametrize("with_a_field", [True, False])
+def test_an_index_is_a_predictor_with_no_place(with_a_field):
+    index, noise = (
+        SERIES.drop_vars(["lat", "lon"]).copy(data=one) for one in np.random.default_rng(0).normal(size=(2, 240))
+    )
+    index[7] = np.nan
+    predictors = xr.Dataset({"wwv": index[3:]} | ({"air": PLANET["air"][3:]} if with_a_field else {}))
+    target = index.fillna(0) + 0.5 * noise
+    found = sgl.analyse(predictors, target, **FIT, stability={"resamples": 2})
+    assert found.attrs["strongest"][0].startswith("the index wwv (+0.")
+    assert (found.attrs["n_groups"], found.attrs["start"]) == (1 + 84 * with_a_field, "1991-04")
+    assert found["index_frequency"].sel(index="wwv") == 1
+    for plot in (sgl.plots.support_map, sgl.plots.variable_maps, sgl.plots.stability_map):
+        assert plot(found).get_supxlabel().startswith("Indices: wwv ")
+    casts = sgl.predict(predictors, target, leads=1, refit_years=9)
+    assert "wwv" in [
+        label.get_text() for axes in sgl.plots.forecast_maps(casts).axes for label in axes.get_yticklabels()
+    ]
 
 
 def test_a_daily_target_is_averaged_and_its_gaps_left_out():
@@ -111,7 +131,7 @@ def test_a_daily_target_is_averaged_and_its_gaps_left_out():
 
 def test_the_inputs_are_left_as_they_were():
     planet, keys = PLANET.copy(deep=True), {"series": SERIES.copy(), "name": "a"}
-    sgl.predict(planet, keys, leads=1, n_lambdas=2)
+    sgl.predict(planet, keys, leads=1, refit_years=9)
     xr.testing.assert_identical(planet, PLANET)
     assert list(keys) == ["series", "name"]
 
@@ -145,7 +165,7 @@ def test_bad_input_is_explained(predictors, target, keys, message):
 def test_the_strongest_predictors_are_ranked_by_size_with_their_distance(found):
     maps = found["coefficient"] * 0
     maps.loc["air", 30, 0], maps.loc["uwnd", -60, 330] = 0.1, -0.5
-    table = predictor_table(maps, 30, 330)
+    table = predictor_table(maps.to_dataset(), 30, 330)
     assert table.values.tolist()[0] == ["uwnd", "60°S 30°W", -60, 330, -0.5, round(6371 * np.pi / 2)]
 
 
@@ -170,7 +190,7 @@ def test_forecasts_are_dated_and_observed_in_the_targets_units(casts):
     assert [str(one[name].values)[:7] for name in ("valid", "valid_end", "trained")] == [
         "2006-03",
         "2006-04",
-        "2001-01",
+        "2005-01",
     ]
     assert float(one["observed"]) == pytest.approx(float(SERIES.sel(time=slice("2006-03", "2006-04")).mean()))
     assert casts["outlook_valid_end"].dt.strftime("%Y-%m").values.tolist() == ["2011-02", "2011-05"]
@@ -180,7 +200,7 @@ def test_forecasts_are_dated_and_observed_in_the_targets_units(casts):
 
 
 def test_the_outlook_is_what_a_hindcast_from_that_month_would_be(casts):
-    then = sgl.predict(PLANET, CELL, leads=[1, 4], season=2, n_lambdas=3, end="2009-01")
+    then = sgl.predict(PLANET, CELL, leads=[1, 4], season=2, refit_years=2, end="2009-01")
     hindcast = casts.sel(model="sgl", issued="2009-01-01")
     for name in ("forecast", "low", "p_above", "upper_tercile"):
         np.testing.assert_allclose(then[f"outlook_{name}"], hindcast[name], rtol=1e-5)
@@ -188,13 +208,13 @@ def test_the_outlook_is_what_a_hindcast_from_that_month_would_be(casts):
 
 def test_forecasts_keep_to_the_targets_limits_and_may_use_its_own_cell():
     limits = {"box": {"south": 0, "north": 30, "west": -60, "east": -30}}
-    offered = sgl.predict(PLANET, CELL | {"predictors": limits}, leads=1, n_lambdas=2)["coefficient"].notnull()
+    offered = sgl.predict(PLANET, CELL | {"predictors": limits}, leads=1, refit_years=9)["coefficient"].notnull()
     assert int(offered.sum()) == int(offered.sel(lat=[0, 30], lon=[300, 330]).sum()) == 8
 
 
 def test_a_model_run_from_year_one():
     early = PLANET.assign_coords(time=xr.date_range("0001", periods=240, freq="MS", calendar="360_day"))
-    casts = sgl.predict(early, CELL, leads=1, n_lambdas=2)
+    casts = sgl.predict(early, CELL, leads=1, refit_years=9)
     assert str(casts["outlook_valid"].values[0]).startswith("0021-01")
 
 
@@ -204,7 +224,7 @@ def test_progress_is_shown_only_where_someone_watches(terminal, notebook, capsys
     if notebook:
         monkeypatch.setitem(sys.modules, "ipykernel", sys)
     sgl.analyse(PLANET, CELL, **FIT)
-    sgl.predict(PLANET, CELL, leads=1, n_lambdas=2)
+    sgl.predict(PLANET, CELL, leads=1, refit_years=9)
     printed = capsys.readouterr().err
     assert ("analysis: 100%" in printed, "Forecasts: 100%" in printed) == (terminal or notebook,) * 2
 
@@ -251,8 +271,11 @@ def test_maps_draw_a_cell_where_it_is(found, casts, plot):
     for name in ("coefficient", "frequency"):
         results[name][:] = 0
         results[name].loc[{"lat": -30, "lon": 240}] = 1
+    results["pattern"] = results["coefficient"].isel(months_back=0, missing_dims="ignore").copy()
+    if plot == "forecast_maps":
+        results["coefficient"][:] = 0
     figure = getattr(sgl.plots, plot)(results)
-    darkest = sgl.plots.maps.SIGNED(1.0) if plot == "variable_maps" else STRENGTH(1.0)
+    darkest = {"variable_maps": SIGNED, "forecast_maps": mpl.colormaps["RdBu_r"]}.get(plot, STRENGTH)(1.0)
     np.testing.assert_allclose(colour_at(figure, -30, -120), darkest[:3], atol=0.01)
     assert colour_at(figure, 22, -128).min() > 0.99  # open sea, mirrored north to south
     assert colour_at(figure, 30, -30) == pytest.approx([0, 0x57 / 255, 0xE7 / 255], abs=0.01)  # the target

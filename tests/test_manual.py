@@ -12,6 +12,7 @@ import yaml
 import sgl
 from sgl import __version__
 from sgl.config import data, model, targets
+from sgl.config.files import SERIES_KEYS, FileKeys
 from sgl.config.section import Section
 from sgl.run.configuration import check_config
 
@@ -52,10 +53,12 @@ def test_every_config_key_is_described_with_its_default():
     parts = (part.split("\n", 1) for part in (ROOT / "docs/config.md").read_text("utf-8").split("\n## ")[1:])
     described = {title: dict(re.findall(r"^\| `(\w+)` \|(.*?)\|", text, re.M)) for title, text in parts}
     assert set(described) == set(SECTIONS)
-    assert set(SECTIONS.values()) == set(Section.__subclasses__())
+    assert set(SECTIONS.values()) == {*Section.__subclasses__(), *FileKeys.__subclasses__()} - {FileKeys}
     for title, section in SECTIONS.items():
         prefix = "" if section is model.Config else f"{title}."
         fields = {key: field for key, field in section.model_fields.items() if prefix + key not in SECTIONS}
+        if section is data.Variable:  # an index takes these as a target does
+            fields = {key: field for key, field in fields.items() if key not in SERIES_KEYS}
         assert set(described[title]) == set(fields), title
         for key, field in fields.items():
             if isinstance(field.default, int | float | str):
@@ -83,7 +86,7 @@ def test_each_public_name_describes_its_parameters_and_result(name):
     parameters = inspect.signature(PUBLIC[name]).parameters.values()
     keys = {parameter.name for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD}
     if name in PASSED_ON:
-        keys |= set(PASSED_ON[name].model_fields)
+        keys |= set(PASSED_ON[name].model_fields) - {"series", *SERIES_KEYS}
     described = {key for line in re.findall(r"^([\w, ]+?)(?: : .*)?$", text, re.M) for key in line.split(", ")}
     assert keys <= described
     assert described & {"Returns", "Attributes"}

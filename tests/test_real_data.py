@@ -56,6 +56,8 @@ def test_darwin():
     msess = skill["msess"].to_series()
     assert msess["sgl"] > msess["persistence"] > msess["climatology"] == 0
     assert 0.75 < skill["coverage"].sel(model="sgl") < 0.85
+    pressure = skill["pattern"].sel(variable="slp")
+    assert pressure.sel(lat=-12.5, lon=130) > 0.5 > -0.4 > pressure.sel(lat=-17.5, lon=210)  # Darwin against Tahiti
 
 
 def test_three_grids_and_every_kind_of_target(real_data):
@@ -63,7 +65,7 @@ def test_three_grids_and_every_kind_of_target(real_data):
 
     def analyse(**target):
         found = sgl.analyse(fields, target, taus=[0.5], n_lambdas=12, delta=1.5)
-        return found, predictor_table(found["coefficient"], found.attrs.get("lat"), found.attrs.get("lon"))
+        return found, predictor_table(found, found.attrs.get("lat"), found.attrs.get("lon"))
 
     dakar, _ = analyse(variable="air", lat=14.7, lon=-17.4)
     assert set(dakar["coefficient"].notnull().sum("variable").values.flat) == {0, 1, 2, 3}

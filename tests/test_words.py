@@ -28,6 +28,25 @@ def test_no_outlook_gives_its_reason_and_no_number():
     assert lines == ["2020-07 to 2020-09 (lead 2, issued 2020-05): No outlook: why."]
 
 
+def test_rain_is_told_as_a_total_with_what_was_asked_for_and_what_moves_it():
+    row = OUTLOOK | {
+        "forecast": "2",
+        "low": "1",
+        "high": "3.5",
+        "normal": "2.5",
+        "to_mm": "92",
+        "p_under_200mm": "0.62",
+    }
+    parts = [
+        {"lead": "2", "predictor": name, "contribution": x} for name, x in (("sst", "-0.75"), ("own past", "0.25"))
+    ]
+    (line,) = Findings(Path(), SUMMARY, [], [row], {}, [], parts).outlook_in_words()
+    assert "184 mm in all, 80% interval 92 to 322" in line
+    assert line.endswith(
+        "Under 200 mm in all: 62%. Trust it. The normal is 230, and is moved by sst -69, own past +23."
+    )
+
+
 def test_the_outlook_in_words():
     assert FINDINGS.outlook_in_words() == [
         "2020-07 to 2020-09 (lead 2, issued 2020-05): 1009.1 hPa, 80% interval 1008.2 to 1010.0; "

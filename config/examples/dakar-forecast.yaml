@@ -8,4 +8,4 @@ data:
     - {name: sst, path: ../shared/data/ersst/*.nc}
 targets:
   - {name: dakar, variable: air, lat: 14.7N, lon: 17.4W}
-forecast: {leads: [1, 3, 6], refit_years: 5}
+forecast: {leads: [1, 3, 6]}

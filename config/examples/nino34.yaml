@@ -10,4 +10,4 @@ data:
 targets:
   - {name: nino34, series: ../shared/data/series/nina34.data, units: degC, box: {south: 5S, north: 5N, west: 170W, east: 120W}}
 fit: {delta: 2}
-forecast: {leads: [1, 3, 6, 9], refit_years: 5}
+forecast: {leads: [1, 3, 6, 9]}

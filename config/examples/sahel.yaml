@@ -11,4 +11,4 @@ targets:
     path: ../shared/data/gpcc-africa-precip.nc
     box: {south: 10N, north: 20N, west: 20W, east: 10E}
 fit: {taus: [1], delta: 1.5}
-forecast: {leads: [2], season: 3, season_start: 7, refit_years: 5}
+forecast: {leads: [2], season: 3, season_start: 7}

@@ -47,7 +47,8 @@ class About:
         attrs["simulated"] = int(self.simulated)
         if self.box:
             attrs["box"] = [getattr(self.box, side) for side in SIDES]
-        titled = results.assign_coords(variable=list(self.variables), title=("variable", list(self.variables.values())))
+        names = list(results["predictor"].values if "predictor" in results.coords else self.variables)
+        titled = results.assign_coords(predictor=names, title=("predictor", [self.variables[name] for name in names]))
         return titled.assign_attrs(attrs)
 
     @classmethod
@@ -64,5 +65,5 @@ class About:
             start=attrs["start"],
             end=attrs["end"],
             simulated=bool(attrs["simulated"]),
-            variables=dict(zip(results["variable"].values.tolist(), results["title"].values.tolist(), strict=True)),
+            variables=dict(zip(results["predictor"].values.tolist(), results["title"].values.tolist(), strict=True)),
         )

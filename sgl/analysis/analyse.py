@@ -41,7 +41,8 @@ def analyse(
     ----------
     predictors : Dataset, or mapping of names to DataArrays
         Fields on time, latitude and longitude, from `open_field` or straight from `xarray.open_dataset`. They are
-        brought to monthly means, on the months that they share and the coarsest of their grids.
+        brought to monthly means, on the months that they share and the coarsest of their grids. One that is on time
+        alone is an index, and a group of its own.
     target : DataArray or mapping
         A series along time, or the keys of a config's target, such as ``{"variable": "slp", "lat": -12.5,
         "lon": 130}``. Under ``"series"`` a mapping may hold a DataArray as well as a path. The cells that the target
@@ -70,6 +71,7 @@ def analyse(
     xarray.Dataset
         `mse`, `gap`, `lambda`, `converged` and `n_nonzero` on (tau, lambda_index); the refit's `coefficient` on
         (variable, lat, lon), NaN where there was no predictor; and with `stability`, `frequency` on (lat, lon).
+        Any indices have `index_coefficient` and `index_frequency` on (index,).
         The attributes sum it up: `tau`, `lambda_index`, `validation_mse`, `max_gap`, `strongest`, `warnings` and the
         rest of the workflow's summary.json.
 
@@ -102,7 +104,7 @@ def analyse(
             bar.update()
         found = select_and_refit(regression, paths, settings, inputs.target.about)
         if resampling:
-            found["frequency"] = same_month_stability(regression, inputs.target.months, found, settings, resampling)
+            found.update(same_month_stability(regression, inputs.target.months, found, settings, resampling))
         bar.update()
 
     for warning in found.attrs["warnings"]:
@@ -112,5 +114,5 @@ def analyse(
 
 def _regression(inputs: Inputs) -> Regression:
     anomalies = {name: field_anomalies(field, name) for name, field in inputs.fields.items()}
-    columns = design_columns(anomalies)
+    columns = design_columns(anomalies, inputs.target.grid)
     return Regression.of(inputs.target, design_in_memory(anomalies, columns), columns)

@@ -87,6 +87,8 @@ def is_copy(anomalies: np.ndarray, others: np.ndarray) -> bool:
 
 def field_anomalies(field: "xr.DataArray", name: str) -> "xr.DataArray":
     """`paper_anomalies` of a (time, lat, lon) field, with the bands of latitudes shared among dask's threads."""
+    if field.ndim == 1:  # an index
+        return field.copy(data=paper_anomalies(field.to_numpy(), months_of(field["time"]))).assign_attrs(units="1")
     rows = max(BAND_VALUES // (field.sizes["time"] * field.sizes["lon"]), 1)
     bands = field.chunk(time=-1, lat=rows, lon=-1)
     lazy = bands.data.map_blocks(paper_anomalies, months_of(field["time"]), meta=np.empty((0, 0, 0)))

@@ -12,28 +12,27 @@ from sgl.errors import InputError
 BAND_VALUES = 2**23  # stacked at a time: 64 MB
 
 
-def design_columns(anomalies: Mapping[str, xr.DataArray]) -> Columns:
+def design_columns(anomalies: Mapping[str, xr.DataArray], grid: Grid) -> Columns:
     """A column for every usable series. The anomalies of any other are NaN from the first month on."""
-    usable = []
-    for name, field in anomalies.items():
-        usable.append(field[0].notnull().to_numpy())
-        if not usable[-1].any():
-            raise InputError(
-                f"{name} is constant or too gappy in every cell. Remove it, or set data.start and data.end."
-            )
-    return Columns(Grid.of(field), list(anomalies), np.stack(usable, axis=-1))
+    for name, values in anomalies.items():
+        if values[0].isnull().all():
+            where = " in every cell" if values.ndim > 1 else ""
+            raise InputError(f"{name} is constant or too gappy{where}. Remove it, or set data.start and data.end.")
+    return Columns.of(anomalies, grid, lambda field: field[0].notnull())
 
 
 def design_bands(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> Iterator[np.ndarray]:
-    """The rows of Xᵀ in order, a few latitudes at a time, each band on (column, month)."""
-    fields = list(anomalies.values())
-    n_lats, n_lons, n_variables = columns.present.shape
-    rows = max(BAND_VALUES // (fields[0].sizes["time"] * n_lons * n_variables), 1)
-    for top in range(0, n_lats, rows):
-        lats = slice(top, top + rows)
-        by_month = np.stack([field.isel(lat=lats).to_numpy() for field in fields], axis=-1)
-        by_series = np.moveaxis(by_month, 0, -1)  # (lat, lon, variable, month)
-        yield np.ascontiguousarray(by_series[columns.present[lats]], dtype=np.float64)
+    """The rows of Xᵀ in order, each band on (column, month): a few latitudes at a time, and then the indices."""
+    if fields := [anomalies[name] for name in columns.variables]:
+        n_lats, n_lons, n_variables = columns.present.shape
+        rows = max(BAND_VALUES // (fields[0].sizes["time"] * n_lons * n_variables), 1)
+        for top in range(0, n_lats, rows):
+            lats = slice(top, top + rows)
+            by_month = np.stack([field.isel(lat=lats).to_numpy() for field in fields], axis=-1)
+            by_series = np.moveaxis(by_month, 0, -1)  # (lat, lon, variable, month)
+            yield np.ascontiguousarray(by_series[columns.present[lats]], dtype=np.float64)
+    for name in columns.indices:
+        yield anomalies[name].to_numpy()[None, :]
 
 
 def design_in_memory(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> np.ndarray:

@@ -21,9 +21,10 @@ from sgl.analysis.targets import (
     sample_record,
 )
 from sgl.config.data import Data
+from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
 from sgl.config.model import Stability
-from sgl.config.targets import FILE_KEYS, SERIES_KEYS, Target
+from sgl.config.targets import Target
 from sgl.data.labelled import Fields, monthly_series, records_of
 from sgl.data.record import Record
 from sgl.data.survey import Coverage, Layout, shared_layout
@@ -72,6 +73,7 @@ def _from_keys(
         return place_target(target, layout, sample, _is_in_a_predictor(target, sample, layout, records))
     if target.series:
         return prepare_target(target, layout, holder=None)
+    fields = {name: field for name, field in fields.items() if field.ndim > 1}
     if target.variable not in fields:
         raise InputError(
             f"target variable: {target.variable!r} is not among the predictors ({', '.join(fields)}). "
@@ -96,7 +98,7 @@ def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Reco
     monthly = monthly_series(array, f"The target {name}")
     values = monthly.reindex(time=first_days(layout.months)).to_numpy().astype(float)
     refuse_unpredictable(values, layout.months, f"The target {name}")
-    sample = Sample(values, named_site(target), monthly.attrs)
+    sample = Sample(values, named_site(target), {"name": array.name or "", **monthly.attrs})
     is_in_a_predictor = bool(selected_at) and _is_in_a_predictor(target, sample, layout, records)
     return place_target(target, layout, sample, is_in_a_predictor)
 
@@ -129,6 +131,8 @@ def _is_in_a_predictor(target: Target, sample: Sample, layout: Layout, records: 
     months = layout.months[known]
     anomalies = paper_anomalies(sample.values[known], months)
     for record in records.values():
+        if record.is_index:
+            continue
         with suppress(InputError):  # this predictor does not reach the place, or is masked there
             there = sample_record(target, record, layout.months).values[known]
             if is_copy(anomalies, paper_anomalies(there, months)):

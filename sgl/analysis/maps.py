@@ -8,39 +8,41 @@ import xarray as xr
 
 from sgl.analysis.columns import Columns
 from sgl.data.grid import Grid
-from sgl.places import place_label
+from sgl.places import NO_PLACE, place_label
 
 
-def coefficient_maps(columns: Columns, coefficients: np.ndarray) -> xr.DataArray:
-    """On (variable, lat, lon), with NaN where there was no predictor."""
-    return xr.DataArray(
-        columns.unstack(coefficients),
-        coords={"variable": columns.variables, **_coordinates(columns.grid)},
-        dims=("variable", "lat", "lon"),
-        name="coefficient",
-        attrs={"long_name": "regression coefficient between standardised anomalies", "units": "1"},
+def labelled_columns(columns: Columns, values: np.ndarray, name: str, long_name: str) -> xr.Dataset:
+    """`name` on (variable, lat, lon), with NaN where there was no predictor, and `index_<name>` for any indices."""
+    attrs = {"long_name": long_name, "units": "1"}
+    coords = {"variable": np.array(columns.variables, dtype=str), **_coordinates(columns.grid)}
+    labelled = xr.Dataset({name: (("variable", "lat", "lon"), columns.unstack(values), attrs)}, coords)
+    if columns.indices:
+        labelled[f"index_{name}"] = xr.DataArray(values[columns.n_gridded :], {"index": columns.indices}, attrs=attrs)
+    return labelled
+
+
+def coefficient_maps(columns: Columns, coefficients: np.ndarray) -> xr.Dataset:
+    return labelled_columns(
+        columns, coefficients, "coefficient", "regression coefficient between standardised anomalies"
     )
 
 
-def frequency_map(columns: Columns, frequency: np.ndarray) -> xr.DataArray:
+def frequency_map(columns: Columns, frequency: np.ndarray) -> xr.Dataset:
     """On (lat, lon). The columns of a cell are chosen together, so they share one frequency."""
-    return xr.DataArray(
-        np.fmax.reduce(columns.unstack(frequency), axis=0),
-        coords=_coordinates(columns.grid),
-        dims=("lat", "lon"),
-        name="frequency",
-        attrs={"long_name": "share of resamples in which the cell is chosen", "units": "1"},
-    )
+    maps = labelled_columns(columns, frequency, "frequency", "share of resamples in which the cell is chosen")
+    by_variable = maps["frequency"]
+    by_cell = np.fmax.reduce(by_variable.to_numpy(), axis=0, initial=np.nan)
+    return maps.drop_dims("variable").assign(frequency=(("lat", "lon"), by_cell, by_variable.attrs))
 
 
-def predictor_table(coefficient: xr.DataArray, lat: float | None, lon: float | None) -> pd.DataFrame:
+def predictor_table(maps: xr.Dataset, lat: float | None, lon: float | None) -> pd.DataFrame:
     """The non-zero coefficients, the strongest first, with their distance from the target if it has a place."""
-    grid = Grid.of(coefficient)
-    values = np.nan_to_num(coefficient.to_numpy())
+    grid = Grid.of(maps)
+    values = np.nan_to_num(maps["coefficient"].to_numpy())
     variable, row, column = np.nonzero(values)
     table = pd.DataFrame(
         {
-            "variable": coefficient["variable"].to_numpy()[variable],
+            "variable": maps["variable"].to_numpy()[variable],
             "place": list(map(place_label, grid.lat[row], grid.lon[column])),
             "lat": grid.lat[row],
             "lon": grid.lon[column],
@@ -49,6 +51,9 @@ def predictor_table(coefficient: xr.DataArray, lat: float | None, lon: float | N
     )
     if lat is not None:
         table["distance_km"] = grid.distances_km(lat, lon)[row, column].round()
+    if "index_coefficient" in maps:
+        indices = pd.DataFrame({"variable": maps["index"], "place": NO_PLACE, "coefficient": maps["index_coefficient"]})
+        table = pd.concat([table, indices[indices["coefficient"] != 0]], ignore_index=True)
     return table.sort_values("coefficient", key=abs, ascending=False, kind="stable")
 
 

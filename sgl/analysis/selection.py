@@ -10,6 +10,7 @@ from sgl.analysis.anomalies import is_copy
 from sgl.analysis.maps import coefficient_maps, predictor_table
 from sgl.analysis.regression import PathScores, Regression
 from sgl.config.model import Fit
+from sgl.places import predictor_label
 from sgl.solver.choice import best_fit
 
 N_STRONGEST = 10
@@ -36,7 +37,7 @@ def select_and_refit(regression: Regression, paths: Sequence[PathScores], settin
     maps = coefficient_maps(regression.columns, coefficients)
     strongest = predictor_table(maps, about.lat, about.lon).head(N_STRONGEST)
 
-    named = [f"{row.variable} at {row.place} ({row.coefficient:+.3f})" for row in strongest.itertuples()]
+    named = [f"{predictor_label(row.variable, row.place)} ({row.coefficient:+.3f})" for row in strongest.itertuples()]
     warnings = _warnings(cv, lambda_index, bool(refit.converged[0]))
     if named and is_copy(regression.y, regression.column(int(np.argmax(np.abs(coefficients))))):
         warnings.append(
@@ -61,7 +62,7 @@ def select_and_refit(regression: Regression, paths: Sequence[PathScores], settin
         "warnings": warnings,
         "strongest": named,
     }
-    return about.label(cv.assign(coefficient=maps)).assign_attrs(summary)
+    return about.label(cv.merge(maps)).assign_attrs(summary)
 
 
 def _validation_dataset(taus: Sequence[float], paths: Sequence[PathScores]) -> xr.Dataset:

@@ -1,10 +1,12 @@
 """A target as the analysis and the forecasts take it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sgl.analysis.about import About
+from sgl.analysis.rain import Rain
 from sgl.data.grid import Grid
 
 
@@ -13,7 +15,8 @@ class TargetSeries:
     """`values` is in the target's units, on the predictors' `months`, with NaN in its gaps.
 
     Two masks are on the predictors' `grid`: the cells that the target's limits leave `allowed`, and the `own_cells`
-    that it is made of, which would give it away in the same month.
+    that it is made of, which would give it away in the same month. `rain` is None for any other quantity, and
+    `thresholds` are those that forecasts give the chance of.
     """
 
     about: About
@@ -22,6 +25,8 @@ class TargetSeries:
     grid: Grid
     allowed: np.ndarray
     own_cells: np.ndarray
+    rain: Rain | None = None
+    thresholds: Sequence[str] = ()
 
     @property
     def known(self) -> np.ndarray:

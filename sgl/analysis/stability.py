@@ -19,7 +19,7 @@ Refit = Callable[[np.ndarray, float], SGLPath]
 
 def same_month_stability(
     regression: Regression, months: np.ndarray, found: xr.Dataset, fit: Fit, settings: Stability
-) -> xr.DataArray:
+) -> xr.Dataset:
     """The frequency map of the model that the analysis `found`. `months` are those of the stored design."""
 
     def refit(samples: np.ndarray, lam: float) -> SGLPath:

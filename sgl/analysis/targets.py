@@ -1,7 +1,7 @@
 """From a target's keys to its monthly values."""
 
 import logging
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,12 +9,14 @@ import xarray as xr
 from sgl.analysis.about import About
 from sgl.analysis.anomalies import Seasons
 from sgl.analysis.cells import allowed_cells, covering_cells, target_cells
+from sgl.analysis.rain import recognise_rain
 from sgl.analysis.series import TargetSeries
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
 from sgl.data.record import Record
+from sgl.data.sampling import SAMPLES_PER_DAY
 from sgl.data.survey import FEWEST_MONTHS, Layout
 from sgl.errors import InputError
 from sgl.months import list_months, month_label, months_of
@@ -38,7 +40,7 @@ class Sample(NamedTuple):
 
     values: np.ndarray
     site: Site
-    attrs: dict[str, str]
+    attrs: dict[str, Any]
 
 
 def prepare_target(target: Target, layout: Layout, holder: xr.DataArray | None) -> TargetSeries:
@@ -74,7 +76,18 @@ def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predict
         variables=layout.titles,
     )
     own_cells = covering_cells(target, layout.grid) if is_in_a_predictor else np.zeros(layout.grid.shape, dtype=bool)
-    return TargetSeries(about, layout.months, sample.values, layout.grid, allowed_cells(target, layout.grid), own_cells)
+    names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
+    called = " ".join(str(name) for name in names if name)
+    return TargetSeries(
+        about=about,
+        months=layout.months,
+        values=sample.values,
+        grid=layout.grid,
+        allowed=allowed_cells(target, layout.grid),
+        own_cells=own_cells,
+        rain=recognise_rain(sample.values, called, about.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
+        thresholds=target.thresholds or (),
+    )
 
 
 def sample_field(target: Target, field: xr.DataArray) -> Sample:

@@ -1,26 +1,31 @@
 """The keys that name the predictors."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from sgl.config.files import SERIES_KEYS, FileKeys
 from sgl.config.section import Section, refuse_repeats
-from sgl.config.values import FilePath, FirstMonth, LastMonth, MissingValues, Name, OneOrMany
+from sgl.config.values import FirstMonth, LastMonth, Name, OneOrMany
 
 
-class Variable(Section):
-    name: str
-    path: FilePath | None = None
-    level: float | None = None
+class Variable(FileKeys):
+    """A field, or with `series` an index."""
+
     label: Name | None = None
-    missing: MissingValues | None = None
-    stamps: Literal["start", "end"] | None = None
-    valid_range: Literal["apply", "ignore"] | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _from_bare_name(cls, given: Any) -> Any:
         return {"name": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if not self.series:
+            self._refuse_idle(SERIES_KEYS, without="series")
+        elif self.path or self.level is not None:
+            raise ValueError("an index has a series, and no path or level. Name its column with column.")
+        return self
 
     @property
     def key(self) -> str:

@@ -1,13 +1,14 @@
 """The whole config. docs/config.md describes every key, and a test keeps the two in step."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Sequence
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from sgl.config.data import Data
 from sgl.config.section import Section, refuse_repeats
 from sgl.config.targets import Target
-from sgl.config.values import Name, OneOrMany, Sorted
+from sgl.config.values import Name, OneOrMany, Sorted, Thresholds, Years
 
 Taus = Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(min_length=1), OneOrMany, Sorted]
 Tolerance = Annotated[float, Field(gt=0, lt=1)]
@@ -21,17 +22,46 @@ class Fit(Section):
     max_iter: Annotated[int, Field(ge=1)] | None = None
 
 
+class SparseSettings(NamedTuple):
+    """The keys of `forecast` that belong to the purely sparse model, with their defaults."""
+
+    history: int = 1
+    taus: Sequence[float] = (0.2, 0.8)
+    l2: Sequence[float] = (0.0, 50.0)
+    n_lambdas: int = 8
+    delta: float = 1.2
+
+
 class Forecast(Section):
     leads: Annotated[list[Annotated[int, Field(ge=1, le=60)]], Field(min_length=1), OneOrMany, Sorted] = [1, 3, 6]
     season: Annotated[int, Field(ge=1, le=12)] = 1
     season_start: Annotated[int, Field(ge=1, le=12)] | None = None
-    history: Annotated[int, Field(ge=1, le=24)] = 1
-    refit_years: Annotated[int, Field(ge=1)] = 8
+    refit_years: Annotated[int, Field(ge=1)] | None = None
     folds: Annotated[int, Field(ge=2, le=20)] = 5
-    taus: Taus = [0.2, 0.8]
-    l2: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1), OneOrMany, Sorted] = [0.0, 50.0]
-    n_lambdas: Annotated[int, Field(ge=2)] = 8
-    delta: Annotated[float, Field(gt=0, le=10)] = 1.2
+    base_period: Years | None = None
+    quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], OneOrMany, Sorted] = []
+    thresholds: Thresholds = []
+    dry_mm: Annotated[float, Field(ge=0)] = 10.0
+
+    # Setting any of these selects the purely sparse model.
+    history: Annotated[int, Field(ge=1, le=24)] | None = None
+    taus: Taus | None = None
+    l2: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1), OneOrMany, Sorted] | None = None
+    n_lambdas: Annotated[int, Field(ge=2)] | None = None
+    delta: Annotated[float, Field(gt=0, le=10)] | None = None
+
+    @property
+    def is_sparse(self) -> bool:
+        return any(getattr(self, key) is not None for key in SparseSettings._fields)
+
+    @property
+    def sparse(self) -> SparseSettings:
+        given = {key: getattr(self, key) for key in SparseSettings._fields}
+        return SparseSettings(**{key: value for key, value in given.items() if value is not None})
+
+    @property
+    def years_between_fits(self) -> int:
+        return self.refit_years or (8 if self.is_sparse else 1)  # the sparse model's fits are the costly ones
 
     @property
     def issues_per_year(self) -> int:

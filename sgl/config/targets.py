@@ -1,18 +1,13 @@
 """The keys of a target."""
 
-from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from sgl.config.data import Variable
+from sgl.config.files import FILE_KEYS, SERIES_KEYS, FileKeys
 from sgl.config.section import Section
-from sgl.config.values import FilePath, Latitude, Longitude, MissingValues, Name
-
-# The keys that say how to read a series file, and mean nothing for any other target.
-SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "water_year", "flagged", "aggregate")
-# The keys for any file of the target's own, gridded or not.
-FILE_KEYS = ("missing", "stamps", "valid_range")
+from sgl.config.values import Latitude, Longitude, Name, Thresholds
 
 
 class Box(Section):
@@ -47,28 +42,15 @@ class PredictorLimits(Section):
     min_distance_km: Annotated[float, Field(ge=0)] = 0.0
 
 
-class Target(Section):
+class Target(FileKeys):
     name: Name
     variable: str | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     box: Box | None = None
-    path: FilePath | None = None
-    level: float | None = None
-    stamps: Literal["start", "end"] | None = None
-    valid_range: Literal["apply", "ignore"] | None = None
-    series: FilePath | None = None
-    column: str | None = None
-    table: Annotated[int, Field(ge=1)] | None = None
-    where: dict[str, str] | None = None
-    missing: MissingValues | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    first_year: Annotated[int, Field(ge=0, le=9999)] | None = None
-    water_year: Literal["start", "end", "calendar"] | None = None
-    flagged: Literal["keep", "drop"] | None = None
-    aggregate: Literal["mean", "sum"] | None = None
     units: str | None = None
+    rain: bool | None = None
+    thresholds: Thresholds | None = None
     predictors: PredictorLimits = PredictorLimits()
 
     @model_validator(mode="after")
@@ -92,10 +74,11 @@ class Target(Section):
             raise ValueError("predictors.min_distance_km needs a place. Add lat and lon, or box.")
         return self
 
-    def _refuse_idle(self, keys: Sequence[str], without: str) -> None:
-        for key in keys:
-            if getattr(self, key) is not None:
-                raise ValueError(f"{key} has no effect without {without}. Remove it.")
+    @property
+    def limits(self) -> "Target":
+        """A target with only the keys that decide which cells may predict this one."""
+        keys = ("predictors", "lat", "lon", "box") if self.predictors.min_distance_km else ("predictors",)
+        return Target.model_construct(name="predictors", **{key: getattr(self, key) for key in keys})
 
     @property
     def own_file(self) -> Variable | None:

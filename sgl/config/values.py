@@ -69,6 +69,22 @@ def _as_path_text(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def _years(value: Any) -> Any:
+    """The first and the last, from 1991-2020 or [1991, 2020]."""
+    years = re.split(r"\s*[-–/:]\s*", value.strip()) if isinstance(value, str) else _as_list(value)
+    if len(years) != 2 or not all(str(year).isdecimal() for year in years) or int(years[1]) - int(years[0]) < 9:
+        raise ValueError(f"{value!r} is not a period of ten years or more. Write it as 1991-2020.")
+    return years
+
+
+def _threshold(value: Any) -> str:
+    """As it is named in a column: a number, with "mm" after it if it is a season's total of rain."""
+    found = re.fullmatch(rf"(?P<number>{_NUMBER}) ?(?P<total>MM)?", str(value).strip().upper())
+    if not found:
+        raise ValueError(f"{value!r} is not a threshold. Give a number in the target's units, or a total as 200 mm.")
+    return f"{float(found['number']):.12g}" + ("mm" if found["total"] else "")
+
+
 Latitude = Annotated[float, BeforeValidator(_latitude)]
 Longitude = Annotated[float, BeforeValidator(_longitude)]
 FirstMonth = Annotated[str, BeforeValidator(lambda value: _month(value, 1))]
@@ -78,3 +94,5 @@ FilePath = Annotated[str, BeforeValidator(_as_path_text)]
 OneOrMany = BeforeValidator(_as_list)
 Sorted = AfterValidator(lambda values: sorted(set(values)))
 MissingValues = Annotated[list[float], OneOrMany]
+Thresholds = Annotated[list[Annotated[str, BeforeValidator(_threshold)]], OneOrMany]
+Years = Annotated[tuple[int, int], BeforeValidator(_years)]

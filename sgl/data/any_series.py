@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from sgl.config.targets import SERIES_KEYS, Target
+from sgl.config.files import SERIES_KEYS
+from sgl.config.targets import Target
 from sgl.data.container_series import read_container_series
 from sgl.data.formats import is_container
 from sgl.data.series.reader import read_series

@@ -8,18 +8,22 @@ import pandas as pd
 import xarray as xr
 
 from sgl.config.data import Variable
-from sgl.config.targets import FILE_KEYS, Target
+from sgl.config.files import FILE_KEYS
+from sgl.config.targets import Target
 from sgl.data.axes import find_axis, merge_versions
 from sgl.data.containers import Group, expand_path, groups_holding, name_in, open_groups, short_name
 from sgl.data.gridded import check_store
 from sgl.data.parts import Part, join_parts, refuse_mismatch
 from sgl.data.remedies import FOR_SERIES
+from sgl.data.sampling import SAMPLES_PER_DAY
+from sgl.data.series.units import may_be_a_total
 from sgl.data.stations import pick, series_names
 from sgl.errors import DamagedFileError, InputError
+from sgl.guesses import guess
 
 
 def read_container_series(options: Target) -> pd.Series:
-    """Means by month number, with `units` and `simulated` in the attributes if the file has them."""
+    """Means by month number, with the attributes that `Record.monthly` gives."""
     keys = {key: getattr(options, key) for key in FILE_KEYS}
     column = options.column
     with ExitStack() as stack:
@@ -38,7 +42,9 @@ def read_container_series(options: Target) -> pd.Series:
         means = record.monthly(months, record.grid)
 
     series = pd.Series(means.to_numpy().ravel(), months, dtype=float).dropna()
-    series.attrs = {key: means.attrs[key] for key in ("units", "simulated") if key in means.attrs}
+    series.attrs = dict(means.attrs)
+    if SAMPLES_PER_DAY in means.attrs and may_be_a_total(means.attrs.get("units", "")):
+        guess(f"{record.where}: each month's values are averaged, not summed, so they are amounts in one time step.")
     return series
 
 

@@ -1,6 +1,7 @@
 """A caller's xarray objects, read by the same rules as files."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import cftime
@@ -24,22 +25,35 @@ _FILL_ATTRIBUTES = {"_FillValue", "missing_value"}
 
 
 def records_of(fields: Fields) -> dict[str, Record]:
-    """A record for each gridded variable, by its name."""
+    """A record for each field and each index, by its name."""
     if isinstance(fields, xr.DataArray):
         fields = {str(fields.name or "field"): fields}
-    if isinstance(fields, xr.Dataset):
-        holders = dict.fromkeys(gridded_names(fields), fields)
-    elif isinstance(fields, Mapping):
-        holders = {str(name): _alone(field, str(name)) for name, field in fields.items()}
-    else:
+    if not isinstance(fields, Mapping):
         raise InputError(f"The predictors are a {type(fields).__name__}. Give a Dataset, or DataArrays by name.")
-    if not holders:
+    records = {}
+    for key, values in fields.items():
+        name = str(key)
+        where = f"The predictor {name}"
+        if not isinstance(fields, xr.Dataset):
+            is_index = isinstance(values, xr.DataArray) and values.ndim == 1
+            records[name] = series_record(values, where) if is_index else _record_in(_alone(values, name), name, where)
+        elif name in gridded_names(fields):
+            records[name] = _record_in(fields, name, where)
+        elif values.ndim == 1 and values.dtype.kind == "f" and _holds_dates(values[values.dims[0]].variable):
+            records[name] = series_record(values, where)
+    if not records:
         raise InputError("The predictors hold no variable on time, latitude and longitude. Give at least one.")
-    return {name: _record_in(dataset, name, f"The predictor {name}") for name, dataset in holders.items()}
+    return records
 
 
 def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
     """The monthly means of a series with any dates, on (time,) from its first month to its last."""
+    record = series_record(series, where)
+    months = record.months()
+    return record.series(np.arange(months[0], months[-1] + 1))
+
+
+def series_record(series: xr.DataArray, where: str) -> Record:
     series = merge_versions(series).squeeze()
     if series.ndim != 1:
         dims = ", ".join(map(str, series.dims)) or "no dimension"
@@ -57,9 +71,14 @@ def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
     times = xr.Variable("time", time.to_numpy(), time.attrs, time.encoding)
     cell = xr.DataArray(series.to_numpy(), {"time": times}, "time", attrs=series.attrs).expand_dims(lat=[0], lon=[0])
     cell.encoding = series.encoding
-    record = _record_in(cell.to_dataset(name="value"), "value", where)
-    months = record.months()
-    return record.monthly(np.arange(months[0], months[-1] + 1), record.grid).isel(lat=0, lon=0, drop=True)
+    return replace(_record_in(cell.to_dataset(name="value"), "value", where), is_index=True)
+
+
+def settled(values: xr.DataArray) -> xr.DataArray:
+    """Marked, so that `analyse` and `predict` do not doubt again what was settled in reading it."""
+    values.encoding = {MISSING_IS_SETTLED: True}
+    values["time"].encoding = {STAMPS: "start"}
+    return values
 
 
 def _alone(field: Any, name: str) -> xr.Dataset:

@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.data import Data, Variable
+from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
-from sgl.config.targets import FILE_KEYS, SERIES_KEYS, Target
+from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
 from sgl.data.containers import expand_path, open_groups
 from sgl.data.gridded import field_names, open_record
+from sgl.data.labelled import settled
 from sgl.data.regrid import common_grid
-from sgl.data.remedies import MISSING_IS_SETTLED, STAMPS
 from sgl.errors import InputError
 from sgl.months import first_days, month_label, month_number
 
@@ -82,7 +83,7 @@ def open_field(
         field = record.monthly(months, common_grid([record.grid], span.resolution))
     field["lat"].attrs = {"standard_name": "latitude", "units": "degrees_north"}
     field["lon"].attrs = {"standard_name": "longitude", "units": "degrees_east"}
-    return _settled(field.rename(variable.key))
+    return settled(field.rename(variable.key))
 
 
 def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = None, **keys: Any) -> xr.DataArray:
@@ -147,20 +148,11 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     if values.empty:
         raise InputError(f"{path} has no whole month of values. Check column: and missing:.")
     months = _unbroken(values.index.to_numpy(), span, str(path))
-    attrs = {}
-    if units := options.units or values.attrs.get("units"):
-        attrs["units"] = units
-    if values.attrs.get("simulated"):
-        attrs["simulated"] = "true"
+    attrs = dict(values.attrs)
+    if options.units:
+        attrs["units"] = options.units
     series = xr.DataArray(values.reindex(months).to_numpy(), {"time": first_days(months)}, "time", str(name), attrs)
-    return _settled(series)
-
-
-def _settled(values: xr.DataArray) -> xr.DataArray:
-    """Marked, so that `analyse` and `predict` do not doubt again what was settled in reading it."""
-    values.encoding = {MISSING_IS_SETTLED: True}
-    values["time"].encoding = {STAMPS: "start"}
-    return values
+    return settled(series)
 
 
 def _only_name(pattern: str) -> str:

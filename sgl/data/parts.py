@@ -11,6 +11,7 @@ from sgl.data.grid import Grid
 from sgl.data.packing import Packing, mask, valid_range
 from sgl.data.record import DISAGREEMENT, Record
 from sgl.data.remedies import Remedies
+from sgl.data.sampling import SAMPLES_PER_DAY
 from sgl.data.stamps import samples_needed
 from sgl.data.timeline import join_timings, slots_of
 from sgl.data.timing import Timing, read_timing
@@ -59,6 +60,8 @@ class Part(NamedTuple):
         attrs = {key: str(stored.attrs[key]) for key in ("units", "long_name") if key in stored.attrs}
         if dataset.attrs.get("simulated") or stored.attrs.get("simulated"):
             attrs["simulated"] = "true"
+        if SAMPLES_PER_DAY in stored.attrs:
+            attrs[SAMPLES_PER_DAY] = stored.attrs[SAMPLES_PER_DAY]
         clean = xr.DataArray(values, {"lat": field["lat"].data, "lon": field["lon"].data}, field.dims, attrs=attrs)
         timing = read_timing(dataset, time, variable.stamps is None, where)
         return cls(clean, timing, packing, _NO_LIMITS if variable.valid_range else limits)

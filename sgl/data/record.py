@@ -13,6 +13,7 @@ from sgl.data.grid import Grid
 from sgl.data.packing import Code, stands_apart
 from sgl.data.regrid import regrid
 from sgl.data.remedies import FOR_FILES, Remedies
+from sgl.data.sampling import SAMPLES_PER_DAY, samples_per_day
 from sgl.data.screening import Findings, examine, judge_fills, judge_range
 from sgl.errors import DamagedFileError, InputError
 from sgl.months import first_days, list_months
@@ -37,6 +38,7 @@ class Record:
     missing: Sequence[float] | None = None
     suspects: Sequence[Code] = ()
     remedies: Remedies = FOR_FILES
+    is_index: bool = False  # then its one cell has no place
 
     @property
     def grid(self) -> Grid:
@@ -75,7 +77,15 @@ class Record:
             self._judge(source, disagrees, findings.ravel())
         means = means.copy(data=values).reindex(month=months)
         dated = means.rename(month="time").assign_coords(time=first_days(months))
-        return dated.drop_attrs().assign_attrs(self.field.attrs)
+        attrs = dict(self.field.attrs)
+        if (source["needed"] > 1).any():
+            samples_per_month = np.median(np.unique(source["month"], return_counts=True)[1])
+            attrs[SAMPLES_PER_DAY] = samples_per_day(samples_per_month)
+        return dated.drop_attrs().assign_attrs(attrs)
+
+    def series(self, months: np.ndarray) -> xr.DataArray:
+        """The monthly means of a record of one cell, on time alone."""
+        return self.monthly(months, self.grid).isel(lat=0, lon=0, drop=True)
 
     def cut(self, rows: np.ndarray, columns: np.ndarray) -> "Record":
         return replace(self, field=self.field.isel(lat=rows, lon=columns))

@@ -8,21 +8,22 @@ import xarray as xr
 
 from sgl.config.data import Data, Variable
 from sgl.data.grid import Grid
-from sgl.data.gridded import open_record
+from sgl.data.predictors import open_predictor
 from sgl.data.record import Record, refuse_missing_months
 from sgl.data.regrid import common_grid
 from sgl.errors import InputError
 from sgl.months import month_label, month_number
 
 FEWEST_MONTHS = 36  # three values of each calendar month, for its mean and spread
+NO_FIELDS = Grid.regular(30)  # with indices alone, maps still need a grid to be empty on
 
 
 class Coverage(NamedTuple):
-    """What one variable covers. `where` names it in messages, and `title` in figures."""
+    """What one variable covers. `where` names it in messages, and `title` in figures. An index has no grid."""
 
     where: str
     months: np.ndarray
-    grid: Grid
+    grid: Grid | None
     title: str | None = None
     simulated: bool = False
 
@@ -30,24 +31,28 @@ class Coverage(NamedTuple):
     def of(cls, record: Record) -> "Coverage":
         record.refuse_undeclared_fill()
         attrs = record.field.attrs
-        return cls(record.where, record.months(), record.grid, attrs.get("long_name"), "simulated" in attrs)
+        grid = None if record.is_index else record.grid
+        return cls(record.where, record.months(), grid, attrs.get("long_name"), "simulated" in attrs)
 
     @classmethod
     def of_files(cls, variable: Variable) -> "Coverage":
-        with open_record(variable) as record:
+        with open_predictor(variable) as record:
             return cls.of(record)
 
 
 class Layout(NamedTuple):
-    """What all predictors share. `titles` has each variable's long name, in their order."""
+    """What all predictors share. `titles` has each variable's long name, in their order, indices included."""
 
     months: np.ndarray
     grid: Grid
     titles: dict[str, str]
     simulated: bool
+    n_fields: int
 
     def read(self, record: Record) -> xr.DataArray:
-        """A predictor on these months and this grid."""
+        """A predictor on these months and this grid. An index is on time alone, and may have gaps."""
+        if record.is_index:
+            return record.series(self.months)
         field = record.monthly(self.months, self.grid)
         is_blank = field.isnull().all(["lat", "lon"]).to_numpy()
         refuse_missing_months(self.months[is_blank], record.where)
@@ -61,20 +66,23 @@ class Layout(NamedTuple):
             "lon": self.grid.lon.tolist(),
             "titles": self.titles,
             "simulated": self.simulated,
+            "n_fields": self.n_fields,
         }
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> "Layout":
         months = np.arange(month_number(plain["start"]), month_number(plain["end"]) + 1)
-        return cls(months, Grid.of(plain), plain["titles"], plain["simulated"])
+        return cls(months, Grid.of(plain), plain["titles"], plain["simulated"], plain["n_fields"])
 
 
 def shared_layout(coverages: Mapping[str, Coverage], data: Data) -> Layout:
     """`coverages` are by variable. Of `data`, the period and the resolution count."""
     every = list(coverages.values())
+    grids = [coverage.grid for coverage in every if coverage.grid]
     return Layout(
         months=_shared_months(every, data),
-        grid=common_grid([coverage.grid for coverage in every], data.resolution),
+        grid=common_grid(grids, data.resolution) if grids else NO_FIELDS,
+        n_fields=len(grids),
         titles={name: coverage.title or name for name, coverage in coverages.items()},
         simulated=any(coverage.simulated for coverage in every),
     )
@@ -101,7 +109,8 @@ def _shared_months(coverages: list[Coverage], data: Data) -> np.ndarray:
 
     months = np.arange(start, end + 1)
     for coverage in coverages:
-        refuse_missing_months(np.setdiff1d(months, coverage.months), coverage.where)
+        if coverage.grid:
+            refuse_missing_months(np.setdiff1d(months, coverage.months), coverage.where)
     if len(months) < FEWEST_MONTHS:
         raise InputError(
             f"{first_to_end.where} gives only {len(months)} months ({month_label(start)} to {month_label(end)}), and "

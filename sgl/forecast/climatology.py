@@ -6,6 +6,7 @@ import numpy as np
 
 from sgl.analysis.anomalies import Seasons
 from sgl.forecast.schedule import Schedule
+from sgl.forecast.smoothing import smooth_means, smooth_spreads
 
 RECENT_MONTHS = 120
 # In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.
@@ -45,22 +46,32 @@ class Climatology:
 
         cycle = Seasons.fit(outcomes[training], months[training])
         count = np.bincount(calendar_month[training], minlength=12)
-        normal = np.where(count > 0, cycle.mean, np.nan)[calendar_month]
+        monthly = Seasons.fit(values[: origin + 1], months[: origin + 1])
+        means = cycle.mean
+        is_smoothed = not schedule.settings.is_sparse
+        if is_smoothed:
+            years = np.bincount(calendar_month[: origin + 1], np.isfinite(values[: origin + 1]), minlength=12)
+            monthly = Seasons(smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years))
+            in_season = range(schedule.lead, schedule.horizon + 1)
+            smooth = np.mean([np.roll(monthly.mean, -ahead) for ahead in in_season], axis=0)
+            means = np.where(cycle.spread > 0, smooth, cycle.mean)
+        normal = np.where(count > 0, means, np.nan)[calendar_month]
         anomalies = outcomes - normal
         level = _recent_level(anomalies, schedule)
         expected = normal + _shrunk_slope(level[training], anomalies[training]) * level
 
         squared_errors = (outcomes - expected)[training] ** 2
         total = np.bincount(calendar_month[training], squared_errors, minlength=12)
-        spread = np.sqrt(total / np.maximum(count, 1))[calendar_month]
+        spread = np.where(cycle.spread > 0, np.sqrt(total / np.maximum(count, 1)), 0.0)
+        if is_smoothed:
+            spread = smooth_spreads(spread, count)
+        spread = spread[calendar_month]
 
         # A season that has never varied, such as a desert's dry one, takes no part in the trend either.
-        varies = cycle.spread[calendar_month] > 0
-        expected = np.where(varies, expected, normal)
-        spread = np.where(varies, spread, 0.0)
+        expected = np.where(spread > 0, expected, normal)
         is_unknown = count[calendar_month] < FEWEST_YEARS
         expected[is_unknown] = spread[is_unknown] = np.nan
-        return cls(expected, spread, _latest_anomalies(values, months, origin))
+        return cls(expected, spread, _latest_anomalies(monthly.apply(values, months), origin))
 
 
 def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
@@ -71,10 +82,8 @@ def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
     return recent_mean(when_observed, schedule.settings.issues_per_year)
 
 
-def _latest_anomalies(values: np.ndarray, months: np.ndarray, origin: int) -> np.ndarray:
+def _latest_anomalies(anomalies: np.ndarray, origin: int) -> np.ndarray:
     """Each month's own standardised anomaly, less the part of it that is only the trend."""
-    known = slice(origin + 1)
-    anomalies = Seasons.fit(values[known], months[known]).apply(values, months)
     level = recent_mean(anomalies)
     carried_on = _shrunk_slope(level[:origin], anomalies[1 : origin + 1])
     departures = np.nan_to_num(anomalies - carried_on * level)

@@ -1,66 +1,109 @@
-"""From a standardised forecast to the target's units, with its interval and tercile probabilities."""
+"""From a standardised forecast to a distribution in the target's units. All arrays have a value for each issue."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import gammainc, gammaincinv, stdtr, stdtrit
 
-from sgl.forecast.cases import Cases
-from sgl.forecast.tuning import Tuned
+from sgl.analysis.rain import Rain
+from sgl.forecast.climatology import FEWEST_YEARS
+from sgl.forecast.problem import Problem
 
 INTERVAL_TOP = 0.9  # the quantile that ends the 80% interval
-FEWEST_YEARS = 3  # with fewer, Student's t would have no mean
+TINY = 1e-100  # stands for a spread or a mean of zero, which would be divided by
+LEAST_RAIN = 0.1  # of the normal: what is left of a linear forecast that reaches zero
+TRACE = 0.02  # of the normal. A gamma distribution never reaches zero, though rain does
+
+
+class Distribution(Protocol):
+    @property
+    def mean(self) -> np.ndarray: ...
+
+    def cdf(self, values: np.ndarray) -> np.ndarray: ...
+
+    def quantile(self, level: float) -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
-class ClimateDistribution:
-    """The climatology of the cases to forecast: Student's t, as its `normal` and `spread` rest on so many `years`."""
+class StudentT:
+    mean: np.ndarray
+    scale: np.ndarray
+    freedom: np.ndarray
+
+    def cdf(self, values: np.ndarray) -> np.ndarray:
+        return stdtr(self.freedom, (values - self.mean) / np.maximum(self.scale, TINY))
+
+    def quantile(self, level: float) -> np.ndarray:
+        return self.mean + self.scale * stdtrit(self.freedom, level)
+
+
+@dataclass(frozen=True)
+class Gamma:
+    """Skewed and never negative. Quantiles below `trace` are zero."""
+
+    mean: np.ndarray
+    spread: np.ndarray
+    trace: np.ndarray
+
+    def cdf(self, values: np.ndarray) -> np.ndarray:
+        return gammainc(self._shape, np.maximum(values, 0) * self._shape / np.maximum(self.mean, TINY))
+
+    def quantile(self, level: float) -> np.ndarray:
+        amounts = self.mean * gammaincinv(self._shape, level) / self._shape
+        return np.where(self.spread == 0, self.mean, np.where(amounts < self.trace, 0.0, amounts))
+
+    @property
+    def _shape(self) -> np.ndarray:
+        return np.clip(self.mean / np.maximum(self.spread, TINY), 0.03, 1e4) ** 2
+
+
+@dataclass(frozen=True)
+class Climate:
+    """The climatology at each issue. Its `normal` and `spread` rest on so many `years`, and are NaN without any.
+
+    For rain, `to_mm` turns a value into the season's total, and is NaN if the units do not tell.
+    """
 
     normal: np.ndarray
     spread: np.ndarray
-    years: float
+    years: np.ndarray
+    is_rain: bool
+    to_mm: np.ndarray
+    is_dry: np.ndarray
 
     @classmethod
-    def of(cls, cases: Cases) -> "ClimateDistribution":
-        calendar_months = np.unique(cases.schedule.months[cases.training] % 12)
-        years = max(len(cases.training) / len(calendar_months), FEWEST_YEARS)
-        return cls(cases.climatology.expected[cases.issues], cases.climatology.spread[cases.issues], years)
+    def of(cls, problem: Problem, rain: Rain | None) -> "Climate":
+        schedule = problem.schedule
+        normal = np.concatenate([window.climatology.expected[window.issues] for window in problem.windows])
+        spread = np.concatenate([window.climatology.spread[window.issues] for window in problem.windows])
+        years = []
+        for window in problem.windows:
+            calendar_months = np.unique(schedule.months[window.training[window.informative]] % 12)
+            years.append(max(window.n_cases / len(calendar_months), FEWEST_YEARS))
 
-    def terciles(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lower and the upper one, in the target's units."""
-        return self.normal - self._tercile * self.spread, self.normal + self._tercile * self.spread
-
-    def forecast(self, tuned: Tuned) -> dict[str, np.ndarray]:
-        """The climatology, shifted by a model's forecast and scaled by its expected error."""
-        scale = self._widening * max(tuned.error, 1e-12)
-        centre = self.normal + self.spread * tuned.forecasts
-        half_width = self.spread * scale * stdtrit(self._freedom, INTERVAL_TOP)
-        shift = np.where(np.isnan(self.normal), np.nan, tuned.forecasts)  # no climatology, no terciles
-        below = stdtr(self._freedom, (-self._tercile - shift) / scale)
-        above = stdtr(self._freedom, (-self._tercile + shift) / scale)
-
-        # Where the season has never varied, no model has anything to say.
-        below = np.where(self.spread == 0, 1 / 3, below)
-        above = np.where(self.spread == 0, 1 / 3, above)
-        return {
-            "forecast": centre,
-            "low": centre - half_width,
-            "high": centre + half_width,
-            "p_below": below,
-            "p_normal": 1 - below - above,
-            "p_above": above,
-        }
+        to_mm = np.full(len(normal), np.nan)
+        is_dry = np.zeros(len(normal), dtype=bool)
+        if rain:
+            season = schedule.settings.season
+            normal = np.maximum(normal, 0)
+            to_mm = rain.season_total(schedule.months[problem.issues] + schedule.lead, season)
+            is_dry = (normal == 0) | (normal * to_mm / season < schedule.settings.dry_mm)
+        return cls(normal, spread, problem.for_each_issue(np.array(years)), rain is not None, to_mm, is_dry)
 
     @property
-    def _freedom(self) -> float:
-        return self.years - 1
+    def has_terciles(self) -> np.ndarray:
+        return (self.spread > 0) & ~self.is_dry
 
-    @property
-    def _widening(self) -> float:
-        """A new year also differs from the normal by the error of that normal."""
-        return np.sqrt((self.years + 1) / (self.years - 1))
-
-    @property
-    def _tercile(self) -> float:
-        """The upper one, in standard deviations."""
-        return self._widening * stdtrit(self._freedom, 2 / 3)
+    def shifted(self, anomaly: np.ndarray | float = 0.0, error: np.ndarray | float = 1.0) -> Distribution:
+        """Moved by a model's forecast, and narrowed to its expected error. By default, the climatology itself."""
+        # A new year also differs from the normal by the error of that normal.
+        spread = self.spread * error * np.sqrt((self.years + 1) / (self.years - 1))
+        mean = self.normal + self.spread * anomaly
+        if not self.is_rain:
+            return StudentT(mean, spread, self.years - 1)
+        mean = np.maximum(mean, LEAST_RAIN * self.normal)
+        # As with a count of showers, the variance grows with the mean.
+        wetness = np.divide(mean, self.normal, out=np.ones(len(mean)), where=self.normal > 0)
+        as_wide_as_t = (self.years - 1) / np.maximum(self.years - 3, 1)  # the spread, too, is only an estimate
+        return Gamma(mean, spread * np.sqrt(np.minimum(wetness, 1 / LEAST_RAIN) * as_wide_as_t), TRACE * self.normal)

@@ -11,9 +11,12 @@ from sgl.config.loading import parse
 from sgl.config.model import Fit, Forecast
 from sgl.data.labelled import Fields
 from sgl.data.opening import Month
-from sgl.forecast.hindcast import count_fits, forecast_lead
-from sgl.forecast.predictors import PredictorSeries
+from sgl.forecast.hindcast import forecast_lead
+from sgl.forecast.models import MODELS
+from sgl.forecast.predictors import Predictors
+from sgl.forecast.problem import Problem
 from sgl.forecast.schedule import Schedule, refuse_short_record
+from sgl.forecast.sparse.series import RawSeries
 from sgl.forecast.stability import forecast_stability
 from sgl.forecast.verification import verify
 from sgl.progress import progress_bar
@@ -49,15 +52,22 @@ def predict(
         The number of months in the mean that is forecast. By default 1.
     season_start : int, optional
         Forecast only the season that starts in this calendar month, 1 to 12.
-    history : int
-        Past months of each variable in a cell's group. By default 1.
+    base_period : pair of int or str, optional
+        Also give the chances of the terciles of these years, as (1991, 2020) or "1991-2020".
+    quantiles : list of float
+        Also give these quantiles.
+    thresholds : list of float or str
+        Also give the chance of staying under each: a number in the target's units, or a season's rain as "200 mm".
+    dry_mm : float
+        Rain gets no outlook for a season whose normal is under this many millimetres a month. By default 10. Rain is
+        recognised by its name and units, and a target's key `rain` overrules that.
     refit_years : int
-        Years of hindcasts between fits. By default 8.
+        Years of hindcasts between fits. By default 1, or 8 for the purely sparse model.
     folds : int
-        Of the cross-validation inside each training window. By default 5.
-    taus, l2, n_lambdas, delta
-        The penalties to try. By default τ is 0.2 or 0.8, l2 per training case is 0 or 50, and 8 values of λ fall by
-        a factor of 10^1.2.
+        Of the cross-validation that tunes principal components and the purely sparse model. By default 5.
+    history, taus, l2, n_lambdas, delta
+        Any of these selects the purely sparse model. By default it sees 1 month, τ is 0.2 or 0.8, l2 per training
+        case is 0 or 50, and 8 values of λ fall by a factor of 10^1.2.
 
     Returns
     -------
@@ -69,10 +79,16 @@ def predict(
           forecast from `valid` to `valid_end`, and the last month that the model was `trained` on.
         - Skill on (model, lead): `msess` and its 95% interval `msess_low` to `msess_high`, `correlation`,
           `correlation_low`, `rpss`, `rmse`, `coverage` and the number of cases `n`.
-        - The outlook on (lead,): `outlook_forecast`, `outlook_valid` and so on, as for the hindcasts, with a `verdict`
-          on its skill in words, `max_gap`, and the count of `uncertified` fits that were left out.
-        - The outlook's model: `coefficient` on (lead, months_back, variable, lat, lon) with `tau`, `alpha` and `l2`,
-          and with `stability`, `frequency` on (lead, lat, lon).
+        - The same by the first `month` of the season, each with its two neighbours: `season_msess` and so on.
+        - The outlook on (lead,): `outlook_forecast`, `outlook_valid` and so on, as for the hindcasts, with
+          `outlook_normal`, whether it is `skilful`, a `verdict` in words, `max_gap`, and the count of `uncertified`
+          fits that were left out.
+        - What stands behind it: each predictor's `contribution` and the target's `own_contribution` to its departure
+          from normal; the `pattern` on (lead, variable, lat, lon); the sparse term's `coefficient` on (lead,
+          months_back, variable, lat, lon), with `tau`, `alpha` and `l2`; and with `stability`, `frequency`. Indices
+          have `index_pattern` and so on.
+        - If asked for, also for the outlook: `p_below_fixed` and the other terciles of the base period,
+          `forecast_quantile` along `quantile`, and `p_under` along `threshold`.
 
         `model` is "sgl", "climatology", "persistence", "ridge" or "pcr".
 
@@ -87,8 +103,8 @@ def predict(
     >>> planet = sgl.simulated_planet(start=1976, resolution=15)
     >>> dakar = planet["air"].sel(lat=14.7, lon=342.6, method="nearest")
     >>> casts = sgl.predict({"water": planet["pr_wtr"]}, dakar, leads=[3])
-    >>> casts["verdict"].sel(lead=3).item()
-    'The hindcasts beat the climatology (MSESS 0...)...'
+    >>> bool(casts["msess"].sel(model="sgl", lead=3) > 0.1)
+    True
     >>> casts["outlook_valid"].dt.strftime("%Y-%m").item()
     '2016-01'
     """
@@ -99,18 +115,16 @@ def predict(
 
     fields, series = gather_inputs(predictors, target, data)
     refuse_short_record(series.about.target, len(series.known), settings)
-    predictor_series = PredictorSeries.of(fields, series)
-    del fields  # they would otherwise stay in memory beside their copy
-
-    schedules = [Schedule(series.months, lead, settings) for lead in settings.leads]
-    n_fits = sum(count_fits(series.values, schedule) for schedule in schedules)
     leads = []
-    with progress_bar(n_fits, "Forecasts", "fit", progress) as bar:
-        for schedule in schedules:
-            casts = forecast_lead(series.values, predictor_series, schedule, fit, after_each_fit=bar.update)
+    with progress_bar(1 + len(settings.leads) * len(MODELS), "Forecasts", "step", progress) as bar:
+        prepared = Predictors.of(fields, series.grid, series.allowed)
+        raw = RawSeries.of(fields, prepared.columns) if settings.is_sparse else None
+        del fields  # they would otherwise stay in memory beside their anomalies
+        bar.update()
+        for lead in settings.leads:
+            problem = Problem.of(series.values, prepared, raw, Schedule(series.months, lead, settings), fit)
+            casts = forecast_lead(problem, series, after_each_model=bar.update)
             if resampling:
-                casts["frequency"] = forecast_stability(
-                    series.values, predictor_series, schedule, casts, fit, resampling
-                )
+                casts.update(forecast_stability(problem, casts, resampling))
             leads.append(casts)
     return verify(leads, settings, series.about)

@@ -1,4 +1,4 @@
-"""The raw series that a forecast may draw on."""
+"""The predictors as forecasts see them. They do not depend on the target's values, so all its leads share them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,28 +6,55 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from sgl.analysis.anomalies import CONSTANT
 from sgl.analysis.columns import Columns
-from sgl.analysis.series import TargetSeries
+from sgl.data.grid import Grid
+from sgl.errors import InputError
+from sgl.forecast.climatology import LARGEST_ANOMALY
+from sgl.forecast.kernels import BLOCK, Kernels
+from sgl.forecast.schedule import FIRST_YEARS
 
 
 @dataclass(frozen=True)
-class PredictorSeries:
-    """Monthly `values` on (month, series), in their own units. `columns` says where each series is from."""
+class Predictors:
+    """`anomalies` is on (month, series), `columns` says where each series is from, and `kernels` compare the months."""
 
-    values: np.ndarray
+    anomalies: np.ndarray
     columns: Columns
+    kernels: Kernels
 
     @classmethod
-    def of(cls, fields: Mapping[str, xr.DataArray], target: TargetSeries) -> "PredictorSeries":
-        """Every allowed series that ever has a value. Which are usable is for each training window to say.
+    def of(cls, fields: Mapping[str, xr.DataArray], grid: Grid, allowed: np.ndarray) -> "Predictors":
+        """From the `allowed` cells of the fields, and all indices. Of lazy fields only one is in memory at a time."""
+        columns = Columns.of(fields, grid, lambda field: field.notnull().any("time")).within(allowed)
+        if not len(columns):
+            raise InputError("No usable predictor is left. Loosen the target's predictors:, or add data.")
+        n_months = next(iter(fields.values())).sizes["time"]
+        anomalies = np.empty((n_months, len(columns)), dtype=np.float32, order="F")
+        for name, field in fields.items():
+            positions, raw = columns.stack(name, field.to_numpy())
+            for start in range(0, len(positions), BLOCK):
+                block = slice(start, start + BLOCK)
+                anomalies[:, positions[block]] = running_anomalies(raw[:, block])
+        return cls(anomalies, columns, Kernels.of(anomalies, columns))
 
-        The fields may be lazy: only one is in memory at a time.
-        """
-        ever_present = [field.notnull().any("time").to_numpy() for field in fields.values()]
-        columns = Columns(target.grid, list(fields), np.stack(ever_present, axis=-1)).within(target.allowed)
-        dtype = np.result_type(*(field.dtype for field in fields.values()))
-        values = np.empty((len(target.months), len(columns)), dtype=dtype)
-        for index, field in enumerate(fields.values()):
-            positions, series = columns.stack(index, field.to_numpy())
-            values[:, positions] = series
-        return cls(values, columns)
+
+def running_anomalies(raw: np.ndarray) -> np.ndarray:
+    """Each value of (month, series), standardised by its calendar month in the years up to its own.
+
+    So no anomaly depends on a later month, and one matrix serves every training window. The first years, in which
+    nothing is issued, standardise one another. A gap, and a month that has not varied yet, is 0.
+    """
+    anomalies = np.zeros(raw.shape)
+    for month in range(12):
+        values = raw[month::12].astype(float)
+        is_known = np.isfinite(values)
+        values[~is_known] = 0
+        last_year_used = np.clip(np.arange(len(values)), FIRST_YEARS - 1, len(values) - 1)
+        count = np.maximum(is_known.cumsum(axis=0)[last_year_used], 1)
+        mean = values.cumsum(axis=0)[last_year_used] / count
+        variance = (values**2).cumsum(axis=0)[last_year_used] / count - mean**2
+        spread = np.sqrt(np.maximum(variance, 0))
+        varies = spread > CONSTANT * np.abs(mean)
+        np.divide(values - mean, spread, out=anomalies[month::12], where=is_known & varies)
+    return np.clip(anomalies, -LARGEST_ANOMALY, LARGEST_ANOMALY)

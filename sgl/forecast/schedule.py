@@ -1,6 +1,6 @@
 """Which months are forecast, trained on and held out. All positions are indices into the record's months."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from sgl.errors import InputError
 # Half of these years train the first model, and the other half verify it.
 FEWEST_YEARS = 12
 FEWEST_YEARS_OF_ONE_SEASON = 24
+FIRST_YEARS = FEWEST_YEARS // 2  # nothing is issued within them
+FEWEST_CASES = 8
 LEAST_FITTED_SHARE = 0.2  # of the training cases, for a fold to say anything about a model fitted to all
 
 
 def refuse_short_record(name: str, n_months: int, settings: Forecast) -> None:
     years = FEWEST_YEARS_OF_ONE_SEASON if settings.season_start else FEWEST_YEARS
     # Both halves lose the months from a case's first predictor to the end of its season.
-    reach = settings.history + max(settings.leads) + settings.season
+    reach = settings.sparse.history + max(settings.leads) + settings.season
     years += 2 * (reach // 12)
     if n_months < 12 * years:
         raise InputError(
@@ -40,27 +42,40 @@ class Schedule:
     @property
     def issues(self) -> np.ndarray:
         """The months after which a forecast can be issued."""
-        with_history = np.arange(self.settings.history - 1, len(self.months))
+        with_history = np.arange(self.settings.sparse.history - 1, len(self.months))
         if self.settings.season_start is None:
             return with_history
         first_month_forecast = (self.months[with_history] + self.lead) % 12 + 1
         return with_history[first_month_forecast == self.settings.season_start]
 
-    def outcomes(self, values: np.ndarray) -> np.ndarray:
-        """What a forecast issued after each month is for, or NaN where any of that is unknown."""
-        ahead = np.append(values, np.full(self.horizon, np.nan))[self.lead :]
-        seasons = np.lib.stride_tricks.sliding_window_view(ahead, self.settings.season)
-        return seasons.mean(axis=1)
+    def in_all_seasons(self) -> "Schedule":
+        return replace(self, settings=self.settings.without("season_start"))
 
-    def hindcast_blocks(self, values: np.ndarray) -> list[np.ndarray]:
-        """The later half of the target's record, in blocks. One model, trained at its start, issues each block."""
+    def season_means(self, values: np.ndarray) -> np.ndarray:
+        """Of the season that starts with each month, or NaN where any of it is unknown."""
+        padded = np.append(values, np.full(self.settings.season - 1, np.nan))
+        return np.lib.stride_tricks.sliding_window_view(padded, self.settings.season).mean(axis=1)
+
+    def outcomes(self, values: np.ndarray) -> np.ndarray:
+        """What a forecast issued after each month is for."""
+        return np.append(self.season_means(values), np.full(self.lead, np.nan))[self.lead :]
+
+    def verifiable_issues(self, values: np.ndarray) -> np.ndarray:
+        """Those after the target's first years whose season lies within its record."""
         known = np.flatnonzero(np.isfinite(values))
-        middle = (known[0] + known[-1] + 1) // 2
-        can_be_verified = self.issues + self.horizon <= known[-1]
-        issues = self.issues[(self.issues >= middle) & can_be_verified]
+        return self.issues[(self.issues >= known[0] + 12 * FIRST_YEARS) & (self.issues + self.horizon <= known[-1])]
+
+    def scored_issues(self, values: np.ndarray) -> np.ndarray:
+        """Those in the later half of the target's record."""
+        known = np.flatnonzero(np.isfinite(values))
+        issues = self.verifiable_issues(values)
+        return issues[issues >= (known[0] + known[-1] + 1) // 2]
+
+    def in_blocks(self, issues: np.ndarray) -> list[np.ndarray]:
+        """One model, trained at its start, issues each block."""
         if not len(issues):
-            raise InputError(self._too_short)
-        block_of_issue = (issues - issues[0]) // (12 * self.settings.refit_years)
+            raise InputError(self.too_short)
+        block_of_issue = (issues - issues[0]) // (12 * self.settings.years_between_fits)
         return [issues[block_of_issue == block] for block in np.unique(block_of_issue)]
 
     def last_issue(self, values: np.ndarray) -> np.ndarray:
@@ -74,7 +89,10 @@ class Schedule:
         return issues[np.isfinite(self.outcomes(values)[issues])]
 
     def folds(self, training: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Positions within `training` to fit on and to hold out. The gap keeps any target month out of both."""
+        """Positions within `training` to fit on and to hold out, or none if there is no room for two folds.
+
+        The gap keeps any target month out of both.
+        """
         folds = []
         for held in np.array_split(np.arange(len(training)), min(self.settings.folds, len(training))):
             well_before = training < training[held[0]] - self.horizon
@@ -82,10 +100,8 @@ class Schedule:
             fitted = np.flatnonzero(well_before | well_after)
             if len(fitted) >= LEAST_FITTED_SHARE * len(training):  # at a long lead the gaps can swallow the rest
                 folds.append((fitted, held))
-        if len(folds) < 2:
-            raise InputError(self._too_short)
-        return folds
+        return folds if len(folds) >= 2 else []
 
     @property
-    def _too_short(self) -> str:
+    def too_short(self) -> str:
         return f"The target's record is too short for lead {self.lead}. Use a shorter lead, or a longer record."

@@ -1,19 +1,18 @@
 """Scores. Each compares with the climatology's forecasts of the same months."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
+
+from sgl.forecast.intervals import correlation_with_bound, msess_interval
 
 OURS = "sgl"
 REFERENCE = "climatology"
 TERCILES = ("below", "normal", "above")
+PROBABILITIES = tuple(f"p_{tercile}" for tercile in TERCILES)
 SCORES = ("n", "msess", "msess_low", "msess_high", "correlation", "correlation_low", "rpss", "rmse", "coverage")
 
-RESAMPLES = 2000
-BLOCK_YEARS = 2  # long enough to hold an El Niño, whose months' errors go together
-LOW = 0.025  # the quantiles of a 95% interval
-HIGH = 0.975
 RELIABILITY_BINS = 5
 
 
@@ -25,56 +24,40 @@ class Reliability(NamedTuple):
     size: np.ndarray
 
 
-def score(casts: xr.Dataset, climatology: xr.Dataset, issues_per_year: int) -> dict[str, float]:
-    """The `SCORES` of one model's hindcasts at one lead. Both datasets are on `issued` alone, with no gaps."""
-    observed = casts["observed"].to_numpy()
-    forecast = casts["forecast"].to_numpy()
-    normal = climatology["forecast"].to_numpy()
-    errors = (forecast - observed) ** 2
+def score(casts: Mapping[str, np.ndarray], climatology: Mapping[str, np.ndarray], per_year: float) -> dict[str, float]:
+    """The `SCORES` of one model's hindcasts at one lead, which are in order of time, with so many in a year."""
+    observed = casts["observed"]
+    normal = climatology["forecast"]
+    errors = (casts["forecast"] - observed) ** 2
     reference_errors = (normal - observed) ** 2
-    said = forecast - normal
-    happened = observed - normal
-
-    picks = block_resamples(len(observed), BLOCK_YEARS * issues_per_year)
-    msess_low, msess_high = msess_interval(errors, reference_errors, picks)
-    resampled_correlations = np.nan_to_num(_correlation(said[picks], happened[picks]))
-    is_covered = (casts["low"] <= casts["observed"]) & (casts["observed"] <= casts["high"])
+    years = len(observed) / per_year
+    msess_low, msess_high = msess_interval(errors, reference_errors, years)
+    correlation, correlation_low = correlation_with_bound(casts["forecast"] - normal, observed - normal, years)
     return {
         "n": len(observed),
-        "msess": 1 - errors.mean() / reference_errors.mean(),
+        "msess": _skill(errors, reference_errors),
         "msess_low": msess_low,
         "msess_high": msess_high,
-        "correlation": float(_correlation(said, happened)),
-        "correlation_low": np.quantile(resampled_correlations, LOW),
-        "rpss": 1 - ranked_probability_score(casts) / ranked_probability_score(climatology),
+        "correlation": correlation,
+        "correlation_low": correlation_low,
+        "rpss": _skill(ranked_probability_scores(casts), ranked_probability_scores(climatology)),
         "rmse": np.sqrt(errors.mean()),
-        "coverage": float(is_covered.mean()),
+        "coverage": np.mean((casts["low"] <= observed) & (observed <= casts["high"])),
     }
 
 
-def block_resamples(count: int, block: int) -> np.ndarray:
-    """A circular block bootstrap: one row of positions for each resample."""
-    n_blocks = -(-count // block)  # rounded up
-    starts = np.random.default_rng(0).integers(count, size=(RESAMPLES, n_blocks, 1))
-    positions = (starts + np.arange(block)).reshape(RESAMPLES, n_blocks * block)
-    return positions[:, :count] % count
-
-
-def msess_interval(errors: np.ndarray, reference_errors: np.ndarray, picks: np.ndarray) -> tuple[float, float]:
-    """95%, from resamples of the paired squared errors."""
-    resampled = 1 - errors[picks].sum(axis=1) / reference_errors[picks].sum(axis=1)
-    low, high = np.quantile(resampled, [LOW, HIGH])
-    return float(low), float(high)
-
-
-def ranked_probability_score(casts: xr.Dataset) -> float:
-    said = np.column_stack([casts[f"p_{tercile}"] for tercile in TERCILES])
+def ranked_probability_scores(casts: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Of the hindcasts that have terciles."""
+    said = np.column_stack([casts[name] for name in PROBABILITIES])
     happened = np.column_stack([casts["observed_tercile"] == tercile for tercile in TERCILES])
     cumulative_error = np.cumsum(said - happened, axis=1)
-    return float(np.mean(np.sum(cumulative_error**2, axis=1)))
+    return np.sum(cumulative_error**2, axis=1)[happened.any(axis=1)]
 
 
 def reliability(said: np.ndarray, happened: np.ndarray) -> Reliability:
+    has_terciles = np.isfinite(said)
+    said = said[has_terciles]
+    happened = happened[has_terciles]
     bins = np.minimum(RELIABILITY_BINS * said, RELIABILITY_BINS - 1).astype(int)
     count = np.bincount(bins)
     used = count > 0
@@ -85,25 +68,26 @@ def reliability(said: np.ndarray, happened: np.ndarray) -> Reliability:
     )
 
 
-def verdict(scores: dict[str, float]) -> str:
-    """One model's skill at one lead, in words."""
+def is_skilful(scores: Mapping[str, float]) -> bool:
+    # Even a ten-year climatology trails a steep trend, and MSESS alone would reward the removal of that bias.
+    return bool(scores["msess_low"] > 0 and scores["correlation_low"] > 0)
+
+
+def verdict(scores: Mapping[str, float], when: str = "") -> str:
+    """One model's skill at one lead, in words. `when` narrows it to a season, as " at this time of year"."""
     measured = f"MSESS {scores['msess']:.2f}, 95% interval {scores['msess_low']:.2f} to {scores['msess_high']:.2f}"
     correlation = f"correlation {scores['correlation']:.2f}"
+    if is_skilful(scores):
+        return f"The hindcasts beat the climatology{when} ({measured}; {correlation})."
     if scores["msess_high"] < 0:
-        return f"No skill: the hindcasts did worse than the climatology ({measured}). Use the climatology."
-    if scores["msess_low"] <= 0:
-        return f"Skill cannot be told from zero ({measured}). Use the climatology."
-    if scores["correlation_low"] <= 0:  # even a ten-year climatology trails a steep trend
+        return f"No skill{when}: the hindcasts did worse than the climatology ({measured}). Use the climatology."
+    if scores["msess_low"] > 0:
         return (
-            "Skill cannot be told from zero: the hindcasts only lessen the climatology's bias "
+            f"Skill cannot be told from zero{when}: the hindcasts only lessen the climatology's bias "
             f"({measured}; {correlation})."
         )
-    return f"The hindcasts beat the climatology ({measured}; {correlation})."
+    return f"Skill cannot be told from zero{when} ({measured}). Use the climatology."
 
 
-def _correlation(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Along the last axis. NaN where either is constant, as the climatology's own anomaly is."""
-    a = a - a.mean(axis=-1, keepdims=True)
-    b = b - b.mean(axis=-1, keepdims=True)
-    with np.errstate(invalid="ignore"):
-        return (a * b).sum(axis=-1) / np.sqrt((a**2).sum(axis=-1) * (b**2).sum(axis=-1))
+def _skill(errors: np.ndarray, reference_errors: np.ndarray) -> float:
+    return 1 - errors.sum() / reference_errors.sum() if reference_errors.any() else np.nan

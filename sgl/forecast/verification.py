@@ -7,10 +7,29 @@ import xarray as xr
 
 from sgl.analysis.about import About
 from sgl.config.model import Forecast
-from sgl.forecast.skill import OURS, REFERENCE, SCORES, score, verdict
+from sgl.forecast.schedule import FEWEST_CASES
+from sgl.forecast.skill import OURS, PROBABILITIES, REFERENCE, SCORES, is_skilful, score, verdict
 from sgl.months import first_days, months_of
 
-IN_THE_TARGETS_UNITS = ("forecast", "observed", "low", "high", "lower_tercile", "upper_tercile", "rmse")
+IN_THE_TARGETS_UNITS = (
+    "forecast",
+    "observed",
+    "low",
+    "high",
+    "lower_tercile",
+    "upper_tercile",
+    "rmse",
+    "normal",
+    "contribution",
+    "own_contribution",
+    "forecast_quantile",
+    "lower_tercile_fixed",
+    "upper_tercile_fixed",
+    "season_rmse",
+)
+CALENDAR_MONTHS = list(range(1, 13))
+FEWEST_IN_SEASON = 60  # hindcasts: twenty years of three months
+DRY = "No outlook: this is a dry season, in which too little rain falls to tell a wet year from a dry one."
 NO_CLIMATOLOGY = "No outlook: the record has too few values at this time of year to know what is normal."
 
 
@@ -42,18 +61,53 @@ def hindcasts_at(casts: xr.Dataset, lead: int) -> xr.Dataset:
 
 
 def _scored(casts: xr.Dataset, settings: Forecast) -> xr.Dataset:
-    is_below = casts["observed"] < casts["lower_tercile"]
-    is_above = casts["observed"] > casts["upper_tercile"]
-    casts = casts.assign(observed_tercile=("issued", np.select([is_below, is_above], ["below", "above"], "normal")))
+    observed = casts["observed"]
+    conditions = [casts["lower_tercile"].isnull(), observed < casts["lower_tercile"], observed > casts["upper_tercile"]]
+    casts = casts.assign(observed_tercile=("issued", np.select(conditions, ["", "below", "above"], "normal")))
+    casts.update(_scores(casts, np.ones(casts.sizes["issued"], dtype=bool)))
 
-    reference = casts.sel(model=REFERENCE)
-    scores = {model: score(casts.sel(model=model), reference, settings.issues_per_year) for model in casts.model.values}
-    for name in SCORES:
-        casts[name] = "model", [of_model[name] for of_model in scores.values()]
+    first_month = (months_of(casts["issued"]) + int(casts["lead"])) % 12 + 1
+    seasons = [_scores(casts, _is_near(first_month, month)) for month in CALENDAR_MONTHS]
+    by_season = xr.concat(seasons, xr.DataArray(CALENDAR_MONTHS, dims="month", name="month"))
+    by_season = by_season.where(by_season["month"].isin(first_month))
+    casts.update(by_season.rename({name: f"season_{name}" for name in SCORES}))
+    return casts.assign(_judgement(casts, by_season, settings))
 
-    in_words = verdict(scores[OURS])
-    if casts["outlook_forecast"].isnull():
+
+def _is_near(months: np.ndarray, month: int) -> np.ndarray:
+    """A month alone has too few cases for a score, so its two neighbours count with it."""
+    return np.isin((months - month) % 12, (11, 0, 1))
+
+
+def _scores(casts: xr.Dataset, chosen: np.ndarray) -> xr.Dataset:
+    """On (model,), of the chosen hindcasts."""
+    models = list(casts["model"].values)
+    if chosen.sum() < FEWEST_CASES:
+        return xr.Dataset({name: ("model", np.full(len(models), np.nan)) for name in SCORES})
+    shared = {name: casts[name].to_numpy()[chosen] for name in ("observed", "observed_tercile")}
+    arrays = {name: casts[name].to_numpy()[:, chosen] for name in ("forecast", "low", "high", *PROBABILITIES)}
+    by_model = [shared | {name: values[row] for name, values in arrays.items()} for row in range(len(models))]
+    per_year = len(np.unique(months_of(casts["issued"])[chosen] % 12))
+    scores = [score(of_model, by_model[models.index(REFERENCE)], per_year) for of_model in by_model]
+    return xr.Dataset({name: ("model", [of_model[name] for of_model in scores]) for name in SCORES})
+
+
+def _judgement(casts: xr.Dataset, by_season: xr.Dataset, settings: Forecast) -> dict[str, object]:
+    """Whether to trust the outlook: by its own time of year where the record allows, and else by all seasons."""
+    ours = casts.sel(model=OURS)
+    scores = {name: float(ours[name]) for name in SCORES}
+    month = (months_of(casts["outlook_issued"]) + int(casts["lead"])) % 12 + 1
+    in_season = by_season.sel(month=month).isel(model=list(casts["model"].values).index(OURS))
+    in_words = verdict(scores)
+    if settings.season_start is None and in_season["n"] >= FEWEST_IN_SEASON:
+        all_year = "Over all seasons MSESS is {msess:.2f} ({msess_low:.2f} to {msess_high:.2f}).".format(**scores)
+        scores = {name: float(in_season[name]) for name in SCORES}
+        in_words = f"{verdict(scores, ' at this time of year')} {all_year}"
+
+    if casts["outlook_dry"]:
+        in_words = DRY
+    elif casts["outlook_forecast"].isnull():
         in_words = NO_CLIMATOLOGY
     if uncertified := int(casts["uncertified"]):
         in_words += f" {uncertified} candidates missed fit.tol and were left out."
-    return casts.assign(verdict=in_words)
+    return {"verdict": in_words, "skilful": is_skilful(scores) and bool(casts["outlook_forecast"].notnull())}

@@ -3,8 +3,9 @@
 Each function returns a matplotlib Figure, which a notebook shows and `savefig` writes. None needs pyplot or a network.
 """
 
+from sgl.plots.explanation import forecast_maps
 from sgl.plots.forecasts import hindcasts, reliability, skill
-from sgl.plots.maps import forecast_maps, stability_map, support_map, variable_maps
+from sgl.plots.maps import stability_map, support_map, variable_maps
 from sgl.plots.validation import cv_error
 
 __all__ = [

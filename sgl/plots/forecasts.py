@@ -1,9 +1,12 @@
 """Skill, hindcasts and reliability."""
 
+import calendar
 from itertools import cycle
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sgl.forecast import skill as scoring
@@ -25,7 +28,7 @@ TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Ab
 
 
 def skill(casts: xr.Dataset) -> Figure:
-    """Draw each model's hindcast skill against lead. 0 is no better than the climatology, and 1 is perfect.
+    """Draw each model's hindcast skill against lead, and ours by season. 0 is the climatology's, and 1 is perfect.
 
     Parameters
     ----------
@@ -51,8 +54,10 @@ def skill(casts: xr.Dataset) -> Figure:
     spacing = 0.02 * max(np.ptp(leads), 4)
     offsets = spacing * (np.arange(len(models)) - (len(models) - 1) / 2)
 
-    with drawing(f"{about.target}: hindcast skill against the climatology", (10, 3.7), about.simulated) as figure:
-        for axes, (score, title) in zip(figure.subplots(1, 3), SCORE_TITLES.items(), strict=True):
+    with drawing(f"{about.target}: hindcast skill against the climatology", (10, 6.2), about.simulated) as figure:
+        places = figure.add_gridspec(2, 3, height_ratios=[1.2, 1])
+        for column, (score, title) in enumerate(SCORE_TITLES.items()):
+            axes = figure.add_subplot(places[0, column])
             axes.axhline(0, color="black", linewidth=0.8, label="Climatology")
             for model, offset, colour, marker in zip(models, offsets, cycle(COLOURS), cycle(MARKERS)):
                 scores = casts.sel(model=model)
@@ -63,7 +68,8 @@ def skill(casts: xr.Dataset) -> Figure:
                     axes.vlines(x, scores["msess_low"], scores["msess_high"], color=colour, linewidth=0.9)
             axes.set(title=title, xlabel="Lead (months)", xticks=leads, xlim=(leads[0] - 0.6, leads[-1] + 0.6))
             axes.grid(alpha=0.25)
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+        _draw_seasons(figure.add_subplot(places[1, :]), casts.sel(model=OURS))
     return figure
 
 
@@ -143,6 +149,22 @@ def reliability(casts: xr.Dataset) -> Figure:
         panels[0].set_ylabel("Observed frequency")
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=8)
     return figure
+
+
+def _draw_seasons(axes: Axes, ours: xr.Dataset) -> None:
+    colours = colormaps["plasma"](np.linspace(0, 0.75, ours.sizes["lead"]))
+    for lead, colour in zip(ours["lead"].values, colours, strict=True):
+        at_lead = ours.sel(lead=lead)
+        axes.plot(at_lead["month"], at_lead["season_msess"], ".-", color=colour, linewidth=1.2, label=f"Lead {lead}")
+        month = int(at_lead["outlook_valid"].dt.month)
+        of_outlook = at_lead.sel(month=month)
+        axes.plot(month, of_outlook["season_msess"], "*", color=colour, markersize=12)
+        axes.vlines(month, of_outlook["season_msess_low"], of_outlook["season_msess_high"], color=colour, linewidth=0.9)
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set_xticks(range(1, 13), calendar.month_abbr[1:])
+    axes.set_title("Our MSESS by the first month forecast, with its neighbours. Star: the outlook's, with its interval")
+    axes.grid(alpha=0.25)
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _anomalies_by_month(at_lead: xr.Dataset) -> xr.Dataset:

@@ -47,6 +47,12 @@ class MapPanel:
             x = self.view.across(about.lon)
             self.axes.plot(x, about.lat, "o", color=TARGET_BLUE, transform=self.axes.transData, **style)
 
+    def ring(self, lat: float, lon: float, label: str) -> None:
+        point = self.view.across(lon), lat
+        style = {"markersize": 8, "markerfacecolor": "none", "markeredgewidth": 1.3, "zorder": TARGET}
+        self.axes.plot(*point, "o", color="black", transform=self.axes.transData, **style)
+        self.axes.annotate(label, point, (5, 4), textcoords="offset points", fontsize=7, zorder=TARGET)
+
     def outline(self, area: View, colour: str, line_width: float) -> None:
         for turn in (-360, 0):  # what runs out on the right comes back in on the left
             corner = self.view.across(area.west) + turn, area.south

@@ -60,13 +60,13 @@ def support_map(found: xr.Dataset) -> Figure:
     """
     about = about_of(found, "mse", "sgl.analyse")
     grid = Grid.of(found)
-    strength = abs(found["coefficient"]).max("variable").transpose("lat", "lon").to_numpy()
-    top = np.nanmax(strength) or 1.0
+    strength = np.fmax.reduce(np.abs(found["coefficient"].to_numpy()), axis=0, initial=np.nan)
+    top = np.nan_to_num(strength).max() or 1.0
     scale = Scale(STRENGTH_LABEL, STRENGTH, LogNorm(top / 1000, top), extend="min")
 
     whole = whole_view(grid, about)
     if about.lat is None or about.lon is None:
-        row, column = np.unravel_index(np.nanargmax(strength), grid.shape)
+        row, column = np.unravel_index(np.argmax(np.nan_to_num(strength)), grid.shape)
         close = close_view(grid, whole, grid.lat[row], grid.lon[column])
     else:
         close = close_view(grid, whole, about.lat, about.lon)
@@ -85,6 +85,7 @@ def support_map(found: xr.Dataset) -> Figure:
             panel.mark_target(about, marker_size)
         main.outline(close, "black", 0.6)
         _colour_bar(figure, cells, [main, inset], about, scale)
+        _list_indices(figure, found.get("index_coefficient"), "{:+.3f}")
     return figure
 
 
@@ -108,40 +109,17 @@ def variable_maps(found: xr.Dataset) -> Figure:
     >>> sgl.plots.variable_maps(found).savefig("variable_maps.png")
     """
     about = about_of(found, "mse", "sgl.analyse")
-    top = float(abs(found["coefficient"]).max()) or 1.0
+    top = np.nanmax(np.abs(found["coefficient"].to_numpy()), initial=0) or 1.0
     linear_below = 10.0 ** math.floor(math.log10(top) - 2)
     scale = Scale("Coefficient", SIGNED, SymLogNorm(linear_below, linscale=0.6, vmin=-top, vmax=top))
     maps = {}
-    for name, long_name in about.variables.items():
+    for name in found["variable"].values:
+        long_name = about.variables[name]
         title = name if long_name == name else f"{name}: {textwrap.shorten(long_name, 48, placeholder='…')}"
         maps[title] = found["coefficient"].sel(variable=name)
-    return _panels(maps, about, "coefficients by variable", scale)
-
-
-def forecast_maps(casts: xr.Dataset) -> Figure:
-    """Map the cells that the outlook draws on, with a panel for each lead.
-
-    Parameters
-    ----------
-    casts : xarray.Dataset
-        What `sgl.predict` returns.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Examples
-    --------
-    >>> import sgl
-    >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air", "pr_wtr"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[3])
-    >>> sgl.plots.forecast_maps(casts).savefig("forecast_maps.png")
-    """
-    about = about_of(casts, "months_back", "sgl.predict")
-    strength = abs(along_lead(casts)["coefficient"]).max(["months_back", "variable"])
-    top = float(strength.max()) or 1.0
-    scale = Scale(STRENGTH_LABEL, STRENGTH, LogNorm(top / 100, top))
-    return _panels(_by_lead(strength), about, "what the outlook draws on", scale)
+    if not maps:
+        maps["No field is among the predictors"] = found["lat"] * found["lon"] * np.nan
+    return _panels(maps, about, "coefficients by variable", scale, found.get("index_coefficient"), "{:+.3f}")
 
 
 def stability_map(results: xr.Dataset) -> Figure:
@@ -168,14 +146,29 @@ def stability_map(results: xr.Dataset) -> Figure:
     shown = xr.where(frequency < RAREST_SHOWN, 0, frequency)
     maps = _by_lead(shown) if "lead" in shown.dims else {"Same month": shown}
     scale = Scale(f"Share of resamples, from {RAREST_SHOWN:g}", STRENGTH, Normalize(0, 1))
-    return _panels(maps, about, "how often each cell is chosen", scale)
+    maps = {title if one.max() > 0 else f"{title}: no cell is chosen that often": one for title, one in maps.items()}
+    by_index = results.get("index_frequency")
+    if by_index is not None and "lead" in by_index.dims:
+        by_index = by_index.max("lead")
+    return _panels(maps, about, "how often each cell is chosen", scale, by_index, "{:.0%}")
+
+
+def _list_indices(figure: Figure, values: xr.DataArray | None, form: str) -> None:
+    """Indices have no place on a map, so their values stand beneath it."""
+    if values is None:
+        return
+    chosen = values.to_series().sort_values(key=abs, ascending=False)
+    listed = ", ".join(f"{name} {form.format(value)}" for name, value in chosen.items() if value)
+    figure.supxlabel(literal(f"Indices: {listed or 'none is chosen'}"), fontsize=9, wrap=True)
 
 
 def _by_lead(maps: xr.DataArray) -> dict[str, xr.DataArray]:
     return {f"Lead {lead}": maps.sel(lead=lead) for lead in maps["lead"].values}
 
 
-def _panels(maps: Mapping[str, xr.DataArray], about: About, title: str, scale: Scale) -> Figure:
+def _panels(
+    maps: Mapping[str, xr.DataArray], about: About, title: str, scale: Scale, by_index: xr.DataArray | None, form: str
+) -> Figure:
     """Maps of one grid, by their titles, under one colour bar."""
     grid = Grid.of(next(iter(maps.values())))
     view = whole_view(grid, about)
@@ -194,6 +187,7 @@ def _panels(maps: Mapping[str, xr.DataArray], about: About, title: str, scale: S
             panel.mark_target(about, 4)
             panels.append(panel)
         _colour_bar(figure, cells, panels, about, scale)
+        _list_indices(figure, by_index, form)
     return figure
 
 

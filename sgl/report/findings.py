@@ -1,18 +1,19 @@
 """A target's results, and what they mean in plain words."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sgl.places import place_label
+from sgl.places import place_label, predictor_label
+from sgl.report.outlook import describe_outlook
 
 SIMULATED = "SIMULATED DATA: these results describe a generated planet, not observations."
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What a target's folder holds: summary.json, and the rows of any skill.csv and outlook.csv.
+    """What a target's folder holds: summary.json, and the rows of any forecast tables.
 
     `config` is the one that these results were made with. `notices` say how today's run differs from that.
     """
@@ -23,6 +24,7 @@ class Findings:
     outlook: list[dict[str, str]]
     config: dict[str, Any]
     notices: list[str]
+    contributions: Sequence[dict[str, str]] = ()
 
     @property
     def place(self) -> str:
@@ -40,7 +42,7 @@ class Findings:
 
     def predictors(self, count: int) -> list[str]:
         return [
-            f"{one['variable']} at {one['place']} ({one['coefficient']:+.3f})"
+            f"{predictor_label(one['variable'], one['place'])} ({one['coefficient']:+.3f})"
             for one in self.summary["strongest"][:count]
         ]
 
@@ -50,39 +52,21 @@ class Findings:
         if not summary["strongest"]:
             return f"Nothing in the same month's fields helps to estimate {summary['target']}."
         first = summary["strongest"][0]
+        strongest = predictor_label(first["variable"], first["place"])
         distance = f", {first['distance_km']:,.0f} km away" if "distance_km" in first else ""
         return (
             f"The same month's values elsewhere account for {self.explained:.1%} of the variance of the anomalies of "
             f"{summary['target']} in the second half of the record. The fit draws on {summary['n_active_groups']:,} of "
-            f"{summary['n_groups']:,} cells, most strongly on {first['variable']} at {first['place']}{distance}. "
+            f"{summary['n_groups']:,} cells, most strongly on {strongest}{distance}. "
             "This shows where the information is. It is not a forecast, and the error is a little optimistic, since "
             "τ and λ were chosen on the months that score it."
         )
 
     def outlook_in_words(self) -> list[str]:
         """A line for each lead."""
-        return [_describe_outlook(row, self.summary["units"]) for row in self.outlook]
-
-
-def _describe_outlook(row: dict[str, str], units: str | None) -> str:
-    season = row["valid"] if row["valid"] == row["valid_end"] else f"{row['valid']} to {row['valid_end']}"
-    heading = f"{season} (lead {row['lead']}, issued {row['issued']})"
-    if not row["forecast"]:
-        return f"{heading}: {row['verdict']}"
-    low = float(row["low"])
-    high = float(row["high"])
-    decimals = _decimals_for(high - low)
-    value = f"{float(row['forecast']):.{decimals}f}"
-    if units:
-        value += f" {units}"
-    chances = ", ".join(f"{float(row[key]):.0%}" for key in ("p_below", "p_normal", "p_above"))
-    return (
-        f"{heading}: {value}, 80% interval {low:.{decimals}f} to "
-        f"{high:.{decimals}f}; below, near, above normal {chances}. {row['verdict']}"
-    )
-
-
-def _decimals_for(width: float) -> int:
-    """As many as give an interval's width two significant digits."""
-    leading_power = math.floor(math.log10(width)) if width > 0 else 0
-    return max(1 - leading_power, 0)
+        base_period = self.config.get("forecast", {}).get("base_period")
+        lines = []
+        for row in self.outlook:
+            contributions = [part for part in self.contributions if part["lead"] == row["lead"]]
+            lines.append(describe_outlook(row, self.summary["units"], contributions, base_period))
+        return lines

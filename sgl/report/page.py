@@ -18,12 +18,14 @@ CAPTIONS = {
     "variable_maps.png": "Signed coefficients between standardised anomalies, for each variable.",
     "cv_error.png": "Error on the second half of the record along each τ's path. The star marks the chosen fit.",
     "stability_map.png": "How often each cell is chosen when half of the years are left out.",
-    "forecast/skill.png": "Hindcast skill against a climatology that follows the trend: 0 is no better, 1 is perfect.",
+    "forecast/skill.png": "Hindcast skill against a climatology that follows the trend: 0 is no better, 1 is perfect. "
+    "Below, the same by time of year.",
     "forecast/hindcasts.png": "Each hindcast uses only what was known in the month in which it was issued.",
     "forecast/reliability.png": "On the diagonal, events happened as often as they were forecast.",
-    "forecast/support_maps.png": "The cells in the outlook's model, beside the target's own latest value.",
-    "forecast/stability_maps.png": "How often the sparse model chooses each cell when half of the years are left out. "
-    "This is the map to interpret.",
+    "forecast/support_maps.png": "The state of the climate that goes with a high forecast at this time of year, and "
+    "what each predictor adds to this outlook. It shows association, not cause.",
+    "forecast/stability_maps.png": "How often a sparse fit alone chooses each cell in half of the years. "
+    "These few cells carry most of the signal. Neighbours share their count.",
 }
 
 

@@ -63,12 +63,12 @@ def check_config(keys: Mapping[str, Any]) -> Config:
     """Validate a whole config, and fill in what its source settles."""
     config = parse(Config, keys, "config")
     data = complete(config.data)
-    variables = [variable.key for variable in data.variables]
+    variables = [variable.key for variable in data.variables if not variable.series]
     for index, target in enumerate(config.targets):
         if target.variable and not target.path and target.variable not in variables:
             raise InputError(
                 f"config: targets[{index}].variable: {target.variable!r} is not in data.variables "
-                f"({', '.join(variables)}). Choose one of those, or give the target a path."
+                f"({', '.join(variables)}) as a field. Choose one of those, or give the target a path or a series."
             )
     return config.model_copy(update={"data": data})
 

@@ -27,13 +27,13 @@ def machine_memory_gb() -> float:
 def designs_in_memory(config: Config) -> float:
     """The largest job's memory, in designs."""
     if config.forecast:  # the raw fields, their anomalies for each past month, and one fold of those
-        return 1 + 2 * config.forecast.history
+        return 1 + 2 * config.forecast.sparse.history
     return 2.0  # the design, and a copy of it for a target with gaps
 
 
 def design_gb(layout: Layout) -> float:
     """At most: masked cells take no room."""
-    n_values = len(layout.months) * math.prod(layout.grid.shape) * len(layout.titles)
+    n_values = len(layout.months) * math.prod(layout.grid.shape) * layout.n_fields
     return 8 * n_values / 1e9
 
 
@@ -45,7 +45,7 @@ def refuse_large_design(layout: Layout, config: Config) -> None:
     cell_area_that_fits = math.prod(layout.grid.steps) * HEADROOM * needed / available
     resolution = next((step for step in RESOLUTIONS if step**2 >= cell_area_that_fits), COARSEST_RESOLUTION)
     raise InputError(
-        f"{len(layout.months)} months of {len(layout.titles)} variables on {layout.grid.areas.size:,} cells "
+        f"{len(layout.months)} months of {layout.n_fields} variables on {layout.grid.areas.size:,} cells "
         f"need {needed:.3g} GB, and there are {available:.3g}. Set data.resolution: {resolution:g}, or set "
         "memory_gb if the jobs run on a larger machine."
     )

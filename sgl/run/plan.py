@@ -1,11 +1,13 @@
 """What the workflow's rules need to know about a run: its folders, its files and its size."""
 
+import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
 from sgl.config.data import Variable
+from sgl.config.files import FILE_KEYS
 from sgl.config.model import Config
-from sgl.config.targets import FILE_KEYS, Target
+from sgl.config.targets import Target
 from sgl.data.containers import expand_path
 from sgl.data.sources import ARCHIVES, FILES, SIMULATED, download_path
 from sgl.files import fingerprint
@@ -34,8 +36,12 @@ class Plan:
 
         self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
 
+        # Targets with the same limits on their predictors share one set of kernels.
+        self.kernels_of = {folder: _name_of_limits(target) for folder, target in self.targets.items()}
+        self.limits = {self.kernels_of[folder]: target.limits for folder, target in self.targets.items()}
+
         self.archive = ARCHIVES.get(config.data.source)
-        self.to_download = [one.name for one in variables if self.archive and not Path(str(one.path)).exists()]
+        self.to_download = [one.name for one in variables if self.archive and not Path(str(one.file)).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results
             self.design_mb = 1e3 * design_gb(preflight(config, variables, list(self.targets.values())))
         self.largest_job_in_designs = designs_in_memory(config)
@@ -68,14 +74,15 @@ class Plan:
         return self.config_of(target).model_copy(update={"fit": self.config.fit.only("tol", "max_iter")})
 
     def variable_files(self, variable: str) -> list[str]:
-        path = str(self.variables[variable].path)
-        return expand_path(path) if self.config.data.source == FILES else [path]
+        path = str(self.variables[variable].file)
+        is_the_users = self.config.data.source == FILES or self.variables[variable].series
+        return expand_path(path) if is_the_users else [path]
 
     def all_variable_files(self) -> list[str]:
         return sorted({path for variable in self.variables for path in self.variable_files(variable)})
 
     def target_files(self, target: str) -> list[str]:
-        path = self.targets[target].series or self.targets[target].path
+        path = self.targets[target].file
         return expand_path(path) if path else []
 
     def predictor_holding(self, target: str) -> list[str]:
@@ -102,10 +109,14 @@ class Plan:
 
     def _with_its_file(self, variable: Variable) -> Variable:
         source = self.config.data.source
-        if source == FILES:
+        if source == FILES or variable.series:
             return variable
         path = self.planet if source == SIMULATED else download_path(source, variable.name)
         return variable.model_copy(update={"path": path})
+
+
+def _name_of_limits(target: Target) -> str:
+    return hashlib.sha256(repr(target.limits).encode()).hexdigest()[:12]
 
 
 def _resolved(paths: Sequence[str]) -> list[Path]:

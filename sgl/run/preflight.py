@@ -33,6 +33,8 @@ def preflight(config: Config, variables: Sequence[Variable], targets: Sequence[T
 
 def _coverage(variable: Variable, data: Data) -> Coverage:
     """What a variable's files cover, or will cover once they are there."""
+    if variable.series:
+        return Coverage.of_files(variable)
     if data.source == SIMULATED:
         return Coverage("the simulated planet", *simulated_extent(data))
     if data.source in ARCHIVES and not Path(str(variable.path)).exists():
@@ -50,6 +52,7 @@ def _months_with_values(target: Target, layout: Layout) -> np.ndarray:
         return layout.months[np.isfinite(sample_series(target, layout.months).values)]
     if target.own_file:
         own = Coverage.of_files(target.own_file)
+        assert own.grid
         target_cells(target, own.grid)
         return np.intersect1d(layout.months, own.months)
     target_cells(target, layout.grid)

@@ -16,17 +16,17 @@ PENALTIES = ("tau", "alpha", "l2")
 def save_analysis(paths: Mapping[str, str], found: xr.Dataset, provenance: Mapping[str, Any]) -> None:
     """To the `paths` named cv, coefficients, predictors and summary."""
     about = About.of(found)
-    arrays = found.drop_attrs(deep=False).drop_vars("title")
-    write_netcdf(paths["cv"], arrays.drop_dims(["variable", "lat", "lon"]), about.simulated)
-    write_netcdf(paths["coefficients"], arrays[["coefficient"]], about.simulated, compress=True)
+    arrays = found.drop_attrs(deep=False).drop_dims("predictor")
+    write_netcdf(paths["cv"], arrays.drop_dims(["variable", "lat", "lon", "index"], errors="ignore"), about.simulated)
+    write_netcdf(paths["coefficients"], arrays.drop_dims(["tau", "lambda_index"]), about.simulated, compress=True)
 
-    table = predictor_table(found["coefficient"], about.lat, about.lon)
+    table = predictor_table(found, about.lat, about.lon)
     write_csv(paths["predictors"], table, about.simulated)
 
     summary = {"format_version": FORMAT_VERSION, **about.plain()}
     summary |= {key: value for key, value in found.attrs.items() if key not in summary}
     # JSON can hold the rows themselves, where an attribute can hold only their text.
-    summary["strongest"] = table.head(len(found.attrs["strongest"])).to_dict("records")
+    summary["strongest"] = [row.dropna().to_dict() for _, row in table.head(len(found.attrs["strongest"])).iterrows()]
     write_json(paths["summary"], summary | {"provenance": provenance})
 
 
@@ -39,8 +39,9 @@ def load_analysis(summary_path: str, *netcdf_paths: str) -> xr.Dataset:
 
 
 def save_outlook_model(path: str, casts: xr.Dataset, simulated: bool) -> None:
-    """The coefficients of one lead's outlook."""
-    model = casts["coefficient"].reset_coords(drop=True).to_dataset()
+    """The coefficients of one lead's outlook, and the pattern behind it."""
+    names = [name for name in casts.data_vars if str(name).endswith(("coefficient", "pattern"))]
+    model = casts[names].reset_coords(drop=True).drop_attrs(deep=False)
     model.attrs["lead"] = int(casts["lead"])
     for name in PENALTIES:
         model.attrs[name] = float(casts[name])

@@ -8,6 +8,7 @@ import numpy as np
 
 from sgl.analysis.about import About
 from sgl.analysis.columns import Columns
+from sgl.analysis.rain import Rain
 from sgl.analysis.series import TargetSeries
 from sgl.data.grid import Grid
 from sgl.files import replacing
@@ -42,13 +43,13 @@ def map_design(path: str) -> np.ndarray:
 
 
 def save_columns(path: str, columns: Columns) -> None:
-    grid = columns.grid
-    save_arrays(path, {"lat": grid.lat, "lon": grid.lon, "variables": columns.variables, "present": columns.present})
+    names = {"variables": columns.variables, "indices": columns.indices}
+    save_arrays(path, {"lat": columns.grid.lat, "lon": columns.grid.lon, "present": columns.present, **names})
 
 
 def load_columns(path: str) -> Columns:
     stored = load_arrays(path)
-    return Columns(Grid.of(stored), stored["variables"].tolist(), stored["present"])
+    return Columns(Grid.of(stored), stored["variables"].tolist(), stored["present"], stored["indices"].tolist())
 
 
 def save_target(path: str, target: TargetSeries) -> None:
@@ -56,6 +57,8 @@ def save_target(path: str, target: TargetSeries) -> None:
         path,
         {
             "about": json.dumps(target.about.plain()),
+            "rain": json.dumps(target.rain and vars(target.rain)),
+            "thresholds": list(target.thresholds),
             "months": target.months,
             "values": target.values,
             "lat": target.grid.lat,
@@ -68,6 +71,7 @@ def save_target(path: str, target: TargetSeries) -> None:
 
 def load_target(path: str) -> TargetSeries:
     stored = load_arrays(path)
+    rain = json.loads(stored["rain"].item())
     return TargetSeries(
         about=About.from_plain(json.loads(stored["about"].item())),
         months=stored["months"],
@@ -75,4 +79,6 @@ def load_target(path: str) -> TargetSeries:
         grid=Grid.of(stored),
         allowed=stored["allowed"],
         own_cells=stored["own_cells"],
+        rain=rain and Rain(**rain),
+        thresholds=stored["thresholds"].tolist(),
     )

@@ -49,6 +49,7 @@ def stored_findings(plan: Plan, check_files: bool) -> list[Findings]:
                 outlook=_rows(folder / "forecast/outlook.csv") if shows_forecasts else [],
                 config=made_with,
                 notices=notices,
+                contributions=_rows(folder / "forecast/contributions.csv") if shows_forecasts else [],
             )
         )
     return findings
@@ -66,4 +67,4 @@ def _notice(changes: list[str]) -> str:
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
+    return list(csv.DictReader(path.read_text("utf-8").splitlines())) if path.exists() else []

@@ -12,7 +12,7 @@ import sgl
 from tests.workflow.running import ROOT, jobs, report_page, snakemake, summary
 
 CONFIG = """
-data: {source: files, variables: [{name: air, path: planet.nc}]}
+data: {source: files, variables: [{name: air, path: planet.nc}, {name: index, series: index.csv}]}
 targets:
   - {name: NO, series: "[old]{1}/gauge.csv", lat: 060, lon: 010, units: "</script><b>"}
   - {name: wind, variable: uwnd, path: planet.nc, lat: 0, lon: 210}
@@ -47,6 +47,7 @@ def project(tmp_path):
     gauge.iloc[7] = -999
     Path("[old]{1}").mkdir()
     gauge.to_csv("[old]{1}/gauge.csv")
+    planet["uwnd"].sel(lat=0).sel(lon=[180, 210]).mean("lon").to_series().to_csv("index.csv")
     Path("my.yaml").write_text(CONFIG)
     return tmp_path
 
@@ -76,12 +77,19 @@ def test_a_module_runs_reports_and_gives_the_librarys_numbers(project):
     for name in ("NO", "wind"):
         stored = summary(project / "results/default" / name)
         config = stored["provenance"]["config"]
-        found = sgl.analyse({"air": sgl.open_field("planet.nc", "air")}, config["targets"][0], **config["fit"])
+        found = sgl.analyse(
+            {"air": sgl.open_field("planet.nc", "air"), "index": sgl.open_series("index.csv")},
+            config["targets"][0],
+            **config["fit"],
+        )
         coefficients = xr.load_dataset(f"results/default/{name}/coefficients.nc")
-        np.testing.assert_allclose(found["coefficient"], coefficients["coefficient"], atol=1e-7)
+        for key in ("coefficient", "index_coefficient"):
+            np.testing.assert_allclose(found[key], coefficients[key], atol=1e-7)
+    assert stored["strongest"][0].keys() == {"variable", "place", "coefficient"}
     assert summary(project / "results/default/NO")["lat"] == 60
     assert [source["path"] for source in summary(project / "results/default/NO")["provenance"]["sources"]] == [
         "planet.nc",
+        "index.csv",
         "[old]{1}/gauge.csv",
     ]
 

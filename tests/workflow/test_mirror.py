@@ -58,7 +58,7 @@ def test_a_changed_setting_reruns_only_what_depends_on_it(finished, change, expe
     [
         ("plots/geo.py", FIGURES),
         ("solver/newton.py", {"compile_solver": 1, "solve_path": 11, "select_model": 1} | FIGURES),
-        ("forecast/tuning.py", {}),
+        ("forecast/dense.py", {}),
     ],
 )
 def test_a_changed_line_of_code_reruns_what_depends_on_it(finished, tmp_path, module, expected):

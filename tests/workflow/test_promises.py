@@ -70,7 +70,9 @@ def test_every_config_key_is_still_known(path):
     section = Config
     for key in filter(None, path.split(".")):
         annotation = section.model_fields[key].annotation
-        (section,) = (kind for kind in (annotation, *get_args(annotation)) if kind in Section.__subclasses__())
+        (section,) = (
+            kind for kind in (annotation, *get_args(annotation)) if isinstance(kind, type) and issubclass(kind, Section)
+        )
     assert set(PROMISED["config"][path]) <= set(section.model_fields)
 
 
@@ -99,6 +101,12 @@ def assert_holds(new, old, where):
         assert new == (pytest.approx(old, rel=1e-3, abs=1e-8) if isinstance(old, float) else old), where
 
 
+def unrevised(table):
+    """Format 1's intervals of skill were too narrow, and its baselines were tuned otherwise."""
+    table = table.query("model in ('sgl', 'climatology')") if "model" in table else table
+    return table.drop(columns=["msess_low", "msess_high", "correlation_low", "verdict"], errors="ignore")
+
+
 def test_a_stored_project_reruns_without_a_download_to_the_same_files_and_numbers(stored, rerun):
     folder, printed = rerun
     assert "download_variable" not in jobs(printed)
@@ -112,7 +120,10 @@ def test_a_stored_project_reruns_without_a_download_to_the_same_files_and_number
         assert new.exists()
         if old.suffix == ".csv":
             table = pd.read_csv(old)
-            pd.testing.assert_frame_equal(pd.read_csv(new)[table.columns], table, rtol=1e-3, atol=1e-6)
+            assert set(table) <= set(pd.read_csv(new))
+            pd.testing.assert_frame_equal(
+                unrevised(pd.read_csv(new)[table.columns]), unrevised(table), rtol=1e-3, atol=1e-6
+            )
         elif old.suffix == ".nc":
             before, after = xr.load_dataset(old), xr.load_dataset(new)
             xr.testing.assert_allclose(after[list(before)], before, rtol=1e-3, atol=1e-6)

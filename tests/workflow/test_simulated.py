@@ -10,7 +10,7 @@ import xarray as xr
 from PIL import Image
 
 import sgl
-from tests.workflow.running import report_page, snakemake, summary
+from tests.workflow.running import jobs, report_page, snakemake, summary
 
 ODD_NAME = "=São <b>$1 & $2"
 CONFIG = {
@@ -27,7 +27,7 @@ CONFIG = {
         {"name": ODD_NAME, "variable": "air", "box": {"south": -30, "north": 0, "west": 165, "east": -165}},
     ],
     "fit": {"taus": [0.5, 1], "n_lambdas": 15, "delta": 1.5},
-    "forecast": {"leads": [1, 3], "refit_years": 10, "taus": [0.8], "n_lambdas": 5, "delta": 1},
+    "forecast": {"leads": [1, 3], "quantiles": 0.5, "base_period": "1971-2000"},
     "stability": {"same_month": True, "resamples": 10},
     "experiments": {"preset": "small", "time_limit": 0.1},
 }
@@ -66,7 +66,8 @@ def test_the_planted_lagged_predictor_is_found_at_its_lead_and_place(run):
     gain = skill["sgl"] - skill["persistence"]
     assert gain[3] > 0.1 > gain[1]
     assert pd.read_csv(folder / "outlook.csv").valid.tolist() == ["2010-01", "2010-03"]
-    assert "Outlook for 2010-03 (lead 3, issued 2009-12)" in run[2]
+    assert re.search(r"Outlook for 2010-03 \(lead 3, issued 2009-12\).*Against 1971 to 2000.*moved by", run[2])
+    assert jobs(run[2])["build_kernels"] == 1
 
 
 def test_every_output_says_that_it_is_simulated(run):
@@ -131,6 +132,7 @@ def test_the_library_gives_the_workflows_numbers(run, index):
         (pd.read_csv(folder / "forecast/skill.csv"), ["model", "lead"]),
     ):
         at_rows = casts.sel({key: xr.DataArray(table[key].to_numpy(), dims="row") for key in keys})
+        at_rows["q0.5"] = at_rows["forecast_quantile"].sel(quantile=0.5)
         for column in table.select_dtypes("number"):
             np.testing.assert_allclose(at_rows[column], table[column], rtol=1e-6, atol=1e-7)
     assert len(hindcast) == casts["forecast"].count()

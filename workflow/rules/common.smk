@@ -129,6 +129,10 @@ def as_inputs(paths):
     return [path for path in paths if "{" not in path and not PATH_VARIABLE.search(path)]
 
 
+def kernels_of_target(wildcards):
+    return {name: path.replace("{limits}", plan.kernels_of[wildcards.target]) for name, path in KERNELS.items()}
+
+
 def code(script):
     return code_digest(SCRIPTS / f"{script}.py")
 

@@ -8,9 +8,40 @@ LEADS = FORECAST.leads if plan.config.forecast else []
 ANY_LEAD = Tracked(FORECAST.without("leads"))
 
 
+KERNELS = {
+    "anomalies": f"{SHARED}/kernels/{{limits}}/anomalies.npy",
+    "columns": f"{SHARED}/kernels/{{limits}}/columns.npz",
+    "kernels": f"{SHARED}/kernels/{{limits}}/kernels.npz",
+}
+
+
+rule build_kernels:
+    """Compare all months with one another, once for all targets and leads that share their predictors."""
+    input:
+        monthly=expand(rules.read_variable.output.field, variable=plan.variables),
+        survey=rules.survey_inputs.output[0],
+    output:
+        **KERNELS,
+    log:
+        f"{LOGS}/_shared/build_kernels/{{limits}}.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1),
+        runtime=minutes(5),
+    params:
+        limits=lambda wildcards: Tracked(plan.limits[wildcards.limits]),
+        code=code("build_kernels"),
+    script:
+        "../scripts/build_kernels.py"
+
+
 rule issue_forecasts:
     """Hindcast the later half of the record at one lead, and forecast from the last month."""
     input:
+        unpack(kernels_of_target),
         monthly=expand(rules.read_variable.output.field, variable=plan.variables),
         target=rules.prepare_target.output.series,
         compiled=rules.compile_solver.output[0],
@@ -25,7 +56,7 @@ rule issue_forecasts:
     threads: 1
     resources:
         mem_mb=memory(plan.largest_job_in_designs),
-        runtime=minutes(400 * FORECAST.history),
+        runtime=minutes(400 * FORECAST.sparse.history if FORECAST.is_sparse else 20),
     params:
         forecast=ANY_LEAD,
         fit=CERTIFICATE,
@@ -42,6 +73,8 @@ rule verify_forecasts:
         inputs=rules.prepare_target.output.inputs,
     output:
         casts=f"{TARGET}/_work/forecasts.nc",
+        seasons=f"{TARGET}/forecast/skill_by_season.csv",
+        contributions=f"{TARGET}/forecast/contributions.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
         hindcast=in_report("forecast/hindcast.csv"),
         skill=in_report("forecast/skill.csv"),
@@ -64,6 +97,7 @@ rule verify_forecasts:
 rule assess_forecast_stability:
     """Refit the outlook's model on resampled years."""
     input:
+        unpack(kernels_of_target),
         monthly=expand(rules.read_variable.output.field, variable=plan.variables),
         target=rules.prepare_target.output.series,
         casts=rules.issue_forecasts.output.casts,
@@ -76,7 +110,7 @@ rule assess_forecast_stability:
     threads: 1
     resources:
         mem_mb=memory(plan.largest_job_in_designs),
-        runtime=minutes(plan.config.stability.resamples * FORECAST.history),
+        runtime=minutes(plan.config.stability.resamples * FORECAST.sparse.history),
     params:
         forecast=ANY_LEAD,
         fit=CERTIFICATE,

@@ -8,7 +8,7 @@ from sgl.run.stored_fields import open_stored_fields
 with job(snakemake.log[0], snakemake.threads) as log:
     layout = Layout.from_plain(read_json(snakemake.input.survey))
     anomalies = open_stored_fields(layout.titles, snakemake.input.anomalies)
-    columns = design_columns(anomalies)
+    columns = design_columns(anomalies, layout.grid)
     save_design(snakemake.output.design, design_bands(anomalies, columns), (len(columns), len(layout.months)))
     save_columns(snakemake.output.columns, columns)
     log.info("The design is %d × %d.", len(layout.months), len(columns))

@@ -21,8 +21,7 @@ with job(snakemake.log[0], snakemake.threads), collecting_guesses() as own_guess
     folder = Path(snakemake.output.series).parents[1]
     set_aside(folder, results_in(folder))
 
-    own_path = target.path or target.series
-    own_files = describe_files({target.name: own_path}) if own_path else []
+    own_files = describe_files({target.name: target.file}) if target.file else []
     guesses = [*survey["guesses"], *chain.from_iterable(map(read_json, snakemake.input.guesses)), *own_guesses]
     inputs = {"sources": survey["sources"] + own_files, "guesses": list(dict.fromkeys(guesses))}
     write_json(snakemake.output.inputs, inputs)

@@ -8,6 +8,6 @@ with job(snakemake.log[0], snakemake.threads) as log, collecting_guesses() as gu
     variables = snakemake.params.variables.value
     coverages = {variable.key: Coverage.of_files(variable) for variable in variables}
     layout = shared_layout(coverages, snakemake.params.data.value)
-    sources = describe_files({variable.key: variable.path for variable in variables})
+    sources = describe_files({variable.key: variable.file for variable in variables})
     write_json(snakemake.output[0], layout.plain() | {"sources": sources, "guesses": guesses})
     log.info("%d months on a grid of %d × %d", len(layout.months), *layout.grid.shape)

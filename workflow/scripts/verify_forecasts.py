@@ -1,5 +1,5 @@
 from sgl.files import read_json, write_json
-from sgl.forecast.tables import hindcast_table, outlook_table, skill_table
+from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, season_table, skill_table
 from sgl.forecast.verification import verify
 from sgl.run.job import job
 from sgl.run.provenance import provenance
@@ -16,4 +16,6 @@ with job(snakemake.log[0], snakemake.threads):
     write_csv(snakemake.output.hindcast, hindcast_table(casts), about.simulated)
     write_csv(snakemake.output.skill, skill_table(casts), about.simulated)
     write_csv(snakemake.output.outlook, outlook_table(casts), about.simulated)
+    write_csv(snakemake.output.seasons, season_table(casts), about.simulated)
+    write_csv(snakemake.output.contributions, contribution_table(casts), about.simulated)
     write_json(snakemake.output.provenance, provenance(config, read_json(snakemake.input.inputs)["sources"]))

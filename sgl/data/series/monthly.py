@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sgl.config.targets import Target
+from sgl.data.sampling import SAMPLES_PER_DAY, samples_per_day
 from sgl.data.series.dates import plain
 from sgl.data.series.keys import idle_key
 from sgl.data.series.samples import Samples
@@ -33,9 +34,12 @@ def by_month(values: np.ndarray, stamps: Stamps, samples: Samples, options: Targ
         # A total with a day missing is too small, and nothing would show it.
         is_whole = months["value"].count() >= months["days"].max() * _samples_per_day(stamps, where)
         series = months["value"].sum()[is_whole]
+        units = units.removesuffix("/day") if units and _usual_step(stamps) == 1 else units
         units = units if units and may_be_a_total(units) else None
     else:
         series = months["value"].mean()[months["value"].count() >= months["needed"].max()]
+        if not is_monthly:
+            series.attrs[SAMPLES_PER_DAY] = samples_per_day(months.size().median())
         if not is_monthly and units and may_be_a_total(units):
             is_daily_rain = _RAIN.search(plain(samples.name)) and _usual_step(stamps) == 1
             units = f"{units}/day" if is_daily_rain else None

@@ -18,7 +18,7 @@ SIMULATED = "simulated"
 def complete(data: Data) -> Data:
     """The data section with its source's own variables and mirrors, where it names none."""
     if data.source == FILES:
-        if not data.variables or not all(variable.path for variable in data.variables):
+        if not data.variables or not all(variable.file for variable in data.variables):
             raise InputError("config data: with source: files, list variables as {name: ..., path: ...}.")
         return data
 
@@ -33,6 +33,8 @@ def complete(data: Data) -> Data:
         raise InputError(f"config data.source: {data.source!r} is not known. Choose one of {known}.")
 
     for variable in data.variables:
+        if variable.series:  # an index may stand beside any source
+            continue
         if variable.path:
             raise InputError(f"config data: variables: {variable.name} has a path. Set source: files to read it.")
         if variable.name not in offered:

@@ -1,14 +1,14 @@
-"""The forecast models. All get the same cases and the same folds."""
+"""The forecast models. All get the same training windows, and their forecasts the same calibration."""
 
 from importlib import import_module
 
 from sgl.forecast.models.base import Model
 
-# A new model is a module with a subclass of `Model`, and a line here. Its name goes into the column `model`.
-MODELS: dict[str, type[Model]] = {
-    "sgl": import_module(".sparse", __name__).SparseModel,
-    "climatology": import_module(".climatology", __name__).ClimatologyModel,
-    "persistence": import_module(".persistence", __name__).PersistenceModel,
-    "ridge": import_module(".ridge", __name__).RidgeModel,
-    "pcr": import_module(".pcr", __name__).ComponentModel,
+# A new model is a module with a `Model`, and a line here. Its name goes into the column `model`.
+MODELS: dict[str, Model] = {
+    "sgl": import_module(".ours", __name__).MODEL,
+    "climatology": import_module(".climatology", __name__).MODEL,
+    "persistence": import_module(".persistence", __name__).MODEL,
+    "ridge": import_module(".ridge", __name__).MODEL,
+    "pcr": import_module(".pcr", __name__).MODEL,
 }

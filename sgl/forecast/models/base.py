@@ -1,43 +1,46 @@
 """What a forecast model has to offer."""
 
-from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from sgl.config.model import Fit
-from sgl.forecast.cases import Cases
-from sgl.forecast.fold import Fold
+from sgl.forecast.problem import Problem
 
 
-class HeldOutErrors(NamedTuple):
-    """Mean squared errors on (fold, candidate), and the number of cases that each fold held out."""
+class Penalties(NamedTuple):
+    """Of a Sparse-Group Lasso. `alpha` is λ per training case, and so is `l2`, to suit any number of cases."""
 
-    by_fold: np.ndarray
-    sizes: np.ndarray
-
-    @property
-    def overall(self) -> np.ndarray:
-        return np.average(self.by_fold, axis=0, weights=self.sizes)
+    tau: float
+    alpha: float
+    l2: float
 
 
-class Model(ABC):
-    """One training window's search: the model offers the same candidates on each fold, and then picks one."""
+class OutlookModel(NamedTuple):
+    """What stands behind our own outlook, in standardised units.
 
-    label: ClassVar[str]
-    """What figures call it."""
+    `coefficients` are the sparse term's, on (months back, series), and `shares` are each series' part in the outlook.
+    `sparsest` are the penalties at the smallest l2. `max_gap` and `uncertified` cover the fits of all windows.
+    """
 
-    def __init__(self, cases: Cases, fit: Fit) -> None:
-        self.cases = cases
-        self.fit = fit
+    coefficients: np.ndarray
+    shares: np.ndarray
+    penalties: Penalties
+    sparsest: Penalties
+    max_gap: float
+    uncertified: int
 
-    @abstractmethod
-    def candidates(self, fold: Fold) -> np.ndarray:
-        """Standardised forecasts of the fold's new cases, on (candidate, case)."""
 
-    def choose(self, errors: HeldOutErrors) -> int:
-        return int(np.argmin(errors.overall))
+class Forecasts(NamedTuple):
+    """For each of the problem's issues: the standardised `anomaly`, and the root mean squared `error` to expect."""
 
-    def expected_error(self, errors: HeldOutErrors, chosen: int) -> float:
-        """The standard deviation to give the chosen candidate's forecasts."""
-        return float(np.sqrt(errors.overall[chosen]))
+    anomaly: np.ndarray
+    error: np.ndarray
+    behind_outlook: OutlookModel | None = None
+
+
+class Model(NamedTuple):
+    """`label` is what figures call it."""
+
+    label: str
+    forecast: Callable[[Problem], Forecasts]

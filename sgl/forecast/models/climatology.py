@@ -2,17 +2,13 @@
 
 import numpy as np
 
-from sgl.forecast.fold import Fold
-from sgl.forecast.models.base import HeldOutErrors, Model
+from sgl.forecast.models.base import Forecasts, Model
+from sgl.forecast.problem import Problem
 
 
-class ClimatologyModel(Model):
-    """Always forecasts an anomaly of zero."""
+def forecast(problem: Problem) -> Forecasts:
+    # The outcomes were standardised by this model's own errors.
+    return Forecasts(anomaly=np.zeros(len(problem.issues)), error=np.ones(len(problem.issues)))
 
-    label = "Climatology"
 
-    def candidates(self, fold: Fold) -> np.ndarray:
-        return np.zeros((1, len(fold.new)))
-
-    def expected_error(self, errors: HeldOutErrors, chosen: int) -> float:
-        return 1.0  # the outcomes were standardised by this very error
+MODEL = Model("Climatology", forecast)

@@ -1,21 +1,51 @@
-"""Principal-component regression."""
+"""Principal-component regression on the latest month of all series, with and without their trend."""
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular
 
-from sgl.forecast.fold import Fold
-from sgl.forecast.models.base import Model
+from sgl.forecast.averaging import average
+from sgl.forecast.components import components_at
+from sgl.forecast.dense import UNPENALISED
+from sgl.forecast.models.base import Forecasts, Model
+from sgl.forecast.problem import Problem, Window
 
-MOST_COMPONENTS = 60
+COUNTS = np.array([0, 1, 2, 3, 5, 8, 12, 20, 30])  # of components, beside the target's latest anomaly
+CASES_PER_COMPONENT = 4
 
 
-class ComponentModel(Model):
-    """Candidate k adds the first k components to persistence, or all of them where there are fewer."""
+def forecast(problem: Problem) -> Forecasts:
+    forecasts = []
+    errors = []
+    for yearly in problem.predictors.kernels.components.values():
+        fits = [_fit_window(problem, window, components_at(yearly, window.issues[0])) for window in problem.windows]
+        forecasts.append(np.hstack([of_window for of_window, _ in fits]))
+        errors.append(np.column_stack([error for _, error in fits]))
+    return average(problem, np.vstack(forecasts), np.vstack(errors))
 
-    label = "Principal components"
 
-    def candidates(self, fold: Fold) -> np.ndarray:
-        variances, terms = fold.components
-        contributions = (terms / variances).T[:MOST_COMPONENTS]
-        added = np.zeros((MOST_COMPONENTS + 1, len(fold.new)))
-        added[1 : len(contributions) + 1] = contributions
-        return np.cumsum(added, axis=0) + fold.persistence
+def nested_forecasts(design: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """Row k is the least-squares forecast of the `new` cases from the first k + 1 columns."""
+    factor = cholesky(design.T @ design + UNPENALISED * np.eye(design.shape[1]), lower=True, check_finite=False)
+    # In the basis that the factor makes orthonormal, each column adds its own part.
+    solved = solve_triangular(factor, np.column_stack([design.T @ y, new.T]), lower=True, check_finite=False)
+    return np.cumsum(solved[:, :1] * solved[:, 1:], axis=0)
+
+
+def _fit_window(problem: Problem, window: Window, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each of the `COUNTS`: forecasts of the window's issues, and the error of blocked cross-validation."""
+    training = window.training[window.informative]
+    y = window.y[window.informative]
+    folds = problem.schedule.folds(training)
+    latest = window.climatology.latest
+    scores = scores[: len(latest), : len(y) // CASES_PER_COMPONENT]
+    design = np.column_stack([latest, scores])
+    counts = np.minimum(COUNTS, scores.shape[1] if folds else 0)  # nothing could tell how many, so take none
+
+    errors = []
+    for fitted, held in folds or [(np.arange(len(y)), np.arange(len(y)))]:
+        errors.append(nested_forecasts(design[training[fitted]], y[fitted], design[training[held]])[counts] - y[held])
+    forecasts = nested_forecasts(design[training], y, design[window.issues])[counts]
+    return forecasts, np.mean(np.hstack(errors) ** 2, axis=1)
+
+
+MODEL = Model("Principal components", forecast)

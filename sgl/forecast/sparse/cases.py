@@ -6,17 +6,17 @@ import numpy as np
 
 from sgl.analysis.anomalies import Seasons
 from sgl.errors import InputError
-from sgl.forecast.climatology import LARGEST_ANOMALY, Climatology, recent_mean
-from sgl.forecast.fold import BLOCK, Fold
-from sgl.forecast.predictors import PredictorSeries
+from sgl.forecast.climatology import LARGEST_ANOMALY, recent_mean
+from sgl.forecast.kernels import BLOCK
+from sgl.forecast.problem import Window
 from sgl.forecast.schedule import Schedule
-
-FEWEST_CASES = 8
+from sgl.forecast.sparse.fold import Fold
+from sgl.forecast.sparse.series import RawSeries
 
 
 @dataclass(frozen=True)
 class Cases:
-    """A case is a month of issue: first those of the `training` window, whose outcomes are `y`, then the `issues`.
+    """A case is a month of issue: first those of the `training` window, whose outcomes are `y`, then those to forecast.
 
     `X` and `own`, the target's latest anomaly, have a row for each case. Each column of `X` holds one of the predictor
     `series`, some `months_back` from the issue, and belongs to one of the `groups`.
@@ -24,14 +24,12 @@ class Cases:
 
     schedule: Schedule
     training: np.ndarray
-    issues: np.ndarray
     X: np.ndarray
     own: np.ndarray
     y: np.ndarray
     series: np.ndarray
     months_back: np.ndarray
     groups: np.ndarray
-    climatology: Climatology
 
     @property
     def new_rows(self) -> np.ndarray:
@@ -52,38 +50,23 @@ class Cases:
         return spread_out
 
 
-def build_cases(values: np.ndarray, predictors: PredictorSeries, schedule: Schedule, issues: np.ndarray) -> Cases:
-    """Trained on what is known at the first of `issues`. `values` are the target's."""
-    origin = issues[0]
-    known = slice(origin + 1)
-    climatology = Climatology.fit(values[: issues[-1] + 1], schedule, origin)
-    training = schedule.training(values[known])
-    training = training[climatology.spread[training] > 0]
-    if len(training) < FEWEST_CASES:
-        raise InputError(
-            f"Only {len(training)} training cases of the target are known and vary. "
-            "Use a record with fewer gaps, or another forecast.season_start."
-        )
-    outcomes = schedule.outcomes(values[known])[training]
-    y = (outcomes - climatology.expected[training]) / climatology.spread[training]
-
-    cases = np.concatenate([training, issues])
-    history = schedule.settings.history
-    X, usable = _lagged_departures(predictors.values, schedule.months, origin, cases, history)
+def build_cases(window: Window, raw: RawSeries, schedule: Schedule) -> Cases:
+    training = window.training[window.informative]
+    cases = np.concatenate([training, window.issues])
+    history = schedule.settings.sparse.history
+    X, usable = _lagged_departures(raw.values, schedule.months, window.issues[0], cases, history)
     if not len(usable):
         raise InputError("No predictor is usable in the training years. Set data.start later, or add data.")
     series = np.repeat(usable, history)
     return Cases(
         schedule=schedule,
         training=training,
-        issues=issues,
         X=X,
-        own=climatology.latest[cases],
-        y=y,
+        own=window.climatology.latest[cases],
+        y=window.y[window.informative],
         series=series,
         months_back=np.tile(np.arange(history), len(usable)),
-        groups=predictors.columns.cells[series],
-        climatology=climatology,
+        groups=raw.columns.cells[series],
     )
 
 

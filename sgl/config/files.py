@@ -1,0 +1,44 @@
+"""The keys that say how to read a file. Predictors and targets share them."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sgl.config.section import Section
+from sgl.config.values import FilePath, MissingValues
+
+# For a series, and meaningless without one.
+SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "water_year", "flagged", "aggregate")
+# For any file, gridded or not.
+FILE_KEYS = ("missing", "stamps", "valid_range")
+
+
+class FileKeys(Section):
+    """A gridded file is a `path`, and any other a `series`."""
+
+    name: str
+    path: FilePath | None = None
+    level: float | None = None
+    missing: MissingValues | None = None
+    stamps: Literal["start", "end"] | None = None
+    valid_range: Literal["apply", "ignore"] | None = None
+    series: FilePath | None = None
+    column: str | None = None
+    table: Annotated[int, Field(ge=1)] | None = None
+    where: dict[str, str] | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    first_year: Annotated[int, Field(ge=0, le=9999)] | None = None
+    water_year: Literal["start", "end", "calendar"] | None = None
+    flagged: Literal["keep", "drop"] | None = None
+    aggregate: Literal["mean", "sum"] | None = None
+
+    @property
+    def file(self) -> str | None:
+        return self.path or self.series
+
+    def _refuse_idle(self, keys: Sequence[str], without: str) -> None:
+        for key in keys:
+            if getattr(self, key) is not None:
+                raise ValueError(f"{key} has no effect without {without}. Remove it.")

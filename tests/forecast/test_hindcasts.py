@@ -1,0 +1,288 @@
+"""What must hold of both models."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+import xskillscore as xs
+from scipy import stats
+
+from sgl import InputError
+from sgl.analysis.rain import Rain
+from sgl.config.model import Fit, Forecast
+from sgl.forecast.climatology import Climatology
+from sgl.forecast.models import MODELS
+from sgl.forecast.models.base import Model
+from sgl.forecast.schedule import Schedule
+from sgl.forecast.skill import TERCILES, reliability, verdict
+from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, skill_table
+from sgl.months import month_label, month_number
+from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, N, forecasts, run, scores, world
+
+
+@pytest.fixture(scope="module", params=[DEFAULT, SPARSE], ids=["default", "sparse"])
+def model(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def table(model):
+    return run(*world(0), **model)
+
+
+ASKED = {"quantiles": [0.05], "thresholds": [21]}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        SPARSE,
+        SPARSE | {"season": 3, "history": 2},
+        SPARSE | {"season": 3, "season_start": 7},
+        ASKED,
+        DEFAULT | {"season": 3, "season_start": 7},
+        DEFAULT | ASKED | {"season": 3, "rain": Rain(0.5)},
+    ],
+)
+@pytest.mark.parametrize(
+    "cut", [pytest.param(244, marks=pytest.mark.slow), 328, pytest.param(400, marks=pytest.mark.slow)]
+)
+def test_rewriting_the_future_moves_no_forecast_issued_by_then(settings, cut):
+    values, predictors = world(1, n_series=26)
+    values += np.linspace(0, 3, N) + 0.7 * np.roll(predictors[:, 25] - SEASON, 2)
+    values[[100, 200]] = predictors[150, [5, 24]] = np.nan
+    before = run(values, predictors, **settings)
+    rng = np.random.default_rng(2)
+    values[cut + 1 :] = rng.normal(100, 30, N - cut - 1)
+    predictors[cut + 1 :] = rng.normal(-50, 20, (N - cut - 1, 26))
+    predictors[cut + 1 :, [3, 4, 5, 6, 7, 8, 24]] = np.nan
+    after = run(values, predictors, **settings)
+    issued = (before.issued <= month_label(MONTHS[cut])).to_numpy()
+    said = before.columns.drop(["observed", "observed_tercile"])
+    assert issued.any()
+    pd.testing.assert_frame_equal(before[issued][said], after[issued][said], rtol=1e-9)
+    assert not np.allclose(before[~issued].forecast, after[~issued].forecast)
+
+
+def test_not_even_the_records_length_moves_a_forecast_of_the_default_model():
+    values, predictors = world(1, n_series=26)
+    whole, cut = (run(values[:n], predictors[:n]).set_index(["model", "issued"]) for n in (N, 330))
+    shared = whole.index.intersection(cut.index)
+    assert len(shared) > 400
+    pd.testing.assert_frame_equal(whole.loc[shared], cut.loc[shared], rtol=1e-6)
+
+
+@pytest.mark.parametrize("key", ["history", "taus", "l2", "n_lambdas", "delta", "refit_years", "folds"])
+def test_the_keys_that_select_the_sparse_model(key):
+    settings = Forecast(**{key: 1 if key == "taus" else 2})
+    assert settings.is_sparse == settings.without("leads").is_sparse == (key not in ("refit_years", "folds"))
+    assert settings.years_between_fits == {"refit_years": 2, "folds": 1}.get(key, 8)
+
+
+def test_dates_and_observations_of_one_season_a_year(model):
+    values, predictors = world(0)
+    rows = run(values, predictors, season=3, season_start=7, **model).query("model == 'sgl'")
+    assert (rows.issued.iloc[0], rows.valid.iloc[0], rows.valid_end.iloc[0], len(rows)) == (
+        "1990-05",
+        "1990-07",
+        "1990-09",
+        20,
+    )
+    np.testing.assert_allclose(rows.observed, values.reshape(40, 12)[20:, 6:9].mean(axis=1))
+
+
+def test_months_without_a_target_are_left_out(model):
+    values, predictors = world(0)
+    values[[100, 101, 300]] = np.nan
+    rows = run(values, predictors, **model).query("model == 'sgl'")
+    assert set(MONTHS[242:]) - set(rows.valid.map(month_number)) == {MONTHS[300]}
+    assert rows.notna().all(axis=None)
+
+
+def test_a_dry_season_is_forecast_as_dry(model):
+    values, predictors = world(0)
+    rows = run(np.where(MONTHS % 12 < 3, 0, values), predictors, **model)
+    assert (rows[rows.valid.str.endswith("-02")].forecast == 0).all()
+    assert scores(rows).msess > 0.3
+
+
+def test_folds_share_no_target_month():
+    schedule = Schedule(MONTHS, 4, Forecast(season=3))
+    training = schedule.training(np.zeros(300))
+    assert training[-1] + 6 == 299
+    for fitted, held in schedule.folds(training):
+        touched = [{t + k for t in training[part] for k in (0, 4, 5, 6)} for part in (fitted, held)]
+        assert not touched[0] & touched[1]
+
+
+def test_a_planted_link_gives_skill_at_its_lead_only(table, model):
+    assert scores(table).msess == pytest.approx(1.1 / 2.1, abs=0.12)
+    assert "beat the climatology" in verdict(scores(table))
+    assert abs(scores(table, "persistence").msess) < 0.05
+    assert scores(run(*world(0), lead=6, **model)).msess < 0.02
+
+
+@pytest.mark.slow
+def test_white_noise_gets_no_claim_and_honest_intervals(model):
+    results = [scores(run(*world(seed, link=0), **model)) for seed in range(8)]
+    assert all("Use the climatology" in verdict(result) for result in results)
+    assert np.mean([result.coverage for result in results]) == pytest.approx(0.8, abs=0.025)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
+def test_a_trend_alone_gets_no_claim(seed, model):
+    values, predictors = world(seed, link=0)
+    trend = np.linspace(0, 3, N)
+    rows = run(values + trend, predictors + trend[:, None], **model)
+    assert "cannot be told from zero" in verdict(scores(rows))
+    normal = rows[rows.model == "climatology"]
+    assert abs((normal.observed - normal.forecast).mean()) < 0.65  # a stale climatology would be 1.3 too low
+
+
+def test_the_climatology_of_white_noise_is_not_noisy():
+    schedule = Schedule(MONTHS, 1, Forecast())
+    expected = [
+        Climatology.fit(np.random.default_rng(seed).standard_normal(N), schedule, 359).expected for seed in range(20)
+    ]
+    assert np.mean(np.square(expected)[:, 360:]) < 1.2 / 30
+
+
+def test_scores_agree_with_xskillscore(table):
+    ours, normal = (
+        xr.Dataset.from_dataframe(table[table.model == m].set_index("valid")) for m in ("sgl", "climatology")
+    )
+    happened = xr.concat([ours.observed < ours.lower_tercile, ours.observed > ours.upper_tercile], "category")
+    happened = xr.concat([happened[0], ~happened.any("category"), happened[1]], "category").astype(float)
+
+    def rps(rows):
+        said = xr.concat([rows[f"p_{tercile}"] for tercile in TERCILES], "category")
+        return xs.rps(happened, said, category_edges=None, input_distributions="p")
+
+    expected = {
+        "rmse": xs.rmse(ours.observed, ours.forecast),
+        "msess": 1 - xs.mse(ours.observed, ours.forecast) / xs.mse(ours.observed, normal.forecast),
+        "correlation": xs.pearson_r(ours.observed - normal.forecast, ours.forecast - normal.forecast),
+        "rpss": 1 - rps(ours) / rps(normal),
+    }
+    assert scores(table)[list(expected)].to_dict() == pytest.approx({k: float(v) for k, v in expected.items()})
+    np.testing.assert_allclose(normal.p_above, 1 / 3)
+    theirs = xs.reliability(happened[2] > 0, ours.p_above, probability_bin_edges=np.linspace(0, 1, 6))
+    np.testing.assert_allclose(
+        reliability(ours.p_above.values, happened[2].values)[1], theirs.dropna("forecast_probability")
+    )
+
+
+@pytest.mark.parametrize(("season_start", "step"), [(None, 1), (7, 12)])
+def test_the_climatology_follows_the_last_ten_years_that_were_observed(season_start, step):
+    values = np.linspace(0, 20, N) + world(6, link=0)[0]
+    schedule = Schedule(MONTHS, 2, Forecast(season_start=season_start))
+    issue = 12 * 35 + 4
+    expected = Climatology.fit(values, schedule, 239).expected[issue]
+
+    def moves_it(month):
+        nudged = values.copy()
+        nudged[month] += 1
+        return not np.isclose(Climatology.fit(nudged, schedule, 239).expected[issue], expected, rtol=0, atol=1e-9)
+
+    observed = [month for month in range(issue - 119, issue + 1) if step == 1 or month % 12 == 6]
+    assert [month for month in range(240, N) if moves_it(month)] == observed
+
+
+def test_a_new_model_is_one_entry_and_is_calibrated_like_the_rest(monkeypatch):
+    monkeypatch.setitem(MODELS, "again", Model("Again", MODELS["persistence"].forecast))
+    skill = skill_table(forecasts(*world(0), **DEFAULT)).set_index("model")
+    pd.testing.assert_series_equal(skill.loc["again"], skill.loc["persistence"], check_names=False)
+
+
+def test_an_uncertified_fit_is_never_used_and_is_reported(model):
+    starved = forecasts(*world(0), fit=Fit(tol=1e-300, max_iter=1), **model | ({"l2": [0]} if model is SPARSE else {}))
+    outlook = outlook_table(starved).iloc[0]
+    assert outlook.uncertified > 0
+    assert outlook.max_gap > 1e-8
+    assert f"{outlook.uncertified} candidates missed fit.tol" in outlook.verdict
+    assert not starved.coefficient.any()
+    if model is SPARSE:
+        np.testing.assert_allclose(starved.msess.sel(model="sgl"), starved.msess.sel(model="persistence"), atol=0.01)
+
+
+def test_the_outlook_is_explained_by_the_series_behind_it(model):
+    values, predictors = world(0, link=2, n_series=26)
+    predictors[-1, 3] += 3
+    casts = forecasts(values, predictors, **model).isel(lead=0)
+    assert casts.pattern.sel(variable="b", lon=1) == casts.pattern.max() > 0.9
+    assert casts.coefficient.sel(variable="b", lon=1) == casts.coefficient.max()
+    parts = contribution_table(casts.expand_dims("lead")).set_index("predictor").contribution
+    departure = float(casts.outlook_forecast - casts.outlook_normal)
+    assert parts.sum() == pytest.approx(departure)
+    assert parts["b"] == pytest.approx(departure, rel=0.1)
+    assert list(parts.index) == ["a", "b", "index0", "index1", "own past"]
+
+
+def test_the_climatologys_interval_is_the_textbook_one_for_a_new_year():
+    values, predictors = world(7, link=0)
+    first = run(values, predictors, season_start=7, **SPARSE).query("model == 'climatology'").iloc[0]
+    julys = values[6:240:12]
+    new_year = stats.t(19, julys.mean(), julys.std(ddof=1) * np.sqrt(1 + 1 / 20))
+    found = first[["low", "lower_tercile", "forecast", "upper_tercile", "high"]].astype(float)
+    np.testing.assert_allclose(found, new_year.ppf([0.1, 1 / 3, 0.5, 2 / 3, 0.9]))
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "correlation_low", "words"),
+    [(-0.3, -0.1, 0.1, "No skill"), (-0.01, 0.3, 0.1, "told from zero \\("), (0.1, 0.3, -0.01, "only lessen")],
+)
+def test_verdicts(low, high, correlation_low, words):
+    measured = {"msess": 0, "msess_low": low, "msess_high": high, "correlation": 0, "correlation_low": correlation_low}
+    assert re.search(words, verdict(measured))
+
+
+def test_probabilities_are_those_of_the_distribution_that_gives_the_interval():
+    first = run(*world(0), season_start=7, **SPARSE).query("model == 'sgl'").iloc[0]
+    said = stats.t(19, first.forecast, (first.high - first.forecast) / stats.t(19).ppf(0.9))
+    assert (first.p_below, first.p_above) == pytest.approx(
+        (said.cdf(first.lower_tercile), said.sf(first.upper_tercile))
+    )
+
+
+def test_a_recent_level_that_is_within_its_error_is_not_followed():
+    followed = []
+    for seed in range(40):
+        values = np.random.default_rng(seed).standard_normal(N) + np.linspace(0, 0.2, N)
+        followed.append(np.ptp(Climatology.fit(values, Schedule(MONTHS, 1, Forecast()), 359).expected[::12]) > 0)
+    assert 0 < np.mean(followed) < 0.3
+
+
+def test_a_trend_is_not_taken_for_the_targets_latest_anomaly():
+    values = np.linspace(0, 8, N) + np.random.default_rng(0).standard_normal(N)
+    standardised = (values[360:].mean() - values[:360].mean()) / values[:360].std()
+    assert Climatology.fit(values, Schedule(MONTHS, 1, Forecast()), 359).latest[360:].mean() < standardised / 3
+
+
+def test_the_outlook_is_issued_when_the_target_ends():
+    values, predictors = world(0)
+    values[-5:] = np.nan
+    assert outlook_table(forecasts(values, predictors)).issued.tolist() == ["2009-07"]
+
+
+def test_a_time_of_year_with_no_climatology_gets_no_forecast(model):
+    values, predictors = world(0)
+    values[(MONTHS % 12 < 3) | (MONTHS % 12 > 9)] = np.nan
+    values[[12 * 30 + 1, 12 * 31 + 1]] = 20  # two Februaries, both after the first training window
+    casts = forecasts(values, predictors, **model)
+    outlook = outlook_table(casts).iloc[0]
+    assert outlook[["forecast", "low", "high", "p_below", "p_normal", "p_above", "lower_tercile"]].isna().all()
+    assert (outlook.valid, outlook.verdict[:10]) == ("2009-12", "No outlook")
+    assert not outlook.skilful
+    assert set(hindcast_table(casts).valid.str[5:].astype(int)) == set(range(4, 11))
+    assert outlook_table(forecasts(values, predictors, lead=6, **model)).forecast.item() == pytest.approx(20, abs=4)
+
+
+def test_a_long_lead_on_a_short_record_is_a_result_or_one_line(model):
+    values, predictors = world(0)
+    values[240:] = np.nan
+    assert skill_table(forecasts(values, predictors, lead=36, **model)).msess.notna().all()
+    with pytest.raises(InputError, match="too short for lead 60"):
+        forecasts(values, predictors, lead=60, **SPARSE)

@@ -1,6 +1,7 @@
 """What every job shares: a log, a limit on threads, and one-line errors."""
 
 import errno
+import gc
 import logging
 import os
 import sys
@@ -20,6 +21,8 @@ NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 def job(log: str, threads: int) -> Iterator[logging.Logger]:
     """Run a script's work. A fault that the user can mend ends the process with one line."""
     _limit_threads(threads)
+    # The libraries' objects live until the job ends, and searching them for garbage costs a sixth of a short job.
+    gc.freeze()
     logging.raiseExceptions = False  # a full disk must not bury its own message
     logger = logging.getLogger("sgl")
     try:
@@ -29,6 +32,7 @@ def job(log: str, threads: int) -> Iterator[logging.Logger]:
         with threadpool_limits(threads):
             yield logger
         logger.info("Done.")
+        gc.freeze()  # and so would the last search, as Python exits
     except Exception as error:
         message = _explain(error)
         logger.error("%s%s", ERROR_MARK, message or traceback.format_exc())

@@ -105,5 +105,4 @@ class Climate:
         mean = np.maximum(mean, LEAST_RAIN * self.normal)
         # As with a count of showers, the variance grows with the mean.
         wetness = np.divide(mean, self.normal, out=np.ones(len(mean)), where=self.normal > 0)
-        as_wide_as_t = (self.years - 1) / np.maximum(self.years - 3, 1)  # the spread, too, is only an estimate
-        return Gamma(mean, spread * np.sqrt(np.minimum(wetness, 1 / LEAST_RAIN) * as_wide_as_t), TRACE * self.normal)
+        return Gamma(mean, spread * np.sqrt(np.minimum(wetness, 1 / LEAST_RAIN)), TRACE * self.normal)

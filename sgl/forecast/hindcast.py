@@ -12,6 +12,7 @@ from sgl.forecast.distribution import Climate
 from sgl.forecast.events import describe
 from sgl.forecast.explanation import explain
 from sgl.forecast.models import MODELS
+from sgl.forecast.models.base import Forecasts
 from sgl.forecast.problem import Problem
 from sgl.forecast.schedule import FEWEST_CASES
 from sgl.forecast.skill import OURS, REFERENCE
@@ -35,9 +36,8 @@ def forecast_lead(
         forecasts = model.forecast(problem)
         if name == OURS:
             ours = forecasts
-        # The purely sparse model refits too seldom to have earlier hindcasts, and its baselines are treated alike.
-        if name != REFERENCE and not schedule.settings.is_sparse:
-            forecasts = calibrate(forecasts, observed, climate, problem)
+        if name != REFERENCE:
+            forecasts = _calibrated(forecasts, observed, climate, problem)
         said[name] = climate.shifted(forecasts.anomaly, forecasts.error)
         after_each_model()
 
@@ -52,6 +52,16 @@ def forecast_lead(
     casts.update(explain(ours, float(outlook["forecast"] - outlook["normal"]), problem))
     labels = [model.label for model in MODELS.values()]
     return casts.assign_coords(lead=schedule.lead, label=("model", labels))
+
+
+def _calibrated(forecasts: Forecasts, observed: np.ndarray, climate: Climate, problem: Problem) -> Forecasts:
+    if not problem.schedule.settings.is_sparse:
+        return calibrate(forecasts, observed, climate, problem)
+    # The purely sparse model's forecasts stand as they are, and so do its baselines'. But a gamma distribution has no
+    # heavy tails to allow for a short record, so the spread of rain still has to be learnt.
+    if climate.is_rain:
+        return forecasts._replace(error=calibrate(forecasts, observed, climate, problem).error)
+    return forecasts
 
 
 def _outlook(every: xr.Dataset, climate: Climate) -> xr.Dataset:

@@ -20,5 +20,5 @@ with job(snakemake.log[0], snakemake.threads):
 
     casts = forecast_lead(problem, target)
 
-    write_netcdf(snakemake.output.casts, casts, target.about.simulated, compress=True)
+    write_netcdf(snakemake.output.casts, casts, target.about.simulated)
     save_outlook_model(snakemake.output.model, casts, target.about.simulated)

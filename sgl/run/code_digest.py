@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+# The tables of sources, models and layouts import their entries by names such as ".ridge".
+TABLE_ENTRY = re.compile(r"""["']\.(\w+)["']""")
 
 
 def code_digest(script: Path) -> str:
@@ -26,14 +28,19 @@ def code_digest(script: Path) -> str:
 @cache
 def _imported_files(file: Path) -> list[Path]:
     files = []
-    for module in _imported_modules(ast.parse(file.read_bytes()), file):
-        if not module.is_relative_to(PACKAGE):
-            continue
-        # Importing a module runs the __init__.py of each package above it.
-        packages = [folder for folder in (module, *module.parents) if folder.is_relative_to(PACKAGE)]
-        candidates = [module.with_suffix(".py"), *(package / "__init__.py" for package in packages)]
-        files += [candidate for candidate in candidates if candidate.is_file()]
+    source = file.read_text("utf-8")
+    in_tables = [file.parent / name for name in TABLE_ENTRY.findall(source)]
+    for module in {*_imported_modules(ast.parse(source), file), *in_tables}:
+        if module.is_relative_to(PACKAGE):
+            files += _files_run_by(module)
     return files
+
+
+@cache
+def _files_run_by(module: Path) -> list[Path]:
+    """Importing a module runs the __init__.py of each package above it too."""
+    own = [file for file in (module.with_suffix(".py"), module / "__init__.py") if file.is_file()]
+    return own if module == PACKAGE else own + _files_run_by(module.parent)
 
 
 def _imported_modules(node: ast.AST, file: Path) -> Iterator[Path]:
@@ -46,11 +53,10 @@ def _imported_modules(node: ast.AST, file: Path) -> Iterator[Path]:
         module = start.joinpath(*(node.module or "").split("."))
         yield module
         yield from (module / alias.name for alias in node.names)
-    elif isinstance(node, ast.Constant) and re.fullmatch(r"\.\w+", str(node.value)):
-        yield file.parent / str(node.value)[1:]  # the tables of sources, models and layouts import by such names
     elif not _is_for_type_checkers(node):
         for child in ast.iter_child_nodes(node):
-            yield from _imported_modules(child, file)
+            if not isinstance(child, ast.expr):  # most of the tree, and it can hold no import
+                yield from _imported_modules(child, file)
 
 
 def _is_for_type_checkers(node: ast.AST) -> bool:

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from sgl.report.findings import Findings
+from sgl.report.page import render_overview
 
 SUMMARY = {
     "target": "Darwin",
@@ -52,3 +53,16 @@ def test_the_outlook_in_words():
         "2020-07 to 2020-09 (lead 2, issued 2020-05): 1009.1 hPa, 80% interval 1008.2 to 1010.0; "
         "below, near, above normal 60%, 30%, 10%. Trust it."
     ]
+
+
+def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
+    sources = [{"path": f"sst-{year}.nc", "sha256": 64 * "0"} for year in range(1850, 2026)]
+    numbers = dict.fromkeys(["tau", "lambda", "max_gap"], 0.5)
+    unplaced = dict.fromkeys(["lat", "lon", "box", "variable", "start", "end", "simulated"])
+    summary = SUMMARY | numbers | unplaced | {"warnings": [], "variables": {"slp": "slp"}}
+    summary["provenance"] = {"sources": sources, "versions": {}}
+    page = render_overview(
+        "r", [Findings(Path(), summary, [], [], {"data": {"source": "files"}, "targets": []}, [])], []
+    )
+    assert page.count("sst-") == len(sources)
+    assert max(map(len, page.splitlines())) < 10_000

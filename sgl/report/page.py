@@ -1,6 +1,7 @@
 """The first page of `snakemake --report`."""
 
 import base64
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,7 @@ def render_overview(run: str, findings: Sequence[Findings], figures: Sequence[st
     used_sources = {one.config["data"]["source"] for one in findings}
 
     templates = Environment(loader=PackageLoader("sgl.report", "."), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("overview.html").render(
+    page = templates.get_template("overview.html").render(
         run=run,
         findings=findings,
         pictures=pictures,
@@ -55,6 +56,8 @@ def render_overview(run: str, findings: Sequence[Findings], figures: Sequence[st
         credits=[archive.credit for name, archive in ARCHIVES.items() if name in used_sources],
         simulated=SIMULATED,
     )
+    # One line of over 10,000 characters, as a table of many files makes, and docutils drops the whole page.
+    return re.sub(r"</(tr|li)>", r"\g<0>\n", page)
 
 
 def _distinct_configs(findings: Sequence[Findings]) -> list[str]:

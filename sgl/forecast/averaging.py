@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgl.forecast.models.base import Forecasts
+from sgl.forecast.model_types import Forecasts
 from sgl.forecast.problem import Problem
 
 

@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from sgl.forecast.distribution import INTERVAL_TOP, Climate
 from sgl.forecast.kernels import season_likeness
-from sgl.forecast.models.base import Forecasts
+from sgl.forecast.model_types import Forecasts
 from sgl.forecast.problem import Problem
 
 PRIOR_FORECASTS = 5.0  # a slope of 1 counts as much as this sum of squared forecasts

@@ -5,7 +5,7 @@ import xarray as xr
 
 from sgl.analysis.maps import coefficient_maps, labelled_columns
 from sgl.forecast.kernels import BLOCK
-from sgl.forecast.models.base import Forecasts
+from sgl.forecast.model_types import Forecasts
 from sgl.forecast.problem import Problem
 
 PATTERN_NAME = "correlation of the predictor with the forecast, at the outlook's time of year"

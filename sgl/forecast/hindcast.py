@@ -11,8 +11,8 @@ from sgl.forecast.calibration import calibrate
 from sgl.forecast.distribution import Climate
 from sgl.forecast.events import describe
 from sgl.forecast.explanation import explain
+from sgl.forecast.model_types import Forecasts
 from sgl.forecast.models import MODELS
-from sgl.forecast.models.base import Forecasts
 from sgl.forecast.problem import Problem
 from sgl.forecast.schedule import FEWEST_CASES
 from sgl.forecast.skill import OURS, REFERENCE

@@ -131,6 +131,7 @@ def _draw_contributions(axes: Axes, at_lead: xr.Dataset, about: About) -> None:
     axes.set_yticks(range(len(bars)), map(literal, bars))
     axes.axvline(0, color="black", linewidth=0.7)
     axes.invert_yaxis()
-    axes.locator_params(axis="x", nbins=4)
+    axes.locator_params(axis="x", nbins=3)
+    axes.tick_params(axis="x", labelsize=7)
     axes.set_title(f"Outlook for {valid}:\n{sum(values):+.2g} from normal", fontsize=8.5)
     axes.set_xlabel(literal(about.units or "Target's units"))

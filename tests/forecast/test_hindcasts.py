@@ -13,8 +13,8 @@ from sgl import InputError
 from sgl.analysis.rain import Rain
 from sgl.config.model import Fit, Forecast
 from sgl.forecast.climatology import Climatology
+from sgl.forecast.model_types import Model
 from sgl.forecast.models import MODELS
-from sgl.forecast.models.base import Model
 from sgl.forecast.schedule import Schedule
 from sgl.forecast.skill import TERCILES, reliability, verdict
 from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, skill_table

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from sgl.forecast.models.base import Model
+from sgl.forecast.model_types import Model
 
 # A new model is a module with a `Model`, and a line here. Its name goes into the column `model`.
 MODELS: dict[str, Model] = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgl.forecast.models.base import Forecasts, Model
+from sgl.forecast.model_types import Forecasts, Model
 from sgl.forecast.problem import Problem
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from sgl.forecast.averaging import average, candidate_weights
 from sgl.forecast.dense import DenseFit, Terms, fit_dense
 from sgl.forecast.kernels import RECIPES
-from sgl.forecast.models.base import Forecasts, Model, OutlookModel, Penalties
+from sgl.forecast.model_types import Forecasts, Model, OutlookModel, Penalties
 from sgl.forecast.own_past import own_terms
 from sgl.forecast.problem import Problem
 from sgl.forecast.sparse.model import forecast_sparsely

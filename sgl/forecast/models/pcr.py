@@ -6,7 +6,7 @@ from scipy.linalg import cholesky, solve_triangular
 from sgl.forecast.averaging import average
 from sgl.forecast.components import components_at
 from sgl.forecast.dense import UNPENALISED
-from sgl.forecast.models.base import Forecasts, Model
+from sgl.forecast.model_types import Forecasts, Model
 from sgl.forecast.problem import Problem, Window
 
 COUNTS = np.array([0, 1, 2, 3, 5, 8, 12, 20, 30])  # of components, beside the target's latest anomaly

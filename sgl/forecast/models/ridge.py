@@ -5,7 +5,7 @@ import numpy as np
 from sgl.forecast.averaging import average
 from sgl.forecast.dense import fit_dense
 from sgl.forecast.kernels import BASELINE_KERNELS
-from sgl.forecast.models.base import Forecasts, Model
+from sgl.forecast.model_types import Forecasts, Model
 from sgl.forecast.own_past import latest_anomaly
 from sgl.forecast.problem import Problem
 

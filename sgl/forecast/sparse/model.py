@@ -9,7 +9,7 @@ from scipy import sparse
 from sgl.analysis.regression import quiet_path
 from sgl.config.model import Fit
 from sgl.errors import InputError
-from sgl.forecast.models.base import Forecasts, OutlookModel, Penalties
+from sgl.forecast.model_types import Forecasts, OutlookModel, Penalties
 from sgl.forecast.problem import Problem
 from sgl.forecast.sparse.cases import Cases, build_cases
 from sgl.solver.inputs import build_problem

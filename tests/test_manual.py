@@ -24,6 +24,7 @@ SECTIONS = {
     "data.variables": data.Variable,
     "targets": targets.Target,
     "targets.box": targets.Box,
+    "targets.position_columns": targets.PositionColumns,
     "targets.predictors": targets.PredictorLimits,
     "fit": model.Fit,
     "forecast": model.Forecast,

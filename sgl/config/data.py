@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from sgl.config.files import SERIES_KEYS, FileKeys
 from sgl.config.section import Section, refuse_repeats
-from sgl.config.values import FirstMonth, LastMonth, Name, OneOrMany
+from sgl.config.values import FirstMonth, LastMonth, Name, OneOrMany, Resolution
 
 
 class Variable(FileKeys):
@@ -43,7 +43,7 @@ class Data(Section):
     variables: Annotated[list[Variable], OneOrMany] = []
     start: FirstMonth | None = None
     end: LastMonth | None = None
-    resolution: Annotated[float, Field(gt=0, le=60)] | None = None
+    resolution: Resolution | None = None
     mirrors: Annotated[list[str], OneOrMany] = []
     timeout: Annotated[float, Field(gt=0)] = 180.0
     seed: Annotated[int, Field(ge=0)] = 0
@@ -55,9 +55,5 @@ class Data(Section):
                 raise ValueError(f"{key} is empty. List at least one, or remove the key.")
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start {self.start} is after end {self.end}. Swap them.")
-        if self.resolution:
-            columns = 360 / self.resolution
-            if abs(columns - round(columns)) > 1e-3:
-                raise ValueError(f"resolution {self.resolution:g} does not divide 360. Try 1, 2, 2.5, 5 or 10.")
         refuse_repeats([variable.key for variable in self.variables], "variables", "Give one a label.")
         return self

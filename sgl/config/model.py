@@ -94,3 +94,13 @@ class Config(Section):
     def _names_differ(self) -> Self:
         refuse_repeats([target.name for target in self.targets], "targets", "Rename one.")
         return self
+
+    @model_validator(mode="after")
+    def _regions_are_forecast(self) -> Self:
+        for target in self.targets:
+            if target.is_region and not self.forecast:
+                raise ValueError(
+                    f"the target {target.name} is a field or a set of stations, which can only be forecast. "
+                    "Add forecast: {leads: [1]}."
+                )
+        return self

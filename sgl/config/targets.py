@@ -1,5 +1,6 @@
 """The keys of a target."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 from sgl.config.data import Variable
 from sgl.config.files import FILE_KEYS, SERIES_KEYS, FileKeys
 from sgl.config.section import Section
-from sgl.config.values import Latitude, Longitude, Name, Thresholds
+from sgl.config.values import FilePath, Latitude, Longitude, Name, Resolution, Thresholds
 
 
 class Box(Section):
@@ -42,12 +43,28 @@ class PredictorLimits(Section):
     min_distance_km: Annotated[float, Field(ge=0)] = 0.0
 
 
+class PositionColumns(Section):
+    """The columns of a table of positions, where their names do not tell."""
+
+    station: str | None = None
+    lat: str | None = None
+    lon: str | None = None
+
+
 class Target(FileKeys):
+    """One series, or a region: the cells of a `field`, or a table of `stations`."""
+
     name: Name
     variable: str | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     box: Box | None = None
+    field: Box | None = None
+    resolution: Resolution | None = None
+    stations: FilePath | None = None
+    station_column: str | None = None
+    positions: FilePath | None = None
+    position_columns: PositionColumns | None = None
     units: str | None = None
     rain: bool | None = None
     thresholds: Thresholds | None = None
@@ -55,13 +72,27 @@ class Target(FileKeys):
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
+        if not self.field:
+            self._refuse_idle(["resolution"], without="field")
+        if not self.stations:
+            self._refuse_idle(["station_column", "positions"], without="stations")
+        if not self.positions:
+            self._refuse_idle(["position_columns"], without="positions")
+        if self.stations:
+            self._refuse_beside("stations", ["field", "series", "path", "level", "variable", "lat", "lon", "box"])
+            if self.predictors.min_distance_km:
+                raise ValueError("predictors.min_distance_km needs one place. For stations, use predictors.box.")
+            return self
+        if self.field:
+            self._refuse_beside("field", ["series", "lat", "lon", "box"])
+
         if (self.lat is None) != (self.lon is None):
             raise ValueError("give both lat and lon.")
         if self.lat is not None and self.box:
             raise ValueError("give lat and lon, or box, not both.")
-        has_place = self.lat is not None or self.box is not None
+        has_place = self.lat is not None or self.box is not None or self.field is not None
         if not self.series and not (self.variable and has_place):
-            raise ValueError("give variable with lat and lon, variable with box, or series.")
+            raise ValueError("give variable with lat and lon, variable with box or field, series, or stations.")
         if not self.series:
             self._refuse_idle(SERIES_KEYS, without="series")
         if not self.path:
@@ -74,10 +105,24 @@ class Target(FileKeys):
             raise ValueError("predictors.min_distance_km needs a place. Add lat and lon, or box.")
         return self
 
+    def _refuse_beside(self, kind: str, keys: Sequence[str]) -> None:
+        for key in keys:
+            if getattr(self, key) is not None:
+                remedy = "Name the values with column." if key == "variable" else "Remove one of them."
+                raise ValueError(f"{key} does not go with {kind}. {remedy}")
+
+    @property
+    def is_region(self) -> bool:
+        return bool(self.field or self.stations)
+
+    @property
+    def file(self) -> str | None:
+        return self.path or self.series or self.stations
+
     @property
     def limits(self) -> "Target":
         """A target with only the keys that decide which cells may predict this one."""
-        keys = ("predictors", "lat", "lon", "box") if self.predictors.min_distance_km else ("predictors",)
+        keys = ("predictors", "lat", "lon", "box", "field") if self.predictors.min_distance_km else ("predictors",)
         return Target.model_construct(name="predictors", **{key: getattr(self, key) for key in keys})
 
     @property

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]\d+)?"
 _DAY_AND_TIME = r"[-/]\d\d?(?:[ T][\d:.]+)?"
@@ -51,6 +51,13 @@ def _month(value: Any, by_default: int) -> str:
     raise ValueError(f"{value!r} is not a month. Write it as 1948-01, 1948-01-01 or 1948.")
 
 
+def _resolution(degrees: float) -> float:
+    columns = 360 / degrees
+    if abs(columns - round(columns)) > 1e-3:
+        raise ValueError(f"resolution {degrees:g} does not divide 360. Try 1, 2, 2.5, 5 or 10.")
+    return degrees
+
+
 def _name(value: str) -> str:
     name = unicodedata.normalize("NFC", value.strip())
     is_reserved = name.startswith((".", "_"))
@@ -89,6 +96,7 @@ Latitude = Annotated[float, BeforeValidator(_latitude)]
 Longitude = Annotated[float, BeforeValidator(_longitude)]
 FirstMonth = Annotated[str, BeforeValidator(lambda value: _month(value, 1))]
 LastMonth = Annotated[str, BeforeValidator(lambda value: _month(value, 12))]
+Resolution = Annotated[float, Field(gt=0, le=60), AfterValidator(_resolution)]
 Name = Annotated[str, AfterValidator(_name)]
 FilePath = Annotated[str, BeforeValidator(_as_path_text)]
 OneOrMany = BeforeValidator(_as_list)

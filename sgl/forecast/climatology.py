@@ -29,7 +29,8 @@ def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
 class Climatology:
     """For a forecast issued after each month: its expected value, the outcome's spread, and the latest anomaly.
 
-    The first two are NaN for a time of year that the training years have too few values of.
+    The first two are NaN for a time of year that the training years have too few values of. For a region, each has
+    a column for each site.
     """
 
     expected: np.ndarray
@@ -42,26 +43,25 @@ class Climatology:
         months = schedule.months[: len(values)]
         calendar_month = months % 12
         outcomes = schedule.outcomes(values)
-        training = schedule.training(values[: origin + 1])
+        training = schedule.issues[schedule.issues + schedule.horizon <= origin]
 
         cycle = Seasons.fit(outcomes[training], months[training])
-        count = np.bincount(calendar_month[training], minlength=12)
+        count = _monthly_totals(np.isfinite(outcomes[training]), months[training])
         monthly = Seasons.fit(values[: origin + 1], months[: origin + 1])
         means = cycle.mean
         is_smoothed = not schedule.settings.is_sparse
         if is_smoothed:
-            years = np.bincount(calendar_month[: origin + 1], np.isfinite(values[: origin + 1]), minlength=12)
+            years = _monthly_totals(np.isfinite(values[: origin + 1]), months[: origin + 1])
             monthly = Seasons(smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years))
             in_season = range(schedule.lead, schedule.horizon + 1)
-            smooth = np.mean([np.roll(monthly.mean, -ahead) for ahead in in_season], axis=0)
+            smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in in_season], axis=0)
             means = np.where(cycle.spread > 0, smooth, cycle.mean)
         normal = np.where(count > 0, means, np.nan)[calendar_month]
         anomalies = outcomes - normal
         level = _recent_level(anomalies, schedule)
         expected = normal + _shrunk_slope(level[training], anomalies[training]) * level
 
-        squared_errors = (outcomes - expected)[training] ** 2
-        total = np.bincount(calendar_month[training], squared_errors, minlength=12)
+        total = _monthly_totals((outcomes - expected)[training] ** 2, months[training])
         spread = np.where(cycle.spread > 0, np.sqrt(total / np.maximum(count, 1)), 0.0)
         if is_smoothed:
             spread = smooth_spreads(spread, count)
@@ -74,10 +74,15 @@ class Climatology:
         return cls(expected, spread, _latest_anomalies(monthly.apply(values, months), origin))
 
 
+def _monthly_totals(values: np.ndarray, months: np.ndarray) -> np.ndarray:
+    """For each calendar month, the sum of the values that are known."""
+    return np.array([np.nansum(values[months % 12 == month], axis=0) for month in range(12)])
+
+
 def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
     """At each month, the recent mean anomaly of the outcomes that have been observed by then."""
     issues = schedule.issues[schedule.issues + schedule.horizon < len(anomalies)]
-    when_observed = np.full(len(anomalies), np.nan)
+    when_observed = np.full(anomalies.shape, np.nan)
     when_observed[issues + schedule.horizon] = anomalies[issues]
     return recent_mean(when_observed, schedule.settings.issues_per_year)
 
@@ -90,13 +95,15 @@ def _latest_anomalies(anomalies: np.ndarray, origin: int) -> np.ndarray:
     return np.clip(departures, -LARGEST_ANOMALY, LARGEST_ANOMALY)
 
 
-def _shrunk_slope(level: np.ndarray, anomaly: np.ndarray) -> float:
+def _shrunk_slope(level: np.ndarray, anomaly: np.ndarray) -> np.ndarray:
     """How much of the recent level carries on, from 0 to 1. A slope within its own standard error counts as 0."""
     is_known = np.isfinite(anomaly)
-    level = level[is_known]
-    anomaly = anomaly[is_known]
-    if level @ anomaly <= 0:
-        return 0.0
-    slope = level @ anomaly / (level @ level)
-    slope_variance = np.mean((anomaly - slope * level) ** 2) / (level @ level)
-    return float(np.clip(slope - slope_variance / slope, 0, 1))
+    level = np.where(is_known, level, 0)
+    anomaly = np.where(is_known, anomaly, 0)
+    covariance = (level * anomaly).sum(axis=0)
+    carries_on = covariance > 0
+    level_squares = np.where(carries_on, (level**2).sum(axis=0), 1)
+    slope = np.where(carries_on, covariance, 1) / level_squares
+    residual_variance = ((anomaly - slope * level) ** 2).sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)
+    slope_variance = residual_variance / level_squares
+    return np.where(carries_on, np.clip(slope - slope_variance / slope, 0, 1), 0.0)

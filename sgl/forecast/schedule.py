@@ -53,12 +53,12 @@ class Schedule:
 
     def season_means(self, values: np.ndarray) -> np.ndarray:
         """Of the season that starts with each month, or NaN where any of it is unknown."""
-        padded = np.append(values, np.full(self.settings.season - 1, np.nan))
-        return np.lib.stride_tricks.sliding_window_view(padded, self.settings.season).mean(axis=1)
+        season = self.settings.season
+        return sum((_months_later(values, ahead) for ahead in range(1, season)), values.astype(float)) / season
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
         """What a forecast issued after each month is for."""
-        return np.append(self.season_means(values), np.full(self.lead, np.nan))[self.lead :]
+        return _months_later(self.season_means(values), self.lead)
 
     def verifiable_issues(self, values: np.ndarray) -> np.ndarray:
         """Those after the target's first years whose season lies within its record."""
@@ -105,3 +105,9 @@ class Schedule:
     @property
     def too_short(self) -> str:
         return f"The target's record is too short for lead {self.lead}. Use a shorter lead, or a longer record."
+
+
+def _months_later(values: np.ndarray, ahead: int) -> np.ndarray:
+    later = np.full(values.shape, np.nan)
+    later[: max(len(values) - ahead, 0)] = values[ahead:]
+    return later

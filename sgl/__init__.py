@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from sgl import plots
     from sgl.analysis.analyse import analyse
     from sgl.data.example import simulated_planet
-    from sgl.data.opening import open_field, open_series
+    from sgl.data.opening import open_field, open_series, open_stations
     from sgl.errors import InputError
     from sgl.estimators import SparseGroupLasso, SparseGroupLassoCV
     from sgl.forecast.predict import predict
@@ -22,6 +22,7 @@ __all__ = [
     "analyse",
     "open_field",
     "open_series",
+    "open_stations",
     "plots",
     "predict",
     "sgl_path",
@@ -36,6 +37,7 @@ _MODULE_OF = {
     "analyse": "sgl.analysis.analyse",
     "open_field": "sgl.data.opening",
     "open_series": "sgl.data.opening",
+    "open_stations": "sgl.data.opening",
     "predict": "sgl.forecast.predict",
     "sgl_path": "sgl.solver.path",
     "simulated_planet": "sgl.data.example",

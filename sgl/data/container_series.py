@@ -1,7 +1,8 @@
 """One series from NetCDF, Zarr or GRIB, read as a grid of one cell so that the same rules hold."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import ExitStack
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ def read_container_series(options: Target) -> pd.Series:
         parts: list[Part] = []
         for path in expand_path(str(options.series)):
             groups = stack.enter_context(open_groups(path))
-            column = _column(groups, column, path)
+            column = choose_variable(groups, column, path)
             variable = Variable(name=column, **keys)
             where = f"{column} in {path}"
             for group in groups_holding(groups, column, path):
@@ -43,12 +44,16 @@ def read_container_series(options: Target) -> pd.Series:
 
     series = pd.Series(means.to_numpy().ravel(), months, dtype=float).dropna()
     series.attrs = dict(means.attrs)
-    if SAMPLES_PER_DAY in means.attrs and may_be_a_total(means.attrs.get("units", "")):
-        guess(f"{record.where}: each month's values are averaged, not summed, so they are amounts in one time step.")
+    note_averaged_totals(means.attrs, record.where)
     return series
 
 
-def _column(groups: Sequence[Group], column: str | None, path: str) -> str:
+def note_averaged_totals(attrs: Mapping[Any, Any], where: str) -> None:
+    if SAMPLES_PER_DAY in attrs and may_be_a_total(attrs.get("units", "")):
+        guess(f"{where}: each month's values are averaged, not summed, so they are amounts in one time step.")
+
+
+def choose_variable(groups: Sequence[Group], column: str | None, path: str) -> str:
     on_offer = sorted({name_in(groups, group, name) for group in groups for name in series_names(group.dataset)})
     if not on_offer:
         raise InputError(f"{path} has no variable along a time axis. Check series.")
@@ -66,16 +71,32 @@ def _read_part(dataset: xr.Dataset, variable: Variable, wanted: dict[str, str], 
     name = short_name(variable.name)
     time_name = find_axis(dataset, dataset[name], "time", where).name
     picked = pick(dataset, name, wanted, where)
-    if dataset[time_name].ndim > 1:  # stations with dates of their own are padded to one length
-        time = picked[time_name]
-        picked = picked.isel({dim: time.notnull().to_numpy() for dim in time.dims})
+    if dataset[time_name].ndim > 1:
+        picked = without_padding(picked, time_name)
+    return part_of(picked, time_name, variable, where)
+
+
+def without_padding(picked: xr.Dataset, time_name: Hashable) -> xr.Dataset:
+    """Stations with dates of their own are padded to one length."""
+    time = picked[time_name]
+    return picked.isel({dim: time.notnull().to_numpy() for dim in time.dims})
+
+
+def part_of(picked: xr.Dataset, time_name: Hashable, variable: Variable, where: str, along: Hashable = None) -> Part:
+    """One series as a grid of one cell, or those `along` a dimension as a row of cells."""
+    name = short_name(variable.name)
     stored = picked[name]
     if not stored.size:
         raise InputError(f"{where} is empty. Check column: and where:.")
 
     try:
-        values = merge_versions(stored.compute()).to_numpy()
+        values = merge_versions(stored.compute())
     except (OSError, RuntimeError, ValueError) as error:
         raise DamagedFileError(f"{where} is damaged ({error}). Fetch or copy it again.") from None
-    cell = xr.DataArray(values.reshape(-1, 1, 1), {"lat": [0.0], "lon": [0.0]}, ("time", "lat", "lon"))
-    return Part.of(cell.chunk(), stored, picked[time_name], picked, variable, where)
+    count = 1
+    if along is not None:
+        values = values.transpose(..., along)
+        count = values.sizes[along]
+    places = {"lat": [0.0], "lon": np.arange(count) / count}
+    cells = xr.DataArray(values.to_numpy().reshape(-1, 1, count), places, ("time", "lat", "lon"))
+    return Part.of(cells.chunk(), stored, picked[time_name], picked, variable, where)

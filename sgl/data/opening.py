@@ -1,4 +1,4 @@
-"""`sgl.open_field` and `sgl.open_series`."""
+"""`sgl.open_field`, `sgl.open_series` and `sgl.open_stations`."""
 
 from os import PathLike
 from pathlib import Path
@@ -15,9 +15,10 @@ from sgl.data.any_series import read_any_series
 from sgl.data.containers import expand_path, open_groups
 from sgl.data.gridded import field_names, open_record
 from sgl.data.labelled import settled
+from sgl.data.network import read_network
 from sgl.data.regrid import common_grid
 from sgl.errors import InputError
-from sgl.months import first_days, month_label, month_number
+from sgl.months import first_days, month_label, month_number, months_of
 
 Month = str | int | np.datetime64 | None
 
@@ -153,6 +154,68 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
         attrs["units"] = options.units
     series = xr.DataArray(values.reindex(months).to_numpy(), {"time": first_days(months)}, "time", str(name), attrs)
     return settled(series)
+
+
+def open_stations(
+    path: str | PathLike[str],
+    positions: str | PathLike[str] | None = None,
+    *,
+    start: Month = None,
+    end: Month = None,
+    **keys: Any,
+) -> xr.DataArray:
+    """Read every station of a text file, a workbook or NetCDF, as monthly means.
+
+    Parameters
+    ----------
+    path : str or Path
+        A table with a column for each station or with a column that names them, a CPT or GHCN file, NetCDF or Zarr.
+    positions : str or Path, optional
+        A table of the stations' latitudes and longitudes. Stations that it does not place are left out.
+    start, end : str or int, optional
+        The first and the last month to keep, as "1948-01" or 1948.
+    name : str, optional
+        The name of the result. By default it is that of the values, or else the file's.
+    station_column : str or int, optional
+        The column, or the variable in NetCDF, that names the stations.
+    position_columns : dict, optional
+        The columns of `positions`, as {"station": "code", "lat": "Y", "lon": "X"}, where their names do not tell.
+    **keys
+        As in `open_series`. They hold for the whole file.
+
+    Returns
+    -------
+    xarray.DataArray
+        On (time, station). `time` is the first of each month, and a gap is NaN. `lat` and `lon` (0–360) are NaN where
+        unknown. `attrs["left_out"]` lists the stations that are empty, unreadable or not placed, each with its reason.
+
+    Raises
+    ------
+    InputError
+        If a file as a whole cannot be read without doubt. The message names the key that settles it.
+
+    Examples
+    --------
+    >>> import pathlib, sgl
+    >>> _ = pathlib.Path("rain.csv").write_text("date,soi,Dakar,Thies\\n2001-07,-0.4,81,95\\n2001-08,-1,160,\\n")
+    >>> _ = pathlib.Path("places.csv").write_text("name,lat,lon\\nDAKAR,14.7N,17.5W\\nThiès,14.8,-17\\n", "utf-8")
+    >>> rain = sgl.open_stations("rain.csv", "places.csv", units="mm")
+    >>> rain.values.tolist(), rain.lon.values.tolist(), rain.left_out
+    ([[81.0, 95.0], [160.0, nan]], [342.5, 343.0], ['soi: no position'])
+    """
+    name = keys.pop("name", None)
+    known = (*SERIES_KEYS, *FILE_KEYS, "units", "station_column", "position_columns")
+    for key in keys:
+        if key not in known:
+            raise InputError(f"open_stations: unknown key {key!r}. The keys are name, start, end, {', '.join(known)}.")
+    files = {"stations": Path(path).expanduser(), "positions": Path(positions).expanduser() if positions else None}
+    options = parse(Target, {"name": "stations", **files, **keys}, "open_stations")
+    span = parse(Data, {"start": start, "end": end}, "open_stations")
+
+    network = read_network(options)
+    months = _unbroken(months_of(network["time"]), span, str(path))
+    network = network.sel(time=first_days(months))
+    return settled(network.rename(name or network.attrs.get("name") or Path(path).stem))
 
 
 def _only_name(pattern: str) -> str:

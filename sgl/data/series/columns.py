@@ -42,7 +42,7 @@ def small_number_columns(table: Table) -> dict[int, list[int]]:
             if number is None:
                 break
             numbers.append(number)
-        if len(numbers) == len(table.body):
+        if len(numbers) == len(table.body) and column not in table.station_columns:
             found[column] = numbers
     return found
 
@@ -105,8 +105,8 @@ def column_samples(
     """A sample for each row: from `column`, by name or by number from 1, or else from the only one there is."""
     _refuse_rows_wider_than_the_header(table, where)
     refuse_stacked(table, date_columns, options, where)
-    column = _value_column(table, date_columns, options.column, where)
-    _refuse_shifted_rows(table, column, where)
+    column = _value_column(table, date_columns | set(table.station_columns), options.column, where)
+    refuse_shifted_rows(table, column, where)
     if table.separator == " " and len(table.header) > table.width and not (options.column or "1").isdecimal():
         guess(f"{where} has more names than columns, matched from the left. If wrongly, give column: a position.")
     return Samples(
@@ -119,6 +119,7 @@ def column_samples(
         name=table.name(column),
         units=column_units(table, column) or (only_units(table) if table.width == len(date_columns) + 1 else None),
         keys=("table", "where", "column", *keys),
+        date_columns=frozenset(date_columns),
     )
 
 
@@ -126,10 +127,10 @@ def _value_column(table: Table, date_columns: set[int], wanted: str | None, wher
     if wanted is not None:
         column = _wanted_column(table, wanted)
         is_named = column is not None and not table.label(column) == str(column + 1) == wanted
-        if column is not None and column not in date_columns and (is_named or _holds_numbers(table, column)):
+        if column is not None and column not in date_columns and (is_named or holds_numbers(table, column)):
             return column
 
-    numeric = [column for column in range(table.width) if column not in date_columns and _holds_numbers(table, column)]
+    numeric = [column for column in range(table.width) if column not in date_columns and holds_numbers(table, column)]
     candidates = [column for column in numeric if not names_no_measurement(table.name(column))]
     labels = [table.label(column) for column in candidates]
     shown = [_shown(table, column) for column in candidates]
@@ -179,18 +180,18 @@ def _no_such_column(table: Table, wanted: str, labels: list[str], where: str) ->
     )
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def holds_numbers(table: Table, column: int) -> bool:
     """Whether a column is mostly numbers, and neither a part of the date nor the rows' index."""
     if plain(table.name(column)) in MONTH_NAMES | DAY_NAMES | YEAR_NAMES:
         return False
     filled = [cell for cell in table.column(column) if cell and not is_blank(cell) and cell.casefold() not in TRACES]
-    if column < table.anchor and _counts_rows(filled):
+    if column < table.anchor and counts_rows(filled):
         return False
     sample = filled[:: max(len(filled) // SAMPLED_CELLS, 1)]
     return sum(map(is_value, sample)) > len(sample) / 2
 
 
-def _counts_rows(cells: list[str]) -> bool:
+def counts_rows(cells: list[str]) -> bool:
     """pandas numbers the rows that it saves from 0, and R from 1."""
     counting = [str(number) for number in range(len(cells) + 1)]
     return cells in (counting[:-1], counting[1:])
@@ -210,7 +211,7 @@ def _refuse_rows_wider_than_the_header(table: Table, where: str) -> None:
             )
 
 
-def _refuse_shifted_rows(table: Table, column: int, where: str) -> None:
+def refuse_shifted_rows(table: Table, column: int, where: str) -> None:
     """A blank between spaces would put another column's value in the wanted place."""
     if table.separator != " ":
         return

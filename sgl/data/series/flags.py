@@ -19,6 +19,10 @@ def flagged_cells(table: Table, column: int, is_daily: bool) -> list[Cell]:
     # In GHCN's monthly summaries the attributes have another order.
     ghcn_column = _only_column(table, f"{name}_attributes") if is_daily else -1
 
+    has_flag_columns = max(eca_column, usgs_column, ghcn_column) >= 0
+    if not has_flag_columns and not any(row.remark for row in table.body):
+        return [Cell(row.line, row.cell(column)) for row in table.body]
+
     cells = []
     for row in table.body:
         cell = Cell(row.line, row.cell(column))

@@ -9,7 +9,7 @@ import numpy as np
 from sgl.config.targets import Target
 from sgl.data.series.choices import ChoiceError, listed, matching, where_advice
 from sgl.data.series.samples import Cell, Samples
-from sgl.data.series.source import Source
+from sgl.data.series.source import Records, Source
 from sgl.errors import InputError
 
 STATION = r"(?P<station>[A-Z0-9][A-Z0-9_-]{10})"
@@ -36,12 +36,9 @@ def has_records(source: Source, pattern: re.Pattern[str]) -> bool:
 
 def pick_records(source: Source, pattern: re.Pattern[str], options: Target, header: str = "") -> list[Record]:
     """The records of one station, picked by `where`, and one element, picked by `column`."""
-    series: dict[str, dict[str, list[Record]]] = {}
-    for number, line in enumerate(source.lines, 1):
-        if parts := pattern.fullmatch(line):
-            series.setdefault(parts["station"], {}).setdefault(parts["element"], []).append(Record(number, parts))
-        elif line.strip() and not (header and line.upper().startswith(header)):
-            raise InputError(f"{source.path}, line {number}: this is not a GHCN record. Mend or remove that row.")
+    if not source.file.records:
+        source.file.records = _grouped(source, pattern, header)
+    series = source.file.records
 
     wanted = {name.casefold(): label for name, label in (options.where or {}).items()}
     station = wanted.pop("station", None) or wanted.pop("id", None)
@@ -57,7 +54,17 @@ def pick_records(source: Source, pattern: re.Pattern[str], options: Target, head
     if len(offered) > 1:
         raise _choice(offered, source.path)
     name, kind = offered[0]
-    return series[name][kind]
+    return [Record(*record) for record in series[name][kind]]
+
+
+def _grouped(source: Source, pattern: re.Pattern[str], header: str) -> Records:
+    series: Records = {}
+    for number, line in enumerate(source.lines, 1):
+        if parts := pattern.fullmatch(line):
+            series.setdefault(parts["station"], {}).setdefault(parts["element"], []).append((number, parts))
+        elif line.strip() and not (header and line.upper().startswith(header)):
+            raise InputError(f"{source.path}, line {number}: this is not a GHCN record. Mend or remove that row.")
+    return series
 
 
 def fixed_cells(record: Record, count: int, where: str) -> Iterator[Cell]:

@@ -28,6 +28,11 @@ def by_month(values: np.ndarray, stamps: Stamps, samples: Samples, options: Targ
     if is_monthly and options.aggregate:
         raise idle_key("aggregate", "it has one value a month", where)
 
+    if is_monthly:  # grouping would change nothing, and take most of the time for a table of many gauges
+        series = pd.Series(values, stamps.month, name="value").dropna().sort_index()
+        series.attrs = {"units": samples.units} if samples.units else {}
+        return series
+
     months = pd.DataFrame({"value": values, "needed": needed, "days": stamps.month_length}).groupby(stamps.month)
     units = samples.units
     if options.aggregate == "sum":
@@ -38,12 +43,11 @@ def by_month(values: np.ndarray, stamps: Stamps, samples: Samples, options: Targ
         units = units if units and may_be_a_total(units) else None
     else:
         series = months["value"].mean()[months["value"].count() >= months["needed"].max()]
-        if not is_monthly:
-            series.attrs[SAMPLES_PER_DAY] = samples_per_day(months.size().median())
-        if not is_monthly and units and may_be_a_total(units):
+        series.attrs[SAMPLES_PER_DAY] = samples_per_day(months.size().median())
+        if units and may_be_a_total(units):
             is_daily_rain = _RAIN.search(plain(samples.name)) and _usual_step(stamps) == 1
             units = f"{units}/day" if is_daily_rain else None
-    if not is_monthly and options.aggregate is None and _looks_like_rain(values, samples.name):
+    if options.aggregate is None and _looks_like_rain(values, samples.name):
         guess(f"{where}: each month's values are averaged, not summed. For totals set aggregate: sum.")
     if units:
         series.attrs["units"] = units

@@ -42,12 +42,17 @@ def read_series(options: Target) -> pd.Series:
     refuse_idle_keys(samples, options, source.path)
 
     values = _values(samples, options, source.path)
+    return monthly_series(values, samples, options, source.path)
+
+
+def monthly_series(values: np.ndarray, samples: Samples, options: Target, where: str) -> pd.Series:
+    """From a number for each sample, NaN where it is missing."""
     stamps = _stamps(samples)
-    _refuse_impossible_dates(samples, stamps, values, source.path)
-    values, stamps = _without_padding(values, stamps, source.path)
+    _refuse_impossible_dates(samples, stamps, values, where)
+    values, stamps = _without_padding(values, stamps, where)
     if options.stamps == "end":
         stamps = _before_midnight(stamps)
-    return by_month(values, stamps, samples, options, source.path)
+    return by_month(values, stamps, samples, options, where)
 
 
 def _values(samples: Samples, options: Target, where: str) -> np.ndarray:

@@ -31,6 +31,11 @@ class Row(NamedTuple):
         return self.cells[column] if 0 <= column < len(self.cells) else ""
 
     @property
+    def label(self) -> str:
+        """The first cell that is not empty."""
+        return next((cell for cell in self.cells if cell), "")
+
+    @property
     def is_comment(self) -> bool:
         return self.cells[0].startswith(COMMENT_MARKS)
 

@@ -40,6 +40,8 @@ class Samples:
         What the file calls the values, and the units that it gives them.
     keys
         Those of `keys.LAYOUT_KEYS` that the layout has honoured. The reader refuses the others.
+    date_columns
+        The columns that date the rows, if the values are one column of a table with a row for each sample.
     """
 
     dates: np.ndarray
@@ -51,3 +53,4 @@ class Samples:
     name: str = ""
     units: str | None = None
     keys: tuple[str, ...] = ()
+    date_columns: frozenset[int] = frozenset()

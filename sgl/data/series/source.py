@@ -18,6 +18,9 @@ from sgl.files import read_text
 
 WORDS_IN_TITLE = 4
 
+# GHCN's numbered lines, by station and element.
+Records = dict[str, dict[str, list[tuple[int, re.Match[str]]]]]
+
 _RAISED_DIGITS = re.compile(r"(?<=\d)[⁰¹²³⁴-⁹]+")
 
 
@@ -29,6 +32,8 @@ class File:
         self.decimal = decimal
         self.is_workbook = is_workbook(path)
         self.titles: dict[int, str] = {}
+        # Kept, since each station of many asks for its own.
+        self.records: Records = {}
 
     @cached_property
     def lines(self) -> list[str]:

@@ -48,14 +48,18 @@ def refuse_stacked(
     table: Table, date_columns: Collection[int], options: Target, where: str, value_columns: Collection[int] = ()
 ) -> None:
     """If dates repeat and some column tells their rows apart, ask which rows are meant."""
-    dates = list(zip(*map(table.column, date_columns), strict=True))
+    known = {*date_columns, *table.station_columns[:1]}
+    dates = list(zip(*map(table.column, known), strict=True))
     counts = Counter(dates)
-    others = [column for column in range(table.width) if column not in date_columns and column not in value_columns]
+    others = [column for column in range(table.width) if column not in known and column not in value_columns]
     if len(counts) == len(dates):
-        _note_joined_stations(table, others, where)
+        if not table.station_columns:
+            _note_joined_stations(table, others, where)
         return
 
     repeats_are_many = len(dates) - len(counts) >= LEAST_SHARE_REPEATED * len(dates)
+    if table.station_columns and not repeats_are_many:
+        return  # the stations that have them are left out
     for column in sorted(others, key=lambda column: not names_a_series(table.name(column))):
         cells = table.column(column)
         # After the date, numbers that come in turn are more likely hours or dekads, and one of those is no series.

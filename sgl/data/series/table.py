@@ -8,8 +8,9 @@ import numpy as np
 
 from sgl.data.series.anchors import Anchor, Dating
 from sgl.data.series.dates import plain
-from sgl.data.series.names import ANCHOR_NAMES, PLACE_NAMES
+from sgl.data.series.names import ANCHOR_NAMES, names_a_place
 from sgl.data.series.rows import Row
+from sgl.data.series.values import is_blank
 
 # The names, and perhaps a row of units.
 HEADER_ROWS = 2
@@ -36,6 +37,8 @@ class Table:
         What stands between fields. A space means any run of white space.
     width
         The number of columns, which stays the same when rows are picked.
+    station_columns
+        Where stacked stations are read all at once, the columns that identify and place them.
     """
 
     above: list[Row]
@@ -44,6 +47,7 @@ class Table:
     dated_by: Anchor
     separator: str
     width: int
+    station_columns: tuple[int, ...] = ()
     _groups: dict[int, dict[str, list[Row]]] = field(default_factory=dict, init=False, compare=False)
 
     @property
@@ -124,4 +128,8 @@ class Table:
 def _is_aside(row: Row) -> bool:
     if all(_RULE.fullmatch(cell) or _RDB_FORMAT.fullmatch(cell) for cell in row.cells):
         return True
-    return plain(row.cells[0]) in PLACE_NAMES and not any(cell[:1].isalpha() for cell in row.cells[1:])
+    return names_a_place(row.label) and not any(_is_word(cell) for cell in row.cells if cell != row.label)
+
+
+def _is_word(cell: str) -> bool:
+    return cell[:1].isalpha() and not is_blank(cell)

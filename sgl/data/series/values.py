@@ -54,7 +54,7 @@ def is_number(cell: str) -> bool:
 
 def read_numbers(cells: Sequence[Cell], decimal: str | None, separator: str | None, where: str) -> np.ndarray:
     """One value for each cell, NaN where it is blank. Without `decimal`, the cells must show their decimal mark."""
-    mark = decimal or _decimal_mark([cell.text for cell in cells if is_number(cell.text)], separator, where)
+    mark = decimal or decimal_mark([cell.text for cell in cells if is_number(cell.text)], separator, where)
     thousands_mark = "[,' ’]" if mark == "." else "[.' ’]"
     well_formed = re.compile(
         rf"""
@@ -81,14 +81,21 @@ def read_numbers(cells: Sequence[Cell], decimal: str | None, separator: str | No
     return values
 
 
-def _decimal_mark(numbers: Sequence[str], separator: str | None, where: str) -> str:
+def mark_shown(number: str) -> str | None:
+    """The decimal mark, if this number alone leaves no doubt of it."""
+    marks = _MARK.findall(number)
+    if len(set(marks)) == 2:  # 1,234.5 or 1.234,5
+        return marks[-1]
+    if len(marks) == 1 and not _AMBIGUOUS_NUMBER.fullmatch(number):
+        return marks[0]
+    return None
+
+
+def decimal_mark(numbers: Sequence[str], separator: str | None, where: str) -> str:
     """The mark that the first unambiguous number shows, or else the one that the separator suggests."""
     for number in numbers:
-        marks = _MARK.findall(number)
-        if len(set(marks)) == 2:  # 1,234.5 or 1.234,5
-            return marks[-1]
-        if len(marks) == 1 and not _AMBIGUOUS_NUMBER.fullmatch(number):
-            return marks[0]
+        if shown := mark_shown(number):
+            return shown
 
     # What is left reads like 1,234 or 1.234. Whole numbers among them hint at a thousands mark,
     # and semicolons at a country that writes decimal commas.

@@ -14,6 +14,7 @@ from sgl.data.series.dates import (
     whole_number,
 )
 from sgl.data.series.names import PLACE_NAMES
+from sgl.data.series.rows import Row
 from sgl.data.series.samples import Cell, Samples
 from sgl.data.series.source import Source
 from sgl.errors import InputError
@@ -30,22 +31,28 @@ def read(source: Source, options: Target) -> Samples:
     times = []
     cells = []
     for block in blocks:
-        rows = [row for row in block.rows if not _is_position(row.cells[0])]
-        if len(rows) < 2:
-            raise InputError(f"{source.path}, line {block.line}: no rows follow these tags. Fetch the file again.")
-        header, *body = rows
-        names = header.cells
-        # The column of times may have a name too.
-        if len(names) == max(len(row.cells) for row in body) and block.tags.get("ncol") != str(len(names)):
-            names = names[1:]
+        names, body = names_and_rows(block, source.path)
         column = _station_column(names, _full_names(block), options.column, source.path)
-        for row in body:
-            blanks_show = "\t" in row.text and len(row.cells) <= len(names)
-            if len(row.cells) != len(names) + 1 and not blanks_show:
-                raise InputError(f"{source.path}, line {row.line}: there is not one value for each station. Mend it.")
-            times.append(row.cells[0])
-            cells.append(Cell(row.line, row.cell(column)))
+        times += [row.cells[0] for row in body]
+        cells += [Cell(row.line, row.cell(column)) for row in body]
     return cpt.samples(blocks[0], times, cells, "column", source.path)
+
+
+def names_and_rows(block: cpt.Block, where: str) -> tuple[list[str], list[Row]]:
+    """A block's stations, and its rows of a time and their values."""
+    rows = [row for row in block.rows if not _is_position(row.cells[0])]
+    if len(rows) < 2:
+        raise InputError(f"{where}, line {block.line}: no rows follow these tags. Fetch the file again.")
+    header, *body = rows
+    names = header.cells
+    # The column of times may have a name too.
+    if len(names) == max(len(row.cells) for row in body) and block.tags.get("ncol") != str(len(names)):
+        names = names[1:]
+    for row in body:
+        blanks_show = "\t" in row.text and len(row.cells) <= len(names)
+        if len(row.cells) != len(names) + 1 and not blanks_show:
+            raise InputError(f"{where}, line {row.line}: there is not one value for each station. Mend it.")
+    return names, body
 
 
 def _is_position(label: str) -> bool:

@@ -59,7 +59,8 @@ def _unnamed_day_column(table: Table, month_column: int) -> int | None:
     months = candidates.pop(month_column, None)
     if months is None:
         return None
-    distinct_months = set(zip(table.numbers, months, strict=True))
+    stations = map(table.column, table.station_columns[:1])
+    distinct_months = set(zip(table.numbers, months, *stations, strict=True))
     if len(distinct_months) >= len(table.body) / 2:
         return None
     # Stations numbered 1, 2 and 3 are not days, which run on past the twelfth. Named columns must show more.

@@ -55,6 +55,13 @@ def test_each_series_is_described_and_its_config_line_reads_it(gauges, capsys):
     assert firsts == [0.5, 48.5]
 
 
+def test_many_series_are_also_offered_as_stations(gauges, capsys):
+    line = inspect(capsys, gauges).splitlines()[-1]
+    target = check_config({**yaml.safe_load(line.partition(" with ")[2]), "forecast": {}}).targets[0]
+    assert sgl.open_stations(target.stations, column=target.column).sizes["station"] == 2
+    assert "stations:" not in inspect(capsys, gauges, "where={station: Alpha}")
+
+
 def test_keys_pick_one(gauges, capsys):
     (lines,) = pasted(inspect(capsys, gauges, "where={station: Béta}", "units=mm"))
     assert (lines["targets"][0]["where"], lines["targets"][0]["units"]) == ({"station": "Béta"}, "mm")

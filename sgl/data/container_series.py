@@ -79,7 +79,10 @@ def _read_part(dataset: xr.Dataset, variable: Variable, wanted: dict[str, str], 
 def without_padding(picked: xr.Dataset, time_name: Hashable) -> xr.Dataset:
     """Stations with dates of their own are padded to one length."""
     time = picked[time_name]
-    return picked.isel({dim: time.notnull().to_numpy() for dim in time.dims})
+    is_dated = time.notnull().to_numpy()
+    if time.dtype == np.int64:
+        is_dated &= time.to_numpy() != np.iinfo(np.int64).min  # how xarray writes a missing date
+    return picked.isel(dict.fromkeys(time.dims, is_dated))
 
 
 def part_of(picked: xr.Dataset, time_name: Hashable, variable: Variable, where: str, along: Hashable = None) -> Part:

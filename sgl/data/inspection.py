@@ -9,7 +9,7 @@ from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.container_contents import container_contents
 from sgl.data.containers import expand_path
-from sgl.data.opening import open_field, open_series
+from sgl.data.opening import open_field, open_series, open_stations
 from sgl.data.series.contents import series_contents
 from sgl.errors import InputError
 from sgl.guesses import collecting_guesses
@@ -28,12 +28,13 @@ class Reading(NamedTuple):
 
 
 class Inspection(NamedTuple):
-    """`unread` has the keys of whatever else the file offers."""
+    """`unread` has the keys of whatever else the file offers, and `network` reads it as stations, if it can be."""
 
     path: str
     layout: str
     readings: list[Reading]
     unread: list[dict[str, Any]]
+    network: Reading | None = None
 
 
 def inspect_file(path: str, keys: Mapping[str, Any]) -> Inspection:
@@ -51,7 +52,22 @@ def inspect_file(path: str, keys: Mapping[str, Any]) -> Inspection:
     if not chosen:  # the reader may know another name for it, and otherwise says what there is
         chosen = [(dict(keys), bool(contents.fields))]
     readings = [_read(path, offer, is_field) for offer, is_field in chosen[:MOST_READ]]
-    return Inspection(path, contents.layout, readings, [offer for offer, _ in chosen[MOST_READ:]])
+    network = _as_network(path, [offer for offer, is_field in chosen if not is_field], keys)
+    return Inspection(path, contents.layout, readings, [offer for offer, _ in chosen[MOST_READ:]], network)
+
+
+def _as_network(path: str, offers: list[dict[str, Any]], given: Mapping[str, Any]) -> Reading | None:
+    if len(offers) < 2:
+        return None
+    keys = dict(given)
+    # Where rows tell the series apart, the columns are quantities, and the first stands for them all.
+    if offers[0].get("where") != offers[-1].get("where") and "column" in offers[0]:
+        keys["column"] = offers[0]["column"]
+    with collecting_guesses() as guesses:
+        try:
+            return Reading(keys, False, open_stations(path, **keys), guesses, None)
+        except InputError:
+            return None
 
 
 def _agrees(offer: Mapping[str, Any], keys: Mapping[str, Any]) -> bool:

@@ -26,6 +26,11 @@ def describe_inspection(inspection: Inspection) -> str:
         if len(inspection.unread) > MOST_LISTED:
             listed += "; …"
         parts.append(f"{len(inspection.unread)} more, to be seen by giving their keys: {listed}")
+    if inspection.network and inspection.network.values is not None:
+        count = inspection.network.values.sizes["station"]
+        keys = {key: value for key, value in inspection.network.keys.items() if key not in ("start", "end")}
+        target = {"name": _target_name(inspection.path), "stations": inspection.path, **keys}
+        parts.append(f"If these are stations, {count} can be forecast at once, with targets: [{_flow(target)}]")
     return "\n\n".join(parts)
 
 
@@ -78,8 +83,11 @@ def _config_lines(reading: Reading, path: str) -> list[tuple[str, str]]:
     if reading.is_field:
         variable = {"name": keys.pop("name", None), "path": path, **keys}
         return [("Config", f"data: {_flow({'source': 'files', 'variables': [variable]})}")]
-    stem = "".join(letter if letter.isalnum() else "-" for letter in Path(path).stem).strip("-")
-    return [("Config", f"targets: [{_flow({'name': stem or 'target', 'series': path, **keys})}]")]
+    return [("Config", f"targets: [{_flow({'name': _target_name(path), 'series': path, **keys})}]")]
+
+
+def _target_name(path: str) -> str:
+    return "".join(letter if letter.isalnum() else "-" for letter in Path(path).stem).strip("-") or "target"
 
 
 def _flow(keys: Mapping[str, Any]) -> str:

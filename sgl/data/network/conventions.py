@@ -45,8 +45,11 @@ def read_values(gauges: Sequence[Gauge], options: Target) -> None:
     if options.missing is None and not of_file.has_no_other_codes:
         _refuse_hidden_codes(pooled, where)
     ends = np.cumsum([len(numbers) for *_, numbers in readable])
+    share_dates = all(samples.dates is of_file.dates for _, samples in tabled)
     for (gauge, samples, _), values in zip(readable, np.split(pooled, ends[:-1]), strict=True):
         _average(gauge, samples, values, options)
+        if gauge.error and share_dates:  # a wrong date is the file's, whichever gauges have values on it
+            raise gauge.error
 
 
 def _filled_cells(of_gauges: Sequence[Samples], options: Target, where: str) -> list[dict[int, Cell]]:

@@ -19,6 +19,8 @@ from sgl.errors import InputError
 
 # In degrees, about a kilometre. Two rows for a station that agree to this differ only in their rounding.
 SAME_PLACE = 0.01
+# From Cape Horn to the North Cape.
+USUAL_LATITUDES = (-57, 72)
 
 # R puts an X before a name that starts with a digit, and spreadsheets drop zeros before it or add them after.
 _NUMERIC_ID = re.compile(r"x?0*(\d+)(?:[.,]0+)?")
@@ -58,6 +60,22 @@ def place_gauges(gauges: Sequence[Gauge], options: Target) -> None:
     for gauge, label in zip(gauges, labels, strict=True):
         if not gauge.fault:
             _place(gauge, match.rows.get(label, []), match, path)
+    if not (named.lat and named.lon):
+        _refuse_polar_network(usable(gauges), match.table, path)
+
+
+def _refuse_polar_network(gauges: Sequence[Gauge], table: PositionTable, path: str) -> None:
+    """Swapped, the positions of Colombia lie in Antarctica and those of India in the Arctic Ocean."""
+    if not gauges or any(abs(gauge.lon) > 90 for gauge in gauges):
+        return
+    middle = np.median([gauge.lat for gauge in gauges])
+    if not USUAL_LATITUDES[0] <= middle <= USUAL_LATITUDES[1]:
+        lat = as_yaml(table.header[table.lat])
+        lon = as_yaml(table.header[table.lon])
+        raise InputError(
+            f"{path} puts the stations near latitude {middle:.0f}, so latitude and longitude look swapped. "
+            f"Set position_columns: {{lat: {lon}, lon: {lat}}}, or {{lat: {lat}, lon: {lon}}} if they are right."
+        )
 
 
 def _best_match(tables: list[PositionTable], labels: list[str], named: PositionColumns, path: str) -> _Match | None:

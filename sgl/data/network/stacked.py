@@ -8,7 +8,7 @@ import numpy as np
 from sgl.config.targets import Target
 from sgl.data.network.degrees import axis_named, degrees_apart, set_positions
 from sgl.data.network.gauges import Gauge
-from sgl.data.series.choices import listed, where_advice
+from sgl.data.series.choices import ChoiceError, as_yaml, listed, where_advice
 from sgl.data.series.layouts import choose_layout
 from sgl.data.series.names import names_a_place, names_a_station, words_in
 from sgl.data.series.source import Source
@@ -48,6 +48,23 @@ def named_station_column(table: Table, options: Target, where: str) -> int | Non
     return max(named, key=merit, default=None)
 
 
+def join_blocks(source: Source, options: Target) -> None:
+    """Blank lines may part the stations of a text file. If none is in two blocks, they are one table."""
+    found = source.file.tables
+    if options.table or source.file.is_workbook or isinstance(found, InputError) or len(found) < 2:
+        return
+    tables = [table for table in found.values() if isinstance(table, Table)]
+    if len(tables) < len(found) or len({(tuple(table.header), table.dated_by) for table in tables}) > 1:
+        return
+    column = named_station_column(tables[0], options, source.path)
+    if column is None:
+        return
+    labels = [label for table in tables for label in table.groups(column)]
+    if len(set(labels)) == len(labels):
+        rows = [row for table in tables for row in table.body]
+        source.file.tables = {1: replace(tables[0], body=rows, width=max(table.width for table in tables))}
+
+
 def is_name_column(heading: str) -> bool:
     return bool(_NAME_COLUMN.fullmatch(_joined(heading)))
 
@@ -70,7 +87,17 @@ def stacked_gauges(source: Source, column: int, options: Target) -> list[Gauge]:
     wanted = find_column(table, options.column or "")
     others = [other for other in _station_columns(table) if other not in (column, wanted)]
     source.table = replace(table, station_columns=(column, *others))
-    pooled = choose_layout(source).read(source, options)
+    try:
+        pooled = choose_layout(source).read(source, options)
+    except ChoiceError as choice:
+        if "where" not in choice.offers[0]:
+            raise
+        wanted_rows = choice.offers[0]["where"]
+        other = list(wanted_rows)[-1]
+        raise InputError(
+            f"{source.path}: the dates of one {table.label(column)} repeat, with another {other}. "
+            f"Set station_column: {as_yaml(other)}, or pick rows as with {where_advice(wanted_rows)}."
+        ) from None
 
     groups = table.groups(column)
     if not pooled.date_columns and not options.column:  # rows of months are named by their first cell

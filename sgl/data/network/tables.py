@@ -3,7 +3,7 @@
 from sgl.config.targets import Target
 from sgl.data.network.formats import cpt_gauges, ghcn_gauges
 from sgl.data.network.gauges import Gauge
-from sgl.data.network.stacked import named_station_column, refuse_mixed_quantities, stacked_gauges
+from sgl.data.network.stacked import join_blocks, named_station_column, refuse_mixed_quantities, stacked_gauges
 from sgl.data.network.wide import wide_gauges
 from sgl.data.series.choices import ChoiceError
 from sgl.data.series.keys import idle_key, refuse_idle_keys
@@ -11,6 +11,7 @@ from sgl.data.series.layouts import choose_layout, cpt_grid, cpt_stations, ghcn_
 from sgl.data.series.source import Source
 from sgl.data.series.stacks import find_column
 from sgl.errors import InputError
+from sgl.guesses import guess
 
 
 def table_gauges(options: Target) -> list[Gauge]:
@@ -38,6 +39,7 @@ def _gauges(source: Source, options: Target) -> list[Gauge]:
 
 
 def _generic_gauges(source: Source, options: Target) -> list[Gauge]:
+    join_blocks(source, options)
     column = named_station_column(source.table, options, source.path)
     if column is not None:
         return stacked_gauges(source, column, options)
@@ -50,6 +52,8 @@ def _generic_gauges(source: Source, options: Target) -> list[Gauge]:
             column = find_column(source.table, list(offer["where"])[-1])
             if column is None:
                 raise
+            label = source.table.label(column)
+            guess(f"{source.path}: column {label} is taken to name the stations. If not, set station_column:.")
             return stacked_gauges(source, column, options)
         samples = choose_layout(source).read(source, options.model_copy(update=offer))
     return wide_gauges(source.table, samples, options, source.path)

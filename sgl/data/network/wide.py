@@ -9,7 +9,6 @@ from sgl.config.targets import Target
 from sgl.data.network.degrees import axis_named, set_positions
 from sgl.data.network.gauges import NO_VALUES, Gauge
 from sgl.data.series.columns import counts_rows, holds_numbers, refuse_shifted_rows
-from sgl.data.series.dates import plain
 from sgl.data.series.flags import flagged_cells
 from sgl.data.series.names import (
     ANCHOR_NAMES,
@@ -18,6 +17,7 @@ from sgl.data.series.names import (
     MONTH_NAMES,
     names_a_place,
     names_no_measurement,
+    words_in,
 )
 from sgl.data.series.samples import Samples
 from sgl.data.series.table import Table
@@ -25,16 +25,19 @@ from sgl.data.series.units import column_units, only_units
 from sgl.data.series.values import is_blank
 from sgl.errors import InputError
 
-_TIME_NAMES = ANCHOR_NAMES | MONTH_NAMES | DAY_NAMES | DAY_OF_YEAR_NAMES
+NO_GAUGE = "not a column of values"
+
+_TIME_WORDS = ANCHOR_NAMES | MONTH_NAMES | DAY_NAMES | DAY_OF_YEAR_NAMES | {"decimal", "yyyymm", "water", "of", "data"}
+_ROW_NUMBER_WORDS = {"id", "index", "row", "no", "num", "fid", "objectid"}
 
 
 def wide_gauges(table: Table, dated: Samples, options: Target, where: str) -> list[Gauge]:
     """`dated` is any one column's samples. The others share its dates."""
     columns = [column for column in range(len(table.header)) if _may_be_a_gauge(table, column, dated)]
-    is_one_series = (
-        sum(holds_numbers(table, column) for column in columns) < 2 and len(table.header) - len(dated.date_columns) < 2
-    )
-    if not dated.date_columns or is_one_series:
+    shared = replace(dated, name=" ".join((options.where or {}).values()))
+    units_of_all = only_units(replace(table, above=[row for row in table.above if row.cells != table.header]))
+    gauges = [_gauge(table, column, shared, units_of_all) for column in columns]
+    if not dated.date_columns or sum(gauge.fault != NO_GAUGE for gauge in gauges) < 2:
         raise InputError(f"{where} holds one series. Read it with series:, or name its stations with station_column:.")
     if options.column:
         raise InputError(
@@ -44,10 +47,6 @@ def wide_gauges(table: Table, dated: Samples, options: Target, where: str) -> li
     if table.separator == " " and len(table.header) > table.width:
         raise InputError(f"{where} has more names than columns. Join the words of each name, as in San_Juan.")
     refuse_shifted_rows(table, table.width - 1, where)
-
-    shared = replace(dated, name=" ".join((options.where or {}).values()))
-    units_of_all = only_units(replace(table, above=[row for row in table.above if row.cells != table.header]))
-    gauges = [_gauge(table, column, shared, units_of_all) for column in columns]
     if not options.positions:
         _place_by_rows(table, columns, gauges, where)
     return gauges
@@ -55,7 +54,8 @@ def wide_gauges(table: Table, dated: Samples, options: Target, where: str) -> li
 
 def _may_be_a_gauge(table: Table, column: int, dated: Samples) -> bool:
     name = table.name(column)
-    if column in dated.date_columns or plain(name) in _TIME_NAMES or names_no_measurement(name):
+    words = set(words_in(name))
+    if column in dated.date_columns or (words and words <= _TIME_WORDS | _ROW_NUMBER_WORDS):
         return False
     cells = table.column(column)
     return not counts_rows(cells) and bool(name or any(cells))
@@ -71,8 +71,8 @@ def _gauge(table: Table, column: int, shared: Samples, units_of_all: str | None)
         gauge.leave_out(NO_VALUES)
     elif not name and any(table.header):
         gauge.leave_out("the column has no name")
-    elif not holds_numbers(table, column):
-        gauge.leave_out("not a column of values")
+    elif names_no_measurement(name) or name.startswith("Unnamed: ") or not holds_numbers(table, column):
+        gauge.leave_out(NO_GAUGE)
     else:
         cells = flagged_cells(table, column, is_daily=bool(np.ptp(shared.dates[:, 2])))
         gauge.samples = replace(shared, cells=cells, units=units or units_of_all)

@@ -197,11 +197,12 @@ def open_stations(
     Examples
     --------
     >>> import pathlib, sgl
-    >>> _ = pathlib.Path("rain.csv").write_text("date,soi,Dakar,Thies\\n2001-07,-0.4,81,95\\n2001-08,-1,160,\\n")
+    >>> rows = ["date,soi,Dakar,Thies", "2001-07,-0.4,81,95", "2001-08,-1,160,", "2001-09,0.2,140,151"]
+    >>> _ = pathlib.Path("rain.csv").write_text("\\n".join(rows))
     >>> _ = pathlib.Path("places.csv").write_text("name,lat,lon\\nDAKAR,14.7N,17.5W\\nThiès,14.8,-17\\n", "utf-8")
     >>> rain = sgl.open_stations("rain.csv", "places.csv", units="mm")
     >>> rain.values.tolist(), rain.lon.values.tolist(), rain.left_out
-    ([[81.0, 95.0], [160.0, nan]], [342.5, 343.0], ['soi: no position'])
+    ([[81.0, 95.0], [160.0, nan], [140.0, 151.0]], [342.5, 343.0], ['soi: no position'])
     """
     name = keys.pop("name", None)
     known = (*SERIES_KEYS, *FILE_KEYS, "units", "station_column", "position_columns")

@@ -8,15 +8,18 @@ import xarray as xr
 
 from sgl.analysis.anomalies import field_anomalies
 from sgl.analysis.design import design_columns, design_in_memory
-from sgl.analysis.inputs import Inputs, TargetLike, gather_inputs, stability_settings
+from sgl.analysis.inputs import TargetLike, gather_inputs, stability_settings
+from sgl.analysis.region import Region
 from sgl.analysis.regression import Regression
 from sgl.analysis.selection import select_and_refit
+from sgl.analysis.series import TargetSeries
 from sgl.analysis.stability import same_month_stability
 from sgl.config.data import Data
 from sgl.config.loading import parse
 from sgl.config.model import Fit
 from sgl.data.labelled import Fields
 from sgl.data.opening import Month
+from sgl.errors import InputError
 from sgl.progress import progress_bar
 
 
@@ -95,16 +98,21 @@ def analyse(
 
     n_steps = len(settings.taus) + 2  # the anomalies and the refit as well
     with progress_bar(n_steps, "Same-month analysis", "step", progress) as bar:
-        inputs = gather_inputs(predictors, target, data)
-        regression = _regression(inputs)
+        fields, series = gather_inputs(predictors, target, data)
+        if isinstance(series, Region):
+            raise InputError(
+                "analyse: the target must be one series along time, not a field or a set of stations. "
+                "Select one place, or forecast them all with sgl.predict."
+            )
+        regression = _regression(fields, series)
         bar.update()
         paths = []
         for tau in settings.taus:
             paths.append(regression.validate(tau, settings))
             bar.update()
-        found = select_and_refit(regression, paths, settings, inputs.target.about)
+        found = select_and_refit(regression, paths, settings, series.about)
         if resampling:
-            found.update(same_month_stability(regression, inputs.target.months, found, settings, resampling))
+            found.update(same_month_stability(regression, series.months, found, settings, resampling))
         bar.update()
 
     for warning in found.attrs["warnings"]:
@@ -112,7 +120,7 @@ def analyse(
     return found
 
 
-def _regression(inputs: Inputs) -> Regression:
-    anomalies = {name: field_anomalies(field, name) for name, field in inputs.fields.items()}
-    columns = design_columns(anomalies, inputs.target.grid)
-    return Regression.of(inputs.target, design_in_memory(anomalies, columns), columns)
+def _regression(fields: Mapping[str, xr.DataArray], series: TargetSeries) -> Regression:
+    anomalies = {name: field_anomalies(field, name) for name, field in fields.items()}
+    columns = design_columns(anomalies, series.grid)
+    return Regression.of(series, design_in_memory(anomalies, columns), columns)

@@ -45,7 +45,8 @@ def allowed_cells(target: Target, grid: Grid) -> np.ndarray:
         is_land = land_share(grid) > 0.5
         allowed &= is_land if limits.surface == "land" else ~is_land
     if limits.min_distance_km:
-        distances = grid.box_distances_km(target.box) if target.box else grid.distances_km(target.lat, target.lon)
+        box = target.box or target.field
+        distances = grid.box_distances_km(box) if box else grid.distances_km(target.lat, target.lon)
         allowed &= distances >= limits.min_distance_km
     if not allowed.any():
         raise InputError(f"Target {target.name}: no usable predictor is left. Loosen its predictors:, or add data.")

@@ -10,10 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from sgl.analysis.anomalies import is_copy, paper_anomalies
+from sgl.analysis.region import Region
+from sgl.analysis.region_inputs import as_region_keys, dates_of, gather_region
 from sgl.analysis.series import TargetSeries
 from sgl.analysis.targets import (
     Sample,
     named_site,
+    named_target,
     place_target,
     prepare_target,
     refuse_unpredictable,
@@ -31,12 +34,12 @@ from sgl.data.survey import Coverage, Layout, shared_layout
 from sgl.errors import InputError
 from sgl.months import first_days
 
-TargetLike: TypeAlias = xr.DataArray | pd.Series | Mapping[str, Any]
+TargetLike: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame | Mapping[str, Any]
 
 
 class Inputs(NamedTuple):
     fields: dict[str, xr.DataArray]
-    target: TargetSeries
+    target: TargetSeries | Region
 
 
 def gather_inputs(predictors: Fields, target: TargetLike, data: Data) -> Inputs:
@@ -45,6 +48,8 @@ def gather_inputs(predictors: Fields, target: TargetLike, data: Data) -> Inputs:
     layout = shared_layout({name: Coverage.of(record) for name, record in records.items()}, data)
     fields = {name: layout.read(record) for name, record in records.items()}
 
+    if (region_keys := as_region_keys(target)) is not None:
+        return Inputs(fields, gather_region(region_keys, layout, records))
     is_keys = isinstance(target, Mapping) and not isinstance(target, xr.Dataset)
     keys = dict(target) if is_keys else {"series": target}
     if isinstance(keys.get("series"), xr.DataArray | pd.Series):
@@ -67,7 +72,7 @@ def _from_keys(
     keys: dict[str, Any], layout: Layout, records: Mapping[str, Record], fields: Mapping[str, xr.DataArray]
 ) -> TargetSeries:
     name = keys.pop("name", None) or keys.get("variable") or keys.get("column") or Path(str(keys.get("series"))).stem
-    target = _named_target(keys, name)
+    target = named_target(keys, name)
     if target.path:
         sample = sample_own_file(target, layout.months)
         return place_target(target, layout, sample, _is_in_a_predictor(target, sample, layout, records))
@@ -93,7 +98,7 @@ def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Reco
     selected_at = _point_of(array)
     if not keys.keys() & {"lat", "lon", "box"}:
         keys |= selected_at
-    target = _named_target(keys | {"series": "in memory"}, name)
+    target = named_target(keys | {"series": "in memory"}, name)
 
     monthly = monthly_series(array, f"The target {name}")
     values = monthly.reindex(time=first_days(layout.months)).to_numpy().astype(float)
@@ -103,18 +108,8 @@ def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Reco
     return place_target(target, layout, sample, is_in_a_predictor)
 
 
-def _named_target(keys: Mapping[str, Any], name: object) -> Target:
-    # No folder is named after it here, so any name will do.
-    return parse(Target, {**keys, "name": "target"}, "target").model_copy(update={"name": str(name)})
-
-
 def _as_data_array(series: pd.Series) -> xr.DataArray:
-    dates = series.index.to_timestamp() if isinstance(series.index, pd.PeriodIndex) else series.index
-    if dates.inferred_type == "date":
-        dates = pd.to_datetime(dates)
-    if isinstance(dates, pd.DatetimeIndex):
-        dates = dates.tz_localize(None)  # months are those of the local calendar
-    return xr.DataArray(series.to_numpy(), {"time": dates.to_numpy()}, "time", series.name)
+    return xr.DataArray(series.to_numpy(), {"time": dates_of(series.index)}, "time", series.name)
 
 
 def _point_of(array: xr.DataArray) -> dict[str, float]:

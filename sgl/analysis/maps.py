@@ -57,8 +57,16 @@ def predictor_table(maps: xr.Dataset, lat: float | None, lon: float | None) -> p
     return table.sort_values("coefficient", key=abs, ascending=False, kind="stable")
 
 
-def _coordinates(grid: Grid) -> dict[str, Any]:
-    return {
-        "lat": ("lat", grid.lat, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
-        "lon": ("lon", grid.lon, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
+def lat_lon_attributes(is_axis: bool = True) -> dict[str, dict[str, str]]:
+    attrs = {
+        "lat": {"standard_name": "latitude", "units": "degrees_north"},
+        "lon": {"standard_name": "longitude", "units": "degrees_east"},
     }
+    if is_axis:
+        attrs["lat"]["axis"] = "Y"
+        attrs["lon"]["axis"] = "X"
+    return attrs
+
+
+def _coordinates(grid: Grid) -> dict[str, Any]:
+    return {name: (name, getattr(grid, name), attrs) for name, attrs in lat_lon_attributes().items()}

@@ -1,6 +1,7 @@
 """From a target's keys to its monthly values."""
 
 import logging
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from sgl.analysis.anomalies import Seasons
 from sgl.analysis.cells import allowed_cells, covering_cells, target_cells
 from sgl.analysis.rain import recognise_rain
 from sgl.analysis.series import TargetSeries
+from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
 from sgl.data.grid import Grid
@@ -76,8 +78,7 @@ def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predict
         variables=layout.titles,
     )
     own_cells = covering_cells(target, layout.grid) if is_in_a_predictor else np.zeros(layout.grid.shape, dtype=bool)
-    names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
-    called = " ".join(str(name) for name in names if name)
+    called = names_of(target, sample.attrs)
     return TargetSeries(
         about=about,
         months=layout.months,
@@ -88,6 +89,17 @@ def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predict
         rain=recognise_rain(sample.values, called, about.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
         thresholds=target.thresholds or (),
     )
+
+
+def named_target(keys: Mapping[str, Any], name: object) -> Target:
+    """From a caller's keys. No folder is named after it, so any name will do."""
+    return parse(Target, {**keys, "name": "target"}, "target").model_copy(update={"name": str(name)})
+
+
+def names_of(target: Target, attrs: Mapping[Any, Any]) -> str:
+    """All that the target and its variable are called."""
+    names = [target.name, target.variable, target.column, attrs.get("name"), attrs.get("long_name")]
+    return " ".join(str(name) for name in names if name)
 
 
 def sample_field(target: Target, field: xr.DataArray) -> Sample:

@@ -9,6 +9,11 @@ from sgl.forecast.problem import Problem
 def candidate_weights(problem: Problem, errors: np.ndarray) -> np.ndarray:
     """On (candidate, window) like the mean squared `errors`: the likelihood of each, were its errors normal."""
     independent_cases = problem.independence * np.array([window.n_cases for window in problem.windows])
+    return likelihood_weights(errors, independent_cases)
+
+
+def likelihood_weights(errors: np.ndarray, independent_cases: np.ndarray | float) -> np.ndarray:
+    """They add up to 1 along the first axis, which is that of the candidates."""
     log_likelihood = -independent_cases / 2 * np.log(np.maximum(errors, 1e-300))
     likelihood = np.exp(log_likelihood - log_likelihood.max(axis=0))
     return likelihood / likelihood.sum(axis=0)

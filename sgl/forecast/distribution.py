@@ -1,7 +1,10 @@
-"""From a standardised forecast to a distribution in the target's units. All arrays have a value for each issue."""
+"""From a standardised forecast to a distribution in the target's units.
+
+All arrays have a value for each issue, or are on (issue, site) for a region.
+"""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.special import gammainc, gammaincinv, stdtr, stdtrit
@@ -9,6 +12,7 @@ from scipy.special import gammainc, gammaincinv, stdtr, stdtrit
 from sgl.analysis.rain import Rain
 from sgl.forecast.climatology import FEWEST_YEARS
 from sgl.forecast.problem import Problem
+from sgl.forecast.schedule import Schedule
 
 INTERVAL_TOP = 0.9  # the quantile that ends the 80% interval
 TINY = 1e-100  # stands for a spread or a mean of zero, which would be divided by
@@ -35,7 +39,8 @@ class StudentT:
         return stdtr(self.freedom, (values - self.mean) / np.maximum(self.scale, TINY))
 
     def quantile(self, level: float) -> np.ndarray:
-        return self.mean + self.scale * stdtrit(self.freedom, level)
+        distinct, position = np.unique(self.freedom, return_inverse=True)  # few, and each is slow to work out
+        return self.mean + self.scale * stdtrit(distinct, level)[position]
 
 
 @dataclass(frozen=True)
@@ -81,15 +86,36 @@ class Climate:
         for window in problem.windows:
             calendar_months = np.unique(schedule.months[window.training[window.informative]] % 12)
             years.append(max(window.n_cases / len(calendar_months), FEWEST_YEARS))
+        return cls.at(problem.issues, schedule, normal, spread, problem.for_each_issue(np.array(years)), rain)
 
-        to_mm = np.full(len(normal), np.nan)
-        is_dry = np.zeros(len(normal), dtype=bool)
+    @classmethod
+    def at(
+        cls,
+        issues: np.ndarray,
+        schedule: Schedule,
+        normal: np.ndarray,
+        spread: np.ndarray,
+        years: np.ndarray,
+        rain: Rain | None,
+    ) -> "Climate":
+        to_mm = np.full(normal.shape, np.nan)
+        is_dry = np.zeros(normal.shape, dtype=bool)
         if rain:
             season = schedule.settings.season
             normal = np.maximum(normal, 0)
-            to_mm = rain.season_total(schedule.months[problem.issues] + schedule.lead, season)
+            to_mm.T[:] = rain.season_total(schedule.months[issues] + schedule.lead, season)
             is_dry = (normal == 0) | (normal * to_mm / season < schedule.settings.dry_mm)
-        return cls(normal, spread, problem.for_each_issue(np.array(years)), rain is not None, to_mm, is_dry)
+        return cls(normal, spread, years, rain is not None, to_mm, is_dry)
+
+    def part(self, index: Any) -> "Climate":
+        return Climate(
+            self.normal[index],
+            self.spread[index],
+            self.years[index],
+            self.is_rain,
+            self.to_mm[index],
+            self.is_dry[index],
+        )
 
     @property
     def has_terciles(self) -> np.ndarray:
@@ -104,5 +130,5 @@ class Climate:
             return StudentT(mean, spread, self.years - 1)
         mean = np.maximum(mean, LEAST_RAIN * self.normal)
         # As with a count of showers, the variance grows with the mean.
-        wetness = np.divide(mean, self.normal, out=np.ones(len(mean)), where=self.normal > 0)
+        wetness = np.divide(mean, self.normal, out=np.ones(mean.shape), where=self.normal > 0)
         return Gamma(mean, spread * np.sqrt(np.minimum(wetness, 1 / LEAST_RAIN)), TRACE * self.normal)

@@ -6,7 +6,9 @@ import xarray as xr
 from sgl.analysis.maps import coefficient_maps, labelled_columns
 from sgl.forecast.kernels import BLOCK
 from sgl.forecast.model_types import Forecasts
+from sgl.forecast.predictors import Predictors
 from sgl.forecast.problem import Problem
+from sgl.forecast.schedule import is_near
 
 PATTERN_NAME = "correlation of the predictor with the forecast, at the outlook's time of year"
 
@@ -18,7 +20,7 @@ def explain(ours: Forecasts, departure: float, problem: Problem) -> xr.Dataset:
     columns = problem.predictors.columns
     by_month = [coefficient_maps(columns, coefficients) for coefficients in model.coefficients]
     explanation = xr.concat(by_month, "months_back").assign_coords(months_back=np.arange(len(by_month)))
-    explanation.update(labelled_columns(columns, _pattern(ours.anomaly, problem), "pattern", PATTERN_NAME))
+    explanation.update(pattern_maps(ours.anomaly, problem.issues, problem.predictors))
 
     # Calibration and the change of units scale every part alike.
     to_units = departure / ours.anomaly[-1] if ours.anomaly[-1] else 0.0 * departure
@@ -31,19 +33,18 @@ def explain(ours: Forecasts, departure: float, problem: Problem) -> xr.Dataset:
     return explanation.assign(model.penalties._asdict() | sparsest | certificate)
 
 
-def _pattern(forecasts: np.ndarray, problem: Problem) -> np.ndarray:
+def pattern_maps(forecasts: np.ndarray, issues: np.ndarray, predictors: Predictors) -> xr.Dataset:
     """Each series' correlation with the forecasts that were issued within a month of the outlook's time of year.
 
     Among correlated cells, coefficients also cancel noise, so they do not show where a signal is (Haufe et al., 2014).
     """
-    months_apart = (problem.issues - problem.issues[-1] + 6) % 12 - 6
-    in_season = np.abs(months_apart) <= 1
+    in_season = is_near(issues, issues[-1])
     said = forecasts[in_season] - forecasts[in_season].mean()
-    anomalies = problem.predictors.anomalies
+    anomalies = predictors.anomalies
     pattern = np.zeros(anomalies.shape[1])
     for start in range(0, len(pattern), BLOCK):
-        block = anomalies[:, start : start + BLOCK][problem.issues[in_season]].astype(float)
+        block = anomalies[:, start : start + BLOCK][issues[in_season]].astype(float)
         block -= block.mean(axis=0)
         sizes = np.linalg.norm(block, axis=0) * np.linalg.norm(said)
         np.divide(said @ block, sizes, out=pattern[start : start + BLOCK], where=sizes > 0)
-    return pattern
+    return labelled_columns(predictors.columns, pattern, "pattern", PATTERN_NAME)

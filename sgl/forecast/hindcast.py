@@ -9,7 +9,7 @@ from sgl.analysis.series import TargetSeries
 from sgl.errors import InputError
 from sgl.forecast.calibration import calibrate
 from sgl.forecast.distribution import Climate
-from sgl.forecast.events import describe
+from sgl.forecast.events import Questions, describe
 from sgl.forecast.explanation import explain
 from sgl.forecast.model_types import Forecasts
 from sgl.forecast.models import MODELS
@@ -41,7 +41,8 @@ def forecast_lead(
         said[name] = climate.shifted(forecasts.anomaly, forecasts.error)
         after_each_model()
 
-    every = describe(said, climate, problem, target).assign_coords(issued=first_days(schedule.months[problem.issues]))
+    questions = Questions.of(target.about.target, target.thresholds, target.values, schedule, problem.issues)
+    every = describe(said, climate, questions).assign_coords(issued=first_days(schedule.months[problem.issues]))
     outlook = _outlook(every, climate)
     trained = problem.for_each_issue(np.array([window.issues[0] for window in problem.windows]))
     every["trained"] = "issued", first_days(schedule.months[trained])

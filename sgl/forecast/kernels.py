@@ -77,11 +77,11 @@ class Kernels:
             matrix = np.zeros((n_months, n_months))
             scales = []
             for span in recipe.spans:
-                averaging = _averaging(span, recipe.trend, n_months)
+                averaging = span_averaging(span, recipe.trend, n_months)
                 term = averaging @ grams[recipe.tropical] @ averaging.T
                 scales.append(span.weight / total_weight / (term.diagonal()[SCALING_MONTHS].mean() or 1.0))
                 matrix += scales[-1] * term
-            matrices[name] = matrix * _seasons(recipe, np.arange(n_months)[:, None], n_months)
+            matrices[name] = matrix * seasonal_factor(recipe, np.arange(n_months)[:, None], n_months)
             span_scales[name] = np.array(scales)
         components = {name: yearly_components(matrices[name]) for name in BASELINE_KERNELS}
         return cls(matrices, span_scales, weights[True], components)
@@ -90,10 +90,10 @@ class Kernels:
         """Each series' part in `matrices[name][issue] @ month_weights`, for one of our own model's kernels."""
         recipe = RECIPES[name]
         n_months = len(anomalies)
-        month_weights = month_weights * _seasons(recipe, np.array(issue), n_months)
+        month_weights = month_weights * seasonal_factor(recipe, np.array(issue), n_months)
         shares = np.zeros(anomalies.shape[1])
         for span, scale in zip(recipe.spans, self.span_scales[name], strict=True):
-            averaging = _averaging(span, recipe.trend, n_months)
+            averaging = span_averaging(span, recipe.trend, n_months)
             now, learnt = np.array([averaging[issue], month_weights @ averaging], dtype=anomalies.dtype) @ anomalies
             shares += scale * now * learnt
         return shares * self.tropical_weights
@@ -104,13 +104,13 @@ def season_likeness(months_apart: np.ndarray) -> np.ndarray:
     return np.exp(SEASON_SHARPNESS * (np.cos(2 * np.pi * months_apart / 12) - 1))
 
 
-def _seasons(recipe: Recipe, months: np.ndarray, n_months: int) -> np.ndarray:
+def seasonal_factor(recipe: Recipe, months: np.ndarray, n_months: int) -> np.ndarray:
     if not recipe.seasonal:
         return np.ones(n_months)
     return ALL_YEAR_SHARE + (1 - ALL_YEAR_SHARE) * season_likeness(months - np.arange(n_months))
 
 
-def _averaging(span: Span, trend: bool, n_months: int) -> np.ndarray:
+def span_averaging(span: Span, trend: bool, n_months: int) -> np.ndarray:
     """The lower-triangular matrix that takes a series to its means over the span, or to their departures."""
     back = np.subtract.outer(np.arange(n_months), np.arange(n_months))
     averaging = ((back >= span.nearest) & (back <= span.furthest)) / (span.furthest - span.nearest + 1)

@@ -23,12 +23,18 @@ def own_terms(problem: Problem, seasonal: bool, memory: bool) -> Terms:
             angle = 2 * np.pi * (problem.schedule.months[: len(latest)] % 12) / 12
             terms += [latest * np.sin(angle), latest * np.cos(angle)]
         if memory:
-            terms += [_mean_of_months_back(latest, 1, 2), _mean_of_months_back(latest, 3, 11)]
+            terms += months_before(latest)
         by_window.append(np.column_stack(terms))
     return Terms(by_window, np.array([UNPENALISED] + [LIGHT_PENALTY] * (len(terms) - 1)))
 
 
+def months_before(latest: np.ndarray) -> list[np.ndarray]:
+    """The means of the rest of the latest season, and of the rest of the latest year."""
+    return [_mean_of_months_back(latest, 1, 2), _mean_of_months_back(latest, 3, 11)]
+
+
 def _mean_of_months_back(anomalies: np.ndarray, nearest: int, furthest: int) -> np.ndarray:
-    weights = np.zeros(furthest + 1)
-    weights[nearest:] = 1 / (furthest - nearest + 1)
-    return np.convolve(anomalies, weights)[: len(anomalies)]
+    total = np.zeros_like(anomalies)
+    for back in range(nearest, furthest + 1):
+        total[back:] += anomalies[:-back]
+    return total / (furthest - nearest + 1)

@@ -6,15 +6,18 @@ from typing import Any
 import xarray as xr
 
 from sgl.analysis.inputs import TargetLike, gather_inputs, stability_settings
+from sgl.analysis.region import Region
 from sgl.config.data import Data
 from sgl.config.loading import parse
 from sgl.config.model import Fit, Forecast
 from sgl.data.labelled import Fields
 from sgl.data.opening import Month
+from sgl.errors import InputError
 from sgl.forecast.hindcast import forecast_lead
 from sgl.forecast.models import MODELS
 from sgl.forecast.predictors import Predictors
 from sgl.forecast.problem import Problem
+from sgl.forecast.region.predict import predict_region
 from sgl.forecast.schedule import Schedule, refuse_short_record
 from sgl.forecast.sparse.series import RawSeries
 from sgl.forecast.stability import forecast_stability
@@ -43,7 +46,9 @@ def predict(
     Parameters
     ----------
     predictors, target, start, end, resolution, stability, progress
-        As in `analyse`. The target's own cells may be used here, since they are months old.
+        As in `analyse`. The target's own cells may be used here, since they are months old. The target may also be
+        a region: a DataArray on time, latitude and longitude, or on time and stations; a DataFrame with a column for
+        each station; or keys with `field` or `stations`.
     tol, max_iter
         The certificate that each fit must reach, as in `analyse`.
     leads : list of int
@@ -64,7 +69,7 @@ def predict(
     refit_years : int
         Years of hindcasts between fits. By default 1, or 8 for the purely sparse model.
     folds : int
-        Of the cross-validation that tunes principal components and the purely sparse model. By default 5.
+        Of the cross-validation that tunes principal components, CCA and the purely sparse model. By default 5.
     history, taus, l2, n_lambdas, delta
         Any of these selects the purely sparse model. By default it sees 1 month, τ is 0.2 or 0.8, l2 per training
         case is 0 or 50, and 8 values of λ fall by a factor of 10^1.2.
@@ -92,6 +97,12 @@ def predict(
 
         `model` is "sgl", "climatology", "persistence", "ridge" or "pcr".
 
+        For a region, `model` is "sgl", "climatology", "persistence" or "cca", and the hindcasts, the skill and the
+        outlook are on (lat, lon) or (station,) too. The scores are `msess`, `correlation`, `rpss`, `rmse`, `coverage`,
+        `roc_below`, `roc_above`, `groc`, `two_afc` and `n`. `skilful` controls the false discovery rate over the map.
+        The `pattern` is on (lead, variable, predictor_lat, predictor_lon). The attribute `left_out` has a line for
+        each station that got no forecast.
+
     Raises
     ------
     InputError
@@ -114,6 +125,10 @@ def predict(
     data = parse(Data, {"start": start, "end": end, "resolution": resolution}, "predict")
 
     fields, series = gather_inputs(predictors, target, data)
+    if isinstance(series, Region):
+        if resampling:
+            raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
+        return predict_region(fields, series, settings, fit, progress)
     refuse_short_record(series.about.target, len(series.known), settings)
     leads = []
     with progress_bar(1 + len(settings.leads) * len(MODELS), "Forecasts", "step", progress) as bar:

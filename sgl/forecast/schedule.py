@@ -27,6 +27,11 @@ def refuse_short_record(name: str, n_months: int, settings: Forecast) -> None:
         )
 
 
+def is_near(months: np.ndarray, month: int) -> np.ndarray:
+    """Which are at that time of year. A month alone has too few cases for a score, so its neighbours count with it."""
+    return np.isin((months - month) % 12, (11, 0, 1))
+
+
 @dataclass(frozen=True)
 class Schedule:
     """A forecast issued after month t is for the mean of months t + lead … t + horizon."""

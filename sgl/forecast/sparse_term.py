@@ -12,8 +12,10 @@ from scipy.linalg import solve_triangular
 from scipy.linalg.blas import dger
 
 from sgl.analysis.regression import quiet_path
+from sgl.config.model import Fit
 from sgl.forecast.dense import whiten, whitening_factor
 from sgl.forecast.own_past import latest_anomaly
+from sgl.forecast.predictors import Predictors
 from sgl.forecast.problem import Problem
 from sgl.solver.inputs import build_problem
 from sgl.solver.path import SGLPath
@@ -35,27 +37,26 @@ class Selection(NamedTuple):
     certified: bool
 
 
-class SparseTerm:
-    """One target and lead's whitened problem, for all its windows. An infinite `mu` leaves the dense term out."""
+class WhitenedPredictors:
+    """`X` is L⁻¹ times the predictors at the `cases`, and `factor` is L. An infinite `mu` leaves the dense term out."""
 
-    def __init__(self, problem: Problem, mu: float = MU) -> None:
-        self.problem = problem
-        self.groups = problem.predictors.columns.cells
-        factor = whitening_factor(problem.predictors.kernels.matrices[KERNEL], mu, problem.cases)
-        at_cases = problem.predictors.anomalies.T.take(problem.cases, axis=1).T
+    def __init__(self, predictors: Predictors, cases: np.ndarray, fit: Fit, mu: float = MU) -> None:
+        self.fit = fit
+        self.groups = predictors.columns.cells
+        self.factor = whitening_factor(predictors.kernels.matrices[KERNEL], mu, cases)
+        at_cases = predictors.anomalies.T.take(cases, axis=1).T
         self.X = solve_triangular(
-            factor.astype(at_cases.dtype), at_cases, lower=True, overwrite_b=True, check_finite=False
+            self.factor.astype(at_cases.dtype), at_cases, lower=True, overwrite_b=True, check_finite=False
         )
-        self.y_and_own = whiten(problem, factor, latest_anomaly(problem))
         self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
 
-    def select(self, index: int) -> Selection:
-        """For one window. λ is the least at which no cell would enter if the target were shifted in time.
+    def select(self, y: np.ndarray, own: np.ndarray) -> Selection:
+        """For a whitened target and its own past, on the first cases.
 
-        A shifted target keeps its persistence and loses any link, so this λ needs no model of the noise.
+        λ is the least at which no cell would enter if the target were shifted in time. A shifted target keeps its
+        persistence and loses any link, so this λ needs no model of the noise.
         """
-        n_cases = len(self.problem.windows[index].training)
-        y, own = self.y_and_own[index, :n_cases].T
+        n_cases = len(y)
         residual = _without(own, y)
         shifts = np.linspace(0.1 * n_cases, 0.9 * n_cases, N_SHIFTS).astype(int)
         shifted = _without(own, np.column_stack([np.roll(residual, shift) for shift in shifts]))
@@ -65,17 +66,35 @@ class SparseTerm:
         if not 0 < lam < self.penalty.dual_norm(correlations):  # then β = 0 is the exact solution
             return Selection(np.arange(0), lam, 0.0, True)
 
-        path = self.solve(index, np.arange(n_cases), lam)
+        path = self.solve(y, own, np.arange(n_cases), lam)
         certified = bool(path.converged[0])
         strongest_first = path.coefs.indices[np.argsort(-np.abs(path.coefs.data))]
         series = strongest_first[: MOST_SERIES if certified else 0]
         return Selection(series, lam, float(path.gaps[0] / (residual @ residual)), certified)
 
+    def solve(self, y: np.ndarray, own: np.ndarray, rows: np.ndarray, lam: float) -> SGLPath:
+        """`y` and `own` are given at those rows."""
+        X = _without(own, self.X.T.take(rows, axis=1).astype(float).T, in_place=True)
+        return quiet_path(X, _without(own, y), self.groups, TAU, self.fit, lambdas=[lam])
+
+
+class SparseTerm:
+    """One series and lead's whitened problem, for all its windows."""
+
+    def __init__(self, problem: Problem, mu: float = MU) -> None:
+        self.windows = problem.windows
+        self.whitened = WhitenedPredictors(problem.predictors, problem.cases, problem.fit, mu)
+        self.y_and_own = whiten(problem, self.whitened.factor, latest_anomaly(problem))
+
+    def select(self, index: int) -> Selection:
+        """For one window."""
+        y, own = self.y_and_own[index, : len(self.windows[index].training)].T
+        return self.whitened.select(y, own)
+
     def solve(self, index: int, rows: np.ndarray, lam: float) -> SGLPath:
         """On some rows of one window."""
         y, own = self.y_and_own[index, rows].T
-        X = _without(own, self.X.T.take(rows, axis=1).astype(float).T, in_place=True)
-        return quiet_path(X, _without(own, y), self.groups, TAU, self.problem.fit, lambdas=[lam])
+        return self.whitened.solve(y, own, rows, lam)
 
 
 def _without(own: np.ndarray, values: np.ndarray, in_place: bool = False) -> np.ndarray:

@@ -28,7 +28,7 @@ def _of_the_sparse_term(problem: Problem, settings: Stability) -> np.ndarray:
     last = len(problem.windows) - 1
     months = problem.schedule.months[problem.windows[last].training]
     lam = alone.select(last).lam or 1.0
-    return selection_frequency(partial(alone.solve, last), months, lam, alone.groups, settings)
+    return selection_frequency(partial(alone.solve, last), months, lam, alone.whitened.groups, settings)
 
 
 def _of_the_sparse_model(problem: Problem, casts: xr.Dataset, settings: Stability) -> np.ndarray:

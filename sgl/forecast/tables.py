@@ -14,10 +14,10 @@ OWN_PAST = "own past"
 def hindcast_table(casts: xr.Dataset) -> pd.DataFrame:
     """A row for each hindcast. Within a lead, the forecasts of one training window stand together."""
     values = casts[["forecast", "observed", "low", "high", *TERCILE_COLUMNS, "observed_tercile"]]
-    values = values.assign(_asked_for(casts, prefix=""))
+    values = values.assign(asked_for(casts, prefix=""))
     table = values.assign(trained=casts["trained"]).to_dataframe(["lead", "model", "issued"]).reset_index()
     table = table.dropna(subset="observed").sort_values(["lead", "trained"], kind="stable")
-    return _with_month_labels(table[[*DATES, "lead", "model", *values.data_vars]])
+    return with_month_labels(table[[*DATES, "lead", "model", *values.data_vars]])
 
 
 def skill_table(casts: xr.Dataset) -> pd.DataFrame:
@@ -43,8 +43,8 @@ def outlook_table(casts: xr.Dataset) -> pd.DataFrame:
     columns |= {name: ours[name] for name in ["max_gap", "uncertified", *SCORES, "verdict", "skilful"]}
     columns |= {name: ours[f"outlook_{name}"] for name in ["normal", "dry", "to_mm"]}
     columns |= {f"season_{name}": in_season[f"season_{name}"] for name in ["n", "msess", "msess_low", "msess_high"]}
-    columns |= _asked_for(ours, prefix="outlook_")
-    return _with_month_labels(pd.DataFrame({name: values.to_numpy() for name, values in columns.items()}))
+    columns |= asked_for(ours, prefix="outlook_")
+    return with_month_labels(pd.DataFrame({name: values.to_numpy() for name, values in columns.items()}))
 
 
 def contribution_table(casts: xr.Dataset) -> pd.DataFrame:
@@ -54,7 +54,7 @@ def contribution_table(casts: xr.Dataset) -> pd.DataFrame:
     return parts.to_dataframe(dim_order=["lead", "predictor"]).reset_index()[["lead", "predictor", "contribution"]]
 
 
-def _asked_for(casts: xr.Dataset, prefix: str) -> dict[str, xr.DataArray]:
+def asked_for(casts: xr.Dataset, prefix: str) -> dict[str, xr.DataArray]:
     """The columns of a base period, of quantiles and of thresholds, as far as the settings name any."""
     columns: dict[str, xr.DataArray] = {}
     if "p_below_fixed" in casts:
@@ -68,5 +68,5 @@ def _asked_for(casts: xr.Dataset, prefix: str) -> dict[str, xr.DataArray]:
     return columns
 
 
-def _with_month_labels(table: pd.DataFrame) -> pd.DataFrame:
+def with_month_labels(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: list(map(month_label, months_of(table[name]))) for name in DATES})

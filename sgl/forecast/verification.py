@@ -7,7 +7,7 @@ import xarray as xr
 
 from sgl.analysis.about import About
 from sgl.config.model import Forecast
-from sgl.forecast.schedule import FEWEST_CASES
+from sgl.forecast.schedule import FEWEST_CASES, is_near
 from sgl.forecast.skill import OURS, PROBABILITIES, REFERENCE, SCORES, is_skilful, score, verdict
 from sgl.months import first_days, months_of
 
@@ -39,7 +39,11 @@ def verify(leads: Sequence[xr.Dataset], settings: Forecast, about: About) -> xr.
     # A longer lead has fewer hindcasts, so its last months are filled in.
     filling = {"observed_tercile": ""}
     casts = xr.concat(scored, "lead", data_vars="all", coords="minimal", join="outer", fill_value=filling)
+    return labelled(casts, settings, about)
 
+
+def labelled(casts: xr.Dataset, settings: Forecast, about: About) -> xr.Dataset:
+    """With the months that each forecast is for, the units, and what it is all about."""
     for prefix in ("", "outlook_"):
         issued = casts[f"{prefix}issued"]
         first_month = casts["lead"] + issued.copy(data=months_of(issued))
@@ -67,16 +71,11 @@ def _scored(casts: xr.Dataset, settings: Forecast) -> xr.Dataset:
     casts.update(_scores(casts, np.ones(casts.sizes["issued"], dtype=bool)))
 
     first_month = (months_of(casts["issued"]) + int(casts["lead"])) % 12 + 1
-    seasons = [_scores(casts, _is_near(first_month, month)) for month in CALENDAR_MONTHS]
+    seasons = [_scores(casts, is_near(first_month, month)) for month in CALENDAR_MONTHS]
     by_season = xr.concat(seasons, xr.DataArray(CALENDAR_MONTHS, dims="month", name="month"))
     by_season = by_season.where(by_season["month"].isin(first_month))
     casts.update(by_season.rename({name: f"season_{name}" for name in SCORES}))
     return casts.assign(_judgement(casts, by_season, settings))
-
-
-def _is_near(months: np.ndarray, month: int) -> np.ndarray:
-    """A month alone has too few cases for a score, so its two neighbours count with it."""
-    return np.isin((months - month) % 12, (11, 0, 1))
 
 
 def _scores(casts: xr.Dataset, chosen: np.ndarray) -> xr.Dataset:

@@ -5,13 +5,11 @@ from pathlib import Path
 
 import psutil
 
+from sgl.analysis.resolutions import resolution_with_cells_of
 from sgl.config.model import Config
 from sgl.data.survey import Layout
 from sgl.errors import InputError
 
-RESOLUTIONS = (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10, 15, 20, 30)
-COARSEST_RESOLUTION = 60
-HEADROOM = 1.1  # a coarser grid has a few more cells than its area says, along its edges
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -42,8 +40,7 @@ def refuse_large_design(layout: Layout, config: Config) -> None:
     available = config.memory_gb or machine_memory_gb()
     if needed <= available:
         return
-    cell_area_that_fits = math.prod(layout.grid.steps) * HEADROOM * needed / available
-    resolution = next((step for step in RESOLUTIONS if step**2 >= cell_area_that_fits), COARSEST_RESOLUTION)
+    resolution = resolution_with_cells_of(math.prod(layout.grid.steps) * needed / available)
     raise InputError(
         f"{len(layout.months)} months of {layout.n_fields} variables on {layout.grid.areas.size:,} cells "
         f"need {needed:.3g} GB, and there are {available:.3g}. Set data.resolution: {resolution:g}, or set "

@@ -1,0 +1,124 @@
+"""From the keys of a field or of stations to a `Region`."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from sgl.analysis.about import About
+from sgl.analysis.anomalies import Seasons
+from sgl.analysis.cells import allowed_cells
+from sgl.analysis.maps import lat_lon_attributes
+from sgl.analysis.rain import recognise_rain
+from sgl.analysis.region import FEWEST_SITE_MONTHS, Region
+from sgl.analysis.resolutions import resolution_with_cells_of
+from sgl.analysis.targets import names_of
+from sgl.config.targets import Target
+from sgl.data.grid import Grid
+from sgl.data.gridded import open_record
+from sgl.data.network import read_network
+from sgl.data.record import Record
+from sgl.data.regrid import common_grid, regrid
+from sgl.data.sampling import SAMPLES_PER_DAY
+from sgl.data.survey import Layout
+from sgl.errors import InputError
+from sgl.months import first_days, month_label
+
+MOST_SITES = 20_000  # a lead then needs about 4 GB
+
+
+def prepare_region(target: Target, layout: Layout, holder: xr.DataArray | None) -> Region:
+    """`holder` is the predictor that a field with no file of its own is part of."""
+    if target.stations:
+        return place_region(target, layout, read_network(target))
+    if target.own_file:
+        with open_record(target.own_file) as record:
+            return place_region(target, layout, cut_field(target, record, layout.months))
+    assert holder is not None
+    return place_region(target, layout, regrid(holder.load(), field_grid(target, Grid.of(holder))))
+
+
+def field_grid(target: Target, source: Grid) -> Grid:
+    """The cells that are centred in the target's box, if it has one. Too many are refused."""
+    if target.resolution and target.resolution < min(source.steps) - 1e-3:
+        raise InputError(
+            f"Target {target.name}: resolution {target.resolution:g}° is finer than its data "
+            f"({min(source.steps):g}°). Raise it, or remove it."
+        )
+    grid = common_grid([source], target.resolution)
+    if target.field:
+        inside = grid.inside(target.field)
+        if not inside.any():
+            raise InputError(
+                f"Target {target.name}: field holds no cell centre of the grid, which runs from {grid.extent}. "
+                "Widen or move it, or use data that cover it."
+            )
+        grid = Grid(grid.lat[inside.any(axis=1)], grid.lon[inside.any(axis=0)])
+    n_cells = math.prod(grid.shape)
+    if n_cells > MOST_SITES:
+        resolution = resolution_with_cells_of(math.prod(grid.steps) * n_cells / MOST_SITES)
+        raise InputError(
+            f"Target {target.name}: the field has {n_cells:,} cells, and the limit is {MOST_SITES:,}. "
+            f"Give the target resolution: {resolution:g}, or a smaller box."
+        )
+    return grid
+
+
+def cut_field(target: Target, record: Record, months: np.ndarray) -> xr.DataArray:
+    """Only the box is read, unless it has to be brought to another resolution."""
+    source = record.grid
+    grid = field_grid(target, source)
+    record.refuse_undeclared_fill()
+    if not target.resolution:
+        record = record.cut(
+            np.flatnonzero(np.isin(source.lat, grid.lat)), np.flatnonzero(np.isin(source.lon, grid.lon))
+        )
+    return record.monthly(months, grid)
+
+
+def place_region(target: Target, layout: Layout, sample: xr.DataArray) -> Region:
+    """Set monthly values on (time, lat, lon) or (time, station) beside the predictors."""
+    if sample.sizes.get("station", 0) > MOST_SITES:
+        raise InputError(
+            f"Target {target.name} has {sample.sizes['station']:,} stations, and the limit is {MOST_SITES:,}. "
+            "Split it into several targets."
+        )
+    observed = sample.reindex(time=first_days(layout.months)).drop_attrs().drop_encoding()
+    for axis, attrs in lat_lon_attributes(is_axis="station" not in observed.dims).items():
+        observed[axis].attrs = attrs
+    values = observed.to_numpy().reshape(len(layout.months), -1)
+    counts = np.isfinite(values).sum(axis=0)
+    _refuse_unpredictable(target, values[:, counts >= FEWEST_SITE_MONTHS], layout.months)
+
+    left_out = list(sample.attrs.get("left_out", ()))
+    if "station" in observed.dims:
+        for station, count in zip(observed["station"].values, counts, strict=True):
+            if count < FEWEST_SITE_MONTHS:
+                left_out.append(f"{station}: {count} months in the period, of the {FEWEST_SITE_MONTHS} needed")
+
+    known_months = layout.months[np.isfinite(values).any(axis=1)]
+    lat, lon = target.field.centre if target.field else (None, None)
+    about = About(
+        target=target.name,
+        lat=lat,
+        lon=lon,
+        box=target.field,
+        variable=target.variable,
+        units=target.units or sample.attrs.get("units"),
+        start=month_label(known_months[0]),
+        end=month_label(known_months[-1]),
+        simulated=layout.simulated or "simulated" in sample.attrs,
+        variables=layout.titles,
+    )
+    called = names_of(target, sample.attrs)
+    rain = recognise_rain(values, called, about.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
+    allowed = allowed_cells(target, layout.grid)
+    return Region(about, observed, layout.grid, allowed, rain, target.thresholds or (), left_out)
+
+
+def _refuse_unpredictable(target: Target, long_enough: np.ndarray, months: np.ndarray) -> None:
+    if not Seasons.fit(long_enough, months).varies.any():
+        raise InputError(
+            f"Target {target.name}: no cell or station has {FEWEST_SITE_MONTHS} months that vary from year to year in "
+            f"{month_label(months[0])} to {month_label(months[-1])}. Check where it lies, data.start and data.end."
+        )

@@ -13,9 +13,9 @@ from sgl.forecast import skill as scoring
 from sgl.forecast.skill import OURS, REFERENCE
 from sgl.forecast.verification import hindcasts_at
 from sgl.months import months_of
-from sgl.plots.style import about_of, along_lead, drawing, literal
+from sgl.plots.region_reliability import pooled_reliability
+from sgl.plots.style import OUR_COLOUR, TERCILE_TITLES, about_of, along_lead, drawing, is_of_region, literal
 
-OUR_COLOUR = "#d55e00"
 # For the models in their order. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = (OUR_COLOUR, "#666666", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
 MARKERS = "oDs^vPX"
@@ -24,7 +24,6 @@ SCORE_TITLES = {
     "correlation": "Anomaly correlation",
     "rpss": "RPSS of terciles",
 }
-TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
 
 
 def skill(casts: xr.Dataset) -> Figure:
@@ -116,6 +115,8 @@ def hindcasts(casts: xr.Dataset) -> Figure:
 def reliability(casts: xr.Dataset) -> Figure:
     """Draw how often each tercile came about, against the probability that our hindcasts gave it.
 
+    For a field or stations, the hindcasts of all cells or stations are pooled, and CCA's stand beside ours.
+
     Parameters
     ----------
     casts : xarray.Dataset
@@ -132,6 +133,8 @@ def reliability(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
     >>> sgl.plots.reliability(casts).savefig("reliability.png")
     """
+    if is_of_region(casts):
+        return pooled_reliability(casts)
     about = about_of(casts, "observed_tercile", "sgl.predict")
     casts = along_lead(casts)
     title = f"{about.target}: reliability of the tercile probabilities (area shows the number of forecasts)"

@@ -1,5 +1,6 @@
-"""One map panel: land, cells and the target."""
+"""One map panel: land, cells, stations and the target."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -8,27 +9,29 @@ from cartopy.mpl.ticker import LatitudeFormatter, LongitudeFormatter
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import FigureBase
-from matplotlib.patches import Rectangle
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from sgl.analysis.about import About
-from sgl.data.geography import land_outlines
+from sgl.data.geography import Outline, country_borders, land_outlines
 from sgl.data.grid import Grid
 from sgl.plots.style import TARGET_BLUE
 from sgl.plots.views import View
 
 # What covers what, from the bottom up.
 LAND, VEIL, CELLS, SHORES, OUTLINES, TARGET = range(6)
+LAND_COLOUR = "#f0ede6"
 
 
 class MapPanel:
-    def __init__(self, figure: FigureBase, place: Any, view: View, title: str) -> None:
+    def __init__(self, figure: FigureBase, place: Any, view: View, title: str, land_colour: str = LAND_COLOUR) -> None:
         self.view = view
         projection = ccrs.PlateCarree(central_longitude=float((view.middle + 180) % 360 - 180))
         self.axes: Any = figure.add_subplot(place, projection=projection)
         self.axes.set(xlim=(-view.width / 2, view.width / 2), ylim=(view.south, view.north))
         self.axes.set_title(title)
-        self._draw_land()
+        self._draw_land(land_colour)
         self._draw_ticks()
 
     def draw_cells(
@@ -38,6 +41,33 @@ class MapPanel:
         self._add_cells(grid, np.isnan(values), facecolors="#8a8a8a", alpha=0.3, zorder=VEIL)
         shown = np.nan_to_num(values) != 0 if zero_is_clear else np.isfinite(values)
         return self._add_cells(grid, shown, array=values[shown], cmap=cmap, norm=norm, zorder=CELLS)
+
+    def colour_cells(self, grid: Grid, chosen: np.ndarray, colours: np.ndarray) -> None:
+        """`colours` has one for each cell that is chosen."""
+        self._add_cells(grid, chosen, facecolors=colours, zorder=CELLS)
+
+    def fill_cells(self, grid: Grid, chosen: np.ndarray, **style: Any) -> None:
+        """All in one style. They are one path, since thousands that are hatched one by one take seconds."""
+        if chosen.any():
+            path = Path.make_compound_path_from_polys(self._rectangles(grid, chosen))
+            patch = PathPatch(path, linewidth=0, zorder=CELLS, transform=self.axes.transData, **style)
+            self.axes.add_artist(patch)
+
+    def draw_dots(self, lat: np.ndarray, lon: np.ndarray, **style: Any) -> None:
+        """Each lies on top of those before it."""
+        self.axes.scatter(self.view.across(lon), lat, transform=self.axes.transData, zorder=TARGET, **style)
+
+    def draw_borders(self) -> None:
+        """Countries, and their coasts in a line strong enough to show on dark cells."""
+        borders = [line + shift for line, shift in _in_view(country_borders(_shore_detail(self.view)), self.view)]
+        self._add(LineCollection(borders, colors="#333333", linewidths=0.4, zorder=SHORES))
+        self._shores.set(color="#111111", linewidth=0.35 if self.view.width > 150 else 0.55)
+
+    def write(self, text: str) -> None:
+        """Across the middle of the map."""
+        box = {"facecolor": "white", "edgecolor": "#555555", "boxstyle": "round,pad=0.5", "linewidth": 0.6}
+        style = {"ha": "center", "va": "center", "bbox": box, "zorder": TARGET + 1, "in_layout": False}
+        self.axes.text(0.5, 0.5, text, transform=self.axes.transAxes, **style)
 
     def mark_target(self, about: About, size: float) -> None:
         if box := about.box:
@@ -60,34 +90,35 @@ class MapPanel:
             self.axes.add_artist(Rectangle(corner, area.width, area.height, **style))
 
     def _add_cells(self, grid: Grid, chosen: np.ndarray, **style: Any) -> PolyCollection:
+        cells = PolyCollection(list(self._rectangles(grid, chosen)), linewidths=0, antialiased=False, **style)
+        self._add(cells)
+        return cells
+
+    def _rectangles(self, grid: Grid, chosen: np.ndarray) -> np.ndarray:
+        """On (cell, corner, x and y)."""
         rows, columns = np.nonzero(chosen)
         shift = self.view.across(grid.lon) - grid.lon
         west, east = (grid.lon_edges + shift[:, None])[columns].T
         south, north = grid.lat_edges[rows].T
         corners = [(west, south), (east, south), (east, north), (west, north)]
-        rectangles = np.stack([np.column_stack(corner) for corner in corners], axis=1)
-        cells = PolyCollection(list(rectangles), linewidths=0, antialiased=False, **style)
-        self._add(cells)
-        return cells
+        return np.stack([np.column_stack(corner) for corner in corners], axis=1)
 
     def _add(self, collection: PolyCollection | LineCollection) -> None:
         collection.set_transform(self.axes.transData)  # already in the panel's own coordinates
         self.axes.add_collection(collection, autolim=False)
 
-    def _draw_land(self) -> None:
-        view = self.view
+    def _draw_land(self, colour: str) -> None:
         land = []
         shores = []
-        for ring, (west, south, east, north) in land_outlines(_shore_detail(view)):
-            for turn in (-360, 0, 360, 720):
-                if west + turn < view.east and east + turn > view.west and south < view.north and north > view.south:
-                    shifted = ring + np.array([turn - view.middle, 0])
-                    land.append(shifted)
-                    # The source cuts Eurasia and Antarctica along 180° and 0°. Those cuts are no coast.
-                    on_cut = np.abs((ring[:, 0] + 90) % 180 - 90) < 1e-3
-                    shores += np.split(shifted, np.flatnonzero(on_cut[1:] & on_cut[:-1]) + 1)
-        self._add(PolyCollection(land, facecolors="#f0ede6", edgecolors="face", linewidths=0.3, zorder=LAND))
-        self._add(LineCollection(shores, colors="#555555", linewidths=0.35, zorder=SHORES))
+        for ring, shift in _in_view(land_outlines(_shore_detail(self.view)), self.view):
+            shifted = ring + shift
+            land.append(shifted)
+            # The source cuts Eurasia and Antarctica along 180° and 0°. Those cuts are no coast.
+            on_cut = np.abs((ring[:, 0] + 90) % 180 - 90) < 1e-3
+            shores += np.split(shifted, np.flatnonzero(on_cut[1:] & on_cut[:-1]) + 1)
+        self._add(PolyCollection(land, facecolors=colour, edgecolors="face", linewidths=0.3, zorder=LAND))
+        self._shores = LineCollection(shores, colors="#555555", linewidths=0.35, zorder=SHORES)
+        self._add(self._shores)
 
     def _draw_ticks(self) -> None:
         view = self.view
@@ -99,6 +130,14 @@ class MapPanel:
         self.axes.xaxis.set_major_formatter(LongitudeFormatter(number_format=".6g"))
         self.axes.yaxis.set_major_formatter(LatitudeFormatter())
         self.axes.tick_params(labelsize=7.5, length=2)
+
+
+def _in_view(outlines: list[Outline], view: View) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Those that can be seen, each with the shift that brings it into the panel's own coordinates."""
+    for points, (west, south, east, north) in outlines:
+        for turn in (-360, 0, 360, 720):
+            if west + turn < view.east and east + turn > view.west and south < view.north and north > view.south:
+                yield points, np.array([turn - view.middle, 0])
 
 
 def _shore_detail(view: View) -> str:

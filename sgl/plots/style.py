@@ -12,9 +12,13 @@ from matplotlib.figure import Figure
 from sgl.analysis.about import About
 from sgl.errors import InputError
 from sgl.files import replacing
+from sgl.forecast.region.results import is_region
 from sgl.plots.fonts import fallback_fonts
 
 TARGET_BLUE = "#0057e7"
+OUR_COLOUR = "#d55e00"
+CCA_COLOUR = "#0072b2"
+TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
 PRINT_DPI = 220
 SCREEN_DPI = 110
 STYLE: dict[Any, Any] = {
@@ -74,8 +78,28 @@ def along_lead(casts: xr.Dataset) -> xr.Dataset:
     return casts.expand_dims("lead")
 
 
+def is_of_region(results: Any) -> bool:
+    return isinstance(results, xr.Dataset) and is_region(results)
+
+
 def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
-    """What `results` are about, provided that they hold the variable that a figure needs."""
+    """What a single series' `results` are about, provided that they hold the variable that a figure needs."""
+    if is_of_region(results):
+        raise InputError(
+            "This figure is for a single series. For a field or stations, use outlook_map, skill_map, reliability "
+            "or forecast_maps."
+        )
+    return _checked_about(results, needed, made_by)
+
+
+def about_region(casts: xr.Dataset, needed: str, for_series: str) -> About:
+    """The same for a region. `for_series` names the figure that a single series has instead."""
+    if isinstance(casts, xr.Dataset) and "msess" in casts.variables and not is_region(casts):
+        raise InputError(f"This figure is for a field or stations. For a single series, use {for_series}.")
+    return _checked_about(casts, needed, "sgl.predict")
+
+
+def _checked_about(results: xr.Dataset, needed: str, made_by: str) -> About:
     if not isinstance(results, xr.Dataset) or needed not in results.variables or "target" not in results.attrs:
         raise InputError(f"This figure needs a result with {needed!r} in it. Pass it what {made_by} returns.")
     return About.of(results)

@@ -9,6 +9,9 @@ from sgl.data.grid import Grid
 
 CLOSE_UP_CELLS = 8  # to each side of the centre
 WIDEST_CLOSE_UP = 45.0  # degrees to each side
+# A region's map is widened to within these ratios of width to height, so that a strip of cells can be placed.
+NARROWEST = 0.55
+FLATTEST = 4.0
 
 
 class View(NamedTuple):
@@ -82,3 +85,19 @@ def close_view(grid: Grid, whole: View, lat: float, lon: float) -> View:
         lon = np.clip(lon, whole.west + reach, whole.east - reach)
     lat = np.clip(lat, whole.south + reach, whole.north - reach)
     return View(lon - reach, lon + reach, lat - reach, lat + reach)
+
+
+def points_view(lat: np.ndarray, lon: np.ndarray) -> View:
+    """The narrowest that holds all the points, whichever meridian they straddle."""
+    eastward = Grid(lat, np.unique(lon % 360)).eastward
+    return View(eastward[0], eastward[-1], lat.min(), lat.max())
+
+
+def framed(area: View, margin: float, least_side: float) -> View:
+    """The area with its surroundings, in a shape that suits a page. Both sizes are in degrees."""
+    width = max(area.width + 2 * margin, least_side)
+    height = max(area.height + 2 * margin, least_side)
+    width = min(max(width, NARROWEST * height), 360)
+    height = min(max(height, width / FLATTEST), 180)
+    south = float(np.clip((area.south + area.north - height) / 2, -90, 90 - height))
+    return View(area.middle - width / 2, area.middle + width / 2, south, south + height)

@@ -1,0 +1,244 @@
+"""A region's outlook: the most likely tercile, where there is skill."""
+
+import calendar
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.patches import Patch
+
+from sgl.analysis.about import About
+from sgl.forecast.region.results import likeliest_tercile
+from sgl.forecast.skill import PROBABILITIES
+from sgl.months import months_of
+from sgl.plots.sites import Mask, SiteMap, Sites
+from sgl.plots.style import TERCILE_TITLES, about_region, along_lead, drawing
+
+# Each shade begins at one of these percentages. Near normal is seldom more likely than its third shade.
+STEPS = (33, 40, 45, 50, 60, 70)
+GREYS = ["#dedede", "#bdbdbd", "#969696"]
+BROWNS = ["#fbf3c4", "#f5de7a", "#e8b63f", "#cf8033", "#a5501e", "#6b300b"]
+GREENS = ["#e0f5d5", "#b7e4a5", "#82cc7c", "#44a95c", "#1a7f44", "#00502a"]
+BLUES = ["#dcecf9", "#b3d5f0", "#80b7e3", "#4890cf", "#2062b0", "#0b3578"]
+REDS = ["#fee3d2", "#fcbb9c", "#fb8d68", "#ee5438", "#c4201c", "#7d0812"]
+RAIN_SHADES = (BROWNS, GREYS, GREENS)
+OTHER_SHADES = (BLUES, GREYS, REDS)
+Shades = tuple[list[str], ...]
+
+NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "o", 0.35)
+DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "...", "s", 0.5)
+NO_DATA = Mask("No data", "white", "#8c8c8c", "", "X", 0.3)
+LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "handleheight": 1.3}
+
+# In inches.
+PAGE_WIDTH = 11.0
+LEAST_WIDTH = 7.0
+TALLEST_MAP = 5.6
+WIDEST_MAP = 9.0
+TICKS_WIDTH = 0.55
+PANEL_MARGIN = 0.7  # for a panel's ticks and its title
+HEADING_HEIGHT = 0.35
+SCALES_HEIGHT = 0.85
+LEGEND_HEIGHT = 0.3
+ROW_HEIGHT = 0.17
+LIST_WIDTH = 5.0
+
+
+class Outlook(NamedTuple):
+    """One lead, with a value for each site. A site is in just one of the four states."""
+
+    title: str
+    tercile: np.ndarray
+    chance: np.ndarray
+    is_skilful: np.ndarray
+    has_no_skill: np.ndarray
+    is_dry: np.ndarray
+    has_no_data: np.ndarray
+
+    @classmethod
+    def of(cls, at_lead: xr.Dataset, sites: Sites) -> "Outlook":
+        tercile, chance = map(np.ravel, likeliest_tercile(at_lead.transpose(..., *sites.dims)))
+        is_dry = sites.flat(at_lead["outlook_dry"]).astype(bool)
+        is_forecast = np.isfinite(chance) & ~is_dry
+        is_skilful = is_forecast & sites.flat(at_lead["skilful"]).astype(bool)
+        has_no_data = ~is_forecast & ~is_dry
+        return cls(_title(at_lead), tercile, chance, is_skilful, is_forecast & ~is_skilful, is_dry, has_no_data)
+
+    @property
+    def masks(self) -> dict[Mask, np.ndarray]:
+        return {NO_DATA: self.has_no_data, DRY: self.is_dry, NO_SKILL: self.has_no_skill}
+
+
+def outlook_map(casts: xr.Dataset) -> Figure:
+    """Map the most likely tercile of a field or of stations, shaded by its probability, for each lead.
+
+    Rain is brown, grey or green, and anything else is blue, grey or red. Only a `skilful` outlook is coloured. The rest
+    is marked as without skill, too dry in that season, or without data. Stations are dots, and those with no position
+    get a row each, up to the 30 with the strongest outlooks.
+
+    Parameters
+    ----------
+    casts : xarray.Dataset
+        What `sgl.predict` returns for a field or stations.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import sgl
+    >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
+    >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
+    >>> sgl.plots.outlook_map(casts).savefig("outlook_map.png")
+    """
+    about = about_region(casts, "outlook_dry", "forecast_maps or hindcasts")
+    casts = along_lead(casts)
+    sites = Sites(casts)
+    is_rain = bool(casts.attrs["rain"])
+    shades = RAIN_SHADES if is_rain else OTHER_SHADES
+    leads = [casts.sel(lead=lead) for lead in casts["lead"].values]
+    outlooks = [Outlook.of(at_lead, sites) for at_lead in leads]
+
+    n_across, map_width, map_height = _map_layout(len(leads), sites)
+    n_down = math.ceil(len(leads) / n_across)
+    lists_across = min(len(leads), 2)
+    lists_down = math.ceil(len(leads) / lists_across)
+    width = max(n_across * (map_width + TICKS_WIDTH), LEAST_WIDTH)
+    heights = {}
+    if sites.view:
+        heights["maps"] = n_down * (map_height + PANEL_MARGIN)
+        heights["scales"] = SCALES_HEIGHT
+        heights["legend"] = LEGEND_HEIGHT
+    if sites.n_listed:
+        heights["lists"] = lists_down * (ROW_HEIGHT * sites.n_listed + PANEL_MARGIN + 0.4) + LEGEND_HEIGHT
+        width = max(width, lists_across * LIST_WIDTH)
+    height = sum(heights.values()) + HEADING_HEIGHT
+
+    with drawing(_heading(about, is_rain), (width, height), about.simulated) as figure:
+        # Subfigures keep the stations' names from pushing the maps aside.
+        stacked = figure.subfigures(len(heights), height_ratios=list(heights.values()), squeeze=False)
+        parts = dict(zip(heights, stacked[:, 0], strict=True))
+        if sites.view:
+            places = parts["maps"].add_gridspec(n_down, n_across)
+            for index, outlook in enumerate(outlooks):
+                _draw_map(SiteMap(parts["maps"], places[index], sites, outlook.title, map_width), outlook, shades)
+            _draw_scales(parts["scales"], shades)
+            masks = [NO_SKILL, DRY, NO_DATA] if is_rain else [NO_SKILL, NO_DATA]
+            parts["legend"].legend(handles=[sites.legend_entry(mask) for mask in masks], **LEGEND | {"loc": "center"})
+        if sites.n_listed:
+            places = parts["lists"].add_gridspec(lists_down, lists_across)
+            for index, (at_lead, outlook) in enumerate(zip(leads, outlooks, strict=True)):
+                _draw_list(parts["lists"].add_subplot(places[index]), at_lead, outlook, sites, shades)
+            bars = [Patch(color=_bar_colour(colours)) for colours in shades]
+            parts["lists"].legend(bars, TERCILE_TITLES.values(), **LEGEND)
+    return figure
+
+
+def period_label(first: int, last: int) -> str:
+    """Month numbers as "Jan 2017", "Jan–Mar 2017" or "Dec 2016–Feb 2017"."""
+    first_year, first_month = divmod(first, 12)
+    last_year, last_month = divmod(last, 12)
+    end = f"{calendar.month_abbr[last_month + 1]} {last_year}"
+    if first == last:
+        return end
+    start = calendar.month_abbr[first_month + 1]
+    return f"{start}–{end}" if first_year == last_year else f"{start} {first_year}–{end}"
+
+
+def _heading(about: About, is_rain: bool) -> str:
+    quantity = "rainfall" if is_rain else about.variable
+    if quantity in (None, about.target):
+        return f"{about.target}: outlook"
+    return f"{about.target}: {quantity} outlook"
+
+
+def _title(at_lead: xr.Dataset) -> str:
+    first, last, issued = (int(months_of(at_lead[f"outlook_{name}"])) for name in ("valid", "valid_end", "issued"))
+    return (
+        f"{period_label(first, last)} (lead {int(at_lead['lead'])})\nIssued from data to {period_label(issued, issued)}"
+    )
+
+
+def _map_layout(n_maps: int, sites: Sites) -> tuple[int, float, float]:
+    """How many maps stand side by side, and the width and height of each."""
+    if sites.view is None:
+        return 1, 0, 0
+    aspect = sites.view.aspect
+    most_across = 3
+    if aspect > 3:
+        most_across = 1 if n_maps <= 3 else 2
+    elif sites.view.is_wide:
+        most_across = 2
+    elif aspect < 0.75:
+        most_across = 4
+    n_down = math.ceil(n_maps / most_across)
+    n_across = math.ceil(n_maps / n_down)  # four maps are two and two, and not three and one
+    tallest = TALLEST_MAP if n_down == 1 else 0.7 * TALLEST_MAP
+    width = min(PAGE_WIDTH / n_across - TICKS_WIDTH, WIDEST_MAP, tallest * aspect)
+    return n_across, width, width / aspect
+
+
+def _draw_map(site_map: SiteMap, outlook: Outlook, shades: Shades) -> None:
+    for mask, chosen in outlook.masks.items():
+        site_map.mask(mask, chosen)
+    n_shades = np.array([len(of_tercile) for of_tercile in shades])
+    first_shade = np.cumsum(n_shades) - n_shades
+    step = np.digitize(100 * outlook.chance, STEPS[1:])
+    shade = first_shade[outlook.tercile] + np.minimum(step, n_shades[outlook.tercile] - 1)
+    palette = [colour for of_tercile in shades for colour in of_tercile]
+    site_map.paint(palette, shade, np.where(outlook.is_skilful, outlook.chance, np.nan))
+    if not outlook.is_skilful.any():
+        site_map.panel.write(_why_blank(outlook, site_map.sites))
+
+
+def _why_blank(outlook: Outlook, sites: Sites) -> str:
+    if outlook.has_no_skill.any():
+        return f"No {sites.noun} has skill\nfor this period.\nExpect the usual odds."
+    if outlook.is_dry.any():
+        return "No outlook:\nthis is the dry season."
+    return "No outlook:\nthere are too few data."
+
+
+def _draw_scales(part: SubFigure, shades: Shades) -> None:
+    """A strip of shades for each tercile. The strongest of the outer two lie outermost, as is the custom."""
+    strips = part.subplots(1, len(shades), width_ratios=[len(colours) for colours in shades])
+    for axes, colours, name in zip(strips, shades, TERCILE_TITLES.values(), strict=True):
+        starts = np.arange(len(colours))
+        axes.bar(starts, 1, width=1, align="edge", color=colours, edgecolor="white")
+        axes.set_xticks(starts, [f"{step}%" for step in STEPS[: len(colours)]], fontsize=7.5)
+        axes.set(xlim=(0, len(colours)), ylim=(0, 1), yticks=[])
+        axes.set_title(name, loc="center", fontsize=9, pad=3)
+        axes.tick_params(length=2)
+        axes.spines[:].set_visible(False)
+    strips[0].invert_xaxis()
+    part.supxlabel("Probability of the most likely tercile", fontsize=8.5)
+
+
+def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: Outlook, sites: Sites, shades: Shades) -> None:
+    """The three probabilities of stations that cannot be put on a map."""
+    stations = sites.listed(outlook.chance + outlook.is_skilful)  # a skilful one goes before any other
+    rows = np.arange(len(stations))
+    is_skilful = outlook.is_skilful[stations]
+    left = np.zeros(is_skilful.sum())
+    for name, colours in zip(PROBABILITIES, shades, strict=True):
+        percent = 100 * sites.flat(at_lead[f"outlook_{name}"])[stations[is_skilful]]
+        bars = axes.barh(rows[is_skilful], percent, 0.85, left, color=_bar_colour(colours))
+        axes.bar_label(
+            bars, [f"{value:.0f}" if value >= 6 else "" for value in percent], label_type="center", fontsize=7
+        )
+        left += percent
+    for mask, chosen in outlook.masks.items():
+        for row in rows[chosen[stations]]:
+            axes.text(1, row, mask.label, va="center", fontsize=7.5, color="#555555")
+    axes.set_yticks(rows, sites.names(stations), fontsize=7.5)
+    axes.set(title=outlook.title, xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
+    axes.set_xlabel(f"Probability (%)\n{sites.listed_note}")
+
+
+def _bar_colour(colours: list[str]) -> str:
+    """Pale enough for a number on top."""
+    return colours[len(colours) // 3]

@@ -7,6 +7,7 @@ import numpy as np
 
 # NumPy counts its months from January 1970.
 NUMPY_EPOCH = 12 * 1970
+MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def month_number(label: str) -> int:
@@ -16,6 +17,15 @@ def month_number(label: str) -> int:
 
 def month_label(number: int) -> str:
     return f"{number // 12:04d}-{number % 12 + 1:02d}"
+
+
+def season_label(first: str, last: str) -> str:
+    """From months as 2017-01, as "Jan–Mar 2017" or "Dec 2016–Feb 2017"."""
+    start, end = (f"{MONTH_NAMES[month_number(label) % 12]} {label.split('-')[0]}" for label in (first, last))
+    if start == end:
+        return start
+    is_one_year = month_number(first) // 12 == month_number(last) // 12
+    return f"{start.split()[0] if is_one_year else start}–{end}"
 
 
 def list_months(numbers: Iterable[int]) -> str:

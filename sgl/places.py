@@ -1,10 +1,16 @@
 """Places, as people write them."""
 
+from collections.abc import Mapping
+
 NO_PLACE = "index"  # stands in the place of a predictor that has none
 
 
 def predictor_label(variable: str, place: str) -> str:
     return f"the index {variable}" if place == NO_PLACE else f"{variable} at {place}"
+
+
+def box_label(box: Mapping[str, float]) -> str:
+    return f"the box {place_label(box['south'], box['west'])} to {place_label(box['north'], box['east'])}"
 
 
 def place_label(lat: float, lon: float) -> str:

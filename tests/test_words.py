@@ -62,7 +62,7 @@ def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
     summary = SUMMARY | numbers | unplaced | {"warnings": [], "variables": {"slp": "slp"}}
     summary["provenance"] = {"sources": sources, "versions": {}}
     page = render_overview(
-        "r", [Findings(Path(), summary, [], [], {"data": {"source": "files"}, "targets": []}, [])], []
+        "r", [Findings(Path(), summary, [], [], {"data": {"source": "files"}, "targets": []}, [])], {Path(): []}
     )
     assert page.count("sst-") == len(sources)
     assert max(map(len, page.splitlines())) < 10_000

@@ -19,6 +19,7 @@ include: "rules/data.smk"
 include: "rules/analysis.smk"
 include: "rules/figures.smk"
 include: "rules/forecast.smk"
+include: "rules/regions.smk"
 include: "rules/experiments.smk"
 
 

@@ -60,6 +60,11 @@ class Forecast(Section):
         return SparseSettings(**{key: value for key, value in given.items() if value is not None})
 
     @property
+    def for_regions(self) -> Self:
+        """A region has one model, whatever the settings choose for single series."""
+        return self.without(*SparseSettings._fields)
+
+    @property
     def years_between_fits(self) -> int:
         return self.refit_years or (8 if self.is_sparse else 1)  # the sparse model's fits are the costly ones
 

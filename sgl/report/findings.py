@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sgl.places import place_label, predictor_label
+from sgl.places import box_label, place_label, predictor_label
 from sgl.report.outlook import describe_outlook
 
 SIMULATED = "SIMULATED DATA: these results describe a generated planet, not observations."
@@ -26,12 +26,14 @@ class Findings:
     notices: list[str]
     contributions: Sequence[dict[str, str]] = ()
 
+    is_region = False
+
     @property
     def place(self) -> str:
         lat = self.summary["lat"]
         lon = self.summary["lon"]
         if box := self.summary["box"]:
-            return f"the box {place_label(box['south'], box['west'])} to {place_label(box['north'], box['east'])}"
+            return box_label(box)
         if not self.summary["variable"]:
             return "a series" if lat is None else f"a series at {place_label(lat, lon)}"
         return f"the cell at {place_label(lat, lon)}"

@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sgl.data.credentials import public_url
 from sgl.data.sources import ARCHIVES
 from sgl.report.findings import SIMULATED, Findings
+from sgl.report.region import RegionFindings
 
 CAPTIONS = {
     "support_map.png": "Each cell's largest absolute coefficient. Neighbouring cells carry nearly the same "
@@ -30,13 +31,27 @@ CAPTIONS = {
 }
 
 
-def render_overview(run: str, findings: Sequence[Findings], figures: Sequence[str]) -> str:
+REGION_CAPTIONS = {
+    "forecast/outlook_map.png": "The most likely tercile and its probability, wherever hindcasts of this time of year "
+    "have shown skill. By chance alone each tercile has 33%.",
+    "forecast/skill_map.png": "Hindcast skill over all seasons, beside that of canonical correlation analysis (CCA) on "
+    "the same months. 0 is no better than the climatology, and 1 is perfect.",
+    "forecast/support_maps.png": "The state of the climate that goes with an outlook like this one. It shows "
+    "association, not cause.",
+}
+
+
+def render_overview(
+    run: str, findings: Sequence[Findings | RegionFindings], figures: Mapping[Path, Sequence[str]]
+) -> str:
     """`figures` are the file names to show from each target's folder, where they exist."""
 
-    def pictures(folder: Path, part: str) -> list[tuple[str, str]]:
-        shown = [name for name in figures if Path(name).parent == Path(part) and (folder / name).exists()]
+    def pictures(one: Findings | RegionFindings, part: str) -> list[tuple[str, str]]:
+        folder = one.folder
+        captions = CAPTIONS | REGION_CAPTIONS if one.is_region else CAPTIONS
+        shown = [name for name in figures[folder] if Path(name).parent == Path(part) and (folder / name).exists()]
         # In short lines, since docutils refuses long ones.
-        return [(base64.encodebytes((folder / name).read_bytes()).decode(), CAPTIONS[name]) for name in shown]
+        return [(base64.encodebytes((folder / name).read_bytes()).decode(), captions[name]) for name in shown]
 
     files = {}
     for one in findings:
@@ -60,7 +75,7 @@ def render_overview(run: str, findings: Sequence[Findings], figures: Sequence[st
     return re.sub(r"</(tr|li)>", r"\g<0>\n", page)
 
 
-def _distinct_configs(findings: Sequence[Findings]) -> list[str]:
+def _distinct_configs(findings: Sequence[Findings | RegionFindings]) -> list[str]:
     """As YAML. Targets that were run with the same settings share one."""
     configs: dict[str, dict[str, Any]] = {}
     for one in findings:

@@ -115,7 +115,7 @@ def _restore(value: Any, guessed: Any, written: Any) -> Any:
 
 def _with_paths_located(config: Config, folders: Sequence[Path]) -> Config:
     def located(section: _WithPaths) -> _WithPaths:
-        paths = {key: getattr(section, key, None) for key in ("path", "series")}
+        paths = {key: getattr(section, key, None) for key in ("path", "series", "stations", "positions")}
         return section.model_copy(update={key: _locate(path, folders) for key, path in paths.items() if path})
 
     data = config.data.model_copy(update={"variables": [located(variable) for variable in config.data.variables]})

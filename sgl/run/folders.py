@@ -15,6 +15,12 @@ PATH_VARIABLE = re.compile(r"<([a-z][a-z0-9_]*)>")
 BREAKS_ON_A_CLUSTER = re.compile(r"""[,$`"%]|^'|'$""")
 
 
+def any_of(folders: Sequence[str]) -> str:
+    """A wildcard constraint. Letters are given by number, since Snakemake reads some of them in a constraint too."""
+    spelled = ["".join(f"\\U{ord(letter):08x}" for letter in folder) for folder in folders]
+    return "|".join(spelled) or "(?!)"
+
+
 def folder_names(names: Sequence[str], parent: str) -> list[str]:
     """A folder in `parent` for each name, no two alike. It is the name itself wherever that can work."""
     for name in names:

@@ -16,6 +16,9 @@ EVERYTHING = ("*", "forecast/*")
 # For each rule, the results in a target's folder that no longer hold once it is run again.
 OUTDATES = {
     "prepare_target": EVERYTHING,
+    "prepare_region": EVERYTHING,
+    "issue_region_forecasts": ("forecast/*",),
+    "publish_region": ("forecast/*",),
     "select_model": ("*",),
     "assess_stability": ("stability*",),
     "issue_forecasts": ("forecast/*",),
@@ -46,6 +49,13 @@ RESULTS = (
     "forecast/reliability.png",
     "forecast/support_maps.png",
     "forecast/stability_maps.png",
+    "forecast/summary.json",
+    "forecast/hindcast.nc",
+    "forecast/skill.nc",
+    "forecast/outlook.nc",
+    "forecast/pattern.nc",
+    "forecast/outlook_map.png",
+    "forecast/skill_map.png",
 )
 
 
@@ -67,7 +77,7 @@ def outdated_by(jobs: Iterable[PlannedJob]) -> dict[Path, set[Path]]:
             current.update(job.outputs)
             continue
         is_repeat = any(output.exists() for output in job.outputs)
-        if job.rule == "prepare_target" or (is_repeat and job.rule in OUTDATES):
+        if OUTDATES.get(job.rule) == EVERYTHING or (is_repeat and job.rule in OUTDATES):
             outdated.setdefault(job.folder, set()).update(results_in(job.folder, OUTDATES[job.rule]))
     return {folder: files - current for folder, files in outdated.items()}
 

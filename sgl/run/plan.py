@@ -36,6 +36,8 @@ class Plan:
 
         self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
 
+        self.regions = [folder for folder, target in self.targets.items() if target.is_region]
+
         # Targets with the same limits on their predictors share one set of kernels.
         self.kernels_of = {folder: _name_of_limits(target) for folder, target in self.targets.items()}
         self.limits = {self.kernels_of[folder]: target.limits for folder, target in self.targets.items()}
@@ -46,8 +48,10 @@ class Plan:
             self.design_mb = 1e3 * design_gb(preflight(config, variables, list(self.targets.values())))
         self.largest_job_in_designs = designs_in_memory(config)
 
-    def figures(self) -> list[str]:
-        """Within each target's folder."""
+    def figures(self, target: str) -> list[str]:
+        """Within the target's folder."""
+        if target in self.regions:
+            return [f"forecast/{name}.png" for name in ("outlook_map", "skill_map", "reliability", "support_maps")]
         names = ["support_map", "variable_maps", "cv_error"]
         if self.config.stability.same_month:
             names.append("stability_map")
@@ -57,11 +61,17 @@ class Plan:
                 names.append("forecast/stability_maps")
         return [f"{name}.png" for name in names]
 
+    def all_figures(self) -> dict[Path, list[str]]:
+        return {Path(self.results, target): self.figures(target) for target in self.targets}
+
     def final_outputs(self) -> list[str]:
-        names = ["summary.json", *self.figures()]
-        if self.config.forecast:
-            names.append("forecast/outlook.csv")
-        return [f"{self.results}/{target}/{name}" for target in self.targets for name in names]
+        outputs = []
+        for target in self.targets:
+            names = ["forecast/summary.json" if target in self.regions else "summary.json", *self.figures(target)]
+            if self.config.forecast:
+                names.append("forecast/outlook.csv")
+            outputs += [f"{self.results}/{target}/{name}" for name in names]
+        return outputs
 
     def config_of(self, target: str) -> Config:
         """A config that gives this target's results again, without the keys that cannot change them."""
@@ -82,8 +92,8 @@ class Plan:
         return sorted({path for variable in self.variables for path in self.variable_files(variable)})
 
     def target_files(self, target: str) -> list[str]:
-        path = self.targets[target].file
-        return expand_path(path) if path else []
+        patterns = self.targets[target].file, self.targets[target].positions
+        return [path for pattern in patterns if pattern for path in expand_path(pattern)]
 
     def predictor_holding(self, target: str) -> list[str]:
         """The predictor, if any, that a target is part of, even if the target names its file again."""

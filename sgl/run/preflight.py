@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from sgl.analysis.cells import allowed_cells, target_cells
+from sgl.analysis.region_targets import field_grid
 from sgl.analysis.targets import sample_series
 from sgl.config.data import Data, Variable
 from sgl.config.model import Config
@@ -27,7 +28,8 @@ def preflight(config: Config, variables: Sequence[Variable], targets: Sequence[T
         months = _months_with_values(target, layout)
         allowed_cells(target, layout.grid)
         if config.forecast:
-            refuse_short_record(target.name, len(months), config.forecast)
+            settings = config.forecast.for_regions if target.is_region else config.forecast
+            refuse_short_record(target.name, len(months), settings)
     return layout
 
 
@@ -47,13 +49,16 @@ def _coverage(variable: Variable, data: Data) -> Coverage:
 
 
 def _months_with_values(target: Target, layout: Layout) -> np.ndarray:
-    """As far as headers tell. A target that lies outside its grid is refused."""
+    """As far as headers tell. A target that lies outside its grid, or has too many cells, is refused."""
+    if target.stations:  # a table has no header that tells, and may take seconds to read
+        return layout.months
+    locate = field_grid if target.field else target_cells
     if target.series:
         return layout.months[np.isfinite(sample_series(target, layout.months).values)]
     if target.own_file:
         own = Coverage.of_files(target.own_file)
         assert own.grid
-        target_cells(target, own.grid)
+        locate(target, own.grid)
         return np.intersect1d(layout.months, own.months)
-    target_cells(target, layout.grid)
+    locate(target, layout.grid)
     return layout.months

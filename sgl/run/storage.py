@@ -20,8 +20,8 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
         attrs |= {"simulated": "true", "comment": "SIMULATED data: not observations"}
     encoding: dict[Hashable, dict[str, object]] = {}
     for name, values in dataset.variables.items():
-        if name in dataset.coords and values.dtype.kind == "f":
-            encoding[name] = {"_FillValue": None}  # CF allows no gaps in a coordinate
+        if name in dataset.coords and values.dtype.kind == "f" and not values.isnull().any():
+            encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
         elif name in dataset.data_vars and values.dtype.kind in "biuf":
             encoding[name] = {"zlib": compress}
     with replacing(path) as scratch:
@@ -33,9 +33,14 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
             raise
 
 
+def open_netcdf(path: str, chunks: dict[str, int] | None = None) -> xr.Dataset:
+    """Lazily, and with dates in seconds, as they were before they were written."""
+    return xr.open_dataset(path, engine="netcdf4", chunks=chunks, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
+
+
 def read_netcdf(path: str) -> xr.Dataset:
-    """With dates in seconds, as they were before they were written."""
-    return xr.load_dataset(path, engine="netcdf4", decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
+    with open_netcdf(path) as stored:
+        return stored.load()
 
 
 def write_csv(path: str, table: pd.DataFrame, simulated: bool) -> None:

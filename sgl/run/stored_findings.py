@@ -10,49 +10,63 @@ from sgl.config.loading import parse
 from sgl.config.model import Config
 from sgl.files import checksum, read_json
 from sgl.report.findings import Findings
+from sgl.report.region import RegionFindings
 from sgl.run.plan import Plan
 from sgl.run.provenance import recorded_config
 
 UNRECORDED = "An earlier release made these forecasts and did not record their settings, which may not be today's."
 
 
-def stored_findings(plan: Plan, check_files: bool) -> list[Findings]:
+def stored_findings(plan: Plan, check_files: bool) -> list[Findings | RegionFindings]:
     """For each target that has results. With `check_files`, all inputs are read to see that they are still the same."""
     checksum_once = cache(checksum)
     findings = []
     for target in plan.targets:
         folder = Path(plan.results, target)
-        if not (folder / "summary.json").exists():
+        found = _of_region(folder) if target in plan.regions else _of_series(folder, bool(plan.config.forecast))
+        if found is None:
             continue
-        summary = read_json(folder / "summary.json")
-        made_with = dict(summary["provenance"]["config"])
-        shows_forecasts = plan.config.forecast and (folder / "forecast/outlook.csv").exists()
-        notices = []
-        if shows_forecasts and (folder / "forecast/provenance.json").exists():
-            made_with["forecast"] = read_json(folder / "forecast/provenance.json")["config"]["forecast"]
-        elif shows_forecasts:
-            notices.append(UNRECORDED)
-
-        changes = _changed_sections(made_with, plan.config_of(target))
+        today = plan.forecast_config_of(target) if found.is_region else plan.config_of(target)
+        changes = _changed_sections(found.config, today)
         todays_files = {*plan.all_variable_files(), *plan.target_files(target)}
         if check_files and not changes and all(Path(path).exists() for path in todays_files):
-            recorded = {source["sha256"] for source in summary["provenance"]["sources"]}
+            recorded = {source["sha256"] for source in found.summary["provenance"]["sources"]}
             if set(map(checksum_once, todays_files)) != recorded:
                 changes.append("an input file")
         if changes:
-            notices.append(_notice(changes))
-        findings.append(
-            Findings(
-                folder=folder,
-                summary=summary,
-                skill=_rows(folder / "forecast/skill.csv") if shows_forecasts else [],
-                outlook=_rows(folder / "forecast/outlook.csv") if shows_forecasts else [],
-                config=made_with,
-                notices=notices,
-                contributions=_rows(folder / "forecast/contributions.csv") if shows_forecasts else [],
-            )
-        )
+            found.notices.append(_notice(changes))
+        findings.append(found)
     return findings
+
+
+def _of_series(folder: Path, asks_for_forecasts: bool) -> Findings | None:
+    if not (folder / "summary.json").exists():
+        return None
+    summary = read_json(folder / "summary.json")
+    made_with = dict(summary["provenance"]["config"])
+    if not (asks_for_forecasts and (folder / "forecast/outlook.csv").exists()):
+        return Findings(folder, summary, skill=[], outlook=[], config=made_with, notices=[])
+
+    is_recorded = (folder / "forecast/provenance.json").exists()
+    if is_recorded:
+        made_with["forecast"] = read_json(folder / "forecast/provenance.json")["config"]["forecast"]
+    return Findings(
+        folder=folder,
+        summary=summary,
+        skill=_rows(folder / "forecast/skill.csv"),
+        outlook=_rows(folder / "forecast/outlook.csv"),
+        config=made_with,
+        notices=[] if is_recorded else [UNRECORDED],
+        contributions=_rows(folder / "forecast/contributions.csv"),
+    )
+
+
+def _of_region(folder: Path) -> RegionFindings | None:
+    files = [folder / "forecast" / name for name in ("summary.json", "provenance.json")]
+    if not all(file.exists() for file in files):
+        return None
+    summary, provenance = map(read_json, files)
+    return RegionFindings(folder, summary | {"provenance": provenance}, provenance["config"], notices=[])
 
 
 def _changed_sections(made_with: Mapping[str, Any], config: Config) -> list[str]:

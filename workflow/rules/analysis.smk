@@ -23,12 +23,7 @@ rule compile_solver:
 rule prepare_target:
     """Take the target's series, and choose the cells that may predict it."""
     input:
-        holder=lambda wildcards: expand(
-            rules.read_variable.output.field, variable=plan.predictor_holding(wildcards.target)
-        ),
-        files=lambda wildcards: as_inputs(plan.target_files(wildcards.target)),
-        guesses=expand(rules.read_variable.output.guesses, variable=plan.variables),
-        survey=rules.survey_inputs.output[0],
+        unpack(target_inputs),
     output:
         series=f"{TARGET}/_work/series.npz",
         inputs=f"{TARGET}/_work/inputs.json",

@@ -13,7 +13,7 @@ from sgl.report.printable import printable
 from sgl.report.terminal import closing_words
 from sgl.run.code_digest import code_digest
 from sgl.run.configuration import Given, refuse_late_configfiles, resolve
-from sgl.run.folders import PATH_VARIABLE
+from sgl.run.folders import PATH_VARIABLE, any_of
 from sgl.run.job import job_errors
 from sgl.run.outdated import PlannedJob, outdated_by, set_aside
 from sgl.run.plan import Plan
@@ -78,9 +78,12 @@ TARGET_LOGS = f"{LOGS}/{{target}}"
 CERTIFICATE = Tracked(plan.config.fit.only("tol", "max_iter"))
 RESAMPLING = Tracked(plan.config.stability.only("resamples", "block_years"))
 
+# A region's files have rules of their own, though some are named as a single series' are.
+REGIONS = any_of(plan.regions)
+
 
 wildcard_constraints:
-    target="[^/]+",
+    target=f"(?!(?:{REGIONS})/)[^/]+",
     variable="[^/]+",
     lead=r"\d+",
 
@@ -121,12 +124,22 @@ def forget_planned_params():
 
 
 def overview_page():
-    return render_overview(plan.config.run, stored_findings(plan, check_files=True), plan.figures())
+    return render_overview(plan.config.run, stored_findings(plan, check_files=True), plan.all_figures())
 
 
 def as_inputs(paths):
     """Those that Snakemake takes literally. It cannot escape {1} or <a>, so such a file is watched by its fingerprint."""
     return [path for path in paths if "{" not in path and not PATH_VARIABLE.search(path)]
+
+
+def target_inputs(wildcards):
+    holders = plan.predictor_holding(wildcards.target)
+    return {
+        "holder": [f"{SHARED}/monthly/{variable}.nc" for variable in holders],
+        "files": as_inputs(plan.target_files(wildcards.target)),
+        "guesses": [f"{SHARED}/monthly/{variable}.json" for variable in plan.variables],
+        "survey": f"{SHARED}/survey.json",
+    }
 
 
 def kernels_of_target(wildcards):
@@ -137,14 +150,14 @@ def code(script):
     return code_digest(SCRIPTS / f"{script}.py")
 
 
-def memory(designs):
+def memory(designs, more_mb=0):
     """Megabytes for a job that holds this many copies of the design."""
-    return lambda wildcards, attempt: math.ceil(attempt * (BASE_MEMORY_MB + designs * plan.design_mb))
+    return lambda wildcards, attempt: math.ceil(attempt * (BASE_MEMORY_MB + more_mb + designs * plan.design_mb))
 
 
-def minutes(per_gb):
+def minutes(per_gb, more=0):
     """Run time for a job that takes this long on each gigabyte of design, with room for a slow node."""
-    return lambda wildcards, attempt: math.ceil(attempt * (BASE_MINUTES + per_gb * plan.design_mb / 1000))
+    return lambda wildcards, attempt: math.ceil(attempt * (BASE_MINUTES + more + per_gb * plan.design_mb / 1000))
 
 
 def reading_minutes(wildcards, input, attempt):

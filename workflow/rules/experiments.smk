@@ -2,7 +2,8 @@
 
 
 EXPERIMENTS = f"{plan.results}/_experiments"
-FIRST_TARGET = f"{plan.results}/{next(iter(plan.targets))}"
+SERIES_FIRST = sorted(plan.targets, key=lambda folder: folder in plan.regions)
+FIRST_TARGET = f"{plan.results}/{SERIES_FIRST[0]}"
 CLIMATE_PROBLEM = {
     "design": f"{SHARED}/design.npy",
     "columns": f"{SHARED}/columns.npz",

@@ -68,7 +68,7 @@ def canonical_weights(x_gram: np.ndarray, y_gram: np.ndarray, modes: Modes) -> n
 
 
 def _components(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Scores of unit length on (year, component), the largest first and 0 where there are fewer, and their variances."""
+    """Unit scores on (year, component), the largest first and 0 where there are fewer, and their variances."""
     variances, vectors = np.linalg.eigh(gram)
     kept = np.flatnonzero(variances > NEGLIGIBLE_VARIANCE * max(variances[-1], 0))[::-1][:count]
     scores = np.zeros((len(gram), count))

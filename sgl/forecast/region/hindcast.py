@@ -51,7 +51,7 @@ def forecast_region(
         said = {name: here.shifted(anomalies[name][part], errors[name][part]) for name in anomalies}
         asked = questions
         if questions.fixed_terciles is not None:
-            asked = questions._replace(fixed_terciles=questions.fixed_terciles[:, *part])
+            asked = questions._replace(fixed_terciles=questions.fixed_terciles[:, part[0], part[1]])
         # A dry season is masked in the outlook alone.
         every = describe(said, replace(here, is_dry=np.zeros_like(here.is_dry)), asked).astype(np.float32)
         every["observed"] = ("issued", "site"), observed[part].astype(np.float32)

@@ -1,5 +1,6 @@
 """What `sgl.predict` does for a region."""
 
+import warnings
 from collections.abc import Mapping
 
 import xarray as xr
@@ -9,7 +10,7 @@ from sgl.config.model import Fit, Forecast
 from sgl.forecast.predictors import Predictors
 from sgl.forecast.region.hindcast import forecast_region
 from sgl.forecast.region.problem import RegionProblem
-from sgl.forecast.region.results import field_settings, join_leads
+from sgl.forecast.region.results import join_leads, unused_settings
 from sgl.forecast.schedule import Schedule, refuse_short_record
 from sgl.progress import progress_bar
 
@@ -17,7 +18,9 @@ from sgl.progress import progress_bar
 def predict_region(
     fields: Mapping[str, xr.DataArray], region: Region, settings: Forecast, fit: Fit, progress: bool | None
 ) -> xr.Dataset:
-    settings = field_settings(settings, region.about.target)
+    for warning in unused_settings(settings):
+        warnings.warn(warning, stacklevel=3)
+    settings = settings.for_regions
     refuse_short_record(region.about.target, region.n_known_months, settings)
     predictors = Predictors.of(fields, region.grid, region.allowed)
     schedules = [Schedule(region.months, lead, settings) for lead in settings.leads]

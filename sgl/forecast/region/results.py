@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sgl import __version__
 from sgl.analysis.about import About
 from sgl.analysis.region import Region
 from sgl.config.model import Forecast, SparseSettings
@@ -15,7 +16,6 @@ from sgl.forecast.region.scores import SITE_SCORES
 from sgl.forecast.skill import OURS, PROBABILITIES, TERCILES
 from sgl.forecast.tables import DATES, TERCILE_COLUMNS, asked_for, with_month_labels
 from sgl.forecast.verification import labelled
-from sgl.guesses import guess
 from sgl.months import month_label, months_of
 
 LONG_NAMES = SITE_SCORES | {
@@ -49,13 +49,10 @@ LONG_NAMES = SITE_SCORES | {
 OUTLOOK = "outlook_"
 
 
-def field_settings(settings: Forecast, target: str) -> Forecast:
-    """A region has one model, whatever the settings choose for single series."""
-    if settings.is_sparse:
-        guess(
-            f"Target {target}: a region has no purely sparse model, so {', '.join(SparseSettings._fields)} are unused."
-        )
-    return settings.without(*SparseSettings._fields)
+def unused_settings(settings: Forecast) -> list[str]:
+    """A warning for each key that only a single series can use."""
+    given = [key for key in SparseSettings._fields if getattr(settings, key) is not None]
+    return [f"forecast.{key} has no effect on a region, which has no purely sparse model." for key in given]
 
 
 def join_leads(leads: Sequence[xr.Dataset], settings: Forecast, region: Region) -> xr.Dataset:
@@ -104,29 +101,32 @@ def in_outlook_season(casts: xr.Dataset, score: str) -> xr.DataArray:
     return casts[f"season_{score}"].sel(month=casts["outlook_valid"].dt.month).drop_vars("month")
 
 
-def station_table(casts: xr.Dataset) -> pd.DataFrame:
-    """The outlook, with a row for each lead and station."""
+def site_table(casts: xr.Dataset) -> pd.DataFrame:
+    """The outlook, with a row for each lead, and for each station or each cell that has data."""
     ours = casts.sel(model=OURS, drop=True)
-    columns = {name: ours[name].variable for name in ("station_name", "lat", "lon") if name in ours.coords}
+    sites = site_dims(casts)
+    described = [name for name in ("station_name", "lat", "lon") if name in ours.coords and name not in sites]
+    columns = {name: ours[name].variable for name in described}
     names = [*DATES, "forecast", "low", "high", *TERCILE_COLUMNS, "normal", "dry", "to_mm"]
     columns |= {name: ours[f"{OUTLOOK}{name}"].variable for name in names}
     columns |= {name: ours[name].variable for name in ("skilful", "p_value", *SITE_SCORES)}
     columns["season_msess"] = in_outlook_season(ours, "msess").variable
     columns |= {name: values.variable for name, values in asked_for(ours, OUTLOOK).items()}
-    table = xr.Dataset(columns, {name: ours[name].values for name in ("lead", "station")})
-    return with_month_labels(table.to_dataframe(["lead", "station"]).reset_index()[["station", "lead", *columns]])
+    arrays = xr.Dataset(columns, {name: ours[name].values for name in ("lead", *sites)})
+    table = arrays.to_dataframe(["lead", *sites]).reset_index()
+    is_listed = np.tile(_has_forecast(casts).transpose(*sites).to_numpy().ravel(), casts.sizes["lead"])
+    return with_month_labels(table.loc[is_listed, [*sites, "lead", *columns]])
 
 
 def summarise(casts: xr.Dataset) -> dict[str, Any]:
     """The region as a whole, in plain values: what each outlook says, and the scores' means over the sites."""
     sites = site_dims(casts)
-    has_forecast = (casts["outlook_normal"].notnull() | (casts["n"] > 0).any("model")).any("lead")
     means = casts[[name for name in SITE_SCORES if name not in ("n", "rmse")]].mean(sites).reset_coords(drop=True)
     skill = means.to_dataframe(["lead", "model"]).reset_index()
     return About.of(casts).plain() | {
         "kind": "stations" if sites == ["station"] else "field",
         "rain": bool(casts.attrs["rain"]),
-        "n_sites": int(has_forecast.sum()),
+        "n_sites": int(_has_forecast(casts).sum()),
         "left_out": casts.attrs["left_out"].splitlines(),
         "outlooks": [_summarise_outlook(casts.sel(lead=lead)) for lead in casts["lead"].values],
         "skill": skill.astype(object).where(skill.notna(), None).to_dict("records"),
@@ -137,6 +137,10 @@ def likeliest_tercile(at_lead: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """At each site, its position in `TERCILES` and its probability, which is NaN where there is no outlook."""
     probabilities = np.array([at_lead[f"{OUTLOOK}{name}"] for name in PROBABILITIES])
     return np.nan_to_num(probabilities).argmax(axis=0), probabilities.max(axis=0)
+
+
+def _has_forecast(casts: xr.Dataset) -> xr.DataArray:
+    return (casts["outlook_normal"].notnull() | (casts["n"] > 0).any("model")).any("lead")
 
 
 def _summarise_outlook(at_lead: xr.Dataset) -> dict[str, Any]:
@@ -157,6 +161,8 @@ def _described(part: xr.Dataset) -> xr.Dataset:
     """As CF asks. A field that crosses 0° has a hole in its longitudes, and bounds keep viewers from bridging it."""
     part = part.copy()
     part.attrs = {key: value for key, value in part.attrs.items() if key not in ("lat", "lon", "simulated")}
+    part.attrs["title"] = f"Seasonal forecasts for {part.attrs['target']}"
+    part.attrs["history"] = f"Made by sgl-climate {__version__}"
     if "station" in part.dims:
         part["station"].attrs["long_name"] = "station"
     elif "lat" in part.dims:

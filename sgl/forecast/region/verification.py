@@ -50,7 +50,7 @@ def judge_outlook(casts: xr.Dataset, lead: int) -> xr.Dataset:
 
 
 def pooled_reliability(casts: xr.Dataset, is_counted: np.ndarray) -> xr.Dataset:
-    """On (model, tercile, bin) over all sites: how many forecasts, their mean probability, and how often it happened."""
+    """On (model, tercile, bin) over all sites: the count of forecasts, their mean, and how often it happened."""
     tercile = observed_terciles(_arrays(casts.sel(model=REFERENCE)))
     is_counted = is_counted & np.isfinite(tercile)
     totals = np.zeros((3, casts.sizes["model"], len(TERCILES), N_BINS))

@@ -1,0 +1,18 @@
+from sgl.analysis.region_targets import prepare_region
+from sgl.data.survey import Layout
+from sgl.files import read_json
+from sgl.guesses import collecting_guesses
+from sgl.run.job import job
+from sgl.run.stored_fields import open_stored_field
+from sgl.run.stored_region import save_region
+from sgl.run.target_inputs import start_afresh
+
+with job(snakemake.log[0], snakemake.threads), collecting_guesses() as guesses:
+    target = snakemake.params.target.value
+    survey = read_json(snakemake.input.survey)
+    holder = open_stored_field(snakemake.input.holder[0]) if snakemake.input.holder else None
+
+    region = prepare_region(target, Layout.from_plain(survey), holder)
+
+    start_afresh(snakemake.output.inputs, target, survey, snakemake.input.guesses, guesses)
+    save_region(snakemake.output.region, region)

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks import comparison, problems, scaling, whole_runs
+from benchmarks import comparison, problems, regions, scaling, whole_runs
 from benchmarks.comparison import Case, Row
 
-SUITES = ("paths", "edges", "rules", "columns", "start", "workflow", "coarsen")
+SUITES = ("paths", "edges", "rules", "columns", "start", "workflow", "coarsen", "regions", "noise")
 
 
 def main() -> None:
@@ -63,6 +63,8 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         "start": scaling.start_up,
         "workflow": lambda: whole_runs.paper_size(options.targets),
         "coarsen": whole_runs.coarsening,
+        "regions": regions.cost,
+        "noise": regions.false_discoveries,
     }
     return suites[name]()
 

@@ -51,7 +51,10 @@ class Rain:
 def recognise_rain(
     values: np.ndarray, names: str, units: str | None, samples_per_day: float | None, declared: bool | None
 ) -> Rain | None:
-    """`names` is all that the variable is called. `samples_per_day` is given if its months are means of finer data."""
+    """`values` is on (month,) or (month, site), and `names` is all that the variable is called.
+
+    `samples_per_day` is given if its months are means of finer data.
+    """
     words = re.sub(r"[\W_\d]+", " ", names.casefold())
     spelled = UNITS.fullmatch(re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", units or "").casefold()))
     by_name = bool(RAIN_WORDS.search(words)) and (spelled is not None or not units)
@@ -62,7 +65,7 @@ def recognise_rain(
     if not (looks_like_rain if declared is None else declared):
         return None
 
-    first = values[np.isfinite(values)][:MONTHS_CHECKED]
+    first = _first_months(values)
     if first.min() < -ROUNDING * abs(first.mean()):
         if declared:
             raise InputError("rain: true is set, but the target has negative values. Remove it for anomalies.")
@@ -77,3 +80,11 @@ def recognise_rain(
         return Rain(mm * samples_per_day, is_daily=True)
     # ECMWF's monthly means are metres a day, though they say only metres.
     return Rain(mm, is_daily=spelled[0] == "m")
+
+
+def _first_months(values: np.ndarray) -> np.ndarray:
+    """The values of all sites, in the first months that have any."""
+    by_month = values.reshape(len(values), -1)
+    known_months = np.flatnonzero(np.isfinite(by_month).any(axis=1))
+    first = by_month[known_months[:MONTHS_CHECKED]]
+    return first[np.isfinite(first)]

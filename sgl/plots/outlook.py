@@ -1,6 +1,5 @@
 """A region's outlook: the most likely tercile, where there is skill."""
 
-import calendar
 import math
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from matplotlib.patches import Patch
 from sgl.analysis.about import About
 from sgl.forecast.region.results import likeliest_tercile
 from sgl.forecast.skill import PROBABILITIES
-from sgl.months import months_of
+from sgl.months import month_label, months_of, season_label
 from sgl.plots.sites import Mask, SiteMap, Sites
 from sgl.plots.style import TERCILE_TITLES, about_region, along_lead, drawing
 
@@ -138,17 +137,6 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     return figure
 
 
-def period_label(first: int, last: int) -> str:
-    """Month numbers as "Jan 2017", "Jan–Mar 2017" or "Dec 2016–Feb 2017"."""
-    first_year, first_month = divmod(first, 12)
-    last_year, last_month = divmod(last, 12)
-    end = f"{calendar.month_abbr[last_month + 1]} {last_year}"
-    if first == last:
-        return end
-    start = calendar.month_abbr[first_month + 1]
-    return f"{start}–{end}" if first_year == last_year else f"{start} {first_year}–{end}"
-
-
 def _heading(about: About, is_rain: bool) -> str:
     quantity = "rainfall" if is_rain else about.variable
     if quantity in (None, about.target):
@@ -157,9 +145,11 @@ def _heading(about: About, is_rain: bool) -> str:
 
 
 def _title(at_lead: xr.Dataset) -> str:
-    first, last, issued = (int(months_of(at_lead[f"outlook_{name}"])) for name in ("valid", "valid_end", "issued"))
+    first, last, issued = (
+        month_label(int(months_of(at_lead[f"outlook_{name}"]))) for name in ("valid", "valid_end", "issued")
+    )
     return (
-        f"{period_label(first, last)} (lead {int(at_lead['lead'])})\nIssued from data to {period_label(issued, issued)}"
+        f"{season_label(first, last)} (lead {int(at_lead['lead'])})\nIssued from data to {season_label(issued, issued)}"
     )
 
 

@@ -24,7 +24,7 @@ from sgl.data.survey import Layout
 from sgl.errors import InputError
 from sgl.months import first_days, month_label
 
-MOST_SITES = 20_000  # a lead then needs about 4 GB
+MOST_SITES = 20_000  # a lead of half as many takes 2.5 GiB
 
 
 def prepare_region(target: Target, layout: Layout, holder: xr.DataArray | None) -> Region:

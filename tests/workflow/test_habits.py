@@ -126,9 +126,11 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
         steps = [re.findall(r"\w+", step) for step in line.split("-->")]
         drawn |= {(a, b) for before, after in pairwise(steps) for a in before for b in after}
 
+    box = "{south: 0, north: 9, west: 0, east: 9}"
+    targets = f"targets=[{{name: a, variable: air, lat: 0, lon: 0}}, {{name: b, variable: air, field: {box}}}]"
     real = set()
     for source in ("ncep-r1", "simulated"):
-        keys = [f"data={{source: {source}}}", "forecast={}", "stability={same_month: true}"]
+        keys = [f"data={{source: {source}}}", "forecast={}", "stability={same_month: true}", targets]
         dot = snakemake(tmp_path, "all", "experiments", "--rulegraph", "--config", *keys)
         rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
         real |= {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot) if rules[b] != "all"}

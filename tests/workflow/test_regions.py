@@ -1,0 +1,110 @@
+"""A field and a network of gauges beside a single series, on the simulated planet."""
+
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from PIL import Image
+
+import sgl
+from tests.workflow.running import jobs, report_page, snakemake
+
+DATA = {"source": "simulated", "resolution": 30, "start": 1986, "end": 2009, "variables": ["air", "uwnd"]}
+FIELD = {"name": "a+b (c)", "variable": "air", "field": {"south": -30, "north": 30, "west": "60W", "east": "30E"}}
+GAUGES = {"name": "gauges", "stations": "rain.csv", "positions": "places.csv", "units": "mm"}
+POINT = {"name": "a", "variable": "air", "lat": 0, "lon": 0}
+CONFIG = {
+    "run": "test",
+    "data": DATA,
+    "targets": [FIELD, GAUGES, POINT],
+    "fit": {"taus": [0.5], "n_lambdas": 5, "delta": 1},
+    "forecast": {"leads": [1], "season": 3, "refit_years": 6},
+    "stability": {"forecasts": False},
+}
+
+
+def write_gauges(folder):
+    """Alto starts late, Bajo stops early, and Corto is too short."""
+    months = pd.date_range("1986-01", "2009-12", freq="MS", name="date")
+    amounts = np.random.default_rng(0).gamma(4, 25, (len(months), 4)).round(1)
+    rain = pd.DataFrame(amounts, months, ["Alto", "Bajo", "Corto", "Delta"])
+    rain.loc[:"1990", "Alto"] = rain.loc["2006":, "Bajo"] = rain.loc[:"2004", "Corto"] = np.nan
+    rain.to_csv(folder / "rain.csv")
+    (folder / "places.csv").write_text("station,lat,lon\nAlto,6,-75\nBajo,7,-76\nCorto,5,-74\nDelta,8,-75.5\n")
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("regions")
+    write_gauges(folder)
+    (folder / "c.yaml").write_text(json.dumps(CONFIG))
+    return folder, snakemake(folder, "--config", "file=c.yaml")
+
+
+def forecast_file(run, target, name):
+    return run[0] / "results/test" / target["name"] / "forecast" / name
+
+
+def test_a_region_takes_one_job_a_lead_and_no_same_month_analysis(run):
+    planned = jobs(run[1])
+    assert planned["issue_region_forecasts"] == 2
+    assert planned["build_kernels"] == planned["issue_forecasts"] == planned["select_model"] == 1
+    assert not (run[0] / "results/test/gauges/summary.json").exists()
+
+
+@pytest.mark.parametrize(("target", "sites"), [(FIELD, ("lat", "lon")), (GAUGES, ("station",))])
+def test_the_files_hold_the_librarys_numbers(run, target, sites, monkeypatch):
+    monkeypatch.chdir(run[0])
+    planet = xr.load_dataset("results/test/_shared/simulated-planet.nc")[DATA["variables"]]
+    casts = sgl.predict(planet, target, **CONFIG["forecast"])
+    hindcast, skill, outlook = (
+        xr.load_dataset(forecast_file(run, target, f"{name}.nc")) for name in ("hindcast", "skill", "outlook")
+    )
+
+    assert hindcast["forecast"].dims == ("model", "lead", "issued", *sites)
+    assert skill["msess"].dims == ("model", "lead", *sites)
+    assert outlook["skilful"].dims == ("lead", *sites)
+    assert hindcast["issued"].dtype.kind == "M"
+    for stored, names in ((hindcast, ["forecast", "p_below", "observed"]), (skill, ["msess", "rpss", "groc"])):
+        for name in names:
+            assert stored[name].notnull().any()
+            np.testing.assert_allclose(stored[name], casts[name], rtol=1e-4, atol=1e-5)
+    np.testing.assert_allclose(outlook["p_above"], casts["outlook_p_above"], atol=1e-5)
+    np.testing.assert_array_equal(outlook["skilful"], casts["skilful"])
+
+    table = pd.read_csv(forecast_file(run, target, "outlook.csv"))
+    at_rows = outlook.sel({key: xr.DataArray(table[key].to_numpy(), dims="row") for key in ("lead", *sites)})
+    np.testing.assert_allclose(table["forecast"], at_rows["forecast"], rtol=1e-5)
+    assert set(table["data"]) == {"simulated"}
+
+
+def test_a_short_gauge_is_left_out_and_named(run):
+    assert pd.read_csv(forecast_file(run, GAUGES, "outlook.csv"))["station"].tolist() == ["Alto", "Bajo", "Delta"]
+    assert "Corto: 60 months in the period" in run[1]
+
+
+def test_the_maps_are_labelled_and_in_the_report(run):
+    for name in ("outlook_map", "skill_map", "reliability", "support_maps"):
+        assert Image.open(forecast_file(run, FIELD, f"{name}.png")).text["Title"].startswith("SIMULATED")
+    page = report_page(run[0], "--config", "file=c.yaml")
+    assert page.count("The most likely tercile and its probability") >= 2
+    assert "Jan–Mar 2010" in page
+
+
+def test_a_series_that_becomes_a_field_has_its_results_set_aside(run, tmp_path):
+    project = shutil.copytree(run[0], tmp_path / "project")
+    (project / "c.yaml").write_text(json.dumps(CONFIG | {"targets": [FIELD | {"name": "a"}]}))
+    snakemake(project, "--until", "prepare_region", "--config", "file=c.yaml")
+    assert not list(project.glob("results/test/a/**/*.png"))
+    assert list(project.glob("results/test/_outdated/a/*/forecast/outlook.csv"))
+
+
+def test_too_many_cells_are_refused_before_any_job(tmp_path):
+    globe = FIELD | {"field": {"south": -90, "north": 90, "west": -180, "east": 180}}
+    (tmp_path / "c.yaml").write_text(json.dumps(CONFIG | {"data": DATA | {"resolution": 1}, "targets": [globe]}))
+    printed = snakemake(tmp_path, "--config", "file=c.yaml", succeeds=False)
+    assert "the limit is 20,000. Give the target resolution: 2" in printed
+    assert not (tmp_path / "results").exists()

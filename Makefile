@@ -1,15 +1,14 @@
 PYTHON ?= python3
-CORES ?= 8
 BIN := .venv/bin
 LOWEST := .venv-lowest
 IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 PYTEST := $(BIN)/pytest $(IN_PARALLEL)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable
 
-.PHONY: demo test quick lowest lint format bench install
+.PHONY: demo test quick lowest lint format bench docs install
 
 demo: install
-	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
+	@$(BIN)/sgl run $(if $(CORES),--cores $(CORES)) --configfile config/demo.yaml
 
 install: .venv/installed
 
@@ -35,6 +34,10 @@ format: .venv/installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	$(BIN)/snakefmt Snakefile workflow
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict --quiet
+	@echo "The manual is in site/index.html"
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)

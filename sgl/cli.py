@@ -1,6 +1,7 @@
 """The `sgl` command. Each subcommand imports what it needs, so that `sgl --help` answers at once."""
 
 import argparse
+import re
 import shlex
 import sys
 from collections.abc import Sequence
@@ -13,19 +14,40 @@ from sgl.report.printable import printable
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    options = _parser().parse_args(arguments)
+    # With a space before it, argparse takes -1.3,36.8 for a place and not for an option.
+    typed = sys.argv[1:] if arguments is None else arguments
+    options = _parser().parse_args([f" {word}" if re.match(r"-\.?\d", word) else word for word in typed])
     try:
         options.run(options)
     except InputError as error:
         sys.exit(printable(f"{ERROR_MARK}{error}"))
+    except KeyboardInterrupt:
+        sys.exit("Stopped. The same command goes on from here.")
     except OSError as error:
-        sys.exit(printable(f"{ERROR_MARK}{error.filename} cannot be written: {error.strerror}. Choose another place."))
+        sys.exit(
+            printable(
+                f"{ERROR_MARK}{error.filename or 'A file'} cannot be written: {error.strerror}. Choose another place."
+            )
+        )
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="sgl", description="Which parts of the planet predict a place, and how well?")
     parser.add_argument("--version", action="version", version=f"sgl {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    _add_forecast(commands)
+
+    about = "ask each of a project's sources for newer data, and download it if there is any"
+    update = commands.add_parser("update", help=about, description=about)
+    _add_project_options(update)
+    update.set_defaults(run=_update)
+
+    about = "run a project's workflow behind a progress bar, and print its findings"
+    run = commands.add_parser("run", help=about, description=about)
+    _add_project_options(run)
+    _add_cores(run)
+    run.set_defaults(run=_run)
 
     about = "write a Snakefile, example configs and profiles into DIR; nothing is overwritten"
     init = commands.add_parser("init", help=about, description=about)
@@ -47,6 +69,60 @@ def _parser() -> argparse.ArgumentParser:
     )
     inspect.set_defaults(run=_inspect)
     return parser
+
+
+def _add_forecast(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    about = "issue the outlook for a place: the next three-month seasons, how far to trust them, and why"
+    forecast = commands.add_parser("forecast", help=about, description=about)
+    add = forecast.add_argument
+    add("place", metavar="PLACE", nargs="+", help='a town, as Nairobi or "Santiago, Chile", or LAT,LON, as 1.3S,36.8E')
+    add("--what", choices=["rain", "temperature"], help="by default rain, or whatever --series holds")
+    origin = forecast.add_mutually_exclusive_group()
+    origin.add_argument("--source", help="by default gpcp for rain, and ghcn-cams for temperature")
+    origin.add_argument("--series", metavar="FILE", type=_absolute, help="your own record for the place")
+    add("--column", help="the column of --series that holds the values")
+    add("--units", help="those of --series, such as mm or degC, if it does not state them")
+    add("--key", metavar="KEY=VALUE", action="append", default=[], help="any other key of the target; may be repeated")
+    add("--directory", metavar="DIR", type=Path, help="the project to write or to join; by default forecasts")
+    add("--configfile", metavar="YAML", type=_absolute, help="more keys, such as data.mirrors, to save in its config")
+    _add_cores(forecast)
+    forecast.set_defaults(run=_forecast)
+
+
+def _add_project_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--directory", metavar="DIR", type=Path, default=Path(), help="by default this one")
+    command.add_argument("--configfile", metavar="YAML", type=_absolute, help="in the place of config/config.yaml")
+
+
+def _add_cores(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--cores", metavar="N", type=int, help="by default the machine's, up to 8")
+
+
+def _absolute(path: str) -> Path:
+    return Path(path).expanduser().absolute()
+
+
+def _forecast(options: argparse.Namespace) -> None:
+    from sgl.commands.forecast import forecast
+    from sgl.commands.question import Question
+    from sgl.config.loading import read_assignments
+
+    keys = {key: value for key in ("column", "units") if (value := getattr(options, key))}
+    place = " ".join(" ".join(options.place).split())
+    question = Question(place, options.what, options.source, options.series, keys | read_assignments(options.key))
+    forecast(question, options.directory, options.configfile, options.cores)
+
+
+def _update(options: argparse.Namespace) -> None:
+    from sgl.commands.update import update
+
+    update(options.directory, options.configfile)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from sgl.commands.run import run
+
+    run(options.directory, options.configfile, options.cores)
 
 
 def _init(options: argparse.Namespace) -> None:

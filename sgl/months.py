@@ -1,6 +1,7 @@
 """Months as whole numbers, 12·year + month − 1, which mean the same in every calendar."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,10 @@ def month_number(label: str) -> int:
 
 def month_label(number: int) -> str:
     return f"{number // 12:04d}-{number % 12 + 1:02d}"
+
+
+def this_month() -> str:
+    return f"{date.today():%Y-%m}"
 
 
 def season_label(first: str, last: str) -> str:

@@ -1,5 +1,6 @@
 """Running the workflow from any folder, with the package installed."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
@@ -20,10 +21,10 @@ rule all:
 """
 
 
-def init_project(folder: Path) -> dict[Path, bool]:
-    """Write a Snakefile, the configs and the profiles. Says for each file whether it was written or left alone."""
+def init_project(folder: Path, folders: Sequence[str] = ("config", "profiles")) -> dict[Path, bool]:
+    """Write a Snakefile and our `folders`. Says for each file whether it was written or left alone."""
     contents = {Path("Snakefile"): _SNAKEFILE.encode()}
-    for source in ("config", "profiles"):
+    for source in folders:
         contents |= {
             file.relative_to(_BUNDLE): file.read_bytes() for file in sorted((_BUNDLE / source).rglob("*.yaml"))
         }

@@ -35,20 +35,24 @@ NAMED = {
 
 
 class Asked(list):
-    """The paths asked for, with each request's `headers`, and the `most_at_once` that awaited their first byte."""
+    """The paths asked for, with each request's `headers`, those whose file was `sent`, and the `most_at_once` that
+    awaited their first byte.
+    """
 
     def __init__(self):
         super().__init__()
         self.headers = []
+        self.sent = []
         self.at_once = 0
         self.most_at_once = 0
 
 
 @contextmanager
-def mirror(folder, faults=(), authorization=None, tls=None):
+def mirror(folder, faults=(), authorization=None, tls=None, head=True):
     """Serves `folder`, after answering the first requests with `faults`. Yields its URL and what was `Asked`.
 
-    A fault is an `Answer`, a status or a key of `NAMED`. `tls` is a server's SSLContext.
+    A fault is an `Answer`, a status or a key of `NAMED`. `tls` is a server's SSLContext. A file is sought at the
+    request's path, and then by its name alone.
     """
     answers = [_as_answer(fault) for fault in faults]
     asked = Asked()
@@ -56,6 +60,12 @@ def mirror(folder, faults=(), authorization=None, tls=None):
     closing = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
+        def do_HEAD(self):
+            if head:
+                self.do_GET()
+            else:
+                self.send_head(501, {})
+
         def do_GET(self):
             with lock:
                 asked.append(self.path)
@@ -67,7 +77,9 @@ def mirror(folder, faults=(), authorization=None, tls=None):
             with lock:
                 asked.at_once -= 1
 
-            file = folder / self.path.rsplit("/", 1)[-1]
+            file = folder / self.path.lstrip("/")
+            if not file.is_file():
+                file = folder / file.name
             if authorization and self.headers["Authorization"] != authorization:
                 self.send_head(401, {})
             elif answer.status:
@@ -85,6 +97,10 @@ def mirror(folder, faults=(), authorization=None, tls=None):
                 headers["Content-Encoding"] = "gzip"
 
             named = headers | answer.headers
+            is_held = named["ETag"] and self.headers["If-None-Match"] == named["ETag"]
+            if is_held or self.headers.get("If-Modified-Since", "never") == named.get("Last-Modified"):
+                self.send_head(304, {})
+                return
             is_same = self.headers["If-Range"] in (None, named["ETag"], named.get("Last-Modified"))
             if self.headers["Range"] and answer.ranges != "ignored" and (is_same or answer.ranges == "unconditional"):
                 status = 206
@@ -98,6 +114,9 @@ def mirror(folder, faults=(), authorization=None, tls=None):
             else:
                 headers["Content-Length"] = len(body)
             self.send_head(status, headers | answer.headers)
+            if self.command == "HEAD":
+                return
+            asked.sent.append(self.path)
             self.wfile.write(body[: int(answer.share * len(body))])
             if answer.stall:
                 closing.wait(LONGEST_STALL_SECONDS)

@@ -20,6 +20,7 @@ include: "rules/analysis.smk"
 include: "rules/figures.smk"
 include: "rules/forecast.smk"
 include: "rules/regions.smk"
+include: "rules/report.smk"
 include: "rules/experiments.smk"
 
 
@@ -30,7 +31,7 @@ onstart:
 
 
 onsuccess:
-    logger.info(printable(closing_words(stored_findings(plan, check_files=False))))
+    logger.info(printable(closing_words(stored_findings(plan, check_files=False), plan.report)))
 
 
 onerror:

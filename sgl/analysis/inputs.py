@@ -15,6 +15,7 @@ from sgl.analysis.region_inputs import as_region_keys, dates_of, gather_region
 from sgl.analysis.series import TargetSeries
 from sgl.analysis.targets import (
     Sample,
+    as_sampled,
     named_site,
     named_target,
     place_target,
@@ -71,7 +72,8 @@ def stability_settings(asked: bool | Mapping[str, Any], where: str) -> Stability
 def _from_keys(
     keys: dict[str, Any], layout: Layout, records: Mapping[str, Record], fields: Mapping[str, xr.DataArray]
 ) -> TargetSeries:
-    name = keys.pop("name", None) or keys.get("variable") or keys.get("column") or Path(str(keys.get("series"))).stem
+    names = [keys.pop("name", None), *map(keys.get, ("place", "variable", "column", "source"))]
+    name = next(filter(None, names), Path(str(keys.get("series"))).stem)
     target = named_target(keys, name)
     if target.path:
         sample = sample_own_file(target, layout.months)
@@ -96,7 +98,7 @@ def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Reco
             raise InputError(f"target: {key} has no effect on a series that is in memory. Remove it.")
     name = keys.pop("name", None) or array.name or "target"
     selected_at = _point_of(array)
-    if not keys.keys() & {"lat", "lon", "box"}:
+    if not keys.keys() & {"place", "lat", "lon", "box"}:
         keys |= selected_at
     target = named_target(keys | {"series": "in memory"}, name)
 
@@ -129,7 +131,7 @@ def _is_in_a_predictor(target: Target, sample: Sample, layout: Layout, records: 
         if record.is_index:
             continue
         with suppress(InputError):  # this predictor does not reach the place, or is masked there
-            there = sample_record(target, record, layout.months).values[known]
+            there = sample_record(as_sampled(target, sample), record, layout.months).values[known]
             if is_copy(anomalies, paper_anomalies(there, months)):
                 return True
     return False

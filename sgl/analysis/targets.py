@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,16 +16,20 @@ from sgl.analysis.series import TargetSeries
 from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
+from sgl.data.gazetteer import at_its_place
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
 from sgl.data.record import Record
 from sgl.data.sampling import SAMPLES_PER_DAY
+from sgl.data.sources import Download, complete_target
 from sgl.data.survey import FEWEST_MONTHS, Layout
 from sgl.errors import InputError
+from sgl.guesses import guess
 from sgl.months import list_months, month_label, months_of
 from sgl.places import place_label
 
 LEAST_BOX_COVER = 0.9  # of the box's area; a mean over less would be another place's
+FARTHEST_MOVE_KM = 500  # from a town to the cell that stands for it: two cells of 2.5°
 SEARCH_MARGIN = 30  # cells read around a target in its own file, to find a usable one if its own is masked
 
 log = logging.getLogger(__name__)
@@ -77,7 +82,9 @@ def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predict
         simulated=layout.simulated or "simulated" in sample.attrs,
         variables=layout.titles,
     )
-    own_cells = covering_cells(target, layout.grid) if is_in_a_predictor else np.zeros(layout.grid.shape, dtype=bool)
+    own_cells = np.zeros(layout.grid.shape, dtype=bool)
+    if is_in_a_predictor:
+        own_cells = covering_cells(as_sampled(target, sample), layout.grid)
     called = names_of(target, sample.attrs)
     return TargetSeries(
         about=about,
@@ -93,7 +100,24 @@ def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predict
 
 def named_target(keys: Mapping[str, Any], name: object) -> Target:
     """From a caller's keys. No folder is named after it, so any name will do."""
-    return parse(Target, {**keys, "name": "target"}, "target").model_copy(update={"name": str(name)})
+    target = parse(Target, {**keys, "name": "target"}, "target").model_copy(update={"name": str(name)})
+    target = at_its_place(complete_target(target))
+    if not target.source:
+        return target
+    path = Download(target.source, str(target.variable)).path
+    if not Path(path).exists():
+        raise InputError(
+            f"target source: {path} is not here, and only the workflow downloads. Work in a project that has run "
+            f"with {target.source}, or give the target a path."
+        )
+    return target.model_copy(update={"path": path})
+
+
+def as_sampled(target: Target, sample: Sample) -> Target:
+    """A target that may have moved to the nearest cell with data, fixed where its values were taken."""
+    if target.box or not (target.place or target.source):
+        return target
+    return target.model_copy(update={"place": None, "source": None, "lat": sample.site.lat, "lon": sample.site.lon})
 
 
 def names_of(target: Target, attrs: Mapping[Any, Any]) -> str:
@@ -113,7 +137,7 @@ def sample_field(target: Target, field: xr.DataArray) -> Sample:
         row, column = np.argwhere(cells)[0]
         site = Site(float(grid.lat[row]), float(grid.lon[column]))
     if not is_predictable(values, months_of(field["time"])):
-        raise InputError(f"Target {target.name}: {target.variable} {_why_unusable(field, named_site(target))}")
+        return _sample_nearest(target, field)
     return Sample(values, site, field.attrs)
 
 
@@ -176,19 +200,33 @@ def _area_mean(values: np.ndarray, areas: np.ndarray) -> np.ndarray:
     return np.divide(total, cover, out=np.full(len(cover), np.nan), where=enough)
 
 
-def _why_unusable(field: xr.DataArray, site: Site) -> str:
+def _sample_nearest(target: Target, field: xr.DataArray) -> Sample:
+    """For a target whose own cell has no data, as a coastal town's may not. Coordinates in a file of the user's are
+    meant exactly, so those are refused instead.
+    """
+    where = f"Target {target.name}: {target.source or target.variable}"
     grid = Grid.of(field)
     usable = is_predictable(field.to_numpy(), months_of(field["time"]))
+    may_move = bool(target.place or target.source) and not target.box
     if not usable.any():
-        return "is missing or constant everywhere. Check it."
-    distances = np.where(usable, grid.distances_km(site.lat, site.lon), np.inf)
+        if may_move:
+            raise InputError(
+                f"{where} has no data within {FARTHEST_MOVE_KM} km. Choose a source that covers the place."
+            )
+        raise InputError(f"{where} is missing or constant everywhere. Check it.")
+
+    distances = np.where(usable, grid.distances_km(*named_site(target)), np.inf)
     row, column = np.unravel_index(np.argmin(distances), grid.shape)
-    lat = grid.lat[row]
-    lon = grid.lon[column]
-    return (
-        f"is masked or constant there. The nearest usable cell is {place_label(lat, lon)}: "
-        f"set lat: {lat:g} and lon: {lon:g}."
-    )
+    lat = float(grid.lat[row])
+    lon = float(grid.lon[column])
+    nearest = f"{place_label(lat, lon)}, {distances[row, column]:,.0f} km away"
+    if not may_move or distances[row, column] > FARTHEST_MOVE_KM:
+        raise InputError(
+            f"{where} is masked or constant there. The nearest usable cell is {nearest}: "
+            f"set lat: {lat:g} and lon: {lon:g}."
+        )
+    guess(f"{where} has no data there, so the nearest cell with data is used: {nearest}.")
+    return Sample(field.to_numpy()[:, row, column].astype(float), Site(lat, lon), field.attrs)
 
 
 def _surroundings(target: Target, grid: Grid) -> tuple[np.ndarray, np.ndarray]:

@@ -1,12 +1,15 @@
 """The keys that name the predictors."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from sgl.config.files import SERIES_KEYS, FileKeys
 from sgl.config.section import Section, refuse_repeats
 from sgl.config.values import FirstMonth, LastMonth, Name, OneOrMany, Resolution
+
+REANALYSIS_1 = "ncep-r1"
 
 
 class Variable(FileKeys):
@@ -21,6 +24,7 @@ class Variable(FileKeys):
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
+        self._refuse_source_beside_file()
         if not self.series:
             self._refuse_idle(SERIES_KEYS, without="series")
         elif self.path or self.level is not None:
@@ -37,23 +41,34 @@ class Variable(FileKeys):
 
 
 class Data(Section):
-    """`variables` and `mirrors` default to the source's own, which `sgl.data.sources.complete` fills in."""
+    """`variables` default to the source's own, which `sgl.data.sources.complete` fills in."""
 
-    source: str = "ncep-r1"
+    source: str = REANALYSIS_1
     variables: Annotated[list[Variable], OneOrMany] = []
     start: FirstMonth | None = None
+    earliest: FirstMonth | None = None
     end: LastMonth | None = None
     resolution: Resolution | None = None
-    mirrors: Annotated[list[str], OneOrMany] = []
+    mirrors: dict[str, Annotated[list[str], OneOrMany, Field(min_length=1)]] = {}
     timeout: Annotated[float, Field(gt=0)] = 180.0
     seed: Annotated[int, Field(ge=0)] = 0
+
+    @field_validator("mirrors", mode="before")
+    @classmethod
+    def _by_source(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            return given
+        return {REANALYSIS_1: given} if given else {}
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         for key in ("variables", "mirrors"):
             if key in self.model_fields_set and not getattr(self, key):
                 raise ValueError(f"{key} is empty. List at least one, or remove the key.")
-        if self.start and self.end and self.start > self.end:
-            raise ValueError(f"start {self.start} is after end {self.end}. Swap them.")
+        if self.start and self.earliest:
+            raise ValueError("give start or earliest, not both.")
+        first = self.start or self.earliest
+        if first and self.end and first > self.end:
+            raise ValueError(f"{'start' if self.start else 'earliest'} {first} is after end {self.end}. Swap them.")
         refuse_repeats([variable.key for variable in self.variables], "variables", "Give one a label.")
         return self

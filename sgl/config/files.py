@@ -15,9 +15,10 @@ FILE_KEYS = ("missing", "stamps", "valid_range")
 
 
 class FileKeys(Section):
-    """A gridded file is a `path`, and any other a `series`."""
+    """A gridded file is a `path`, and any other a `series`. A built-in `source` brings its own file."""
 
     name: str
+    source: str | None = None
     path: FilePath | None = None
     level: float | None = None
     missing: MissingValues | None = None
@@ -37,6 +38,10 @@ class FileKeys(Section):
     @property
     def file(self) -> str | None:
         return self.path or self.series
+
+    def _refuse_source_beside_file(self) -> None:
+        if self.source and self.file:
+            raise ValueError(f"source {self.source} brings its own file. Remove either source or {self.file}.")
 
     def _refuse_idle(self, keys: Sequence[str], without: str) -> None:
         for key in keys:

@@ -40,9 +40,13 @@ def parse(section: type[_Section], keys: Mapping[str, Any], where: str) -> _Sect
 
 def read_yaml(path: str | Path, guess_types: bool = False) -> dict[str, Any]:
     """A config file in any encoding. Its values are text, unless YAML is to guess their types as Snakemake does."""
-    text = read_text(path).replace("\xa0", " ")
+    return parse_yaml(read_text(path), str(path), guess_types)
+
+
+def parse_yaml(text: str, path: str, guess_types: bool = False) -> dict[str, Any]:
+    """`path` names the text in errors."""
     try:
-        content = yaml.load(text, yaml.SafeLoader if guess_types else _TextLoader)
+        content = yaml.load(text.replace("\xa0", " "), yaml.SafeLoader if guess_types else _TextLoader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", "a character is not allowed")

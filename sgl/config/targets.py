@@ -56,6 +56,7 @@ class Target(FileKeys):
 
     name: Name
     variable: str | None = None
+    place: Annotated[str, Field(min_length=1)] | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     box: Box | None = None
@@ -72,6 +73,9 @@ class Target(FileKeys):
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
+        self._refuse_source_beside_file()
+        if self.place:
+            self._refuse_beside("place", ["lat", "lon", "box", "field", "stations"])
         if not self.field:
             self._refuse_idle(["resolution"], without="field")
         if not self.stations:
@@ -90,14 +94,14 @@ class Target(FileKeys):
             raise ValueError("give both lat and lon.")
         if self.lat is not None and self.box:
             raise ValueError("give lat and lon, or box, not both.")
-        has_place = self.lat is not None or self.box is not None or self.field is not None
-        if not self.series and not (self.variable and has_place):
-            raise ValueError("give variable with lat and lon, variable with box or field, series, or stations.")
+        has_place = any(key is not None for key in (self.place, self.lat, self.box, self.field))
+        if not self.series and not ((self.variable or self.source) and has_place):
+            raise ValueError("give variable with lat and lon, place, box or field; or give series, or stations.")
         if not self.series:
             self._refuse_idle(SERIES_KEYS, without="series")
         if not self.path:
             self._refuse_idle(["level"], without="path")
-        if not self.series and not self.path:
+        if not self.series and not self.path and not self.source:
             self._refuse_idle(FILE_KEYS, without="path")
         if self.series and (self.variable or self.path):
             raise ValueError("a series has no variable or path. Name its column with column.")
@@ -110,6 +114,14 @@ class Target(FileKeys):
             if getattr(self, key) is not None:
                 remedy = "Name the values with column." if key == "variable" else "Remove one of them."
                 raise ValueError(f"{key} does not go with {kind}. {remedy}")
+
+    @property
+    def as_written(self) -> Self:
+        """Without the file of its `source` and the coordinates of its `place`, which a run fills in."""
+        filled_in = ["path"] if self.source else []
+        if self.place:
+            filled_in += ["lat", "lon"]
+        return self.without(*filled_in)
 
     @property
     def is_region(self) -> bool:

@@ -1,4 +1,4 @@
-"""Fetching one variable of an archive from its mirrors: whom to ask next, how long to wait, and what to accept."""
+"""Fetching one variable of an archive from its mirrors: whom to ask next, and how long to wait."""
 
 import time
 from collections import Counter
@@ -7,14 +7,12 @@ from dataclasses import dataclass, field
 from http import HTTPStatus
 from pathlib import Path
 
-from sgl.config.data import Variable
+from sgl.data.acceptance import arriving
 from sgl.data.credentials import public_url
 from sgl.data.download_faults import Busy, Fault, Refused
-from sgl.data.gridded import open_record
-from sgl.data.survey import FEWEST_MONTHS
+from sgl.data.receipts import version_held
 from sgl.data.transfer import Transfer, announce
-from sgl.errors import DamagedFileError, InputError
-from sgl.files import checksum, read_json, replacing, write_json
+from sgl.errors import InputError
 
 ATTEMPTS = 2
 SHORTEST_WAIT_SECONDS = 1.0
@@ -46,7 +44,7 @@ class _Mirror:
 
 
 def download(name: str, files: Sequence[str], destination: str | Path, mirrors: Sequence[str], timeout: float) -> None:
-    """Fetch the variable `name`, which a mirror has as one of `files`.
+    """Fetch the variable `name`, which a mirror has as one of `files`, unless `destination` holds that already.
 
     The mirrors are tried in order, and we wait only when none of them is ready to be asked.
     """
@@ -69,7 +67,7 @@ def download(name: str, files: Sequence[str], destination: str | Path, mirrors: 
 
         announce(f"Asking for {transfer.url}")
         try:
-            _accept(transfer.fetch(), name, Path(destination), transfer.url)
+            _fetch_if_changed(transfer, name, Path(destination))
             return
         except Fault as fault:
             failures[transfer.url] = str(fault)
@@ -77,20 +75,24 @@ def download(name: str, files: Sequence[str], destination: str | Path, mirrors: 
             _reschedule(mirror, fault, remaining)
         remaining = [one for one in remaining if one.transfers]
 
+    if Path(destination).exists():
+        raise InputError(
+            f"{destination} was not updated, and is as it was ({_summary(failures)}). Try again later. To take a file "
+            "with fewer months or another grid, move this one away and run the workflow."
+        )
     raise InputError(
         f"No mirror gave {name} ({_summary(failures)}; the log has the rest). Run `make demo` to work offline on "
         f"simulated data, set data.mirrors, or put the file in place by hand as {destination}."
     )
 
 
-def origin(path: str | Path, sha256: str) -> str | None:
-    """The URL that the file with this checksum came from, unless it was put in place or changed by hand."""
-    try:
-        receipt = read_json(f"{path}.json")
-        # The first release's receipts may hold a password.
-        return public_url(receipt["url"]) if receipt["sha256"] == sha256 else None
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+def _fetch_if_changed(transfer: Transfer, name: str, destination: Path) -> None:
+    held = version_held(destination, transfer.url)
+    if held and transfer.is_still(held):
+        return
+    body, version = transfer.fetch()
+    with arriving(name, destination, transfer.url, version) as scratch:
+        scratch.write_bytes(body)
 
 
 def _reschedule(mirror: _Mirror, fault: Fault, mirrors: Sequence[_Mirror]) -> None:
@@ -132,24 +134,3 @@ def _summary(failures: dict[str, str]) -> str:
     for url, reason in failures.items():
         first_urls.setdefault(reason, url)
     return "; ".join(f"{url}: {reason}" for reason, url in first_urls.items())
-
-
-def _accept(body: bytes, name: str, destination: Path, url: str) -> None:
-    if not body.startswith((b"CDF", b"\x89HDF")):
-        raise Refused("the answer is not NetCDF")
-    with replacing(destination) as scratch:
-        scratch.write_bytes(body)
-        try:
-            with open_record(Variable(name=name, path=str(scratch))) as record:
-                months = record.months()
-                record.monthly(months, record.grid)
-        except InputError as error:
-            reason = str(error).replace(str(scratch), "the file").split(". ")[0]
-            # A body without a declared length can end early unnoticed, which is worth another try.
-            if isinstance(error, DamagedFileError):
-                raise Fault(reason) from None
-            raise Refused(reason) from None
-        if len(months) < FEWEST_MONTHS:
-            raise Refused(f"the file has only {len(months)} months")
-        write_json(f"{destination}.json", {"url": url, "sha256": checksum(scratch)})
-    announce(f"Saved {destination} from {url}")

@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.data import Data, Variable
-from sgl.data.grid import Grid
+from sgl.data.grid import SLACK, Grid
 from sgl.data.predictors import open_predictor
 from sgl.data.record import Record, refuse_missing_months
 from sgl.data.regrid import common_grid
+from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
 from sgl.months import month_label, month_number
 
@@ -38,6 +39,11 @@ class Coverage(NamedTuple):
     def of_files(cls, variable: Variable) -> "Coverage":
         with open_predictor(variable) as record:
             return cls.of(record)
+
+    def no_finer_than(self, resolution: float) -> "Coverage":
+        if self.grid and min(self.grid.steps) < resolution - SLACK:
+            return self._replace(grid=common_grid([self.grid], resolution))
+        return self
 
 
 class Layout(NamedTuple):
@@ -75,6 +81,14 @@ class Layout(NamedTuple):
         return cls(months, Grid.of(plain), plain["titles"], plain["simulated"], plain["n_fields"])
 
 
+def coverage_in_run(variable: Variable, data: Data) -> Coverage:
+    """A data store may send its full grid though asked for a coarser one, which is then taken here."""
+    coverage = Coverage.of_files(variable)
+    if variable.source and ARCHIVES[variable.source].dataset and not data.resolution:
+        return coverage.no_finer_than(ARCHIVES[variable.source].resolution)
+    return coverage
+
+
 def shared_layout(coverages: Mapping[str, Coverage], data: Data) -> Layout:
     """`coverages` are by variable. Of `data`, the period and the resolution count."""
     every = list(coverages.values())
@@ -100,6 +114,8 @@ def _shared_months(coverages: list[Coverage], data: Data) -> np.ndarray:
         )
 
     start = month_number(data.start) if data.start else first
+    if data.earliest:
+        start = max(first, min(month_number(data.earliest), last))
     end = month_number(data.end) if data.end else last
     for key, month in (("start", start), ("end", end)):
         if month < first:

@@ -4,6 +4,7 @@ import logging
 import re
 import sys
 import time
+from collections.abc import Mapping
 from http import HTTPStatus
 
 import requests
@@ -11,7 +12,7 @@ from tqdm import tqdm
 from urllib3.exceptions import HTTPError
 
 from sgl.data.credentials import public_url, split_credentials
-from sgl.data.download_faults import Cut, Fault, check_status, fault_before_body, fault_in_body
+from sgl.data.download_faults import BUSY_STATUSES, Cut, Fault, check_status, fault_before_body, fault_in_body
 
 # A server that is up takes the connection at once, however long it then needs for the first byte.
 CONNECT_SECONDS = 5.0
@@ -19,7 +20,9 @@ SLOWEST_BYTES_PER_SECOND = 1000
 MOST_RESUMES = 100
 BLOCK_BYTES = 2**16
 PROGRESS_SECONDS = 5.0
-VERSION_HEADERS = ("ETag", "Last-Modified")
+# The headers that name a file's version, each with the one that asks whether it still holds.
+CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+SIZE = "size"
 RANGE_STATUSES = (HTTPStatus.PARTIAL_CONTENT, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE)
 
 log = logging.getLogger(__name__)
@@ -45,8 +48,24 @@ class Transfer:
         self.size: int | None = None
         self.version: dict[str, str] = {}
 
-    def fetch(self) -> bytes:
-        """The whole file, or a `Fault`. A cut is resumed at once, for as long as that brings the end nearer."""
+    def is_still(self, version: Mapping[str, str]) -> bool:
+        """Whether the server still has the `version` that `fetch` once gave. The file itself is not read."""
+        with self._ask("HEAD", {}) as response:
+            if response.status_code in (HTTPStatus.OK, *BUSY_STATUSES):
+                check_status(response)
+                if stated := _version(response):
+                    size = response.headers.get("Content-Length", version.get(SIZE))
+                    return stated.items() <= version.items() and size == version.get(SIZE, size)
+        # Not every server answers HEAD.
+        conditions = {condition: version[name] for name, condition in CONDITIONS.items() if name in version}
+        with self._ask("GET", conditions) as response:
+            if response.status_code == HTTPStatus.NOT_MODIFIED:
+                return True
+            check_status(response)
+            return "ETag" in version and response.headers.get("ETag") == version["ETag"]
+
+    def fetch(self) -> tuple[bytes, dict[str, str]]:
+        """The whole file and its version, or a `Fault`. A cut is resumed for as long as that brings the end nearer."""
         for _ in range(MOST_RESUMES):
             held = len(self.body)
             try:
@@ -59,8 +78,9 @@ class Transfer:
                 announce(f"{self.url}: {fault}. Resuming from byte {len(self.body):,}.")
             else:
                 whole = bytes(self.body)
+                version = self.version | {SIZE: str(len(whole))} if self.version else {}
                 self._forget()
-                return whole
+                return whole, version
         raise Fault(f"the transfer was cut {MOST_RESUMES} times")
 
     @property
@@ -90,13 +110,21 @@ class Transfer:
         self._request()
 
     def _open(self) -> requests.Response:
-        headers = {"Accept-Encoding": "identity"}  # a range counts the bytes as sent, and we keep them decoded
+        headers = {}
         if self.body and self._validator:
             headers["Range"] = f"bytes={len(self.body)}-"
             headers["If-Range"] = self._validator
+        return self._ask("GET", headers)
+
+    def _ask(self, method: str, headers: dict[str, str]) -> requests.Response:
+        headers = headers | {
+            "Accept-Encoding": "identity"
+        }  # a range counts the bytes as sent, and we keep them decoded
         timeouts = (min(CONNECT_SECONDS, self.timeout), self.timeout)
         try:
-            return requests.get(self._address, headers=headers, auth=self._credentials, stream=True, timeout=timeouts)
+            return requests.request(
+                method, self._address, headers=headers, auth=self._credentials, stream=True, timeout=timeouts
+            )
         except (requests.RequestException, ValueError) as error:
             raise fault_before_body(error) from None
 
@@ -160,7 +188,7 @@ def _is_encoded(response: requests.Response) -> bool:
 
 
 def _version(response: requests.Response) -> dict[str, str]:
-    version = {name: response.headers[name] for name in VERSION_HEADERS if response.headers.get(name)}
+    version = {name: response.headers[name] for name in CONDITIONS if response.headers.get(name)}
     if version.get("Last-Modified") == response.headers.get("Date"):  # it could change again within that second
         version.pop("Last-Modified", None)
     return version

@@ -47,6 +47,7 @@ def forecast_lead(
     trained = problem.for_each_issue(np.array([window.issues[0] for window in problem.windows]))
     every["trained"] = "issued", first_days(schedule.months[trained])
     every["observed"] = "issued", observed
+    every["to_mm"] = "issued", climate.to_mm
 
     casts = every.isel(issued=is_scored)
     casts.update(outlook.rename({name: f"outlook_{name}" for name in outlook.data_vars}))

@@ -6,7 +6,8 @@ Each function returns a matplotlib Figure, which a notebook shows and `savefig` 
 from sgl.plots.explanation import forecast_maps
 from sgl.plots.forecasts import hindcasts, reliability, skill
 from sgl.plots.maps import stability_map, support_map, variable_maps
-from sgl.plots.outlook import outlook_map
+from sgl.plots.plume import outlook
+from sgl.plots.region_outlook import outlook_map
 from sgl.plots.region_skill import skill_map
 from sgl.plots.validation import cv_error
 
@@ -14,6 +15,7 @@ __all__ = [
     "cv_error",
     "forecast_maps",
     "hindcasts",
+    "outlook",
     "outlook_map",
     "reliability",
     "skill",

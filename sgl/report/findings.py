@@ -2,28 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 from sgl.places import box_label, place_label, predictor_label
+from sgl.report.answer import Answer
+from sgl.report.common import TargetFindings
 from sgl.report.outlook import describe_outlook
 
 SIMULATED = "SIMULATED DATA: these results describe a generated planet, not observations."
 
 
 @dataclass(frozen=True)
-class Findings:
-    """What a target's folder holds: summary.json, and the rows of any forecast tables.
+class Findings(TargetFindings):
+    """What a single series' folder holds: summary.json, and the rows of any forecast tables."""
 
-    `config` is the one that these results were made with. `notices` say how today's run differs from that.
-    """
-
-    folder: Path
-    summary: dict[str, Any]
     skill: list[dict[str, str]]
     outlook: list[dict[str, str]]
-    config: dict[str, Any]
-    notices: list[str]
     contributions: Sequence[dict[str, str]] = ()
 
     is_region = False
@@ -63,6 +56,27 @@ class Findings:
             "This shows where the information is. It is not a forecast, and the error is a little optimistic, since "
             "τ and λ were chosen on the months that score it."
         )
+
+    @property
+    def periods(self) -> list[dict[str, str]]:
+        return self.outlook
+
+    @property
+    def answers(self) -> list[Answer]:
+        return [Answer(row, self.summary["units"]) for row in self.outlook]
+
+    @property
+    def first_answer(self) -> Answer:
+        return self.answers[self.first_to_come]
+
+    @property
+    def headline(self) -> str | None:
+        return self.first_answer.headline() if self.outlook else None
+
+    @property
+    def past_answers(self) -> list[Answer]:
+        """Kept outlooks whose periods have been observed, the latest first."""
+        return [Answer(row, self.summary["units"]) for row in self._latest_with("observed")]
 
     def outlook_in_words(self) -> list[str]:
         """A line for each lead."""

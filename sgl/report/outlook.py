@@ -1,7 +1,8 @@
 """A row of outlook.csv in words. Files of format 1 may lack the later columns."""
 
-import math
 from collections.abc import Mapping, Sequence
+
+from sgl.quantities import decimals_for
 
 MOST_PARTS = 4
 Row = Mapping[str, str]
@@ -19,7 +20,7 @@ def describe_outlook(
     # Rain is told as the season's total.
     scale = float(row.get("to_mm") or 1)
     suffix = " mm in all" if row.get("to_mm") else f" {units or ''}".rstrip()
-    decimals = _decimals_for(scale * (float(row["high"]) - float(row["low"])))
+    decimals = decimals_for(scale * (float(row["high"]) - float(row["low"])))
 
     def amount(text: str, sign: str = "") -> str:
         return f"{scale * float(text):{sign}z.{decimals}f}"
@@ -46,9 +47,3 @@ def describe_outlook(
 
 def _terciles(row: Row, suffix: str = "") -> str:
     return ", ".join(f"{float(row[f'p_{name}{suffix}']):.0%}" for name in ("below", "normal", "above"))
-
-
-def _decimals_for(width: float) -> int:
-    """As many as give an interval's width two significant digits."""
-    leading_power = math.floor(math.log10(width)) if width > 0 else 0
-    return max(1 - leading_power, 0)

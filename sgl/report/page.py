@@ -1,57 +1,44 @@
-"""The first page of `snakemake --report`."""
+"""The report: a plain page, and the same as the first page of `snakemake --report`."""
 
-import base64
 import re
 from collections.abc import Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import yaml
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sgl.data.credentials import public_url
 from sgl.data.sources import ARCHIVES
+from sgl.months import season_label
 from sgl.report.findings import SIMULATED, Findings
+from sgl.report.pictures import Picture
 from sgl.report.region import RegionFindings
 
-CAPTIONS = {
-    "support_map.png": "Each cell's largest absolute coefficient. Neighbouring cells carry nearly the same "
-    "information, so read regions and not single cells.",
-    "variable_maps.png": "Signed coefficients between standardised anomalies, for each variable.",
-    "cv_error.png": "Error on the second half of the record along each τ's path. The star marks the chosen fit.",
-    "stability_map.png": "How often each cell is chosen when half of the years are left out.",
-    "forecast/skill.png": "Hindcast skill against a climatology that follows the trend: 0 is no better, 1 is perfect. "
-    "Below, the same by time of year.",
-    "forecast/hindcasts.png": "Each hindcast uses only what was known in the month in which it was issued.",
-    "forecast/reliability.png": "On the diagonal, events happened as often as they were forecast.",
-    "forecast/support_maps.png": "The state of the climate that goes with a high forecast at this time of year, and "
-    "what each predictor adds to this outlook. It shows association, not cause.",
-    "forecast/stability_maps.png": "How often a sparse fit alone chooses each cell in half of the years. "
-    "These few cells carry most of the signal. Neighbours share their count.",
-}
+TEMPLATES = Path(__file__).parent / "templates"
+MOST_IN_TITLE = 3
+GEONAMES = "Places are from GeoNames (CC BY 4.0)."
+
+AnyFindings = Findings | RegionFindings
 
 
-REGION_CAPTIONS = {
-    "forecast/outlook_map.png": "The most likely tercile and its probability, wherever hindcasts of this time of year "
-    "have shown skill. By chance alone each tercile has 33%.",
-    "forecast/skill_map.png": "Hindcast skill over all seasons, beside that of canonical correlation analysis (CCA) on "
-    "the same months. 0 is no better than the climatology, and 1 is perfect.",
-    "forecast/support_maps.png": "The state of the climate that goes with an outlook like this one. It shows "
-    "association, not cause.",
-}
+def render_page(run: str, findings: Sequence[AnyFindings], figures: Mapping[Path, Sequence[str]]) -> str:
+    """A whole page that needs no other file. `figures` are the names to show from each folder, where they exist."""
+    return _render("page.html", run, findings, figures)
 
 
-def render_overview(
-    run: str, findings: Sequence[Findings | RegionFindings], figures: Mapping[Path, Sequence[str]]
-) -> str:
-    """`figures` are the file names to show from each target's folder, where they exist."""
+def render_overview(run: str, findings: Sequence[AnyFindings], figures: Mapping[Path, Sequence[str]]) -> str:
+    """The same, to stand within Snakemake's page."""
+    page = _render("overview.html", run, findings, figures)
+    # One line of over 10,000 characters, as a list of many files makes, and docutils drops the whole page.
+    return re.sub(r"</(tr|li)>", r"\g<0>\n", page)
 
-    def pictures(one: Findings | RegionFindings, part: str) -> list[tuple[str, str]]:
-        folder = one.folder
-        captions = CAPTIONS | REGION_CAPTIONS if one.is_region else CAPTIONS
-        shown = [name for name in figures[folder] if Path(name).parent == Path(part) and (folder / name).exists()]
-        # In short lines, since docutils refuses long ones.
-        return [(base64.encodebytes((folder / name).read_bytes()).decode(), captions[name]) for name in shown]
+
+def _render(template: str, run: str, findings: Sequence[AnyFindings], figures: Mapping[Path, Sequence[str]]) -> str:
+    def picture(one: AnyFindings, name: str) -> Picture | None:
+        is_shown = name in figures[one.folder] and (one.folder / name).exists()
+        return Picture.of(one.folder, name, one.is_region) if is_shown else None
 
     files = {}
     for one in findings:
@@ -59,23 +46,44 @@ def render_overview(
             # An earlier release kept a mirror's password in the URL.
             origin = public_url(file["url"]) if "url" in file else file["path"]
             files[file["path"], file["sha256"]] = {"origin": origin, "sha256": file["sha256"]}
-    used_sources = {one.config["data"]["source"] for one in findings}
 
-    templates = Environment(loader=PackageLoader("sgl.report", "."), autoescape=True, undefined=StrictUndefined)
-    page = templates.get_template("overview.html").render(
+    templates = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined)
+    return templates.get_template(template).render(
         run=run,
+        title=_title(findings),
+        today=date.today().isoformat(),
         findings=findings,
-        pictures=pictures,
+        picture=picture,
+        season_label=season_label,
         sources=files.values(),
         configs=_distinct_configs(findings),
-        credits=[archive.credit for name, archive in ARCHIVES.items() if name in used_sources],
+        credits=_credits(findings),
+        is_simulated=any(one.summary["simulated"] for one in findings),
         simulated=SIMULATED,
     )
-    # One line of over 10,000 characters, as a table of many files makes, and docutils drops the whole page.
-    return re.sub(r"</(tr|li)>", r"\g<0>\n", page)
 
 
-def _distinct_configs(findings: Sequence[Findings | RegionFindings]) -> list[str]:
+def _title(findings: Sequence[AnyFindings]) -> str:
+    names = [one.summary["target"] for one in findings]
+    named = ", ".join(names) if len(names) <= MOST_IN_TITLE else f"these {len(names)} targets"
+    return f"Outlook for {named}" if any(one.headline for one in findings) else f"What predicts {named}?"
+
+
+def _credits(findings: Sequence[AnyFindings]) -> list[str]:
+    used = set()
+    targets = [target for one in findings for target in one.config["targets"]]
+    for one in findings:
+        data = one.config["data"]
+        downloaded = [variable for variable in data["variables"] if not variable.keys() & {"path", "series"}]
+        used |= {variable.get("source", data["source"]) for variable in downloaded}
+    used |= {target.get("source") for target in targets}
+    credits = [archive.credit for name, archive in ARCHIVES.items() if name in used]
+    if any("place" in target for target in targets):
+        credits.append(GEONAMES)
+    return credits
+
+
+def _distinct_configs(findings: Sequence[AnyFindings]) -> list[str]:
     """As YAML. Targets that were run with the same settings share one."""
     configs: dict[str, dict[str, Any]] = {}
     for one in findings:

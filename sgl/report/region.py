@@ -2,23 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from sgl.months import season_label
 from sgl.places import box_label
+from sgl.report.common import TargetFindings
 
 MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
-class RegionFindings:
-    """`summary` is forecast/summary.json with its `provenance`. The rest is as in `Findings`."""
-
-    folder: Path
-    summary: dict[str, Any]
-    config: dict[str, Any]
-    notices: list[str]
+class RegionFindings(TargetFindings):
+    """`summary` is forecast/summary.json with its `provenance`."""
 
     is_region = True
 
@@ -30,6 +25,31 @@ class RegionFindings:
     def place(self) -> str:
         counted = f"{self.summary['n_sites']:,} {self.sites}"
         return f"{counted} in {box_label(self.summary['box'])}" if self.summary["box"] else counted
+
+    @property
+    def periods(self) -> list[dict[str, Any]]:
+        return self.summary["outlooks"]
+
+    @property
+    def headline(self) -> str:
+        outlook = self.periods[self.first_to_come]
+        season = season_label(outlook["valid"], outlook["valid_end"])
+        if outlook["n_dry"] == self.summary["n_sites"]:
+            return f"{season} is the dry season everywhere, and has no outlook."
+        if not outlook["n_skilful"]:
+            return f"{season}: expect the usual odds, since our forecasts for this time of year have not shown skill."
+        less, more = ("drier than", "wetter than") if self.summary["rain"] else ("below", "above")
+        sides = {less: outlook["n_below"], "near": outlook["n_normal"], more: outlook["n_above"]}
+        side, count = max(sides.items(), key=lambda item: item[1])
+        return (
+            f"{season} leans towards {side} normal at {count:,} of the {outlook['n_skilful']:,} {self.sites} where "
+            f"our forecasts have shown skill, of {self.summary['n_sites']:,} in all."
+        )
+
+    @property
+    def past_outlooks(self) -> list[dict[str, str]]:
+        """Kept outlooks whose periods have been observed, the latest first."""
+        return self._latest_with("n_sites")
 
     def outlook_in_words(self) -> list[str]:
         """A line for each lead."""

@@ -9,7 +9,8 @@ from sgl.config.data import Variable
 from sgl.config.loading import merge, parse, read_yaml
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.sources import complete
+from sgl.data.gazetteer import at_its_place, find_town
+from sgl.data.sources import REANALYSIS_1, complete, complete_target, downloads_of
 from sgl.errors import InputError
 from sgl.files import matching
 from sgl.run.own_keys import split_own_keys
@@ -56,21 +57,25 @@ def resolve(given: Given) -> tuple[Config, list[str]]:
         del merged["file"]
     ours, notes = split_own_keys(merged)
     config = check_config(ours)
+    notes += [f"{target.name} is at {find_town(target.place)}." for target in config.targets if target.place]
     return _with_paths_located(config, [*(file.parent for file in reversed(files)), given.project]), notes
 
 
 def check_config(keys: Mapping[str, Any]) -> Config:
-    """Validate a whole config, and fill in what its source settles."""
+    """Validate a whole config, and fill in what its sources and places settle."""
     config = parse(Config, keys, "config")
     data = complete(config.data)
     variables = [variable.key for variable in data.variables if not variable.series]
     for index, target in enumerate(config.targets):
-        if target.variable and not target.path and target.variable not in variables:
+        if target.variable and not (target.path or target.source) and target.variable not in variables:
             raise InputError(
                 f"config: targets[{index}].variable: {target.variable!r} is not in data.variables "
-                f"({', '.join(variables)}) as a field. Choose one of those, or give the target a path or a series."
+                f"({', '.join(variables)}) as a field. Choose one of those, or give the target a source or a file."
             )
-    return config.model_copy(update={"data": data})
+    targets = [at_its_place(complete_target(target)) for target in config.targets]
+    config = config.model_copy(update={"data": data, "targets": targets})
+    _refuse_misplaced_mirrors(config, keys.get("data", {}).get("mirrors"))
+    return config
 
 
 def refuse_late_configfiles(files: Sequence[Path]) -> None:
@@ -78,6 +83,16 @@ def refuse_late_configfiles(files: Sequence[Path]) -> None:
     for file in files:
         if file.exists() and read_yaml(file).keys() & Config.model_fields.keys():
             raise InputError(f"configfile: {file} comes after the workflow is loaded. Move it above that line.")
+
+
+def _refuse_misplaced_mirrors(config: Config, as_given: Any) -> None:
+    """A user who lists mirrors does not expect the source's own server to be asked."""
+    sources = [download.source for download in downloads_of(config)]
+    if as_given and not isinstance(as_given, Mapping) and sources and REANALYSIS_1 not in sources:
+        raise InputError(
+            f"config data.mirrors: a plain list is for {REANALYSIS_1}, which this run does not use. "
+            f"Write mirrors: {{{sources[0]}: [...]}}."
+        )
 
 
 def _is_configured(given: Given) -> bool:

@@ -1,22 +1,56 @@
 """The input files, as a result's provenance lists them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
+from sgl.config.data import Variable
+from sgl.config.targets import Target
+from sgl.data.any_series import read_any_series
 from sgl.data.containers import expand_path
-from sgl.data.download import origin
+from sgl.data.receipts import origin
+from sgl.data.survey import Coverage
 from sgl.files import checksum
+from sgl.months import month_label
+
+Description = dict[str, str]
 
 
-def describe_files(patterns: Mapping[str, str]) -> list[dict[str, str]]:
-    """Each file's path and SHA-256, and its URL if we downloaded it. `patterns` are by the variable that they hold."""
-    checksums: dict[str, str] = {}  # one file may hold several variables
+def describe_predictors(variables: Sequence[Variable], coverages: Mapping[str, Coverage]) -> list[Description]:
+    checksum_once = cache(checksum)  # one file may hold several variables
     described = []
-    for variable, pattern in patterns.items():
-        for path in expand_path(pattern):
-            if path not in checksums:
-                checksums[path] = checksum(path)
-            description = {"variable": variable, "path": path, "sha256": checksums[path]}
-            if url := origin(path, checksums[path]):
-                description["url"] = url
-            described.append(description)
+    for variable in variables:
+        facts = _facts("predictor", variable.source, coverages[variable.key].months[-1])
+        described += [file | facts for file in _describe(variable.key, str(variable.file), checksum_once)]
+    return described
+
+
+def describe_target(target: Target) -> list[Description]:
+    """Its own files, if it has any."""
+    last_month = None
+    if target.own_file:
+        last_month = Coverage.of_files(target.own_file).months[-1]
+    elif target.series:
+        last_month = read_any_series(target).last_valid_index()
+    facts = _facts("target", target.source, last_month)
+    patterns = [pattern for pattern in (target.file, target.positions) if pattern]
+    return [file | facts for pattern in patterns for file in _describe(target.name, pattern, checksum)]
+
+
+def _facts(role: str, source: str | None, last_month: int | None) -> Description:
+    facts = {"role": role}
+    if source:
+        facts["source"] = source
+    if last_month is not None:
+        facts["last_month"] = month_label(last_month)
+    return facts
+
+
+def _describe(variable: str, pattern: str, checksum_of: Callable[[str], str]) -> list[Description]:
+    """Each file's path and SHA-256, and its URL if we downloaded it."""
+    described = []
+    for path in expand_path(pattern):
+        description = {"variable": variable, "path": path, "sha256": checksum_of(path)}
+        if url := origin(path, description["sha256"]):
+            description["url"] = url
+        described.append(description)
     return described

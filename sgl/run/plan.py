@@ -1,133 +1,32 @@
-"""What the workflow's rules need to know about a run: its folders, its files and its size."""
+"""What the workflow's rules need to know before a run: what is to be downloaded, what is shared, and its size."""
 
 import hashlib
-from collections.abc import Sequence
 from pathlib import Path
 
-from sgl.config.data import Variable
-from sgl.config.files import FILE_KEYS
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.containers import expand_path
-from sgl.data.sources import ARCHIVES, FILES, SIMULATED, download_path
-from sgl.files import fingerprint
+from sgl.data.sources import downloads_of
 from sgl.guesses import collecting_guesses
-from sgl.run.folders import folder_names
 from sgl.run.limits import design_gb, designs_in_memory
+from sgl.run.paths import Paths
 from sgl.run.preflight import preflight
 
 
-class Plan:
-    """`targets` and `variables` are keyed by the names of their folders and files, which the rules use as wildcards."""
+class Plan(Paths):
+    """Making one reads the files' headers, and refuses a run that cannot work."""
 
     def __init__(self, config: Config) -> None:
-        self.config = config
-        (run_folder,) = folder_names([config.run], "results")
-        self.results = f"results/{run_folder}"
-        self.logs = f"logs/{run_folder}"
-        self.shared = f"{self.results}/_shared"
-        self.planet = f"{self.shared}/simulated-planet.nc"
-
-        target_folders = folder_names([target.name for target in config.targets], self.results)
-        self.targets = dict(zip(target_folders, config.targets, strict=True))
-        variables = [self._with_its_file(variable) for variable in config.data.variables]
-        variable_stems = folder_names([variable.key for variable in variables], self.shared)
-        self.variables = dict(zip(variable_stems, variables, strict=True))
-
-        self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
-
-        self.regions = [folder for folder, target in self.targets.items() if target.is_region]
-
+        super().__init__(config)
         # Targets with the same limits on their predictors share one set of kernels.
         self.kernels_of = {folder: _name_of_limits(target) for folder, target in self.targets.items()}
         self.limits = {self.kernels_of[folder]: target.limits for folder, target in self.targets.items()}
 
-        self.archive = ARCHIVES.get(config.data.source)
-        self.to_download = [one.name for one in variables if self.archive and not Path(str(one.file)).exists()]
+        self.to_download = [download for download in downloads_of(config) if not Path(download.path).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results
-            self.design_mb = 1e3 * design_gb(preflight(config, variables, list(self.targets.values())))
+            layout = preflight(config, list(self.variables.values()), list(self.targets.values()))
+        self.design_mb = 1e3 * design_gb(layout)
         self.largest_job_in_designs = designs_in_memory(config)
-
-    def figures(self, target: str) -> list[str]:
-        """Within the target's folder."""
-        if target in self.regions:
-            return [f"forecast/{name}.png" for name in ("outlook_map", "skill_map", "reliability", "support_maps")]
-        names = ["support_map", "variable_maps", "cv_error"]
-        if self.config.stability.same_month:
-            names.append("stability_map")
-        if self.config.forecast:
-            names += ["forecast/skill", "forecast/hindcasts", "forecast/reliability", "forecast/support_maps"]
-            if self.config.stability.forecasts:
-                names.append("forecast/stability_maps")
-        return [f"{name}.png" for name in names]
-
-    def all_figures(self) -> dict[Path, list[str]]:
-        return {Path(self.results, target): self.figures(target) for target in self.targets}
-
-    def final_outputs(self) -> list[str]:
-        outputs = []
-        for target in self.targets:
-            names = ["forecast/summary.json" if target in self.regions else "summary.json", *self.figures(target)]
-            if self.config.forecast:
-                names.append("forecast/outlook.csv")
-            outputs += [f"{self.results}/{target}/{name}" for name in names]
-        return outputs
-
-    def config_of(self, target: str) -> Config:
-        """A config that gives this target's results again, without the keys that cannot change them."""
-        data = self.config.data.without("mirrors", "timeout")
-        config = self.config.only("fit", "forecast", "targets")
-        return config.model_copy(update={"data": data, "targets": [self.targets[target]]})
-
-    def forecast_config_of(self, target: str) -> Config:
-        """The same for its forecasts, which take only the certificate from `fit`."""
-        return self.config_of(target).model_copy(update={"fit": self.config.fit.only("tol", "max_iter")})
-
-    def variable_files(self, variable: str) -> list[str]:
-        path = str(self.variables[variable].file)
-        is_the_users = self.config.data.source == FILES or self.variables[variable].series
-        return expand_path(path) if is_the_users else [path]
-
-    def all_variable_files(self) -> list[str]:
-        return sorted({path for variable in self.variables for path in self.variable_files(variable)})
-
-    def target_files(self, target: str) -> list[str]:
-        patterns = self.targets[target].file, self.targets[target].positions
-        return [path for pattern in patterns if pattern for path in expand_path(pattern)]
-
-    def predictor_holding(self, target: str) -> list[str]:
-        """The predictor, if any, that a target is part of, even if the target names its file again."""
-        wanted = self.targets[target]
-        if not wanted.path:
-            return [stem for stem, variable in self.variables.items() if variable.key == wanted.variable]
-        for stem, variable in self.variables.items():
-            is_same_variable = variable.name == wanted.variable and variable.level == wanted.level
-            if is_same_variable and _resolved(self.variable_files(stem)) == _resolved(self.target_files(target)):
-                return [stem]
-        return []
-
-    def fingerprints(self, paths: Sequence[str]) -> list[str]:
-        """Of input files. Snakemake alone would miss one that is replaced by an older file."""
-        return [fingerprint(path) for path in paths if path != self.planet and Path(path).exists()]
-
-    def _with_its_predictors_keys(self, folder: str) -> Target:
-        """A target that names a predictor's file is read as that is, unless it says otherwise."""
-        target = self.targets[folder]
-        holders = [self.variables[stem] for stem in self.predictor_holding(folder)] if target.path else []
-        keys = {key: getattr(holder, key) for holder in holders for key in FILE_KEYS if getattr(target, key) is None}
-        return target.model_copy(update=keys)
-
-    def _with_its_file(self, variable: Variable) -> Variable:
-        source = self.config.data.source
-        if source == FILES or variable.series:
-            return variable
-        path = self.planet if source == SIMULATED else download_path(source, variable.name)
-        return variable.model_copy(update={"path": path})
 
 
 def _name_of_limits(target: Target) -> str:
     return hashlib.sha256(repr(target.limits).encode()).hexdigest()[:12]
-
-
-def _resolved(paths: Sequence[str]) -> list[Path]:
-    return [Path(path).resolve() for path in paths]

@@ -14,9 +14,9 @@ from sgl.config.targets import Target
 from sgl.data.grid import Grid
 from sgl.data.simulate import simulated_extent
 from sgl.data.sources import ARCHIVES, SIMULATED
-from sgl.data.survey import Coverage, Layout, shared_layout
+from sgl.data.survey import Coverage, Layout, coverage_in_run, shared_layout
 from sgl.forecast.schedule import refuse_short_record
-from sgl.months import month_number
+from sgl.months import month_number, this_month
 from sgl.run.limits import refuse_large_design
 
 
@@ -35,17 +35,19 @@ def preflight(config: Config, variables: Sequence[Variable], targets: Sequence[T
 
 def _coverage(variable: Variable, data: Data) -> Coverage:
     """What a variable's files cover, or will cover once they are there."""
-    if variable.series:
-        return Coverage.of_files(variable)
-    if data.source == SIMULATED:
+    if data.source == SIMULATED and not (variable.series or variable.source):
         return Coverage("the simulated planet", *simulated_extent(data))
-    if data.source in ARCHIVES and not Path(str(variable.path)).exists():
-        archive = ARCHIVES[data.source]
-        # The archive may have grown, so a later end is for the downloaded file to refuse.
-        last = month_number(max(archive.last_month, data.end or ""))
-        months = np.arange(month_number(archive.first_month), last + 1)
-        return Coverage(archive.title, months, Grid.regular(archive.resolution))
-    return Coverage.of_files(variable)
+    if variable.source and not Path(str(variable.path)).exists():
+        return _expected(variable.source, data.end)
+    return coverage_in_run(variable, data)
+
+
+def _expected(source: str, end: str | None) -> Coverage:
+    """Of an archive that is yet to be downloaded. It may have grown, so a later `end` is for the file to refuse."""
+    archive = ARCHIVES[source]
+    last = month_number(max(archive.last_month or this_month(), end or ""))
+    months = np.arange(month_number(archive.first_month), last + 1)
+    return Coverage(archive.title, months, Grid.regular(archive.resolution))
 
 
 def _months_with_values(target: Target, layout: Layout) -> np.ndarray:
@@ -56,7 +58,8 @@ def _months_with_values(target: Target, layout: Layout) -> np.ndarray:
     if target.series:
         return layout.months[np.isfinite(sample_series(target, layout.months).values)]
     if target.own_file:
-        own = Coverage.of_files(target.own_file)
+        is_to_come = not Path(str(target.path)).exists()
+        own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)
         assert own.grid
         locate(target, own.grid)
         return np.intersect1d(layout.months, own.months)

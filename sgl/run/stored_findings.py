@@ -11,13 +11,13 @@ from sgl.config.model import Config
 from sgl.files import checksum, read_json
 from sgl.report.findings import Findings
 from sgl.report.region import RegionFindings
-from sgl.run.plan import Plan
+from sgl.run.paths import Paths
 from sgl.run.provenance import recorded_config
 
 UNRECORDED = "An earlier release made these forecasts and did not record their settings, which may not be today's."
 
 
-def stored_findings(plan: Plan, check_files: bool) -> list[Findings | RegionFindings]:
+def stored_findings(plan: Paths, check_files: bool) -> list[Findings | RegionFindings]:
     """For each target that has results. With `check_files`, all inputs are read to see that they are still the same."""
     checksum_once = cache(checksum)
     findings = []
@@ -58,6 +58,7 @@ def _of_series(folder: Path, asks_for_forecasts: bool) -> Findings | None:
         config=made_with,
         notices=[] if is_recorded else [UNRECORDED],
         contributions=_rows(folder / "forecast/contributions.csv"),
+        record=_rows(folder / "forecast/record.csv"),
     )
 
 
@@ -66,7 +67,8 @@ def _of_region(folder: Path) -> RegionFindings | None:
     if not all(file.exists() for file in files):
         return None
     summary, provenance = map(read_json, files)
-    return RegionFindings(folder, summary | {"provenance": provenance}, provenance["config"], notices=[])
+    record = _rows(folder / "forecast/record.csv")
+    return RegionFindings(folder, summary | {"provenance": provenance}, provenance["config"], notices=[], record=record)
 
 
 def _changed_sections(made_with: Mapping[str, Any], config: Config) -> list[str]:

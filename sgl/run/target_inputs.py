@@ -7,7 +7,7 @@ from typing import Any
 
 from sgl.config.targets import Target
 from sgl.files import read_json, write_json
-from sgl.run.input_files import describe_files
+from sgl.run.input_files import describe_target
 from sgl.run.outdated import results_in, set_aside
 
 
@@ -19,8 +19,6 @@ def start_afresh(
     folder = Path(path).parents[1]
     set_aside(folder, results_in(folder))
 
-    own_files = describe_files({target.name: target.file}) if target.file else []
-    if target.positions:
-        own_files += describe_files({target.name: target.positions})
+    own_files = describe_target(target)
     guesses = [*survey["guesses"], *chain.from_iterable(map(read_json, guess_files)), *own_guesses]
     write_json(path, {"sources": survey["sources"] + own_files, "guesses": list(dict.fromkeys(guesses))})

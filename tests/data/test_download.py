@@ -16,7 +16,8 @@ import xarray as xr
 
 from benchmarks.noaa_layout import write_noaa_files
 from sgl.data.credentials import public_url
-from sgl.data.download import download, origin
+from sgl.data.download import download
+from sgl.data.receipts import origin
 from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
 from sgl.run.input_files import describe_files

@@ -6,7 +6,6 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from sgl.data.sources import download_path
 from sgl.errors import ERROR_MARK, InputError
 from sgl.report.page import render_overview
 from sgl.report.printable import printable

@@ -1,33 +1,41 @@
 # From the source to the design that all targets share.
 
+from itertools import chain
+
 from sgl.data.credentials import CredentialFilter
+from sgl.data.sources import Download
 
 # NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.
 MOST_CONNECTIONS = 2
 if workflow.global_resources.get("sgl_connections").value != 1:  # a user may ask for fewer
     workflow.register_resource("sgl_connections", MOST_CONNECTIONS)
 
-logger.addFilter(CredentialFilter(plan.config.data.mirrors))
+logger.addFilter(CredentialFilter(chain.from_iterable(plan.config.data.mirrors.values())))
+
+ANY_DOWNLOAD = Download("{source}", "{name}")
+# A look ahead, since the two wildcards must be constrained as a pair.
+ABSENT = "|".join(f"{download.source}/{download.name}[.]" for download in plan.to_download) or "(?!)"
 
 
 rule download_variable:
     """Fetch one file of an archive. One that exists has no rule, so nothing can delete it or fetch it again."""
     output:
-        download_path(plan.config.data.source, "{name}"),
+        ANY_DOWNLOAD.path,
     log:
-        f"{DOWNLOAD_LOGS}/{{name}}.log",
+        f"{DOWNLOAD_LOGS}/{{source}}/{{name}}.log",
     wildcard_constraints:
-        name="|".join(plan.to_download) or "(?!)",
+        source=f"(?={ABSENT})[^/]+",
+        name="[^/]+",
     localrule: True
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(0.2),
-        runtime=minutes(60),
+        mem_mb=memory(0.2, more_mb=600),
+        runtime=minutes(60, more=60),
         sgl_connections=1,
     params:
-        data=Tracked(plan.config.data.only("source", "mirrors", "timeout")),
+        data=Tracked(plan.config.data.only("mirrors", "timeout")),
     script:
         "../scripts/download_variable.py"
 
@@ -66,7 +74,7 @@ rule survey_inputs:
         mem_mb=memory(0.2),
         runtime=reading_minutes,
     params:
-        data=Tracked(plan.config.data.only("start", "end", "resolution")),
+        data=Tracked(plan.config.data.only("start", "earliest", "end", "resolution")),
         variables=Tracked(list(plan.variables.values())),
         # A function, so that it is worked out again once the downloads are there.
         fingerprints=lambda wildcards: plan.fingerprints(plan.all_variable_files()),

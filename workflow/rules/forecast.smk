@@ -8,6 +8,11 @@ LEADS = FORECAST.leads if plan.config.forecast else []
 ANY_LEAD = Tracked(FORECAST.without("leads"))
 
 
+def kept_outlooks(wildcards):
+    """Their folder. It is no rule's output, since Snakemake would then empty it before a rerun."""
+    return Tracked(f"{plan.outlooks}/{wildcards.target}")
+
+
 KERNELS = {
     "anomalies": f"{SHARED}/kernels/{{limits}}/anomalies.npy",
     "columns": f"{SHARED}/kernels/{{limits}}/columns.npz",
@@ -66,7 +71,7 @@ rule issue_forecasts:
 
 
 rule verify_forecasts:
-    """Score every model against the climatology."""
+    """Score every model against the climatology, and keep the outlook."""
     input:
         leads=expand(rules.issue_forecasts.output.casts, lead=LEADS, allow_missing=True),
         target=rules.prepare_target.output.series,
@@ -75,6 +80,7 @@ rule verify_forecasts:
         casts=f"{TARGET}/_work/forecasts.nc",
         seasons=f"{TARGET}/forecast/skill_by_season.csv",
         contributions=f"{TARGET}/forecast/contributions.csv",
+        record=f"{TARGET}/forecast/record.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
         hindcast=in_report("forecast/hindcast.csv"),
         skill=in_report("forecast/skill.csv"),
@@ -89,6 +95,7 @@ rule verify_forecasts:
         runtime=minutes(0),
     params:
         config=lambda wildcards: Tracked(plan.forecast_config_of(wildcards.target)),
+        kept=kept_outlooks,
         code=code("verify_forecasts"),
     script:
         "../scripts/verify_forecasts.py"
@@ -121,11 +128,12 @@ rule assess_forecast_stability:
 
 
 rule draw_forecasts:
-    """Skill against lead, hindcasts against observations, reliability, and the outlook's predictors."""
+    """The outlook, skill against lead, hindcasts against observations, reliability, and the outlook's predictors."""
     input:
         casts=rules.verify_forecasts.output.casts,
         target=rules.prepare_target.output.series,
     output:
+        outlook=in_report("forecast/outlook.png"),
         skill=in_report("forecast/skill.png"),
         hindcasts=in_report("forecast/hindcasts.png"),
         reliability=in_report("forecast/reliability.png"),

@@ -61,7 +61,7 @@ rule issue_region_forecasts:
 
 
 rule publish_region:
-    """Join the leads, and write the region's files."""
+    """Join the leads, write the region's files, and keep the outlook."""
     input:
         leads=expand(rules.issue_region_forecasts.output[0], lead=LEADS, allow_missing=True),
         region=rules.prepare_region.output.region,
@@ -72,6 +72,7 @@ rule publish_region:
         skill=f"{TARGET}/forecast/skill.nc",
         outlook=f"{TARGET}/forecast/outlook.nc",
         pattern=f"{TARGET}/forecast/pattern.nc",
+        record=f"{TARGET}/forecast/record.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
         table=in_report("forecast/outlook.csv"),
         summary=in_report("forecast/summary.json"),
@@ -87,6 +88,7 @@ rule publish_region:
         runtime=minutes(0, more=2 * len(LEADS)),
     params:
         config=lambda wildcards: Tracked(plan.forecast_config_of(wildcards.target)),
+        kept=kept_outlooks,
         code=code("publish_region"),
     script:
         "../scripts/publish_region.py"

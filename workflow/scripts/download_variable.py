@@ -1,8 +1,6 @@
-from sgl.data.download import download
-from sgl.data.sources import ARCHIVES
+from sgl.data.fetching import fetch
+from sgl.data.sources import Download
 from sgl.run.job import job
 
 with job(snakemake.log[0], snakemake.threads):
-    data = snakemake.params.data.value
-    name = snakemake.wildcards.name
-    download(name, ARCHIVES[data.source].files[name], snakemake.output[0], data.mirrors, data.timeout)
+    fetch(Download(snakemake.wildcards.source, snakemake.wildcards.name), snakemake.params.data.value)

@@ -1,4 +1,4 @@
-from sgl.plots import forecast_maps, hindcasts, reliability, skill
+from sgl.plots import forecast_maps, hindcasts, outlook, reliability, skill
 from sgl.plots.style import save
 from sgl.run.job import job
 from sgl.run.storage import read_netcdf
@@ -6,6 +6,7 @@ from sgl.run.stored_arrays import load_target
 
 with job(snakemake.log[0], snakemake.threads):
     casts = load_target(snakemake.input.target).about.label(read_netcdf(snakemake.input.casts))
+    save(outlook(casts), snakemake.output.outlook)
     save(skill(casts), snakemake.output.skill)
     save(hindcasts(casts), snakemake.output.hindcasts)
     save(reliability(casts), snakemake.output.reliability)

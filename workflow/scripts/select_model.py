@@ -16,4 +16,5 @@ with job(snakemake.log[0], snakemake.threads):
 
     inputs = read_json(snakemake.input.inputs)
     found.attrs["warnings"] += inputs["guesses"]
+    found.attrs["guesses"] = inputs["guesses"]
     save_analysis(snakemake.output, found, provenance(config, inputs["sources"]))

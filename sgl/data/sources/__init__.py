@@ -1,48 +1,125 @@
-"""Where the predictors come from: a published archive, the user's files, or the simulated planet."""
+"""Where the data come from: a published archive, the user's files, or the simulated planet."""
 
 from importlib import import_module
+from typing import NamedTuple
 
-from sgl.config.data import Data, Variable
+from sgl.config.data import REANALYSIS_1, Data, Variable
+from sgl.config.model import Config
+from sgl.config.targets import Target
 from sgl.data.simulate import CLIMATES
 from sgl.data.sources.archive import Archive
 from sgl.errors import InputError
 
 # A new source is a module that describes it, and a line here.
 ARCHIVES: dict[str, Archive] = {
-    "ncep-r1": import_module(".ncep_r1", __name__).NCEP_R1,
+    REANALYSIS_1: import_module(".ncep_r1", __name__).NCEP_R1,
+    "ersst": import_module(".psl", __name__).ERSST,
+    "ersst-v5": import_module(".psl", __name__).ERSST_V5,
+    "gpcp": import_module(".psl", __name__).GPCP,
+    "cmap": import_module(".psl", __name__).CMAP,
+    "precl": import_module(".psl", __name__).PRECL,
+    "ghcn-cams": import_module(".psl", __name__).GHCN_CAMS,
+    "era5": import_module(".era5", __name__).ERA5,
 }
 FILES = "files"
 SIMULATED = "simulated"
 
 
+class Download(NamedTuple):
+    """One variable of an archive."""
+
+    source: str
+    name: str
+
+    @property
+    def archive(self) -> Archive:
+        return ARCHIVES[self.source]
+
+    @property
+    def path(self) -> str:
+        """Where it is kept. Each source has a folder, since their file names clash."""
+        return f"resources/{self.source}/{self.name}.mon.mean.nc"
+
+
 def complete(data: Data) -> Data:
-    """The data section with its source's own variables and mirrors, where it names none."""
-    if data.source == FILES:
-        if not data.variables or not all(variable.file for variable in data.variables):
-            raise InputError("config data: with source: files, list variables as {name: ..., path: ...}.")
-        return data
+    """The data section with its source's own variables where it names none, and each variable checked."""
+    known = [*ARCHIVES, FILES, SIMULATED]
+    if data.source not in known:
+        raise InputError(f"config data.source: {data.source!r} is not known. Choose one of {', '.join(known)}.")
+    for source in data.mirrors:
+        _archive(source, "config data.mirrors")
+    if data.source == FILES and not (data.variables and all(one.file or one.source for one in data.variables)):
+        raise InputError("config data: with source: files, list variables as {name: ..., path: ...}.")
 
-    if data.source == SIMULATED:
-        offered = list(CLIMATES)
-        mirrors = []
-    elif data.source in ARCHIVES:
-        offered = list(ARCHIVES[data.source].files)
-        mirrors = list(ARCHIVES[data.source].mirrors)
-    else:
-        known = ", ".join([*ARCHIVES, FILES, SIMULATED])
-        raise InputError(f"config data.source: {data.source!r} is not known. Choose one of {known}.")
-
+    names_an_archive = "source" in data.model_fields_set or any(variable.source for variable in data.variables)
     for variable in data.variables:
-        if variable.series:  # an index may stand beside any source
-            continue
-        if variable.path:
+        if variable.path and (data.source == SIMULATED or not names_an_archive):
             raise InputError(f"config data: variables: {variable.name} has a path. Set source: files to read it.")
-        if variable.name not in offered:
-            raise InputError(f"config data: variables: {data.source} has {', '.join(offered)}, not {variable.name}.")
-    variables = data.variables or [Variable(name=name) for name in offered]
-    return data.model_copy(update={"variables": variables, "mirrors": data.mirrors or mirrors})
+    variables = [_checked(variable, data) for variable in data.variables]
+    return data.model_copy(update={"variables": variables or [Variable(name=name) for name in _usual(data.source)]})
 
 
-def download_path(source: str, name: str) -> str:
-    """Where a variable's file is kept. Each source has a folder, since their file names clash."""
-    return f"resources/{source}/{name}.mon.mean.nc"
+def complete_target(target: Target) -> Target:
+    """With the variable that it takes from its source, if it has one."""
+    if not target.source:
+        return target
+    where = f"Target {target.name}"
+    archive = _archive(target.source, f"{where}: source")
+    offered = list(archive.files)
+    name = archive.short_name(target.variable or offered[0])
+    if name not in offered or (not target.variable and len(offered) > 1):
+        raise InputError(f"{where}: {target.source} has {', '.join(offered)}. Set variable to one of those.")
+    return target.model_copy(update={"variable": name})
+
+
+def source_of(variable: Variable, data: Data) -> str:
+    return variable.source or (FILES if variable.file else data.source)
+
+
+def download_of(entry: Variable | Target, data: Data) -> Download | None:
+    """What a predictor, or a target with a source of its own, needs from an archive."""
+    if isinstance(entry, Target):
+        return Download(entry.source, str(entry.variable)) if entry.source else None
+    source = source_of(entry, data)
+    return Download(source, entry.name) if source in ARCHIVES else None
+
+
+def downloads_of(config: Config) -> list[Download]:
+    """Each once. The config's defaults have been filled in."""
+    entries: list[Variable | Target] = [*config.data.variables, *config.targets]
+    return list(dict.fromkeys(filter(None, (download_of(entry, config.data) for entry in entries))))
+
+
+def mirrors_of(source: str, data: Data) -> list[str]:
+    """The config's mirrors for this source, and only if it has none the source's own."""
+    return data.mirrors.get(source) or list(ARCHIVES[source].mirrors)
+
+
+def _checked(variable: Variable, data: Data) -> Variable:
+    source = source_of(variable, data)
+    if variable.file:
+        return variable
+    if variable.source or source != SIMULATED:
+        archive = _archive(source, f"config data: variables: {variable.name}: source")
+        offered = list(archive.files)
+        name = archive.short_name(variable.name)
+    else:
+        offered = list(CLIMATES)
+        name = variable.name
+    if name not in offered:
+        raise InputError(f"config data: variables: {source} has {', '.join(offered)}, not {variable.name}.")
+    if name == variable.name:
+        return variable
+    return variable.model_copy(update={"name": name, "label": variable.key})
+
+
+def _usual(source: str) -> list[str]:
+    if source == SIMULATED:
+        return list(CLIMATES)
+    return list(ARCHIVES[source].usual or ARCHIVES[source].files)
+
+
+def _archive(source: str, where: str) -> Archive:
+    if source not in ARCHIVES:
+        raise InputError(f"{where}: {source!r} is not known. Choose one of {', '.join(ARCHIVES)}.")
+    return ARCHIVES[source]

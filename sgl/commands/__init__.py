@@ -1,0 +1,1 @@
+"""What the `sgl` command does within a project: forecast, run and update."""

@@ -1,0 +1,68 @@
+"""`sgl forecast`: from a place's name to its outlook."""
+
+import shlex
+from contextlib import chdir
+from pathlib import Path
+
+from sgl.commands.in_project import say
+from sgl.commands.project_config import RUN, ProjectConfig
+from sgl.commands.question import Question
+from sgl.commands.quiet import run_snakemake
+from sgl.config.loading import merge, parse_yaml
+from sgl.errors import InputError
+from sgl.project import init_project
+from sgl.report.findings import Findings
+from sgl.report.terminal import outlook_words
+from sgl.run.configuration import DEFAULT_CONFIG, Given, check_config, resolve
+from sgl.run.own_keys import split_own_keys
+from sgl.run.paths import Paths
+from sgl.run.stored_findings import stored_findings
+
+DEFAULT_DIRECTORY = Path("forecasts")
+
+
+def forecast(question: Question, directory: Path | None, configfile: Path | None, cores: int | None) -> None:
+    directory = directory or _default_directory()
+    config = ProjectConfig(directory.absolute() / DEFAULT_CONFIG)
+    if config.path.exists() and not config.keys.get("forecast"):
+        raise InputError(
+            f"{directory / DEFAULT_CONFIG} is of a project that makes no forecasts. Choose another --directory, or add "
+            "forecast: {season: 3, leads: [1, 2, 3]} to it."
+        )
+    if configfile:
+        config.add_keys(configfile)
+    keys, told = question.target(config.mirrored)
+    say(f"Place: {told}")
+    name, is_new = config.add_target(keys, comment=told)
+    _check(config)
+
+    init_project(directory, folders=["profiles"])
+    config.save()
+    with chdir(directory):
+        try:
+            paths = Paths(resolve(Given(Path.cwd()))[0])
+            run_snakemake([], cores)
+        except InputError:
+            if is_new:  # or it would fail every later run of the project
+                config.remove_last_target()
+                config.save()
+            raise
+        (findings,) = (one for one in stored_findings(paths, check_files=False) if one.summary["target"] == name)
+        assert isinstance(findings, Findings)
+        say(outlook_words(findings, paths.report))
+    there = "" if directory.resolve() == Path.cwd() else f"cd {shlex.quote(str(directory))} && "
+    say(f"Next month: {there}sgl update && sgl run")
+
+
+def _default_directory() -> Path:
+    """Here, if this is a project that we wrote."""
+    here = Path(DEFAULT_CONFIG)
+    is_ours = here.is_file() and Path("Snakefile").is_file() and f"run: {RUN}\n".encode() in here.read_bytes()
+    return Path() if is_ours else DEFAULT_DIRECTORY
+
+
+def _check(config: ProjectConfig) -> None:
+    """Before anything is written."""
+    ours, _ = split_own_keys(merge(parse_yaml(config.text(), str(config.path))))
+    if not check_config(ours).forecast:
+        raise InputError("--configfile removes forecast:, without which there is no outlook. Leave that key in.")

@@ -1,0 +1,31 @@
+"""Finding a project, and its config, as Snakemake would."""
+
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from pathlib import Path
+
+from sgl.config.model import Config
+from sgl.errors import InputError
+from sgl.report.printable import printable
+from sgl.run.configuration import DEFAULT_CONFIG, Given, resolve
+
+
+@contextmanager
+def in_project(directory: Path, configfile: Path | None) -> Iterator[Config]:
+    """Work in the project's folder. `configfile` is absolute, and takes the place of the project's own."""
+    if not configfile and not (directory / DEFAULT_CONFIG).is_file():
+        raise InputError(
+            f"{directory.resolve()} is no project: it has no {DEFAULT_CONFIG}. Name one with --directory, or start one "
+            "with “sgl forecast” or “sgl init”."
+        )
+    if not directory.is_dir():
+        raise InputError(f"There is no folder {directory}. Check --directory.")
+    with chdir(directory):
+        config, notes = resolve(Given(Path.cwd(), command_line_files=[configfile] if configfile else []))
+        for note in notes:
+            say(note)
+        yield config
+
+
+def say(text: str) -> None:
+    print(printable(text), flush=True)

@@ -1,0 +1,138 @@
+"""The config of a project that `sgl forecast` keeps. A user's edits and comments survive."""
+
+import io
+from collections.abc import Mapping, MutableMapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, CommentedMap, CommentedSeq
+
+from sgl.config.loading import parse, read_yaml
+from sgl.config.targets import Target
+from sgl.data.gazetteer import at_its_place
+from sgl.errors import InputError
+from sgl.files import matching, read_text, replacing
+
+RUN = "seasonal"
+TEMPLATE = f"""\
+# Seasonal outlooks. Each month, “sgl update” fetches newer data and “sgl run” issues them again.
+run: {RUN}
+data:
+  variables: # the predictors
+    - {{name: sst, source: ersst}}
+  earliest: 1948 # few ships measured the tropical seas before then
+forecast:
+  season: 3 # months in each period
+  leads: [1, 2, 3, 4] # from the last month of data to a period's first
+# To compare with a fixed period too, add “base_period: 1991-2020” above.
+fit: {{taus: [1], n_lambdas: 20, delta: 1.5}} # a quick map of what goes with each target in the same month
+stability: {{forecasts: false}} # true adds maps of how firmly each cell is chosen
+targets: # one line each
+"""
+PATH_KEYS = ("path", "series", "stations", "positions")
+
+
+class ProjectConfig:
+    """That in `path`, or a new one. Nothing is written before `save`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.keys = _load(path) if path.exists() else _yaml().load(TEMPLATE)
+        if not isinstance(self.keys.get("targets"), list):
+            self.keys["targets"] = CommentedSeq(filter(None, [self.keys.get("targets")]))
+
+    @property
+    def mirrored(self) -> list[str]:
+        data = self.keys.get("data")
+        mirrors = data.get("mirrors") if isinstance(data, Mapping) else None
+        return list(mirrors) if isinstance(mirrors, Mapping) else []
+
+    def add_keys(self, file: Path) -> None:
+        """Mappings are merged, targets are added, and other values replaced."""
+        more = _load(file)
+        _make_paths_absolute(more, file.parent)
+        targets = more.pop("targets", None) or []
+        _merge(self.keys, more)
+        for target in targets if isinstance(targets, list) else [targets]:
+            if target not in self.keys["targets"]:
+                self.keys["targets"].append(target)
+
+    def add_target(self, keys: Mapping[str, Any], comment: str) -> tuple[str, bool]:
+        """Its name, and whether it is new. One that is here already is not added again."""
+        wanted = _meaning(keys)
+        for present in self.keys["targets"]:
+            if _meaning(present) == wanted:
+                return str(present["name"]), False
+
+        taken = {str(present["name"]).casefold() for present in self.keys["targets"]}
+        names = (keys["name"] if number == 1 else f"{keys['name']}-{number}" for number in count(1))
+        target = CommentedMap({**keys, "name": next(name for name in names if name.casefold() not in taken)})
+        target.fa.set_flow_style()
+        targets = self.keys["targets"]
+        targets.fa.set_block_style()
+        targets.append(target)
+        targets.yaml_add_eol_comment(comment, len(targets) - 1, column=0)
+        return target["name"], True
+
+    def remove_last_target(self) -> None:
+        self.keys["targets"].pop()
+
+    def text(self) -> str:
+        written = io.StringIO()
+        keys = self.keys.copy()
+        keys["targets"] = keys["targets"] or None  # an empty list would be written under its comment
+        _yaml().dump(keys, written)
+        return written.getvalue()
+
+    def save(self) -> None:
+        if not self.path.exists() or read_text(self.path) != self.text():
+            with replacing(self.path) as scratch:
+                scratch.write_text(self.text(), encoding="utf-8")
+
+
+def _yaml() -> YAML:
+    yaml = YAML()
+    yaml.preserve_quotes = True
+    yaml.width = 1000
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    return yaml
+
+
+def _load(path: Path) -> CommentedMap:
+    read_yaml(path)  # for its errors
+    return _yaml().load(read_text(path).replace("\xa0", " "))
+
+
+def _meaning(keys: Any) -> Target:
+    """A target apart from its name, and from how its place is spelt."""
+    if not isinstance(keys, Mapping):
+        raise InputError(f"config targets: expected keys and values, as {{name: ...}}; got {keys!r}.")
+    target = at_its_place(parse(Target, keys, f"The target {keys.get('name')}"))
+    return target.model_copy(update={"name": "", "place": None})
+
+
+def _merge(keys: MutableMapping[str, Any], more: Mapping[str, Any]) -> None:
+    for key, value in more.items():
+        if value is None:
+            keys.pop(key, None)
+        elif isinstance(value, Mapping) and isinstance(keys.get(key), MutableMapping):
+            _merge(keys[key], value)
+        else:
+            keys[key] = value
+    if more.get("start") is not None:  # it takes the place of our looser limit
+        keys.pop("earliest", None)
+
+
+def _make_paths_absolute(keys: Any, folder: Path) -> None:
+    """They are meant from here or from the file's `folder`, and will be read from the project's."""
+    if isinstance(keys, list):
+        for entry in keys:
+            _make_paths_absolute(entry, folder)
+    elif isinstance(keys, MutableMapping):
+        for key, value in keys.items():
+            if key in PATH_KEYS and isinstance(value, str):
+                candidates = [str(start / Path(value).expanduser()) for start in (Path.cwd(), folder)]
+                keys[key] = next(filter(matching, candidates), value)
+            else:
+                _make_paths_absolute(value, folder)

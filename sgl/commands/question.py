@@ -1,0 +1,90 @@
+"""From what someone types after `sgl forecast` to a target's keys."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sgl.data.gazetteer import find_town
+from sgl.errors import InputError
+
+# The first is the default. GPCP also covers islands and coasts, which PREC/L's cells of land may miss.
+SOURCES = {
+    "rain": {"gpcp": "precip", "precl": "precip", "cmap": "precip", "era5": "tp"},
+    "temperature": {"ghcn-cams": "air", "era5": "t2m", "ncep-r1": "air", "ersst": "sst", "ersst-v5": "sst"},
+}
+DEGREES = r"[-+−]?\d*\.?\d+\s*°?"
+COORDINATES = re.compile(rf"(?P<lat>{DEGREES}\s*[NS]?)(?:\s*[,;]\s*|\s+|(?<=[NS]))(?P<lon>{DEGREES}\s*[EW]?)", re.I)
+LONGEST_NAME = 30
+
+
+class Place(NamedTuple):
+    """`keys` are a target's, and `told` says what was understood."""
+
+    name: str
+    keys: dict[str, Any]
+    told: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """`keys` are further keys of the target, such as `column`."""
+
+    place: str
+    what: str | None = None
+    source: str | None = None
+    series: Path | None = None
+    keys: Mapping[str, Any] = field(default_factory=dict)
+
+    def target(self, mirrored: Collection[str]) -> tuple[dict[str, Any], str]:
+        """Its keys, and a line on which place was taken. `mirrored` are the sources that the config has mirrors for."""
+        place = self._place()
+        if self.series:
+            is_rain = {"rain": self.what == "rain"} if self.what else {}
+            keys = {"name": f"{place.name}-{self.what or 'series'}", "series": str(self.series), **is_rain}
+            return keys | place.keys | dict(self.keys), place.told
+        what = self.what or "rain"
+        source = self._source(what, mirrored)
+        keys = {"name": f"{place.name}-{what}", **place.keys, "source": source, "variable": SOURCES[what][source]}
+        return keys | dict(self.keys), place.told
+
+    def _source(self, what: str, mirrored: Collection[str]) -> str:
+        if not self.source:
+            has_only_precl = what == "rain" and "precl" in mirrored and "gpcp" not in mirrored
+            return "precl" if has_only_precl else next(iter(SOURCES[what]))
+        if self.source not in SOURCES[what]:
+            raise InputError(
+                f"--source: {self.source} has no {what}. Choose {', '.join(SOURCES[what])}, or set --what."
+            )
+        return self.source
+
+    def _place(self) -> Place:
+        if found := COORDINATES.fullmatch(self.place):
+            lat, lon = (re.sub(r"[\s°+]", "", found[axis]).upper().replace("−", "-") for axis in ("lat", "lon"))
+            name = f"{_with_letter(lat, 'NS')}-{_with_letter(lon, 'EW')}"
+            return Place(name, {"lat": _with_letter(lat, "NS"), "lon": _with_letter(lon, "EW")}, name.replace("-", " "))
+        if not any(letter.isalpha() for letter in self.place):
+            raise InputError(f"{self.place!r} is not understood. Give a town, or latitude and longitude as 1.3S,36.8E.")
+        try:
+            town = find_town(self.place)
+        except InputError:
+            if not self.series:
+                raise
+            return Place(_as_name(self.place), {}, f"{self.place}, which is no one town, and serves only as a name")
+        return Place(_as_name(town.name), {"place": self.place}, str(town))
+
+
+def _with_letter(degrees: str, letters: str) -> str:
+    """-1.3 as 1.3S. One that has both a sign and a letter is left for the config to refuse."""
+    if degrees[-1] in letters:
+        return degrees
+    positive, negative = tuple(letters)
+    return degrees.removeprefix("-") + (negative if degrees.startswith("-") else positive)
+
+
+def _as_name(text: str) -> str:
+    """For a folder that is easy to type."""
+    unaccented = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
+    return "-".join(re.findall(r"[^\W_]+", unaccented))[:LONGEST_NAME]

@@ -1,0 +1,16 @@
+"""`sgl run`: the workflow, quietly."""
+
+from pathlib import Path
+
+from sgl.commands.in_project import in_project, say
+from sgl.commands.quiet import run_snakemake
+from sgl.report.terminal import closing_words
+from sgl.run.paths import Paths
+from sgl.run.stored_findings import stored_findings
+
+
+def run(directory: Path, configfile: Path | None, cores: int | None) -> None:
+    with in_project(directory, configfile) as config:
+        run_snakemake(["--configfile", str(configfile)] if configfile else [], cores)
+        paths = Paths(config)
+        say(closing_words(stored_findings(paths, check_files=False), paths.report).rstrip())

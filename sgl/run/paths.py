@@ -1,0 +1,128 @@
+"""A run's folders, its input files and its results."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from sgl.config.data import Variable
+from sgl.config.files import FILE_KEYS
+from sgl.config.model import Config
+from sgl.config.targets import Target
+from sgl.data.containers import expand_path
+from sgl.data.sources import SIMULATED, download_of, source_of
+from sgl.files import fingerprint
+from sgl.run.folders import folder_names
+
+_Entry = TypeVar("_Entry", Variable, Target)
+
+
+class Paths:
+    """`targets` and `variables` are keyed by the names of their folders and files, which the rules use as wildcards."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        (run_folder,) = folder_names([config.run], "results")
+        self.results = f"results/{run_folder}"
+        self.logs = f"logs/{run_folder}"
+        self.outlooks = f"outlooks/{run_folder}"
+        self.report = f"{self.results}/report.html"
+        self.shared = f"{self.results}/_shared"
+        self.planet = f"{self.shared}/simulated-planet.nc"
+
+        target_folders = folder_names([target.name for target in config.targets], self.results)
+        targets = [self._with_its_download(target) for target in config.targets]
+        self.targets = dict(zip(target_folders, targets, strict=True))
+        variables = [self._with_its_file(variable) for variable in config.data.variables]
+        variable_stems = folder_names([variable.key for variable in variables], self.shared)
+        self.variables = dict(zip(variable_stems, variables, strict=True))
+
+        self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
+
+        self.regions = [folder for folder, target in self.targets.items() if target.is_region]
+
+    def figures(self, target: str) -> list[str]:
+        """Within the target's folder."""
+        if target in self.regions:
+            return [f"forecast/{name}.png" for name in ("outlook_map", "skill_map", "reliability", "support_maps")]
+        names = ["support_map", "variable_maps", "cv_error"]
+        if self.config.stability.same_month:
+            names.append("stability_map")
+        if self.config.forecast:
+            names += [f"forecast/{name}" for name in ("outlook", "skill", "hindcasts", "reliability", "support_maps")]
+            if self.config.stability.forecasts:
+                names.append("forecast/stability_maps")
+        return [f"{name}.png" for name in names]
+
+    def all_figures(self) -> dict[Path, list[str]]:
+        return {Path(self.results, target): self.figures(target) for target in self.targets}
+
+    def final_outputs(self) -> list[str]:
+        return [*self.target_outputs(), self.report]
+
+    def target_outputs(self) -> list[str]:
+        outputs = []
+        for target in self.targets:
+            names = ["forecast/summary.json" if target in self.regions else "summary.json", *self.figures(target)]
+            if self.config.forecast:
+                names.append("forecast/outlook.csv")
+            outputs += [f"{self.results}/{target}/{name}" for name in names]
+        return outputs
+
+    def config_of(self, target: str) -> Config:
+        """A config that gives this target's results again, without the keys that cannot change them."""
+        data = self.config.data.without("mirrors", "timeout")
+        config = self.config.only("fit", "forecast", "targets")
+        return config.model_copy(update={"data": data, "targets": [self.targets[target]]})
+
+    def forecast_config_of(self, target: str) -> Config:
+        """The same for its forecasts, which take only the certificate from `fit`."""
+        return self.config_of(target).model_copy(update={"fit": self.config.fit.only("tol", "max_iter")})
+
+    def variable_files(self, variable: str) -> list[str]:
+        path = str(self.variables[variable].file)
+        is_ours = self.variables[variable].source or path == self.planet  # and may not be there yet
+        return [path] if is_ours else expand_path(path)
+
+    def all_variable_files(self) -> list[str]:
+        return sorted({path for variable in self.variables for path in self.variable_files(variable)})
+
+    def target_files(self, target: str) -> list[str]:
+        if self.targets[target].source:
+            return [str(self.targets[target].path)]
+        patterns = self.targets[target].file, self.targets[target].positions
+        return [path for pattern in patterns if pattern for path in expand_path(pattern)]
+
+    def predictor_holding(self, target: str) -> list[str]:
+        """The predictor, if any, that a target is part of, even if the target names its file again."""
+        wanted = self.targets[target]
+        if not wanted.path:
+            return [stem for stem, variable in self.variables.items() if variable.key == wanted.variable]
+        for stem, variable in self.variables.items():
+            is_same_variable = variable.name == wanted.variable and variable.level == wanted.level
+            if is_same_variable and _resolved(self.variable_files(stem)) == _resolved(self.target_files(target)):
+                return [stem]
+        return []
+
+    def fingerprints(self, paths: Sequence[str]) -> list[str]:
+        """Of input files. Snakemake alone would miss one that is replaced by an older file."""
+        return [fingerprint(path) for path in paths if path != self.planet and Path(path).exists()]
+
+    def _with_its_predictors_keys(self, folder: str) -> Target:
+        """A target that names a predictor's file is read as that is, unless it says otherwise."""
+        target = self.targets[folder]
+        holders = [self.variables[stem] for stem in self.predictor_holding(folder)] if target.path else []
+        keys = {key: getattr(holder, key) for holder in holders for key in FILE_KEYS if getattr(target, key) is None}
+        return target.model_copy(update=keys)
+
+    def _with_its_file(self, variable: Variable) -> Variable:
+        if source_of(variable, self.config.data) == SIMULATED:
+            return variable.model_copy(update={"path": self.planet})
+        return self._with_its_download(variable)
+
+    def _with_its_download(self, entry: _Entry) -> _Entry:
+        download = download_of(entry, self.config.data)
+        return entry.model_copy(update={"source": download.source, "path": download.path}) if download else entry
+
+
+def _resolved(paths: Sequence[str]) -> list[Path]:
+    return [Path(path).resolve() for path in paths]

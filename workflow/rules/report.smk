@@ -1,0 +1,27 @@
+# The page that every run ends with.
+
+from sgl.files import checksum
+from sgl.months import this_month
+from sgl.report.page import TEMPLATES
+
+
+rule write_report:
+    """One page with every target's outlook, skill and maps."""
+    input:
+        plan.target_outputs(),
+    output:
+        plan.report,
+    log:
+        f"{LOGS}/_shared/write_report.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(0),
+        runtime=minutes(0, more=len(plan.targets) // 10),
+    params:
+        config=Tracked(plan.config.model_copy(update={"data": plan.config.data.without("mirrors", "timeout")})),
+        month=this_month() if plan.config.forecast else None,  # an outlook's period may have passed since
+        code=code("write_report") + checksum(TEMPLATES),
+    script:
+        "../scripts/write_report.py"

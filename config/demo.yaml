@@ -1,5 +1,5 @@
 # A simulated planet, which needs no network. The air at Dakar follows uwnd at 0°N 150°W in the same month, and
-# pr_wtr at 30°S 90°E three months earlier. Add `forecast: {leads: [1, 3]}` to find the second link.
+# pr_wtr at 30°S 90°E three months earlier. Add lead 3 to find the second link.
 run: demo
 
 data:
@@ -8,5 +8,8 @@ data:
 
 targets:
   - {name: dakar, variable: air, lat: 14.7N, lon: 17.4W}
+  - {name: west-africa, variable: air, field: {south: 5N, north: 25N, west: 20W, east: 15E}}
 
-fit: {n_lambdas: 60, delta: 2}
+fit: {taus: [0, 0.5, 1], n_lambdas: 40, delta: 2}
+forecast: {leads: [1], refit_years: 5}
+stability: {forecasts: false}

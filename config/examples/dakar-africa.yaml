@@ -1,10 +1,12 @@
 # Dakar's air temperature from the rest of Africa's, in Reanalysis 1.
-# The paths are to copies of the files that docs/data.md lists. Point them at your own.
 run: dakar-africa
 data:
-  source: files
-  variables:
-    - {name: air, path: ../shared/data/ncep-africa/air.mon.mean.nc}
+  source: ncep-r1
+  variables: [air]
   end: 2015-10
 targets:
-  - {name: dakar, variable: air, lat: 14.7N, lon: 17.4W}
+  - name: dakar
+    variable: air
+    lat: 14.7N
+    lon: 17.4W
+    predictors: {box: {south: 40S, north: 40N, west: 30W, east: 60E}}

@@ -1,14 +1,9 @@
-# Niño 3.4 from Pacific pressure and winds and global sea temperatures, with forecasts.
-# The paths are to copies of the files that docs/data.md lists. Point them at your own.
+# Niño 3.4 from pressure, winds and sea temperatures, with forecasts. With sst alone, the outlook is current.
 run: nino34-sst
 data:
-  source: files
-  variables:
-    - {name: slp, path: ../shared/data/ncep-pacific/slp.mon.mean.nc}
-    - {name: uwnd, path: ../shared/data/ncep-pacific/uwnd.mon.mean.nc}
-    - {name: vwnd, path: ../shared/data/ncep-pacific/vwnd.mon.mean.nc}
-    - {name: sst, path: ../shared/data/ersst/*.nc}
+  source: ncep-r1
+  variables: [slp, uwnd, vwnd, {name: sst, source: ersst}]
 targets:
-  - {name: nino34, series: ../shared/data/series/nina34.data, units: degC, box: {south: 5S, north: 5N, west: 170W, east: 120W}}
+  - {name: nino34, source: ersst, box: {south: 5S, north: 5N, west: 170W, east: 120W}}
 fit: {delta: 2}
 forecast: {leads: [1, 3, 6, 9]}

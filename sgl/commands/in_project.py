@@ -11,8 +11,8 @@ from sgl.run.configuration import DEFAULT_CONFIG, Given, resolve
 
 
 @contextmanager
-def in_project(directory: Path, configfile: Path | None) -> Iterator[Config]:
-    """Work in the project's folder. `configfile` is absolute, and takes the place of the project's own."""
+def in_project(directory: Path, configfile: Path | None) -> Iterator[tuple[Config, list[str]]]:
+    """Work in the project's folder, with its config and the notes on that. `configfile` is an absolute path."""
     if not configfile and not (directory / DEFAULT_CONFIG).is_file():
         raise InputError(
             f"{directory.resolve()} is no project: it has no {DEFAULT_CONFIG}. Name one with --directory, or start one "
@@ -21,10 +21,7 @@ def in_project(directory: Path, configfile: Path | None) -> Iterator[Config]:
     if not directory.is_dir():
         raise InputError(f"There is no folder {directory}. Check --directory.")
     with chdir(directory):
-        config, notes = resolve(Given(Path.cwd(), command_line_files=[configfile] if configfile else []))
-        for note in notes:
-            say(note)
-        yield config
+        yield resolve(Given(Path.cwd(), command_line_files=[configfile] if configfile else []))
 
 
 def say(text: str) -> None:

@@ -10,7 +10,9 @@ from sgl.run.stored_findings import stored_findings
 
 
 def run(directory: Path, configfile: Path | None, cores: int | None) -> None:
-    with in_project(directory, configfile) as config:
+    with in_project(directory, configfile) as (config, notes):
+        for note in notes:
+            say(note)
         run_snakemake(["--configfile", str(configfile)] if configfile else [], cores)
         paths = Paths(config)
         say(closing_words(stored_findings(paths, check_files=False), paths.report).rstrip())

@@ -19,7 +19,7 @@ LOG = Path("logs/update.log")
 
 def update(directory: Path, configfile: Path | None) -> None:
     """One source's failure does not keep the others from being asked."""
-    with in_project(directory, configfile) as config, collecting_guesses():  # the next run makes them again
+    with in_project(directory, configfile) as (config, _), collecting_guesses():  # the next run makes them again
         downloads = downloads_of(config)
         if not downloads:
             say("This config uses no built-in source, so there is nothing to update.")

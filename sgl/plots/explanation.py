@@ -9,8 +9,9 @@ from sgl.analysis.about import About
 from sgl.data.grid import Grid
 from sgl.plots.patterns import MOST_BARS, most_telling, pattern_bar, pattern_panel, signed_bars
 from sgl.plots.region_patterns import region_patterns
-from sgl.plots.style import about_of, along_lead, drawing, is_of_region, literal
+from sgl.plots.style import about_of, along_lead, drawing, is_of_region, literal, outlook_period, quantity_of
 from sgl.plots.views import whole_view
+from sgl.quantities import decimals_for
 
 # In inches.
 WIDTH = 11.0
@@ -74,7 +75,7 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
 
 
 def _draw_contributions(axes: Axes, at_lead: xr.Dataset, about: About) -> None:
-    valid = at_lead["outlook_valid"].dt.strftime("%Y-%m").item()
+    valid = outlook_period(at_lead)
     if at_lead["outlook_forecast"].isnull():
         axes.set_axis_off()
         axes.text(0.5, 0.5, f"No outlook for {valid}", ha="center", transform=axes.transAxes)
@@ -83,6 +84,9 @@ def _draw_contributions(axes: Axes, at_lead: xr.Dataset, about: About) -> None:
     bars = {"own past": float(at_lead["own_contribution"]), **parts.iloc[:MOST_BARS]}
     if len(parts) > MOST_BARS:
         bars["all others"] = parts.iloc[MOST_BARS:].sum()
+    quantity = quantity_of(at_lead, about)
+    bars = {name: quantity.scale * part for name, part in bars.items()}
     signed_bars(axes, bars)
-    axes.set_title(f"Outlook for {valid}:\n{sum(bars.values()):+.2g} from normal", fontsize=8.5)
-    axes.set_xlabel(literal(about.units or "Target's units"))
+    total = sum(bars.values())
+    axes.set_title(f"{valid}:\n{total:+.{decimals_for(abs(total))}f} from normal", fontsize=8.5)
+    axes.set_xlabel(literal(quantity.units or "Target's units"))

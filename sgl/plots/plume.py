@@ -11,7 +11,7 @@ from sgl.forecast.skill import PROBABILITIES, REFERENCE
 from sgl.forecast.verification import hindcasts_at
 from sgl.months import MONTH_NAMES, month_label, months_of, season_label
 from sgl.plots.region_outlook import OTHER_SHADES, RAIN_SHADES
-from sgl.plots.style import OUR_COLOUR, about_of, along_lead, drawing, literal
+from sgl.plots.style import OUR_COLOUR, about_of, along_lead, drawing, literal, outlook_period, quantity_of
 from sgl.quantities import Quantity
 
 RECENT_SEASONS = 24
@@ -48,7 +48,7 @@ def outlook(casts: xr.Dataset) -> Figure:
     """
     about = about_of(casts, "outlook_forecast", "sgl.predict")
     casts = along_lead(casts)
-    quantity = Quantity.of(about.units, float(casts["outlook_to_mm"][0]), float(casts["outlook_normal"][0]))
+    quantity = quantity_of(casts.isel(lead=0), about)
     issued = month_label(int(months_of(casts["outlook_issued"]).max()))
     title = f"{about.target}: outlook from data up to {season_label(issued, issued)}"
     heights = [PLUME_HEIGHT, BAR_HEIGHT * casts.sizes["lead"] + 0.8]
@@ -108,8 +108,7 @@ def _draw_terciles(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
     labels = []
     for row, lead in enumerate(casts["lead"].values):
         at_lead = casts.sel(lead=lead)
-        first, last = (month_label(int(months_of(at_lead[f"outlook_{name}"]))) for name in ("valid", "valid_end"))
-        label = season_label(first, last)
+        label = outlook_period(at_lead)
         chances = np.array([float(at_lead[f"outlook_{name}"]) for name in PROBABILITIES])
         if not np.isfinite(chances).all():
             reason = "Dry season" if at_lead["outlook_dry"] else "No climatology"

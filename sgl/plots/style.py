@@ -13,7 +13,9 @@ from sgl.analysis.about import About
 from sgl.errors import InputError
 from sgl.files import replacing
 from sgl.forecast.region.results import is_region
+from sgl.months import month_label, months_of, season_label
 from sgl.plots.fonts import fallback_fonts
+from sgl.quantities import Quantity
 
 TARGET_BLUE = "#0057e7"
 OUR_COLOUR = "#d55e00"
@@ -76,6 +78,16 @@ def along_lead(casts: xr.Dataset) -> xr.Dataset:
     if "lead" in casts.dims:
         return casts
     return casts.expand_dims("lead")
+
+
+def outlook_period(at_lead: xr.Dataset) -> str:
+    """As "Jan–Mar 2017"."""
+    first, last = (month_label(int(months_of(at_lead[f"outlook_{name}"]))) for name in ("valid", "valid_end"))
+    return season_label(first, last)
+
+
+def quantity_of(at_lead: xr.Dataset, about: About) -> Quantity:
+    return Quantity.of(about.units, float(at_lead["outlook_to_mm"]), float(at_lead["outlook_normal"]))
 
 
 def is_of_region(results: Any) -> bool:

@@ -73,12 +73,13 @@ class Answer:
         if not self.is_given:
             return f"{self.season}. {self.row['verdict']}"
         normal = f" The normal is {self.amount('normal')}." if math.isfinite(self["normal"]) else ""
-        if not self.is_skilful:
-            return (
-                f"{self.season}: expect the usual odds, since our forecasts for this place and time of year have not "
-                f"shown skill.{normal}"
-            )
         likeliest, chance = max(self.chances.items(), key=lambda item: item[1])
+        if not self.is_skilful:
+            leaning = f"The model leans {likeliest} ({chance:.0%}), but its" if chance >= LEAST_LEAN else "The model's"
+            return (
+                f"For {self.season}, expect the usual odds. {leaning} forecasts for this place and time of year have "
+                f"not shown skill.{normal}"
+            )
         if chance < LEAST_LEAN:
             lean = f"{self.season} has no clear lean to {self.quantity.less} or {self.quantity.more} than normal."
         else:

@@ -48,6 +48,6 @@ class Picture(NamedTuple):
             shown = full.convert("RGB")
         shown.thumbnail((WIDEST_PIXELS, shown.height), Image.Resampling.BICUBIC)
         small = io.BytesIO()
-        shown.quantize(method=Image.Quantize.MAXCOVERAGE).save(small, "PNG")
+        shown.quantize(method=Image.Quantize.MEDIANCUT).save(small, "PNG")
         captions = CAPTIONS | REGION_CAPTIONS if is_region else CAPTIONS
         return cls(base64.encodebytes(small.getvalue()).decode(), captions[name])

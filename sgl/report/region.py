@@ -37,14 +37,12 @@ class RegionFindings(TargetFindings):
         if outlook["n_dry"] == self.summary["n_sites"]:
             return f"{season} is the dry season everywhere, and has no outlook."
         if not outlook["n_skilful"]:
-            return f"{season}: expect the usual odds, since our forecasts for this time of year have not shown skill."
+            return f"For {season}, expect the usual odds. Forecasts for this time of year have not shown skill."
         less, more = ("drier than", "wetter than") if self.summary["rain"] else ("below", "above")
         sides = {less: outlook["n_below"], "near": outlook["n_normal"], more: outlook["n_above"]}
         side, count = max(sides.items(), key=lambda item: item[1])
-        return (
-            f"{season} leans towards {side} normal at {count:,} of the {outlook['n_skilful']:,} {self.sites} where "
-            f"our forecasts have shown skill, of {self.summary['n_sites']:,} in all."
-        )
+        with_skill = f"{outlook['n_skilful']:,} {self.sites} that have shown skill"
+        return f"{season} leans towards {side} normal at {count:,} of the {with_skill}."
 
     @property
     def past_outlooks(self) -> list[dict[str, str]]:

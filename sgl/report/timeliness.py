@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sgl.data.sources import ARCHIVES
-from sgl.months import season_label
+from sgl.months import month_label, month_number, season_label, this_month
 from sgl.report.answer import has_passed
 
 
@@ -48,10 +48,12 @@ def _name_of(file: Mapping[str, str]) -> str:
 
 
 def _advice(files: Sequence[Mapping[str, str]], holders: Sequence[str]) -> str:
-    archives = [ARCHIVES[file["source"]] for file in files if "source" in file and _name_of(file) in holders]
+    last_whole_month = month_label(month_number(this_month()) - 1)
+    behind = [file for file in files if _name_of(file) in holders and file["last_month"] < last_whole_month]
+    archives = [ARCHIVES[file["source"]] for file in behind if "source" in file]
     if ended := [archive.title for archive in archives if archive.last_month]:
         return f" {ended[0]} is no longer updated, so a current outlook needs another source, such as ersst."
-    return " “sgl update” fetches newer data." if archives else ""
+    return " “sgl update” fetches any newer data." if archives else ""
 
 
 def _named(month: str) -> str:

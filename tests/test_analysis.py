@@ -92,7 +92,7 @@ def test_a_box_needs_nine_tenths_of_the_largest_area_seen_so_far():
 
 def test_a_masked_target_is_told_the_nearest_usable_cell():
     field = random_field().where(lambda f: f.lon != 0)
-    with pytest.raises(InputError, match="nearest usable cell is 30°N 30°W: set lat: 30 and lon: 330"):
+    with pytest.raises(InputError, match="nearest usable cell is 30°N 30°W, 2,393 km away: set lat: 30 and lon: 330"):
         sample_field(Target(name="t", variable="v", lat=31, lon=-5), field)
 
 

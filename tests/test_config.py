@@ -1,12 +1,15 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
 import sgl
+from sgl.config.data import Data
 from sgl.config.loading import merge, read_yaml
-from sgl.data.sources import ARCHIVES
+from sgl.data.sources import ARCHIVES, mirrors_of
 from sgl.data.sources.archive import Archive
+from sgl.data.survey import Coverage, shared_layout
 from sgl.errors import InputError
 from sgl.run.configuration import Given, check_config, refuse_late_configfiles, resolve
 from sgl.run.plan import Plan
@@ -159,8 +162,14 @@ def test_a_new_source_is_one_entry(monkeypatch):
     made_up = Archive("Made up", "By us.", ["http://127.0.0.1:1/"], {"sst": ["sea.nc"]}, "1900-01", "1999-12", 10)
     monkeypatch.setitem(ARCHIVES, "made-up", made_up)
     plan = Plan(load(TARGET.replace("air", "sst") + "data: {source: made-up}"))
-    assert (plan.to_download, plan.all_variable_files()) == (["sst"], ["resources/made-up/sst.mon.mean.nc"])
-    assert (plan.config.data.mirrors, plan.design_mb) == (made_up.mirrors, pytest.approx(8e-6 * 1200 * 19 * 36))
+    assert (plan.to_download, plan.all_variable_files()) == (
+        [("made-up", "sst")],
+        ["resources/made-up/sst.mon.mean.nc"],
+    )
+    assert (mirrors_of("made-up", plan.config.data), plan.design_mb) == (
+        made_up.mirrors,
+        pytest.approx(8e-6 * 1200 * 19 * 36),
+    )
 
 
 SIMULATED = {"source": "simulated", "resolution": 15}
@@ -193,3 +202,17 @@ def test_a_target_in_a_predictors_file_is_read_with_that_predictors_keys():
     data = {"source": "files", "variables": [{"name": "air", "path": "a.nc", "missing": -999}]}
     plan = Plan(load("targets: [{name: t, variable: air, path: ./a.nc, lat: 0, lon: 0}]", data=data))
     assert (plan.predictor_holding("t"), plan.targets["t"].missing) == (["air"], [-999])
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("config/examples/*.yaml")), ids=lambda path: path.stem)
+def test_an_example_needs_nothing_but_its_downloads(example):
+    config, _ = resolve(Given(ROOT, command_line_files=[example]))
+    plan = Plan(config.model_copy(update={"memory_gb": 8}))
+    files = {*plan.all_variable_files(), *(file for target in plan.targets for file in plan.target_files(target))}
+    assert files == {download.path for download in plan.to_download}
+
+
+@pytest.mark.parametrize(("earliest", "first"), [(1900, "1979-01"), (1990, "1990-01")])
+def test_earliest_is_a_limit_that_the_data_need_not_reach(earliest, first):
+    coverage = Coverage("a", np.arange(12 * 1979, 12 * 2000), None)
+    assert shared_layout({"a": coverage}, Data(earliest=earliest)).plain()["start"] == first

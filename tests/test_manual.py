@@ -3,6 +3,8 @@
 import doctest
 import inspect
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -87,7 +89,7 @@ def test_each_public_name_describes_its_parameters_and_result(name):
     parameters = inspect.signature(PUBLIC[name]).parameters.values()
     keys = {parameter.name for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD}
     if name in PASSED_ON:
-        keys |= set(PASSED_ON[name].model_fields) - {"series", *SERIES_KEYS}
+        keys |= set(PASSED_ON[name].model_fields) - {"source", "series", *SERIES_KEYS}
     described = {key for line in re.findall(r"^([\w, ]+?)(?: : .*)?$", text, re.M) for key in line.split(", ")}
     assert keys <= described
     assert described & {"Returns", "Attributes"}
@@ -100,11 +102,21 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+@pytest.mark.slow
+def test_the_site_builds_with_every_page_and_every_public_name(tmp_path):
+    """Strictly, so a page that is not in the navigation fails it, as does a link to no heading."""
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site"]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+    reference = (tmp_path / "site/reference.html").read_text("utf-8")
+    assert [name for name in PUBLIC if f'id="sgl.{name}"' not in reference] == []
+
+
 def test_environments_and_citation_follow_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
     assert conda == [f"python{project['requires-python']}", "pip", *project["dependencies"]]
-    pinned = re.findall(r"^([\w-]+)==", (ROOT / "envs/constraints.txt").read_text(), re.M)
+    pinned = re.findall(r"^([\w.-]+)==", (ROOT / "envs/constraints.txt").read_text(), re.M)
     needed = project["dependencies"] + project["optional-dependencies"]["dev"]
-    assert set(pinned) == {requirement.split(">=")[0] for requirement in needed}
+    assert set(pinned) == {re.split(r"[>\[]", requirement)[0] for requirement in needed}
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == __version__

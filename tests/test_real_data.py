@@ -6,25 +6,35 @@ import pytest
 
 import sgl
 from sgl.analysis.maps import predictor_table
+from sgl.config.data import Data
+from sgl.data.fetching import fetch
+from sgl.data.sources import Download, downloads_of
 from sgl.report.terminal import closing_words
 from sgl.run.configuration import Given, resolve
 from sgl.run.plan import Plan
 from sgl.run.provenance import provenance
 from sgl.run.result_files import save_analysis
 from sgl.run.stored_findings import stored_findings
+from tests.mirror import Answer, mirror
 
 ROOT = Path(__file__).parents[1]
 pytestmark = pytest.mark.usefixtures("real_data")
 
 
-def example(name):
-    """An example's config, and its predictors."""
+def example(name, served):
+    """An example's config and its predictors, downloaded from a mirror that has real files under NOAA's names."""
     config, _ = resolve(Given(ROOT, command_line_keys={"file": f"config/examples/{name}.yaml"}))
-    return config, {one.key: sgl.open_field(**one.plain(), end=config.data.end) for one in config.data.variables}
+    with mirror(served) as (url, _):
+        for download in downloads_of(config):
+            fetch(download, Data(mirrors={download.source: url}))
+    variables = Plan(config).variables.values()
+    return config, {
+        one.key: sgl.open_field(one.path, start=config.data.start, end=config.data.end) for one in variables
+    }
 
 
-def test_dakar():
-    config, fields = example("dakar-africa")
+def test_dakar(real_data):
+    config, fields = example("dakar-africa", real_data / "ncep-africa")
     found = sgl.analyse(fields, config.targets[0].plain(), **config.fit.plain())
     expected = {"lat": 15, "lon": 342.5, "n_samples": 814, "n_features": 1220, "lambda_index": 99, "simulated": False}
     assert found.attrs.items() >= expected.items()
@@ -37,14 +47,14 @@ def test_dakar():
     folder = Path("results/dakar-africa/dakar").resolve()
     names = {"cv": "cv.nc", "coefficients": "coefficients.nc", "predictors": "a.csv", "summary": "summary.json"}
     save_analysis({key: str(folder / name) for key, name in names.items()}, found, provenance(config, []))
-    printed = closing_words(stored_findings(Plan(config), check_files=False))
+    printed = closing_words(stored_findings(Plan(config), check_files=False), "report.html")
     for words in ("15°N 17.5°W", "τ* =", "λ* =", "0.012329", "air at 15°N 20°W", "lower edge of the grid", str(folder)):
         assert words in printed
     assert "SIMULATED" not in printed
 
 
-def test_darwin():
-    config, fields = example("darwin")
+def test_darwin(real_data):
+    config, fields = example("darwin", real_data / "ncep-pacific")
     found = sgl.analyse(fields, config.targets[0].plain())
     expected = {"lat": -12.5, "lon": 130, "n_samples": 737, "n_features": 11904, "tau": 0.2, "lambda_index": 81}
     assert found.attrs.items() >= expected.items()
@@ -60,8 +70,15 @@ def test_darwin():
     assert pressure.sel(lat=-12.5, lon=130) > 0.5 > -0.4 > pressure.sel(lat=-17.5, lon=210)  # Darwin against Tahiti
 
 
+def test_a_real_file_of_psl_passes_as_a_source(real_data):
+    with mirror(Path(), [Answer(body=(real_data / "cmap-indo-pacific.nc").read_bytes())]) as (url, _):
+        fetch(Download("cmap", "precip"), Data(mirrors={"cmap": url}))
+    assert sgl.open_field("resources/cmap/precip.mon.mean.nc").shape == (528, 16, 104)
+
+
 def test_three_grids_and_every_kind_of_target(real_data):
-    _, fields = example("dakar-mixed")
+    paths = {"air": "ncep-africa/air.mon.mean.nc", "precip": "gpcc-africa-precip.nc", "sst": "ersst/*.nc"}
+    fields = {name: sgl.open_field(real_data / path, name) for name, path in paths.items()}
 
     def analyse(**target):
         found = sgl.analyse(fields, target, taus=[0.5], n_lambdas=12, delta=1.5)

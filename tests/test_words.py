@@ -15,7 +15,7 @@ SUMMARY = {
 OUTLOOK = {"issued": "2020-05", "valid": "2020-07", "valid_end": "2020-09", "lead": "2", "verdict": "Trust it."}
 OUTLOOK |= {"forecast": "1009.123", "low": "1008.21", "high": "1010.04"}
 OUTLOOK |= {"p_below": "0.6", "p_normal": "0.3", "p_above": "0.1"}
-FINDINGS = Findings(Path(), SUMMARY, [], [OUTLOOK], {}, [])
+FINDINGS = Findings(Path(), SUMMARY, {}, [], [], [OUTLOOK])
 
 
 def test_the_analysis_in_words():
@@ -25,7 +25,7 @@ def test_the_analysis_in_words():
 
 def test_no_outlook_gives_its_reason_and_no_number():
     row = OUTLOOK | {"forecast": "", "low": "", "high": "", "verdict": "No outlook: why."}
-    lines = Findings(Path(), SUMMARY, [], [row], {}, []).outlook_in_words()
+    lines = Findings(Path(), SUMMARY, {}, [], [], [row]).outlook_in_words()
     assert lines == ["2020-07 to 2020-09 (lead 2, issued 2020-05): No outlook: why."]
 
 
@@ -41,7 +41,7 @@ def test_rain_is_told_as_a_total_with_what_was_asked_for_and_what_moves_it():
     parts = [
         {"lead": "2", "predictor": name, "contribution": x} for name, x in (("sst", "-0.75"), ("own past", "0.25"))
     ]
-    (line,) = Findings(Path(), SUMMARY, [], [row], {}, [], parts).outlook_in_words()
+    (line,) = Findings(Path(), SUMMARY, {}, [], [], [row], parts).outlook_in_words()
     assert "184 mm in all, 80% interval 92 to 322" in line
     assert line.endswith(
         "Under 200 mm in all: 62%. Trust it. The normal is 230, and is moved by sst -69, own past +23."
@@ -62,7 +62,9 @@ def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
     summary = SUMMARY | numbers | unplaced | {"warnings": [], "variables": {"slp": "slp"}}
     summary["provenance"] = {"sources": sources, "versions": {}}
     page = render_overview(
-        "r", [Findings(Path(), summary, [], [], {"data": {"source": "files"}, "targets": []}, [])], {Path(): []}
+        "r",
+        [Findings(Path(), summary, {"data": {"source": "files", "variables": []}, "targets": []}, [], [], [])],
+        {Path(): []},
     )
     assert page.count("sst-") == len(sources)
     assert max(map(len, page.splitlines())) < 10_000

@@ -33,19 +33,18 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         config.add_keys(configfile)
     keys, told = question.target(config.mirrored)
     say(f"Place: {told}")
-    name, is_new = config.add_target(keys, comment=told)
+    without_the_target = config.text()
+    name = config.add_target(keys, comment=told)
     _check(config)
 
     init_project(directory, folders=["profiles"])
-    config.save()
+    config.save(config.text())
     with chdir(directory):
         try:
             paths = Paths(resolve(Given(Path.cwd()))[0])
             run_snakemake([], cores)
         except InputError:
-            if is_new:  # or it would fail every later run of the project
-                config.remove_last_target()
-                config.save()
+            config.save(without_the_target)  # or it would fail every later run of the project
             raise
         (findings,) = (one for one in stored_findings(paths, check_files=False) if one.summary["target"] == name)
         assert isinstance(findings, Findings)

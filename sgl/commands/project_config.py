@@ -58,12 +58,12 @@ class ProjectConfig:
             if target not in self.keys["targets"]:
                 self.keys["targets"].append(target)
 
-    def add_target(self, keys: Mapping[str, Any], comment: str) -> tuple[str, bool]:
-        """Its name, and whether it is new. One that is here already is not added again."""
+    def add_target(self, keys: Mapping[str, Any], comment: str) -> str:
+        """Returns its name. One that is here already is not added again."""
         wanted = _meaning(keys)
         for present in self.keys["targets"]:
             if _meaning(present) == wanted:
-                return str(present["name"]), False
+                return str(present["name"])
 
         taken = {str(present["name"]).casefold() for present in self.keys["targets"]}
         names = (keys["name"] if number == 1 else f"{keys['name']}-{number}" for number in count(1))
@@ -73,10 +73,7 @@ class ProjectConfig:
         targets.fa.set_block_style()
         targets.append(target)
         targets.yaml_add_eol_comment(comment, len(targets) - 1, column=0)
-        return target["name"], True
-
-    def remove_last_target(self) -> None:
-        self.keys["targets"].pop()
+        return target["name"]
 
     def text(self) -> str:
         written = io.StringIO()
@@ -85,10 +82,10 @@ class ProjectConfig:
         _yaml().dump(keys, written)
         return written.getvalue()
 
-    def save(self) -> None:
-        if not self.path.exists() or read_text(self.path) != self.text():
+    def save(self, text: str) -> None:
+        if not self.path.exists() or read_text(self.path) != text:
             with replacing(self.path) as scratch:
-                scratch.write_text(self.text(), encoding="utf-8")
+                scratch.write_text(text, encoding="utf-8")
 
 
 def _yaml() -> YAML:

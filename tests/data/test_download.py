@@ -20,7 +20,6 @@ from sgl.data.download import download
 from sgl.data.receipts import origin
 from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
-from sgl.run.input_files import describe_files
 from tests.mirror import Answer, mirror
 
 FAULTS = [404, 503, "html", "cut", "cut, with no length", "stall"]
@@ -185,11 +184,11 @@ def test_a_mirror_that_is_down_fails_at_once_whatever_the_timeout(served, clock)
 def test_only_the_connection_must_be_prompt(monkeypatch, timeout, expected):
     given = set()
 
-    def unanswered(url, timeout, **_):
+    def unanswered(method, url, timeout, **_):
         given.add(timeout)
         raise requests.ConnectTimeout
 
-    monkeypatch.setattr(requests, "get", unanswered)
+    monkeypatch.setattr(requests, "request", unanswered)
     with pytest.raises(InputError, match="timed out"):
         fetch("slp", SAVED, ["http://127.0.0.1:1/"], timeout)
     assert given == {expected}
@@ -346,7 +345,7 @@ def test_an_old_receipts_password_stays_out_of_the_provenance():
     Path("a.nc").write_bytes(b"")
     receipt = {"url": "http://ann:hunter2@127.0.0.1:1/a.nc", "sha256": hashlib.sha256().hexdigest()}
     Path("a.nc.json").write_text(json.dumps(receipt))
-    assert describe_files({"a": "a.nc"})[0]["url"] == "http://127.0.0.1:1/a.nc"
+    assert origin("a.nc", receipt["sha256"]) == "http://127.0.0.1:1/a.nc"
 
 
 def test_an_at_sign_in_a_path_is_kept():

@@ -17,7 +17,7 @@ from tests.mirror import Answer, mirror
 from tests.workflow.running import ROOT, command, jobs, snakemake, summary
 
 DAKAR = "{name: dakar, variable: air, lat: 14.7N, lon: 17.4W}"
-FIGURES = {"draw_cv_error": 1, "draw_maps": 1}
+FIGURES = {"draw_cv_error": 1, "draw_maps": 1, "write_report": 1}
 ONE_TARGET = {"prepare_target": 1, "solve_path": 11, "select_model": 1} | FIGURES
 
 

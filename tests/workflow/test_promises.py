@@ -84,7 +84,7 @@ def test_every_rule_is_still_there(stored):
 def test_a_stored_project_reports_as_it_is(stored):
     page = report_page(stored, root=stored)
     assert page.count('src="data:image/png') == 9
-    for words in ("<h2>Dakar, &lt;port&gt;</h2>", "1962-01 (lead 1, issued 1961-12): 27.0 degC", "NOAA PSL"):
+    for words in ("Outlook for Dakar, &lt;port&gt;", "1962-01 (lead 1, issued 1961-12): 27.0 degC", "NOAA PSL"):
         assert words in page
     assert "out of date" not in page
 

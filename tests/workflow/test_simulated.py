@@ -76,19 +76,19 @@ def test_every_output_says_that_it_is_simulated(run):
     assert {xr.load_dataset(file).attrs["simulated"] for file in run[0].rglob("*.nc")} == {"true"}
     assert {label for file in run[0].rglob("*.csv") for label in pd.read_csv(file)["data"]} == {"simulated"}
     titles = [Image.open(file).text["Title"] for file in run[0].glob("[!_]*/**/*.png")]
-    assert len(titles) == 18
+    assert len(titles) == 20
     assert all(title.startswith("SIMULATED") for title in titles)
 
 
 def test_the_report_is_whole_and_keeps_names_as_text(run):
     page = report_page(*run[1])
-    assert "<h2>=São &lt;b&gt;$1 &amp; $2</h2>" in page
-    assert page.count('src="data:image/png') == page.count("src=") == page.count("<figcaption>") == 18
+    assert ">=São &lt;b&gt;$1 &amp; $2</h2>" in page
+    assert page.count('src="data:image/png') == page.count("src=") == page.count("<figcaption>") == 20
     checksum = summary(odd_folder(run))["provenance"]["sources"][0]["sha256"]
     for words in (
         "SIMULATED",
         "most strongly on uwnd at 0°N 150°W",
-        "Forecast MSESS by lead",
+        '<a href="#target-1">',
         "largest duality gap",
         checksum,
     ):

@@ -133,7 +133,7 @@ rule draw_forecasts:
         casts=rules.verify_forecasts.output.casts,
         target=rules.prepare_target.output.series,
     output:
-        outlook=in_report("forecast/outlook.png"),
+        outlook=f"{TARGET}/forecast/outlook.png",  # not in_report, which would fail on stored results that lack it
         skill=in_report("forecast/skill.png"),
         hindcasts=in_report("forecast/hindcasts.png"),
         reliability=in_report("forecast/reliability.png"),

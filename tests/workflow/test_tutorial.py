@@ -1,0 +1,136 @@
+"""The tutorial's commands as they are written, against a mirror, and the page that they lead to in a real browser."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+from selenium import webdriver
+
+from tests.mirror import mirror
+from tests.stand_ins import live_sources, write
+from tests.workflow.running import ROOT
+
+LAST_MONTH = pd.Period.now("M") - 1
+MONTHS_BEHIND = 4  # when the project starts, so that the update brings the end of the first period
+PHONE_WIDTH = 360
+
+
+def sgl(folder, arguments, succeeds=True):
+    run = subprocess.run(
+        [Path(sys.executable).with_name("sgl"), *arguments], cwd=folder, capture_output=True, text=True
+    )
+    assert (run.returncode == 0) == succeeds, run.stdout + run.stderr
+    return run.stdout + run.stderr
+
+
+@pytest.fixture(scope="module")
+def followed(tmp_path_factory):
+    """What each command printed. The sources move on just before `sgl update`."""
+    folder = tmp_path_factory.mktemp("tutorial")
+    served = folder / "served"
+    sources = live_sources(str(LAST_MONTH))
+    for path, dataset in sources.items():
+        write(dataset.isel(time=slice(-MONTHS_BEHIND + path.startswith("ersst"))), served / path)
+
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)
+    commands = [shlex.split(line, comments=True) for block in blocks for line in block.splitlines()]
+    printed = []
+    here = folder
+    with mirror(served) as (url, asked):
+        mirrors = {source: [f"{url}{source}"] for source in ("ersst", "gpcp", "ghcn-cams")}
+        keys = {"data": {"mirrors": mirrors}, "forecast": {"leads": [1], "refit_years": 10}}
+        (folder / "more.yaml").write_text(json.dumps(keys))
+        for program, *arguments in commands:
+            if program == "cd":
+                here = here / arguments[0]
+            if program != "sgl":  # the installation has tests of its own
+                continue
+            if arguments == ["update"]:
+                kept = {file: file.read_bytes() for file in here.glob("outlooks/*/*/*")}
+                downloads = list(asked.sent)
+                for path, dataset in sources.items():
+                    write(dataset, served / path)
+            printed.append(sgl(here, arguments if printed else [*arguments, "--configfile", "more.yaml"]))
+    report = here / "results/seasonal/report.html"
+    return SimpleNamespace(
+        project=here, printed=printed, kept=kept, downloads=downloads, report=report, sources=sources
+    )
+
+
+def test_a_place_gives_its_outlook_quietly(followed):
+    words = " ".join(followed.printed[0].split())
+    assert words.startswith("Place: Nairobi, Kenya (1.28°S 36.82°E")
+    assert words.index("has already passed") < words.index("nairobi-rain:")
+    for expected in ("SIMULATED", "held back by gpcp (GPCP)", "Wetter", f"Report: {followed.report}", "100%|"):
+        assert expected in words
+    assert max(len(text.splitlines()) for text in followed.printed) < 35
+    assert "localrule" in (followed.project / "logs/snakemake.log").read_text("utf-8")
+
+
+def test_a_second_place_joins_the_project(followed):
+    assert "13.75°N 13.75°W, 41" in " ".join(followed.printed[1].split())
+    assert "nairobi-rain" not in followed.printed[1]
+    assert sorted(path.split("/")[1] for path in followed.downloads) == ["ersst", "ghcn-cams", "gpcp"]
+
+
+def test_next_month_leaves_the_old_outlook_and_sets_it_beside_what_happened(followed):
+    assert followed.printed[2].count("updated, with data to") == 3
+    assert "passed" not in followed.printed[3]
+    assert len(followed.kept) == 2
+    assert {file: file.read_bytes() for file in followed.kept} == followed.kept
+    months = sorted(file.stem for file in followed.project.glob("outlooks/seasonal/nairobi-rain/*.csv"))
+    assert months == [str(LAST_MONTH - MONTHS_BEHIND), str(LAST_MONTH)]
+
+    record = pd.read_csv(followed.project / "results/seasonal/nairobi-rain/forecast/record.csv")
+    rain = followed.sources["gpcp/precip.mon.mean.nc"]["precip"].sel(lat=-1.25, lon=36.25)
+    happened = float(rain[-MONTHS_BEHIND:-1].mean())
+    assert record["observed"].tolist() == pytest.approx([happened, float("nan")], nan_ok=True)
+    table = followed.report.read_text("utf-8").partition("what happened")[2].partition("</table>")[0]
+    assert f"{happened * record['to_mm'][0]:.0f} mm" in table
+
+
+def test_a_place_that_fails_leaves_the_project_as_it_was(followed):
+    config = (followed.project / "config/config.yaml").read_bytes()
+    assert "is outside the grid" in sgl(followed.project, ["forecast", "60N,100E"], succeeds=False)
+    assert (followed.project / "config/config.yaml").read_bytes() == config
+
+
+def test_the_page_leads_with_the_answer_and_credits_its_sources(followed):
+    page = followed.report.read_text("utf-8")
+    order = ['class="answer"', "the recent past and the outlook", "How far to trust it", "Why:", "in the same month"]
+    assert sorted(order, key=page.index) == order
+    assert all(credit in page for credit in ("NOAA ERSST v6 (", "GPCP (Adler", "GHCN-CAMS (Fan", "GeoNames"))
+    assert "Kalnay" not in page
+    assert followed.report.stat().st_size < 3e6
+
+
+def test_the_page_works_offline_on_a_phone_and_in_print(followed):
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not (program and (driver := shutil.which("chromedriver"))):
+        pytest.skip("no browser: install Chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND"):
+        options.add_argument(flag)
+    options.add_argument("--remote-debugging-pipe")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        phone = {"width": PHONE_WIDTH, "height": 740, "deviceScaleFactor": 2, "mobile": True}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+        browser.get(followed.report.as_uri())
+        ask = browser.execute_script
+        assert ask("return document.documentElement.scrollWidth") == PHONE_WIDTH
+        assert ask("return performance.getEntriesByType('resource').length") == 0
+        assert ask("return [...document.images].map(image => image.naturalWidth > 1000)") == [True] * 16
+        assert ask("return document.querySelector('li').getBoundingClientRect().bottom") < phone["height"]
+
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone | {"width": 700, "mobile": False})
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+        assert ask("return document.documentElement.scrollWidth") <= 700  # A4, less its margins
+        assert browser.print_page().startswith("JVBER")  # %PDF

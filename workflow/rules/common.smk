@@ -24,6 +24,7 @@ SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
 ENVIRONMENT = "../../envs/environment.yaml"
 BASE_MEMORY_MB = 600  # Python with its libraries
 BASE_MINUTES = 3
+REGION_COPIES = 40  # of the region's monthly values, which a lead holds at once
 CONFIG_FILES = [Path(file) for file in workflow.configfiles]
 
 
@@ -145,6 +146,11 @@ def kernels_of_target(wildcards):
     return {name: path.replace("{limits}", plan.kernels_of[wildcards.target]) for name, path in KERNELS.items()}
 
 
+def kept_outlooks(wildcards):
+    """Their folder. It is no rule's output, since Snakemake would then empty it before a rerun."""
+    return Tracked(f"{plan.outlooks}/{wildcards.target}")
+
+
 def code(script):
     return code_digest(SCRIPTS / f"{script}.py")
 
@@ -152,6 +158,11 @@ def code(script):
 def memory(designs, more_mb=0):
     """Megabytes for a job that holds this many copies of the design."""
     return lambda wildcards, attempt: math.ceil(attempt * (BASE_MEMORY_MB + more_mb + designs * plan.design_mb))
+
+
+def region_memory(wildcards, input, attempt):
+    region_mb = Path(input.region).stat().st_size / 1e6
+    return math.ceil(attempt * (BASE_MEMORY_MB + plan.design_mb + REGION_COPIES * region_mb))
 
 
 def minutes(per_gb, more=0):

@@ -8,11 +8,6 @@ LEADS = FORECAST.leads if plan.config.forecast else []
 ANY_LEAD = Tracked(FORECAST.without("leads"))
 
 
-def kept_outlooks(wildcards):
-    """Their folder. It is no rule's output, since Snakemake would then empty it before a rerun."""
-    return Tracked(f"{plan.outlooks}/{wildcards.target}")
-
-
 KERNELS = {
     "anomalies": f"{SHARED}/kernels/{{limits}}/anomalies.npy",
     "columns": f"{SHARED}/kernels/{{limits}}/columns.npz",

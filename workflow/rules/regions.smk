@@ -1,12 +1,5 @@
 # The outlook for a field or a network of stations. All of a region's sites share each job.
 
-REGION_COPIES = 40  # of the region's monthly values, which a lead holds at once
-
-
-def region_memory(wildcards, input, attempt):
-    region_mb = Path(input.region).stat().st_size / 1e6
-    return math.ceil(attempt * (BASE_MEMORY_MB + plan.design_mb + REGION_COPIES * region_mb))
-
 
 rule prepare_region:
     """Take the values of a region's cells or stations."""

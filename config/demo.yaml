@@ -4,11 +4,11 @@ run: demo
 
 data:
   source: simulated
-  resolution: 5
+  resolution: 7.5
 
 targets:
   - {name: dakar, variable: air, lat: 14.7N, lon: 17.4W}
-  - {name: west-africa, variable: air, field: {south: 5N, north: 25N, west: 20W, east: 15E}}
+  - {name: africa, variable: air, field: {south: 15S, north: 30N, west: 15W, east: 45E}}
 
 fit: {taus: [0, 0.5, 1], n_lambdas: 40, delta: 2}
 forecast: {leads: [1], refit_years: 5}

@@ -52,7 +52,7 @@ def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_kno
 
 
 def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
-    casts = sgl.predict(planet, FIELD, leads=[1], end="2015-08", refit_years=20)
+    casts = sgl.predict(planet, FIELD, leads=[1], season=2, end="2015-08", refit_years=20)
     casts["skilful"][:] = True
     target = Target(name="a", **FIELD)
     keep_region_outlook("kept", casts, target)
@@ -60,7 +60,7 @@ def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
     observed = planet["air"].sel(lat=[0, 30], lon=[0, 30, 60])
     region = SimpleNamespace(about=About.of(casts), observed=observed)
     assert region_record("kept", region, target).loc[0, ["valid", "n_sites"]].tolist() == ["2015-09", 6]
-    region.observed = observed.sel(time=slice("2015-08"))
+    region.observed = observed.sel(time=slice("2015-09"))
     assert pd.isna(region_record("kept", region, target).loc[0, "n_sites"])
 
 

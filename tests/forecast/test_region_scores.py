@@ -11,6 +11,8 @@ from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
 from sgl.forecast.region.significance import chance_of_correlation, discoveries
+from sgl.forecast.region.verification import judge_outlook
+from sgl.months import first_days
 from tests.forecast.regions import N, field, following, gauges, predict, sea
 
 TERCILES = ("below", "normal", "above")
@@ -165,3 +167,20 @@ def test_p_values_are_spearmans_or_more_cautious():
 def test_persistent_noise_is_not_significant_too_often():
     said, happened = lfilter([1], [1, -0.8], np.random.default_rng(0).standard_normal((2, 200, 1000)), axis=1)
     assert np.mean(chance_of_correlation(said, happened, np.arange(200)) < 0.05) == pytest.approx(0.05, abs=0.025)
+
+
+def test_an_outlook_is_judged_by_its_own_season_and_must_beat_the_climatology():
+    issues = 12 * 1980 + np.arange(480)
+    observed = np.random.default_rng(0).standard_normal((480, 3))
+    in_winter = np.isin(issues % 12, [11, 0, 1])[:, None]
+    ours = np.where(in_winter == [True, False, True], observed, -observed)
+    season_msess = np.ones((2, 12, 3)) * [1, 1, -1]  # the third site's forecasts are in order, but far off
+    arrays = {
+        "forecast": (("model", "issued", "site"), [ours, 0 * ours]),
+        "observed": (("issued", "site"), observed),
+        "season_msess": (("model", "month", "site"), season_msess),
+        "outlook_forecast": ("site", np.zeros(3)),
+        "outlook_issued": np.datetime64("2020-01-01", "s"),
+    }
+    coords = {"model": ["sgl", "climatology"], "issued": first_days(issues), "month": range(1, 13)}
+    assert judge_outlook(xr.Dataset(arrays, coords), lead=1)["skilful"].values.tolist() == [True, False, False]

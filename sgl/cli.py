@@ -91,7 +91,9 @@ def _add_forecast(commands: "argparse._SubParsersAction[argparse.ArgumentParser]
 
 def _add_project_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--directory", metavar="DIR", type=Path, default=Path(), help="by default this one")
-    command.add_argument("--configfile", metavar="YAML", type=_absolute, help="in the place of config/config.yaml")
+    command.add_argument(
+        "--configfile", metavar="YAML", type=_absolute, help="another config; or, if it has no targets, more keys"
+    )
 
 
 def _add_cores(command: argparse.ArgumentParser) -> None:

@@ -21,6 +21,11 @@ rule all:
 """
 
 
+def is_our_snakefile(path: Path) -> bool:
+    """Whether it takes the workflow from the package, as a project's does and the checkout's does not."""
+    return path.is_file() and b"sgl.project" in path.read_bytes()
+
+
 def init_project(folder: Path, folders: Sequence[str] = ("config", "profiles")) -> dict[Path, bool]:
     """Write a Snakefile and our `folders`. Says for each file whether it was written or left alone."""
     contents = {Path("Snakefile"): _SNAKEFILE.encode()}

@@ -24,6 +24,8 @@ from tests.stand_ins import live_sources, write
         ("Santiago, Chile", -33.46, -70.65),
         ("lodz", 51.77, 19.47),
         ("Roma", 41.89, 12.51),
+        ("Nairobi Kenya", -1.28, 36.82),
+        ("Singapore", 1.29, 103.85),
     ],
 )
 def test_a_town_is_found_however_it_is_typed(typed, lat, lon):
@@ -34,6 +36,11 @@ def test_a_town_is_found_however_it_is_typed(typed, lat, lon):
 def test_a_real_doubt_lists_the_candidates():
     with pytest.raises(InputError, match=r"(?s)could be:.*Hyderabad, India.*Hyderabad, Pakistan.*Add the country"):
         find_town("Hyderabad")
+
+
+def test_a_country_is_not_taken_for_a_small_town_elsewhere():
+    with pytest.raises(InputError, match="Brazil is a country.*Brasilia"):
+        find_town("brazil")
 
 
 @pytest.mark.slow
@@ -99,24 +106,28 @@ def test_the_config_keeps_comments_merges_keys_and_takes_each_place_once():
     def add(place, **options):
         config = ProjectConfig(path)
         config.add_keys(Path("more.yaml"))
-        added = config.add_target(*Question(place, **options).target(config.mirrored))
+        added = config.add_target(*Question(place, **options).target(config.mirrors))
         config.save(config.text())
         return added
 
     assert add("Nairobi") == "nairobi-rain"
     path.write_text(path.read_text("utf-8") + "# my own note\n", "utf-8")
-    assert add("NAIROBI, Kenya") == "nairobi-rain"
+    assert add("NAIROBI, Kenya", keys={"units": "mm/day"}) == "nairobi-rain"
     assert add("Nairobi", source="precl") == "nairobi-rain-2"
     assert "# my own note" in path.read_text("utf-8")
     config = check_config(yaml.safe_load(path.read_text("utf-8")))
-    assert [target.source for target in config.targets] == ["gpcp", "precl"]
+    assert [(target.source, target.units) for target in config.targets] == [("gpcp", "mm/day"), ("precl", None)]
     assert (config.data.start, config.fit.n_lambdas) == ("1990-01", 100)
     assert config.data.variables[0].series == str(Path("index.csv").absolute())
 
 
 @pytest.mark.parametrize(
     ("typed", "message"),
-    [(["95,10"], "not a latitude"), (["12.5"], "not understood"), (["1,1", "--source", "ersst"], "ersst has no rain")],
+    [
+        (["95,10"], "not a latitude"),
+        (["36.8E,1.3S"], "not understood"),
+        (["1,1", "--source", "ersst"], "ersst has no rain"),
+    ],
 )
 def test_a_bad_question_writes_nothing(typed, message):
     with pytest.raises(SystemExit, match=message):

@@ -15,6 +15,7 @@ from sgl.config.targets import Target
 from sgl.forecast.outcome import region_outcome
 from sgl.months import months_of
 from sgl.report.answer import Answer
+from sgl.report.findings import Findings
 from sgl.report.timeliness import held_back_by, passed_notice
 from sgl.run.kept_outlooks import keep_region_outlook, keep_series_outlook, region_record, series_record
 
@@ -50,6 +51,11 @@ def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_kno
     moved = series_record("kept", series, target).iloc[1]
     assert np.isnan(moved["observed"]) and "another place" in moved["note"]
 
+    keep_series_outlook("gauge", casts, Target(name="a", series="farm-a.csv"))
+    same, other = (Target(name="a", series=file, units="mm") for file in ("moved/farm-a.csv", "farm-b.csv"))
+    assert series_record("gauge", series, same)["observed"][0] == pytest.approx(happened)
+    assert series_record("gauge", series, other)["observed"].isna().all()
+
 
 def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
     casts = sgl.predict(planet, FIELD, leads=[1], season=2, end="2015-08", refit_years=20)
@@ -74,6 +80,14 @@ def test_a_regions_scores_by_hand():
     # At a: 0.4² + 0.1², and at b: 0.6² + 0.9². The usual odds score 5/9 at each.
     expected = {"n_sites": 2, "hit_rate": 0.5, "rpss": 1 - (0.17 + 1.17) / (10 / 9)}
     assert region_outcome(said, SimpleNamespace(observed=observed)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("today", "position"), [("2026-10", 0), ("2026-12", 2), ("2027-02", 2), ("2027-03", 0)])
+def test_the_headline_is_for_the_first_period_that_has_not_begun(monkeypatch, today, position):
+    monkeypatch.setattr("sgl.report.answer.this_month", lambda: today)
+    periods = [("2026-10", "2026-12"), ("2026-11", "2027-01"), ("2026-12", "2027-02")]
+    rows = [{"valid": first, "valid_end": last} for first, last in periods]
+    assert Findings(Path(), {}, {}, [], [], rows).first_to_come == position
 
 
 def test_a_period_has_passed_only_after_its_last_month(monkeypatch):
@@ -103,6 +117,7 @@ def test_what_holds_the_outlook_back_is_named(predictor, target, used, end, word
 
 
 ROW = {"valid": "2027-01", "valid_end": "2027-03", "skilful": "True", "p_below": "0.1", "p_normal": "0.2"}
+ROW["verdict"] = "Trust it."
 ROW |= {"p_above": "0.7", "forecast": "3", "low": "2", "high": "4.5", "normal": "2.5", "to_mm": "90"}
 IN_KELVIN = {"forecast": "300.15", "low": "299.15", "high": "301.15", "normal": "299.65", "to_mm": ""}
 
@@ -116,6 +131,7 @@ IN_KELVIN = {"forecast": "300.15", "low": "299.15", "high": "301.15", "normal": 
         ({"p_below": "0.33", "p_normal": "0.31", "p_above": "0.36"}, "mm/day", "no clear lean to drier or wetter"),
         (IN_KELVIN, "degK", "warmer than normal: a 70% chance, against the usual 33%. Expect about 27.0 °C"),
         ({"to_mm": ""}, "K", "Expect about 3.0 °C"),  # an anomaly
+        ({"to_mm": ""}, None, "means of the months, not totals"),
         ({"to_mm": ""}, "hPa", "higher than normal"),
         ({"forecast": "", "verdict": "No outlook: dry."}, "mm", "Jan–Mar 2027. No outlook: dry."),
     ],

@@ -5,14 +5,14 @@ from contextlib import chdir
 from pathlib import Path
 
 from sgl.commands.in_project import say
-from sgl.commands.project_config import RUN, ProjectConfig
+from sgl.commands.project_config import ProjectConfig
 from sgl.commands.question import Question
 from sgl.commands.quiet import run_snakemake
-from sgl.config.loading import merge, parse_yaml
+from sgl.config.loading import merge, parse_yaml, read_yaml
 from sgl.errors import InputError
-from sgl.project import init_project
+from sgl.project import init_project, is_our_snakefile
 from sgl.report.findings import Findings
-from sgl.report.terminal import outlook_words
+from sgl.report.terminal import outlook_words, path_of
 from sgl.run.configuration import DEFAULT_CONFIG, Given, check_config, resolve
 from sgl.run.own_keys import split_own_keys
 from sgl.run.paths import Paths
@@ -31,11 +31,15 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         )
     if configfile:
         config.add_keys(configfile)
-    keys, told = question.target(config.mirrored)
+    keys, told = question.target(config.mirrors)
     say(f"Place: {told}")
-    without_the_target = config.text()
     name = config.add_target(keys, comment=told)
     _check(config)
+
+    # What to go back to, since a target or a key that fails would fail every later run of the project too.
+    before = ProjectConfig(config.path)
+    if not config.path.exists() and config.mirrors:
+        before.keys["data"]["mirrors"] = config.mirrors
 
     init_project(directory, folders=["profiles"])
     config.save(config.text())
@@ -43,21 +47,20 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         try:
             paths = Paths(resolve(Given(Path.cwd()))[0])
             run_snakemake([], cores)
-        except InputError:
-            config.save(without_the_target)  # or it would fail every later run of the project
-            raise
+        except InputError as error:
+            config.save(before.text())
+            raise InputError(f"{error}\nThe config has not gained anything, so mend that and ask again.") from None
         (findings,) = (one for one in stored_findings(paths, check_files=False) if one.summary["target"] == name)
         assert isinstance(findings, Findings)
-        say(outlook_words(findings, paths.report))
+        say(outlook_words(findings) + path_of(paths.report))
     there = "" if directory.resolve() == Path.cwd() else f"cd {shlex.quote(str(directory))} && "
     say(f"Next month: {there}sgl update && sgl run")
 
 
 def _default_directory() -> Path:
-    """Here, if this is a project that we wrote."""
-    here = Path(DEFAULT_CONFIG)
-    is_ours = here.is_file() and Path("Snakefile").is_file() and f"run: {RUN}\n".encode() in here.read_bytes()
-    return Path() if is_ours else DEFAULT_DIRECTORY
+    """Here, if this is a project that makes forecasts."""
+    is_project = Path(DEFAULT_CONFIG).is_file() and is_our_snakefile(Path("Snakefile"))
+    return Path() if is_project and "forecast" in read_yaml(DEFAULT_CONFIG) else DEFAULT_DIRECTORY
 
 
 def _check(config: ProjectConfig) -> None:

@@ -11,25 +11,26 @@ from ruamel.yaml import YAML, CommentedMap, CommentedSeq
 from sgl.config.loading import parse, read_yaml
 from sgl.config.targets import Target
 from sgl.data.gazetteer import at_its_place
+from sgl.data.sources import complete_target
 from sgl.errors import InputError
 from sgl.files import matching, read_text, replacing
 
-RUN = "seasonal"
-TEMPLATE = f"""\
+TEMPLATE = """\
 # Seasonal outlooks. Each month, “sgl update” fetches newer data and “sgl run” issues them again.
-run: {RUN}
+run: seasonal
 data:
   variables: # the predictors
-    - {{name: sst, source: ersst}}
+    - {name: sst, source: ersst}
   earliest: 1948 # few ships measured the tropical seas before then
 forecast:
   season: 3 # months in each period
   leads: [1, 2, 3, 4] # from the last month of data to a period's first
 # To compare with a fixed period too, add “base_period: 1991-2020” above.
-fit: {{taus: [1], n_lambdas: 20, delta: 1.5}} # a quick map of what goes with each target in the same month
-stability: {{forecasts: false}} # true adds maps of how firmly each cell is chosen
+fit: {taus: [1], n_lambdas: 20, delta: 1.5} # a quick map of what goes with each target in the same month
+stability: {forecasts: false} # true adds maps of how firmly each cell is chosen
 targets: # one line each
 """
+SUBJECT = ("source", "variable", "path", "series", "stations", "column", "table", "where", "lat", "lon", "box", "field")
 PATH_KEYS = ("path", "series", "stations", "positions")
 
 
@@ -43,10 +44,10 @@ class ProjectConfig:
             self.keys["targets"] = CommentedSeq(filter(None, [self.keys.get("targets")]))
 
     @property
-    def mirrored(self) -> list[str]:
+    def mirrors(self) -> Mapping[str, Any]:
         data = self.keys.get("data")
         mirrors = data.get("mirrors") if isinstance(data, Mapping) else None
-        return list(mirrors) if isinstance(mirrors, Mapping) else []
+        return mirrors if isinstance(mirrors, Mapping) else {}
 
     def add_keys(self, file: Path) -> None:
         """Mappings are merged, targets are added, and other values replaced."""
@@ -59,10 +60,11 @@ class ProjectConfig:
                 self.keys["targets"].append(target)
 
     def add_target(self, keys: Mapping[str, Any], comment: str) -> str:
-        """Returns its name. One that is here already is not added again."""
-        wanted = _meaning(keys)
+        """Returns its name. One that is here already is not added again, but takes any new keys, such as `units`."""
+        wanted = _subject(keys)
         for present in self.keys["targets"]:
-            if _meaning(present) == wanted:
+            if _subject(present) == wanted:
+                present.update({key: value for key, value in keys.items() if key not in ("name", "place", *SUBJECT)})
                 return str(present["name"])
 
         taken = {str(present["name"]).casefold() for present in self.keys["targets"]}
@@ -101,12 +103,12 @@ def _load(path: Path) -> CommentedMap:
     return _yaml().load(read_text(path).replace("\xa0", " "))
 
 
-def _meaning(keys: Any) -> Target:
-    """A target apart from its name, and from how its place is spelt."""
+def _subject(keys: Any) -> Target:
+    """What a target is of, whatever it is called and however its place is spelt."""
     if not isinstance(keys, Mapping):
         raise InputError(f"config targets: expected keys and values, as {{name: ...}}; got {keys!r}.")
-    target = at_its_place(parse(Target, keys, f"The target {keys.get('name')}"))
-    return target.model_copy(update={"name": "", "place": None})
+    target = at_its_place(complete_target(parse(Target, keys, "config target")))
+    return target.only(*SUBJECT).model_copy(update={"name": ""})
 
 
 def _merge(keys: MutableMapping[str, Any], more: Mapping[str, Any]) -> None:

@@ -65,8 +65,10 @@ class Question:
             lat, lon = (re.sub(r"[\s°+]", "", found[axis]).upper().replace("−", "-") for axis in ("lat", "lon"))
             name = f"{_with_letter(lat, 'NS')}-{_with_letter(lon, 'EW')}"
             return Place(name, {"lat": _with_letter(lat, "NS"), "lon": _with_letter(lon, "EW")}, name.replace("-", " "))
-        if not any(letter.isalpha() for letter in self.place):
-            raise InputError(f"{self.place!r} is not understood. Give a town, or latitude and longitude as 1.3S,36.8E.")
+        if not self.series and not re.search(r"[^\W\dNSEWnsew]", self.place) and re.search(r"\d", self.place):
+            raise InputError(
+                f"{self.place!r} is not understood. Give latitude and then longitude in degrees, as 1.3S,36.8E."
+            )
         try:
             town = find_town(self.place)
         except InputError:

@@ -71,6 +71,8 @@ def find_town(query: str) -> Town:
     areas = [area for area in areas if area]
     if not name:
         raise InputError(f"{query!r} names no town. Write one as Nairobi, or as “Santiago, Chile”.")
+    if not areas:
+        name, areas = _with_its_country(name)
     matches = _matches(name, areas, CITIES)
     if not matches or matches[0].weight < CLEAR_LEAD * CITIES:  # then a village could be a rival
         matches = _matches(name, areas, VILLAGES)
@@ -99,6 +101,23 @@ def at_its_place(target: Target) -> Target:
     return target.model_copy(update={"lat": town.lat, "lon": town.lon})
 
 
+def _with_its_country(name: str) -> tuple[str, list[str]]:
+    """Part "nairobi kenya". A country's name means a town only within that country, as Singapore does."""
+    countries = {_folded(country["name"]): country for country in _countries().values()}
+    if country := countries.get(name):
+        if _matches(name, [name], CITIES):
+            return name, [name]
+        raise InputError(
+            f"{country['name']} is a country. Name a town, such as {country['capital'] or 'its capital'}, or give its "
+            "latitude and longitude. For a town of that name, add its own country after a comma."
+        )
+    for country_name in countries:
+        town = name.removesuffix(f" {country_name}")
+        if town != name and _matches(town, [country_name], CITIES):
+            return town, [country_name]
+    return name, []
+
+
 def _matches(name: str, areas: Iterable[str], smallest: int) -> list[Match]:
     """The likeliest first."""
     matches = []
@@ -120,9 +139,6 @@ def _not_found(query: str, name: str, areas: list[str]) -> str:
         return (
             f"{query} is not known. There is:{_listed([one.town for one in elsewhere])}\nName one of those, {by_hand}"
         )
-    for country in _countries().values():
-        if _folded(country["name"]) == name:
-            return f"{query} is a country. Name a town, such as {country['capital'] or 'its capital'}, {by_hand}"
     names = {_folded(entry["name"]): entry["name"] for entry in _table(CITIES)}
     near = [names[one] for one in get_close_matches(name, names, 3, cutoff=0.8)]
     hint = f"Did you mean {' or '.join(near)}? Else name" if near else "Name"

@@ -109,6 +109,8 @@ def _draw_terciles(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
     for row, lead in enumerate(casts["lead"].values):
         at_lead = casts.sel(lead=lead)
         label = outlook_period(at_lead)
+        if len(np.unique(casts["outlook_issued"])) > 1:  # then several leads may be for one season
+            label += f", lead {lead}"
         chances = np.array([float(at_lead[f"outlook_{name}"]) for name in PROBABILITIES])
         if not np.isfinite(chances).all():
             reason = "Dry season" if at_lead["outlook_dry"] else "No climatology"

@@ -16,10 +16,14 @@ def has_passed(last_month: str) -> bool:
 
 @dataclass(frozen=True)
 class Answer:
-    """`row` is of outlook.csv or record.csv. Files of format 1 may lack the later columns."""
+    """`row` is of outlook.csv or record.csv. Files of format 1 may lack the later columns.
+
+    With `names_issue`, the label tells it from another lead's outlook for the same season.
+    """
 
     row: Mapping[str, str]
     units: str | None
+    names_issue: bool = False
 
     def __getitem__(self, column: str) -> float:
         return float(self.row.get(column) or math.nan)
@@ -32,6 +36,11 @@ class Answer:
     @property
     def season(self) -> str:
         return season_label(self.row["valid"], self.row["valid_end"])
+
+    @property
+    def label(self) -> str:
+        issued = season_label(self.row["issued"], self.row["issued"])
+        return f"{self.season}, issued {issued}" if self.names_issue else self.season
 
     @property
     def is_given(self) -> bool:
@@ -73,12 +82,15 @@ class Answer:
         if not self.is_given:
             return f"{self.season}. {self.row['verdict']}"
         normal = f" The normal is {self.amount('normal')}." if math.isfinite(self["normal"]) else ""
+        if not self.units and self.row["valid"] != self.row["valid_end"]:
+            normal += " Amounts are means of the months, not totals, since the target's units were not given."
         likeliest, chance = max(self.chances.items(), key=lambda item: item[1])
         if not self.is_skilful:
             leaning = f"The model leans {likeliest} ({chance:.0%}), but its" if chance >= LEAST_LEAN else "The model's"
+            when = " and time of year" if "time of year" in self.row["verdict"] else ""
             return (
-                f"For {self.season}, expect the usual odds. {leaning} forecasts for this place and time of year have "
-                f"not shown skill.{normal}"
+                f"For {self.season}, expect the usual odds. {leaning} forecasts for this place{when} have not shown "
+                f"skill.{normal}"
             )
         if chance < LEAST_LEAN:
             lean = f"{self.season} has no clear lean to {self.quantity.less} or {self.quantity.more} than normal."

@@ -32,8 +32,11 @@ class TargetFindings(ABC):
 
     @property
     def first_to_come(self) -> int:
-        """The position of the first lead whose period is not over, or else of the first."""
-        return next((i for i, period in enumerate(self.periods) if not has_passed(period["valid_end"])), 0)
+        """The position of the lead to lead with: the first that starts this month or later, or else the latest."""
+        starts = [period["valid"] for period in self.periods]
+        if all(has_passed(period["valid_end"]) for period in self.periods):
+            return 0
+        return starts.index(min((start for start in starts if not has_passed(start)), default=max(starts)))
 
     @property
     def passed(self) -> str | None:

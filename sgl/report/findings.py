@@ -63,7 +63,8 @@ class Findings(TargetFindings):
 
     @property
     def answers(self) -> list[Answer]:
-        return [Answer(row, self.summary["units"]) for row in self.outlook]
+        issues_differ = len({row["issued"] for row in self.outlook}) > 1
+        return [Answer(row, self.summary["units"], issues_differ) for row in self.outlook]
 
     @property
     def first_answer(self) -> Answer:
@@ -76,7 +77,10 @@ class Findings(TargetFindings):
     @property
     def past_answers(self) -> list[Answer]:
         """Kept outlooks whose periods have been observed, the latest first."""
-        return [Answer(row, self.summary["units"]) for row in self._latest_with("observed")]
+        units = self.summary["units"]
+        if self.outlook and self.first_answer.quantity.is_rain:  # for those that were kept before it was known as rain
+            units = f"{units} (mean of the months)"
+        return [Answer(row, units) for row in self._latest_with("observed")]
 
     def outlook_in_words(self) -> list[str]:
         """A line for each lead."""

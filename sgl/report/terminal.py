@@ -16,25 +16,37 @@ MSESS = "MSESS is the share of the squared error saved against forecasting the n
 def closing_words(findings: Iterable[Findings | RegionFindings], report: str) -> str:
     """All of a run's findings, with the path of its `report` if that has been written."""
     described = "".join(f"\n{_describe(one)}\n" for one in findings)
-    return described + _path_of(report)
+    return described + path_of(report)
 
 
-def outlook_words(findings: Findings, report: str) -> str:
-    """A single series' outlook alone, for a reader who asked for nothing else."""
+def plain_words(findings: Iterable[Findings | RegionFindings], report: str) -> str:
+    """The same, with each single series' outlook as a sentence and a table."""
+    blocks = []
+    for one in findings:
+        if isinstance(one, Findings) and one.outlook:
+            same_month = ["What goes with it in the same month:", *_same_month(one), *one.fit_warnings]
+            blocks += [outlook_words(one), "\n" + "\n  ".join(same_month) + "\n"]
+        else:
+            blocks.append(f"\n{_describe(one)}\n")
+    return "".join(blocks) + path_of(report)
+
+
+def outlook_words(findings: Findings) -> str:
+    """A single series' outlook alone."""
     first = findings.first_answer
     notices = [findings.passed, *findings.notices, SIMULATED if findings.summary["simulated"] else None]
     paragraphs = [*notices, f"{findings.summary['target']}: {first.headline()}"]
     trust = f"How far to trust it: {first.row['verdict']} {MSESS}" if first.is_given else None
     after = [trust, f"This is for {findings.place}. {findings.held_back or ''}", *findings.data_warnings]
     blocks = [*map(_wrapped, filter(None, paragraphs)), _table(findings.answers), *map(_wrapped, filter(None, after))]
-    return "".join(f"\n{block}\n" for block in blocks) + _path_of(report)
+    return "".join(f"\n{block}\n" for block in blocks)
 
 
 def _wrapped(text: str) -> str:
     return textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
-def _path_of(report: str) -> str:
+def path_of(report: str) -> str:
     return f"\nReport: {Path(report).resolve()}\n" if Path(report).exists() else ""
 
 
@@ -44,10 +56,10 @@ def _table(answers: Sequence[Answer]) -> str:
         if answer.is_given:
             chances = [f"{chance:.0%}" for chance in answer.chances.values()]
             amounts = [answer.amount("forecast"), answer.interval, answer.amount("normal")]
-            rows.append([answer.season, *chances, *amounts, "yes" if answer.is_skilful else "no"])
+            rows.append([answer.label, *chances, *amounts, "yes" if answer.is_skilful else "no"])
         else:
             reason = "dry season" if answer.row.get("dry") == "True" else "no record"
-            rows.append([answer.season, "", "", "", reason, "", answer.amount("normal"), ""])
+            rows.append([answer.label, "", "", "", reason, "", answer.amount("normal"), ""])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows]
     return "\n".join(f"  {line.rstrip()}" for line in lines)

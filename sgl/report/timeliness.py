@@ -13,9 +13,10 @@ def passed_notice(outlooks: Sequence[Mapping[str, Any]]) -> str | None:
     passed = [season_label(one["valid"], one["valid_end"]) for one in outlooks if has_passed(one["valid_end"])]
     if not passed:
         return None
+    named = ", ".join(dict.fromkeys(passed))
     if len(passed) == len(outlooks):
-        return f"This outlook's period has already passed ({', '.join(passed)}). It says nothing about next season."
-    return f"Part of this outlook has already passed: {', '.join(passed)}."
+        return f"This outlook's period has already passed ({named}). It says nothing about next season."
+    return f"Part of this outlook has already passed: {named}."
 
 
 def held_back_by(summary: Mapping[str, Any], config: Mapping[str, Any]) -> str | None:

@@ -25,7 +25,7 @@ SAID = ["forecast", "low", "high", "normal", "to_mm", "p_below", "p_normal", "p_
 DATED = ["issued", "valid", "valid_end", "lead", "written"]
 SERIES_COLUMNS = [*DATED, *SAID, "observed", "observed_tercile", "note"]
 REGION_COLUMNS = [*DATED, "n_sites", "hit_rate", "rpss", "note"]
-ANOTHER_TARGET = "It was issued for another place or quantity under this name, and is not compared."
+ANOTHER_TARGET = "It was issued for another place, file or quantity under this name, and is not compared."
 
 log = logging.getLogger(__name__)
 
@@ -99,17 +99,14 @@ def _record(
 
 
 def _subject(about: About, target: Target) -> str:
-    """What an outlook is of. A file's name is left out, since a gauge's file may be renamed as it grows."""
-    parts = {
-        "source": target.source,
-        "variable": about.variable or target.column,
-        "level": target.level,
-        "where": target.where and sorted(target.where.items()),
-        "units": about.units,
-        "lat": None if about.lat is None else round(about.lat, 3),
-        "lon": None if about.lon is None else round(about.lon, 3),
-        "box": about.box and list(about.box.plain().values()),
-        "resolution": target.resolution,
-        "data": "simulated" if about.simulated else "observed",
-    }
+    """What an outlook is of. A table's units and place are only what the user says of it, and so do not count."""
+    parts: dict[str, Any] = {"data": "simulated" if about.simulated else "observed"}
+    if target.series or target.stations:
+        parts["file"] = target.series and Path(target.series).name  # stations are matched by their own names
+        parts |= {"table": target.table, "column": target.column, "aggregate": target.aggregate}
+        parts["where"] = target.where and sorted(target.where.items())
+    else:
+        parts |= {"source": target.source, "variable": about.variable, "level": target.level, "units": about.units}
+        parts |= {"lat": f"{about.lat:g}", "lon": f"{about.lon:g}", "resolution": target.resolution}
+        parts["box"] = about.box and list(about.box.plain().values())
     return "; ".join(f"{name} {value}" for name, value in parts.items() if value is not None)

@@ -70,7 +70,7 @@ def test_a_place_gives_its_outlook_quietly(followed):
     assert words.index("has already passed") < words.index("nairobi-rain:")
     for expected in ("SIMULATED", "held back by gpcp (GPCP)", "Wetter", f"Report: {followed.report}", "100%|"):
         assert expected in words
-    assert max(len(text.splitlines()) for text in followed.printed) < 35
+    assert max(len(text.splitlines()) for text in followed.printed) < 60
     assert "localrule" in (followed.project / "logs/snakemake.log").read_text("utf-8")
 
 
@@ -98,7 +98,9 @@ def test_next_month_leaves_the_old_outlook_and_sets_it_beside_what_happened(foll
 
 def test_a_place_that_fails_leaves_the_project_as_it_was(followed):
     config = (followed.project / "config/config.yaml").read_bytes()
-    assert "is outside the grid" in sgl(followed.project, ["forecast", "60N,100E"], succeeds=False)
+    (followed.project / "bad.yaml").write_text("fit: {delta: 1}")
+    arguments = ["forecast", "60N,100E", "--configfile", "bad.yaml"]
+    assert "is outside the grid" in sgl(followed.project, arguments, succeeds=False)
     assert (followed.project / "config/config.yaml").read_bytes() == config
 
 

@@ -48,6 +48,8 @@ class Answer:
 
     @property
     def is_skilful(self) -> bool:
+        if "skilful" not in self.row:  # the first release said so only in words
+            return self.row["verdict"].startswith("The hindcasts beat")
         return self.row["skilful"] == "True"
 
     @property

@@ -69,7 +69,7 @@ def test_a_module_runs_reports_and_gives_the_librarys_numbers(project):
     assert "tau* = 1" in printed
     assert Path("mine.txt").read_text() == "hello\n"
     assert [file.parts[2] for file in Path("results").rglob("outlook.csv")] == ["_outdated"]
-    assert "<h1>Outlook for NO" in report_page(project, root=project)
+    assert "<h1>What predicts NO, wind?" in report_page(project, root=project)
     assert "</script><b>" not in Path("report.html").read_text("utf-8")
     assert sum("-999" in warning for warning in summary(project / "results/default/NO")["warnings"]) == 1
     assert not any("-999" in warning for warning in summary(project / "results/default/wind")["warnings"])

@@ -21,6 +21,7 @@ dependencies:
   - numpy>=2.1
   - pandas>=2.2
   - pillow>=10.4
+  - platformdirs>=4
   - psutil>=6
   - pydantic>=2.10
   - pygments>=2.18

@@ -33,6 +33,13 @@ def test_a_town_is_found_however_it_is_typed(typed, lat, lon):
     assert (town.lat, town.lon) == pytest.approx((lat, lon), abs=0.1)
 
 
+def test_a_town_is_looked_up_once_for_all_processes(monkeypatch, tmp_path):
+    monkeypatch.setattr("sgl.data.gazetteer.user_cache_path", lambda _: tmp_path)
+    first = find_town.__wrapped__("Lagos")
+    monkeypatch.delattr("sgl.data.gazetteer._look_up")
+    assert find_town.__wrapped__("Lagos") == first
+
+
 def test_a_real_doubt_lists_the_candidates():
     with pytest.raises(InputError, match=r"(?s)could be:.*Hyderabad, India.*Hyderabad, Pakistan.*Add the country"):
         find_town("Hyderabad")

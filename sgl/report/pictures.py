@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,7 +47,7 @@ class Picture(NamedTuple):
     def of(cls, folder: Path, name: str, is_region: bool) -> "Picture":
         with Image.open(folder / name) as full:
             shown = full.convert("RGB")
-        shown.thumbnail((WIDEST_PIXELS, shown.height), Image.Resampling.BICUBIC)
+        shown = shown.reduce(math.ceil(shown.width / WIDEST_PIXELS))
         small = io.BytesIO()
         shown.quantize(method=Image.Quantize.MEDIANCUT).save(small, "PNG")
         captions = CAPTIONS | REGION_CAPTIONS if is_region else CAPTIONS

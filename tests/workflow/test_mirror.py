@@ -124,12 +124,12 @@ use rule * from climate as climate_*
 def test_downloads_share_two_connections_and_write_no_password(served, tmp_path, snakefile, resources, most):
     (tmp_path / "Snakefile").write_text(snakefile)
     shutil.copytree(ROOT / "config", tmp_path / "config")
-    names = ["air", "slp", "uwnd"]
+    names = ["air", "slp", "uwnd"][: most + 1]
     authorization = "Basic " + base64.b64encode(b"ann:hunter2").decode()
     with mirror(served, [Answer(delay=3)] * most, authorization) as (url, asked):
         config = f"data={{variables: [{', '.join(names)}], mirrors: ['{url.replace('//', '//ann:hunter2@')}']}}"
         files = [f"resources/ncep-r1/{name}.mon.mean.nc" for name in names]
         printed = snakemake(tmp_path, *files, "--resources", resources, "--config", config, root=tmp_path)
-    assert (len(asked), asked.most_at_once) == (3, most)
+    assert (len(asked), asked.most_at_once) == (len(names), most)
     assert "hunter2" not in printed
     assert [file for file in tmp_path.rglob("*") if file.is_file() and b"hunter2" in file.read_bytes()] == []

@@ -10,7 +10,7 @@ import xarray as xr
 from PIL import Image
 
 import sgl
-from tests.workflow.running import jobs, report_page, snakemake
+from tests.workflow.running import jobs, snakemake
 
 DATA = {"source": "simulated", "resolution": 30, "start": 1986, "end": 2009, "variables": ["air", "uwnd"]}
 FIELD = {"name": "a+b (c)", "variable": "air", "field": {"south": -30, "north": 30, "west": "60W", "east": "30E"}}
@@ -89,9 +89,14 @@ def test_a_short_gauge_is_left_out_and_named(run):
 def test_the_maps_are_labelled_and_in_the_report(run):
     for name in ("outlook_map", "skill_map", "reliability", "support_maps"):
         assert Image.open(forecast_file(run, FIELD, f"{name}.png")).text["Title"].startswith("SIMULATED")
-    page = report_page(run[0], "--config", "file=c.yaml")
+    page = (run[0] / "results/test/report.html").read_text("utf-8")
     assert page.count("The most likely tercile and its probability") >= 2
     assert "Jan–Mar 2010" in page
+
+
+def test_a_fields_outlook_is_kept_as_netcdf_and_that_of_stations_as_a_table_too(run):
+    kept = {str(file.relative_to(run[0] / "outlooks/test")) for file in run[0].glob("outlooks/*/*/*")}
+    assert kept == {"a+b (c)/2009-12.nc", "gauges/2009-12.nc", "gauges/2009-12.csv", "a/2009-12.csv"}
 
 
 def test_a_series_that_becomes_a_field_has_its_results_set_aside(run, tmp_path):

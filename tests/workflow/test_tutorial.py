@@ -129,7 +129,7 @@ def test_the_page_works_offline_on_a_phone_and_in_print(followed):
         ask = browser.execute_script
         assert ask("return document.documentElement.scrollWidth") == PHONE_WIDTH
         assert ask("return performance.getEntriesByType('resource').length") == 0
-        assert ask("return [...document.images].map(image => image.naturalWidth > 1000)") == [True] * 16
+        assert ask("return [...document.images].map(image => image.naturalWidth > 700)") == [True] * 16
         assert ask("return document.querySelector('li').getBoundingClientRect().bottom") < phone["height"]
 
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone | {"width": 700, "mobile": False})

@@ -42,7 +42,9 @@ class RegionFindings(TargetFindings):
         sides = {less: outlook["n_below"], "near": outlook["n_normal"], more: outlook["n_above"]}
         side, count = max(sides.items(), key=lambda item: item[1])
         with_skill = f"{outlook['n_skilful']:,} {self.sites} that have shown skill"
-        return f"{season} leans towards {side} normal at {count:,} of the {with_skill}."
+        n_others = self.summary["n_sites"] - outlook["n_skilful"]
+        others = f" The other {n_others:,} get no outlook." if n_others else ""
+        return f"{season} leans towards {side} normal at {count:,} of the {with_skill}.{others}"
 
     @property
     def past_outlooks(self) -> list[dict[str, str]]:

@@ -115,7 +115,8 @@ def test_predictor_limits():
 def test_validation_on_a_share_of_the_stored_design(rows):
     X, y, _ = oracles.random_problem(0, 50, 24)
     columns, half = np.r_[0:8, 12:24], len(rows) // 2
-    scores = Regression(X.T.copy(), rows, columns, in_groups(5, 4), y[rows]).validate(0.3, Fit(n_lambdas=4, delta=1))
+    regression = Regression(X.T.copy(), rows, columns, in_groups(5, 4), y[rows])
+    _, scores, _ = regression.validate(Fit(taus=[0, 0.3, 1], n_lambdas=4, delta=1), n_threads=2)
     X, y = X[np.ix_(rows, columns)], y[rows]
     beta = oracles.cvxpy_fit(X[:half], y[:half], columns // 4, 0.3, scores["lambda"][-1])
     assert scores["mse"][-1] == pytest.approx(np.mean((X[half:] @ beta - y[half:]) ** 2), rel=1e-4)

@@ -4,7 +4,9 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import dask
 import xarray as xr
+from joblib import cpu_count
 
 from sgl.analysis.anomalies import field_anomalies
 from sgl.analysis.design import design_columns, design_in_memory
@@ -22,6 +24,8 @@ from sgl.data.opening import Month
 from sgl.errors import InputError
 from sgl.progress import progress_bar
 
+MOST_THREADS = 8
+
 
 def analyse(
     predictors: Fields,
@@ -31,6 +35,7 @@ def analyse(
     end: Month = None,
     resolution: float | None = None,
     stability: bool | Mapping[str, Any] = False,
+    n_jobs: int = -1,
     progress: bool | None = None,
     **fit: Any,
 ) -> xr.Dataset:
@@ -56,6 +61,8 @@ def analyse(
         Coarsen the predictors to a grid of this many degrees.
     stability : bool or mapping
         Also count how often each cell is chosen on resampled years. A mapping sets `resamples` and `block_years`.
+    n_jobs : int, default=-1
+        The threads to work with. -1 is one for each core, up to 8. It does not change the result.
     progress : bool, optional
         Show a progress bar. By default there is one in a terminal or a notebook.
     taus : list of float
@@ -95,9 +102,12 @@ def analyse(
     settings = parse(Fit, fit, "analyse")
     resampling = stability_settings(stability, "analyse")
     data = parse(Data, {"start": start, "end": end, "resolution": resolution}, "analyse")
+    if n_jobs == 0 or not isinstance(n_jobs, int):
+        raise InputError(f"analyse n_jobs: {n_jobs!r} is no number of threads. Give 1 or more, or -1 for all cores.")
+    n_threads = n_jobs if n_jobs > 0 else min(max(cpu_count() + 1 + n_jobs, 1), MOST_THREADS)
 
     n_steps = len(settings.taus) + 2  # the anomalies and the refit as well
-    with progress_bar(n_steps, "Same-month analysis", "step", progress) as bar:
+    with dask.config.set(num_workers=n_threads), progress_bar(n_steps, "Same-month analysis", "step", progress) as bar:
         fields, series = gather_inputs(predictors, target, data)
         if isinstance(series, Region):
             raise InputError(
@@ -107,8 +117,8 @@ def analyse(
         regression = _regression(fields, series)
         bar.update()
         paths = []
-        for tau in settings.taus:
-            paths.append(regression.validate(tau, settings))
+        for scores in regression.validate(settings, n_threads):
+            paths.append(scores)
             bar.update()
         found = select_and_refit(regression, paths, settings, series.about)
         if resampling:

@@ -60,6 +60,12 @@ class Seasons:
 def detrend(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """Less the least-squares line through the values that are present."""
     present = np.isfinite(values)
+    if present.all():  # then all series share one time axis, which is several times as fast
+        time = months - months.mean()
+        centred = values - values.mean(axis=0, dtype=float)
+        slopes = np.einsum("t,t...->...", time, centred) / max(time @ time, 1e-300)
+        centred -= np.multiply.outer(time, slopes)
+        return centred
     count = np.maximum(present.sum(axis=0), 1)
 
     # Each series has its own centred time axis, which is 0 in its gaps.
@@ -76,7 +82,8 @@ def paper_anomalies(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """Deseasonalised, then detrended, over the whole period. A gap becomes 0, and an unusable series all NaN."""
     seasons = Seasons.fit(values, months)
     anomalies = detrend(seasons.apply(values, months), months)
-    return np.where(seasons.usable(values), np.nan_to_num(anomalies), np.nan)
+    anomalies[np.isnan(anomalies)] = 0.0
+    return np.where(seasons.usable(values), anomalies, np.nan)
 
 
 def is_copy(anomalies: np.ndarray, others: np.ndarray) -> bool:

@@ -1,9 +1,12 @@
 """The same-month regression: fit on the first half of the months, validate on the second, refit on all."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from sgl.analysis.anomalies import Seasons, detrend
 from sgl.analysis.columns import Columns
@@ -11,8 +14,9 @@ from sgl.analysis.series import TargetSeries
 from sgl.config.model import Fit
 from sgl.errors import InputError
 from sgl.solver.design import DenseDesign
-from sgl.solver.inputs import build_problem
-from sgl.solver.path import SGLPath, lambda_ratios, quiet_sgl_path
+from sgl.solver.inputs import build_problem, build_problems
+from sgl.solver.path import SGLPath, follow_path, lambda_ratios, quiet_sgl_path
+from sgl.solver.problem import Problem
 
 PathScores = dict[str, np.ndarray]
 """For each λ of one path: `lambda`, the validation `mse`, the `gap` over ‖y‖², `converged` and `n_nonzero`."""
@@ -65,9 +69,22 @@ class Regression:
     def fit(self, samples: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
         return quiet_path(self.design(samples), self.y[samples], self.columns.cells, tau, settings, **penalties)
 
-    def validate(self, tau: float, settings: Fit) -> PathScores:
+    def validate(self, settings: Fit, n_threads: int = 1) -> Iterator[PathScores]:
+        """For each of `settings.taus`, in their order."""
+        training = self.training
+        problems, order = build_problems(self.design(training), self.y[training], self.columns.cells, settings.taus)
+        ratios = lambda_ratios(settings.n_lambdas, settings.delta)
+
+        def scores_of(problem: Problem) -> PathScores:
+            grid = problem.lambda_max * ratios
+            return self._score(follow_path(problem, order, grid, settings.tol, settings.max_iter))
+
+        # The matrices are too small for BLAS's own threads to pay, and those would compete with ours.
+        with threadpool_limits(1), ThreadPoolExecutor(n_threads) as pool:
+            yield from pool.map(scores_of, problems)
+
+    def _score(self, path: SGLPath) -> PathScores:
         half = len(self.training)
-        path = self.fit(self.training, tau, settings, n_lambdas=settings.n_lambdas, delta=settings.delta)
         used = np.unique(path.coefs.indices)
         held_out = self.stored[np.ix_(self.positions[used], self.rows[half:])]
         errors = path.coefs[:, used] @ held_out - self.y[half:]
@@ -82,6 +99,6 @@ class Regression:
     def refit(self, tau: float, lambda_index: int, settings: Fit) -> SGLPath:
         """On all months, at the same λ / λ_max."""
         everything = np.arange(len(self.y))
-        problem, _ = build_problem(self.design(everything), self.y, self.columns.cells, tau)
+        problem, order = build_problem(self.design(everything), self.y, self.columns.cells, tau)
         ratio = lambda_ratios(settings.n_lambdas, settings.delta)[lambda_index]
-        return self.fit(everything, tau, settings, lambdas=[problem.lambda_max * ratio])
+        return follow_path(problem, order, np.array([problem.lambda_max * ratio]), settings.tol, settings.max_iter)

@@ -5,14 +5,17 @@ import numpy as np
 from sgl.solver.penalty import Penalty
 
 
-def dual_ball(tau: float, points: int = 121) -> np.ndarray:
-    """The x, y and z of the surface Ω^D = 1, as (3, points, points): each direction divided by its dual norm."""
-    azimuth, polar = np.meshgrid(np.linspace(0, 2 * np.pi, points), np.linspace(0, np.pi, points))
-    x = np.sin(polar) * np.cos(azimuth)
-    y = np.sin(polar) * np.sin(azimuth)
-    z = np.cos(polar)
+def dual_ball(tau: float, points: int = 241) -> np.ndarray:
+    """The x, y and z of the surface Ω^D = 1, as (3, 4, points).
 
+    The dual norm is a maximum over the groups, so the ball is a prism. Its four rings are the centre and the rim of the
+    lid, and the rim and the centre of the floor. So the mesh follows its edges, which keeps them sharp.
+    """
     penalty = Penalty(bounds=np.array([0, 2, 3]), tau=tau, radii=np.full(2, 1 - tau))
-    # The coordinates go last here, so that the kernel is given contiguous vectors.
-    norms = np.apply_along_axis(penalty.dual_norm, -1, np.stack([x, y, z], axis=-1))
-    return np.stack([x, y, z]) / norms
+    azimuth = np.linspace(0, 2 * np.pi, points)
+    directions = np.column_stack([np.cos(azimuth), np.sin(azimuth), np.zeros(points)])
+    rim = np.array([direction / penalty.dual_norm(direction) for direction in directions])
+    top = np.array([0.0, 0.0, 1.0])
+    top /= penalty.dual_norm(top)
+    rings = [0 * rim + top, rim + top, rim - top, 0 * rim - top]
+    return np.moveaxis(np.array(rings), -1, 0)

@@ -73,6 +73,7 @@ def dual_balls(surfaces: Mapping[str, np.ndarray]) -> Figure:
         panels = figure.subplots(1, len(surfaces), subplot_kw={"projection": "3d"})
         for axes, (name, surface) in zip(panels, surfaces.items(), strict=True):
             axes.plot_surface(*surface, rstride=1, cstride=1, color="#56b4e9", linewidth=0, antialiased=False)
+            axes.plot(*surface[:, 1], color="#0b3578", linewidth=0.8, zorder=3)  # the lid's rim
             axes.set(title=name, xticks=ticks, yticks=ticks, zticks=ticks, xlabel="ξ₁", ylabel="ξ₂", zlabel="ξ₃")
             axes.set_box_aspect((1, 1, 1), zoom=0.8)
     return figure

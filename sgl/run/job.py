@@ -20,6 +20,7 @@ NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 @contextmanager
 def job(log: str, threads: int) -> Iterator[logging.Logger]:
     """Run a script's work. A fault that the user can mend ends the process with one line."""
+    threads = usable_threads(threads)
     _limit_threads(threads)
     # The libraries' objects live until the job ends, and searching them for garbage costs a sixth of a short job.
     gc.freeze()
@@ -39,6 +40,12 @@ def job(log: str, threads: int) -> Iterator[logging.Logger]:
         if message is None:
             raise
         sys.exit(ERROR_MARK + message)
+
+
+def usable_threads(granted: int) -> int:
+    """--cores may promise more than the machine has."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(granted, cores or 1)
 
 
 def job_errors(log_folders: Iterable[str], since: float) -> str:

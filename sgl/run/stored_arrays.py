@@ -1,7 +1,7 @@
-"""Intermediate files in NumPy's own formats, so that the many solver jobs need not import xarray."""
+"""Intermediate files in NumPy's own formats, so that the solver's jobs need not import xarray."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,16 @@ def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -
 def load_arrays(path: str) -> dict[str, np.ndarray]:
     with np.load(path) as stored:
         return dict(stored)
+
+
+def save_paths(path: str, paths: Sequence[Mapping[str, np.ndarray]]) -> None:
+    """The scores of each τ's path."""
+    save_arrays(path, {name: np.stack([scores[name] for scores in paths]) for name in paths[0]})
+
+
+def load_paths(path: str) -> list[dict[str, np.ndarray]]:
+    stacked = load_arrays(path)
+    return [dict(zip(stacked, rows, strict=True)) for rows in zip(*stacked.values(), strict=True)]
 
 
 def save_design(path: str, bands: Iterable[np.ndarray], shape: tuple[int, int]) -> None:

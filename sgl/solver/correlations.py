@@ -5,14 +5,15 @@ residual is a point of that plane plus a remainder, so equation (24) bounds the 
 then proves most groups strictly feasible, and those have no part in the duality gap.
 """
 
+import math
+
 import numpy as np
 
 from sgl.solver.arrays import Flags, Floats, Indices, kernel
-from sgl.solver.problem import Problem
-from sgl.solver.screening import sphere_test
+from sgl.solver.problem import Problem, Subproblem
 
 # The planes are reused in a ring, so every group is read at least once in this many measurements.
-PLANES = 32
+PLANES = 64
 # Added to each remainder, as a share of ‖ρ‖, since the stored correlations were rounded.
 ROUNDING = 1e-10
 
@@ -28,59 +29,79 @@ class CorrelationTracker:
 
         # Every group starts on plane 0, whose one axis is y.
         self.newest = 0
+        self.n_planes = 1
         self.plane_of_group = np.zeros(problem.penalty.n_groups, dtype=np.intp)
         self.planes[0, 0] = _unit(problem.y)
         self.stored[0] = problem.y_correlations / np.linalg.norm(problem.y)
 
-    def estimate(self, residual: Floats) -> Floats:
-        """XᵀΠρ, a guess at Xᵀρ that reads nothing."""
-        coordinates = self.planes @ residual
-        out = np.empty(self.problem.design.p)
-        _from_planes(self.stored, self.problem.penalty.bounds, self.plane_of_group, coordinates, out)
-        return out
+    def estimate(self, residual: Floats, level: float) -> tuple[Indices, Floats]:
+        """The columns whose constraints XᵀΠρ meets at this `level`, and XᵀΠρ there. This guess reads nothing."""
+        coordinates, remainders = self._project(residual)
+        penalty = self.problem.penalty
+        groups = self._could_reach(level, coordinates, np.zeros_like(remainders)).nonzero()[0]
+        columns = penalty.members(groups)
+        estimates = np.empty(len(columns))
+        _from_planes(self.stored, penalty.bounds, groups, self.plane_of_group, coordinates, estimates)
+        is_near = np.abs(estimates) >= level * penalty.tau  # equation (11)
+        return columns[is_near], estimates[is_near]
 
-    def measure(self, residual: Floats, earlier: Floats, lam: float, wanted: Indices) -> Floats:
-        """Xᵀρ: exact on the `wanted` groups and wherever its dual norm could reach λ, estimated elsewhere.
+    def measure(self, residual: Floats, earlier: Floats, lam: float, wanted: Indices) -> tuple[Subproblem, Floats]:
+        """The `wanted` groups and all whose dual norm could reach λ, and Xᵀρ on those.
 
-        The groups that are read move to the plane of `residual` and the `earlier` residual.
+        They move to the plane of `residual` and the `earlier` residual.
         """
         problem = self.problem
         self.newest = (self.newest + 1) % PLANES
         if self.skip_safely:
-            correlations = self.estimate(residual)
-            to_read = self._could_reach(lam, residual, correlations)
-            to_read |= self.plane_of_group == self.newest  # their plane is about to be overwritten
+            to_read = self._could_reach(lam, *self._project(residual))
             to_read[wanted] = True
+            if self.newest < self.n_planes:  # their plane is about to be overwritten
+                to_read |= self.plane_of_group == self.newest
         else:
-            correlations = np.empty(problem.design.p)
             to_read = np.ones(problem.penalty.n_groups, dtype=bool)
 
+        self.n_planes = max(self.n_planes, self.newest + 1)
         plane = self.planes[self.newest]
         plane[0] = _unit(residual)
         # Twice, because consecutive residuals are nearly parallel and once would leave rounding error along the first.
         plane[1] = _unit_across(_unit_across(earlier, plane[0]), plane[0])
 
-        columns = np.flatnonzero(to_read[problem.owners])
-        fresh = problem.design.take(columns).correlate_pair(plane)
-        self.stored[0][columns] = fresh[0]
-        self.stored[1][columns] = fresh[1]
-        self.plane_of_group[to_read] = self.newest
-        correlations[columns] = fresh[0] * np.linalg.norm(residual)
-        return correlations
+        groups = to_read.nonzero()[0]
+        read = Subproblem(problem, problem.penalty.members(groups))
+        fresh = read.design.correlate_pair(plane)
+        self.stored[0][read.columns] = fresh[0]
+        self.stored[1][read.columns] = fresh[1]
+        self.plane_of_group[groups] = self.newest
+        return read, fresh[0] * math.sqrt(residual @ residual)
 
-    def _could_reach(self, lam: float, residual: Floats, estimate: Floats) -> Flags:
-        """The groups that equation (24) does not prove strictly feasible."""
-        problem = self.problem
-        coordinates = self.planes @ residual
-        projections = np.einsum("ki,kin->kn", coordinates, self.planes)  # Πρ for each plane k
-        remainders = np.linalg.norm(projections - residual, axis=1) + ROUNDING * np.linalg.norm(residual)
-        radii = remainders[self.plane_of_group]
-        return sphere_test(problem.penalty, lam, estimate, radii, problem.column_norms, problem.group_norms).groups
+    def _project(self, residual: Floats) -> tuple[Floats, Floats]:
+        """For each plane, the coordinates of Πρ and a bound on ‖ρ − Πρ‖."""
+        coordinates = np.empty((self.n_planes, 2))
+        remainders = np.empty(self.n_planes)
+        _project(self.planes, residual, coordinates, remainders)
+        return coordinates, remainders
+
+    def _could_reach(self, level: float, coordinates: Floats, remainders: Floats) -> Flags:
+        penalty = self.problem.penalty
+        groups = np.empty(penalty.n_groups, dtype=bool)
+        _could_reach(
+            self.stored,
+            self.plane_of_group,
+            coordinates,
+            remainders,
+            self.problem.group_norm_bounds,
+            penalty.bounds,
+            penalty.tau,
+            penalty.radii,
+            level,
+            groups,
+        )
+        return groups
 
 
 def _unit(vector: Floats) -> Floats:
     """`vector` scaled to length one. Zero stays zero."""
-    length = np.linalg.norm(vector)
+    length = math.sqrt(vector @ vector)
     return vector / length if length else vector
 
 
@@ -90,10 +111,64 @@ def _unit_across(vector: Floats, axis: Floats) -> Floats:
 
 
 @kernel
-def _from_planes(stored: Floats, bounds: Indices, plane_of_group: Indices, coordinates: Floats, out: Floats) -> None:
-    """Mix each group's two stored correlations by the residual's coordinates on that group's plane."""
-    for g in range(len(plane_of_group)):
+def _project(planes: np.ndarray, residual: Floats, coordinates: Floats, remainders: Floats) -> None:
+    for k in range(len(remainders)):
+        first = 0.0
+        second = 0.0
+        squares = 0.0
+        for i in range(len(residual)):
+            first += planes[k, 0, i] * residual[i]
+            second += planes[k, 1, i] * residual[i]
+            squares += residual[i] * residual[i]
+        squares_left = 0.0
+        for i in range(len(residual)):
+            left = residual[i] - first * planes[k, 0, i] - second * planes[k, 1, i]
+            squares_left += left * left
+        coordinates[k, 0] = first
+        coordinates[k, 1] = second
+        remainders[k] = math.sqrt(squares_left) + ROUNDING * math.sqrt(squares)
+
+
+@kernel
+def _could_reach(
+    stored: Floats,
+    plane_of_group: Indices,
+    coordinates: Floats,
+    remainders: Floats,
+    group_norms: Floats,
+    bounds: Indices,
+    tau: float,
+    radii: Floats,
+    level: float,
+    out: Flags,
+) -> None:
+    """Equation (10) with c = Πρ and R = ‖ρ − Πρ‖, in one pass that never writes Xᵀc down."""
+    for g in range(len(out)):
+        plane = np.uintp(plane_of_group[g])  # unsigned, so that numba does not test each index for wrapping round
+        first = coordinates[plane, 0]
+        second = coordinates[plane, 1]
+        excess = 0.0
+        largest = -math.inf
+        j = np.uintp(bounds[g])
+        while j < np.uintp(bounds[g + 1]):  # a for loop would be vectorised, which slows it on so few entries
+            above = abs(first * stored[0, j] + second * stored[1, j]) - level * tau
+            excess += max(above, 0.0) ** 2
+            largest = max(largest, above)
+            j += np.uintp(1)
+        # The group is out of reach if the distance at the centre, √excess or a negative `largest`, is under this.
+        room = level * radii[g] - remainders[plane] * group_norms[g]
+        out[g] = (largest >= room) | ((room > 0.0) & (excess >= room * room))
+
+
+@kernel
+def _from_planes(
+    stored: Floats, bounds: Indices, groups: Indices, plane_of_group: Indices, coordinates: Floats, out: Floats
+) -> None:
+    """Mix each of these groups' two stored correlations by the residual's coordinates on that group's plane."""
+    filled = 0
+    for g in groups:
         first = coordinates[plane_of_group[g], 0]
         second = coordinates[plane_of_group[g], 1]
         for j in range(bounds[g], bounds[g + 1]):
-            out[j] = first * stored[0, j] + second * stored[1, j]
+            out[filled] = first * stored[0, j] + second * stored[1, j]
+            filled += 1

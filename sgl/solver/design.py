@@ -77,10 +77,9 @@ class DenseDesign:
         return DenseDesign(self.data, self.starts[columns], self.n)
 
     def rows(self) -> Floats:
-        # Row i of this view is data[i : i + n]. Only the rows that are picked are copied.
-        n_windows = len(self.data) - self.n + 1
-        windows = as_strided(self.data, shape=(n_windows, self.n), strides=(FLOAT_BYTES, FLOAT_BYTES))
-        return windows[self.starts]
+        out = np.empty((self.p, self.n))
+        _copy_rows(self.data, self.starts, out)
+        return out
 
     def dense_blocks(self, bounds: Indices) -> Iterator[tuple[int, int, "DenseDesign"]]:
         yield 0, len(bounds) - 1, self
@@ -97,8 +96,7 @@ class DenseDesign:
 
     def combine(self, beta: Floats) -> Floats:
         out = np.zeros(self.n)
-        used = np.flatnonzero(beta != 0)
-        _combine(self.data, self.starts[used], beta[used], out)
+        _combine(self.data, self.starts, beta, np.empty(self.p, dtype=np.intp), out)
         return out
 
     def gram(self, left: Indices, right: Indices) -> Floats:
@@ -176,19 +174,33 @@ def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Fl
 
 
 @kernel
-def _combine(data: Floats, starts: Indices, beta: Floats, out: Floats) -> None:
-    """out += Xβ."""
-    in_fours = len(starts) - len(starts) % 4
-    for j in range(0, in_fours, 4):
-        a, b, c, d = data[starts[j] :], data[starts[j + 1] :], data[starts[j + 2] :], data[starts[j + 3] :]
-        wa, wb, wc, wd = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
+def _combine(data: Floats, starts: Indices, beta: Floats, used: Indices, out: Floats) -> None:
+    """out += Xβ. `used` is scratch space, for the columns whose coefficients are not zero."""
+    count = 0
+    for j in range(len(beta)):
+        used[count] = j
+        count += beta[j] != 0.0
+
+    in_fours = count - count % 4
+    for first in range(0, in_fours, 4):
+        j, k, m, q = used[first], used[first + 1], used[first + 2], used[first + 3]
+        a, b, c, d = data[starts[j] :], data[starts[k] :], data[starts[m] :], data[starts[q] :]
+        wa, wb, wc, wd = beta[j], beta[k], beta[m], beta[q]
         for i in range(len(out)):
             out[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
-    for j in range(in_fours, len(starts)):
-        a = data[starts[j] :]
-        wa = beta[j]
+    for rest in range(in_fours, count):
+        a = data[starts[used[rest]] :]
+        wa = beta[used[rest]]
         for i in range(len(out)):
             out[i] += wa * a[i]
+
+
+@kernel
+def _copy_rows(data: Floats, starts: Indices, out: Floats) -> None:
+    for j in range(len(starts)):
+        column = data[starts[j] :]
+        for i in range(out.shape[1]):
+            out[j, i] = column[i]
 
 
 @kernel

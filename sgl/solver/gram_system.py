@@ -1,14 +1,14 @@
 """Newton steps for a support smaller than n, by equation (22): u is held as y − Av, and only AᵀA is touched."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
-from scipy.sparse.linalg import LinearOperator, cg
 
 from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.conjugate import conjugate_gradients
+from sgl.solver.factor import Factor, symmetric_product
 from sgl.solver.gram_cache import GramCache
 from sgl.solver.jacobian import Jacobian
 from sgl.solver.problem import Subproblem
-from sgl.solver.system import Step, cholesky
+from sgl.solver.system import Step
 
 # A Cholesky factor of order k costs about as much as k / 30 products with the Gram matrix.
 ORDER_PER_PRODUCT = 30
@@ -41,9 +41,9 @@ class GramSystem:
         change = b - self.v
         if len(support):
             # On the support, multiplying by (σJ)⁻¹ makes it symmetric. The known part of Δ moves to the right side.
-            right_side = jacobian.times(change[support], power=-1)
+            right_side = jacobian.solve(change[support])
             change[support] = 0.0
-            leaving = np.flatnonzero(change != 0)
+            leaving = change.nonzero()[0]
             known_part = change[leaving] @ self.gram[leaving]
             change[support] = self._solve(jacobian, right_side - known_part[support])
 
@@ -67,27 +67,25 @@ class GramSystem:
         return float(difference @ self._gram_times(difference))
 
     def _gram_times(self, vector: Floats) -> Floats:
-        # The transpose is the same matrix in Fortran order, which BLAS takes without a copy.
-        return blas.dsymv(1.0, self.gram.T, vector, lower=1)
+        return symmetric_product(self.gram, vector)
 
     def _solve(self, jacobian: Jacobian, right_side: Floats) -> Floats:
         """Solve ((σJ)⁻¹ + AᵀA) x = right_side on the support."""
         size = len(right_side)
         budget = size // ORDER_PER_PRODUCT
         if self.try_iterating and budget >= FEWEST_USEFUL_PRODUCTS:
-            solution, unconverged = self._iterate(jacobian, right_side, budget)
-            if not unconverged:
+            solution, converged = self._iterate(jacobian, right_side, budget)
+            if converged:
                 return solution
             self.try_iterating = False  # later steps have a larger σ, and are no easier
 
-        matrix = np.zeros((size, size))
+        matrix = np.empty((size, size))
         _newton_matrix(
             self.gram, jacobian.support, jacobian.bounds, jacobian.direction, jacobian.along, jacobian.across, matrix
         )
-        solution, _ = lapack.dpotrs(cholesky(matrix.T), right_side, lower=1)
-        return solution
+        return Factor(matrix).solve(right_side)
 
-    def _iterate(self, jacobian: Jacobian, right_side: Floats, budget: int) -> tuple[Floats, int]:
+    def _iterate(self, jacobian: Jacobian, right_side: Floats, budget: int) -> tuple[Floats, bool]:
         """Conjugate gradients, for no longer than a factor would take. Enough on a well-conditioned design."""
         support = jacobian.support
         padded = np.zeros(len(self.v))
@@ -95,12 +93,9 @@ class GramSystem:
 
         def multiply(vector: Floats) -> Floats:
             padded[support] = vector
-            return self._gram_times(padded)[support] + jacobian.times(vector, power=-1)
+            return self._gram_times(padded)[support] + jacobian.solve(vector)
 
-        shape = (len(support), len(support))
-        matrix = LinearOperator(shape, multiply, dtype=float)
-        preconditioner = LinearOperator(shape, lambda vector: vector / diagonal, dtype=float)
-        return cg(matrix, right_side, M=preconditioner, rtol=FORCING, maxiter=budget)
+        return conjugate_gradients(multiply, lambda vector: vector / diagonal, right_side, FORCING, budget)
 
 
 @kernel

@@ -30,8 +30,9 @@ RIDGE_PASSES = 2 * PASSES_PER_STEP
 class InnerSolver:
     """Solves the working sets of one path, and keeps the matrices that they share."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, n_fits: int) -> None:
         self.problem = problem
+        self.n_fits = n_fits
         self.grams = GramCache(problem.design)
         self.preconditioner = Preconditioner(problem.design)
         self.passes_since_gram = 0
@@ -83,8 +84,8 @@ class InnerSolver:
     def _descent_budget(self, part: Subproblem, use_gram: bool) -> int:
         """The passes of descent to try before building a Newton matrix."""
         if use_gram and self.problem.is_tall:
-            # Descend for as long as that has cost less than the missing Gram entries would.
-            cost_of_gram = len(self.grams.missing(part.columns)) // COLUMNS_PER_PASS
+            # Descend for as long as that has cost less than the missing Gram entries would. All fits share those.
+            cost_of_gram = len(self.grams.missing(part.columns)) // (COLUMNS_PER_PASS * self.n_fits)
             return cost_of_gram - self.passes_since_gram
         if not use_gram and self.ridge_dominates:
             return RIDGE_PASSES

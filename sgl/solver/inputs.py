@@ -1,5 +1,6 @@
 """Turn a caller's arrays into a checked `Problem`. The inputs are never written to."""
 
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -46,6 +47,15 @@ def build_problem(
     if broken.any():
         raise ValueError(f"X holds NaN, infinity or a huge value in column {order[broken].min()}. Drop or fill it.")
     return problem, order
+
+
+def build_problems(
+    X: Any, y: ArrayLike, groups: int | ArrayLike, taus: Sequence[float]
+) -> tuple[list[Problem], Indices]:
+    """As `build_problem`, for each τ. X is read for their norms only once."""
+    least, order = build_problem(X, y, groups, min(taus))
+    sizes = np.bincount(group_indices(groups, least.design.p)[1])
+    return [least.with_penalty(_build_penalty(sizes, tau, weights=None)) for tau in taus], order
 
 
 def _build_penalty(sizes: Indices, tau: float, weights: ArrayLike | None) -> Penalty:

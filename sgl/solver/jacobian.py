@@ -19,7 +19,7 @@ class Jacobian:
     """
 
     def __init__(self, penalty: Penalty, b: Floats, lam: float, sigma: Floats) -> None:
-        self.support = np.flatnonzero(b != 0)
+        self.support = (b != 0).nonzero()[0]
         size = len(self.support)
         self.direction = np.empty(size)
 
@@ -32,15 +32,21 @@ class Jacobian:
         self.across = across[:n_active]
         self.bounds = bounds[: n_active + 1]
 
-    def times(self, vector: Floats, power: int = 1) -> Floats:
-        """(σJ)^power · vector. `along` and `across` are the eigenvalues, so the inverse is as cheap."""
-        out = np.empty_like(vector)
-        _apply(self.bounds, self.direction, self.along**power, self.across**power, vector, out)
+    def times(self, vector: Floats) -> Floats:
+        """σJ · vector."""
+        out = np.empty(len(vector))
+        _apply(self.bounds, self.direction, self.along, self.across, vector, out)
+        return out
+
+    def solve(self, vector: Floats) -> Floats:
+        """(σJ)⁻¹ · vector. `along` and `across` are the eigenvalues, so this is as cheap."""
+        out = np.empty(len(vector))
+        _apply(self.bounds, self.direction, 1 / self.along, 1 / self.across, vector, out)
         return out
 
     def per_column(self, values: Floats) -> Floats:
         """Repeat each active group's value for its columns in the support."""
-        return np.repeat(values, np.diff(self.bounds))
+        return values.repeat(self.bounds[1:] - self.bounds[:-1])
 
 
 @kernel

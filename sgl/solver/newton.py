@@ -15,7 +15,9 @@ from sgl.solver.system import Step, System
 
 # σ in the units of `_sigma_unit`. A small σ makes a round easy, and a large one makes the rounds few.
 FIRST_SIGMA = 5.0
-SIGMA_GROWTH = 30.0
+SIGMA_GROWTH = 200.0
+# A round may leave this many times its squared distance as error. The next one starts from there, and mends it.
+ROUND_SLACK = 10.0
 # Beyond this the proximal term is lost in float64.
 MAX_SIGMA = 1e16
 # When rounding error stops a round, later ones keep σ this many times smaller.
@@ -75,6 +77,7 @@ def newton_solve(
         # Choose a step and its length.
         length = 1.0
         stalled = False
+        searched = None
         if round_over:
             sigma.advance()
             previous = current
@@ -85,9 +88,9 @@ def newton_solve(
             slope = step.slope_at(0.0, b)
             stalled = slope >= 0  # in exact arithmetic a Newton step always descends
             if slope < 0:
-                length = current.line_search(system.correlations, step, slope)
+                length, searched = current.line_search(system.correlations, step, slope)
         system.move(step, length)
-        b = current.primal(system.correlations)
+        b = current.primal(system.correlations) if searched is None else searched
 
         # Only after a full step is u the residual of known coefficients, so that their gap comes cheaply.
         if length == 1.0:
@@ -98,7 +101,7 @@ def newton_solve(
                 break
 
         mismatch = system.mismatch(b)
-        if mismatch <= current.squared_distance(b):  # equation (21)
+        if mismatch <= ROUND_SLACK * current.squared_distance(b):  # equation (21)
             round_over = True
         elif stalled or mismatch <= current.rounding(system.correlations, b):
             # This σ magnifies rounding error too much for the round ever to end.

@@ -213,6 +213,23 @@ def quiet_sgl_path(
 
     Filtering the warning out would not do: all threads share the filters, and can leave one in place for good.
     """
+    problem, column_order = build_problem(X, y, groups, tau, weights, l2)
+    grid = problem.lambda_max * lambda_ratios(n_lambdas, delta) if lambdas is None else lambda_values(lambdas)
+    return follow_path(problem, column_order, grid, tol, max_iter, solver, screening, coef_init, progress)
+
+
+def follow_path(
+    problem: Problem,
+    column_order: Indices,
+    grid: Floats,
+    tol: float,
+    max_iter: int | None,
+    solver: Solver = "newton",
+    screening: Rule = "gap_safe",
+    coef_init: ArrayLike | None = None,
+    progress: bool = False,
+) -> SGLPath:
+    """The path over the λ of `grid`, for what `build_problem` gave."""
     if solver not in SOLVERS:
         raise ValueError(f"solver must be one of {', '.join(SOLVERS)}; got {solver!r}.")
     if screening not in RULES:
@@ -223,8 +240,6 @@ def quiet_sgl_path(
     require_number("tol", tol, 0)
 
     # The solvers see the columns in group order and the λ in falling order.
-    problem, column_order = build_problem(X, y, groups, tau, weights, l2)
-    grid = problem.lambda_max * lambda_ratios(n_lambdas, delta) if lambdas is None else lambda_values(lambdas)
     falling = np.argsort(-grid, kind="stable")
     start = np.zeros(problem.design.p)
     if coef_init is not None:

@@ -45,12 +45,17 @@ class Penalty:
         _prox(z, self.bounds, self.tau, self.radii, steps, result)
         return result
 
+    def members(self, groups: Indices) -> Indices:
+        """The entries of these groups, in their order."""
+        out = np.empty(self.bounds[-1], dtype=np.intp)
+        return out[: _members(self.bounds, groups, out)]
+
     def restrict(self, owners: Indices) -> tuple["Penalty", Indices]:
         """The penalty on some columns, given each one's group in rising order, and the groups that it keeps."""
         # A bound lies at each end, and wherever the owner changes.
         is_bound = np.ones(len(owners) + 1, dtype=bool)
         is_bound[1:-1] = owners[1:] != owners[:-1]
-        bounds = np.flatnonzero(is_bound)
+        bounds = is_bound.nonzero()[0]
         groups = owners[bounds[:-1]]
         return Penalty(bounds, self.tau, self.radii[groups]), groups
 
@@ -99,6 +104,16 @@ def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
 
     root = math.sqrt(max(squares * radius**2 - alpha**2 * used * spread, 0.0))
     return largest * squares / (alpha * used * mean + root)
+
+
+@kernel
+def _members(bounds: Indices, groups: Indices, out: Indices) -> int:
+    count = 0
+    for g in groups:
+        for j in range(bounds[g], bounds[g + 1]):
+            out[count] = j
+            count += 1
+    return count
 
 
 @kernel

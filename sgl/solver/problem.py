@@ -1,6 +1,7 @@
 """One Sparse-Group Lasso problem, for any λ, and its duality gap."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -92,6 +93,14 @@ class Problem:
     @cached_property
     def group_norms(self) -> Floats:
         """Each group's spectral norm, with the rows that stand for l2."""
+        return self._spectral_norms(lambda grams: np.linalg.eigvalsh(grams)[:, -1])
+
+    @cached_property
+    def group_norm_bounds(self) -> Floats:
+        """A few percent more at most, at half the cost. That is as good for a safe test."""
+        return self._spectral_norms(_top_eigenvalue_bounds)
+
+    def _spectral_norms(self, top_eigenvalues_of: Callable[[Floats], np.ndarray]) -> Floats:
         first_columns = self.penalty.bounds[:-1]
         sizes = self.penalty.sizes
         norms = self.column_norms[first_columns]  # already right for groups of one column
@@ -102,9 +111,18 @@ class Problem:
             n_batches = min(len(groups) * size**2 // BLOCK_ENTRIES + 1, len(groups))
             for batch in np.array_split(groups, n_batches):
                 grams = self._group_grams(first_columns[batch], int(size))
-                top_eigenvalues = np.linalg.eigvalsh(grams)[:, -1]
+                top_eigenvalues = top_eigenvalues_of(grams)
                 norms[batch] = np.sqrt(np.maximum(top_eigenvalues, 0.0) + self.l2)
         return norms
+
+    def with_penalty(self, penalty: Penalty) -> "Problem":
+        """The same data, and all that has been worked out from those alone."""
+        shared = ["y_correlations", "column_norms"]
+        if np.array_equal(penalty.bounds, self.penalty.bounds):
+            shared += ["owners", "group_norm_bounds"]
+        other = replace(self, penalty=penalty)
+        vars(other).update({name: getattr(self, name) for name in shared})  # where cached_property keeps them
+        return other
 
     def certify(self, lam: float, beta: Floats) -> Certificate:
         """The gap over all columns, at the cost of reading them."""
@@ -125,6 +143,15 @@ class Problem:
             rows = self.design.take(np.arange(first, first + size)).rows()
             grams.append(rows @ rows.T if size <= self.design.n else rows.T @ rows)
         return np.stack(grams)
+
+
+def _top_eigenvalue_bounds(grams: Floats) -> Floats:
+    """The root of the sum of the eigenvalues' 16th powers, in which the largest dominates."""
+    traces = np.maximum(np.trace(grams, axis1=1, axis2=2), np.finfo(float).tiny)
+    powers = grams / traces[:, None, None]  # so that no power overflows
+    for _ in range(3):
+        powers = powers @ powers
+    return traces * np.einsum("gij,gij->g", powers, powers) ** (1 / 16)
 
 
 class Subproblem:

@@ -1,7 +1,5 @@
 """One round of the proximal-point method: equation (17), seen through its dual φ in the residual u."""
 
-import numpy as np
-
 from sgl.solver.arrays import Floats
 from sgl.solver.jacobian import Jacobian
 from sgl.solver.problem import Subproblem
@@ -27,18 +25,19 @@ class Round:
         self.lam = lam
         self.centre = centre
         self.sigma = sigma
-        self.column_sigma = np.repeat(sigma, part.penalty.sizes)
+        self.column_sigma = sigma.repeat(part.penalty.sizes)
+        self.prox_steps = lam * sigma
 
     def primal(self, correlations: Floats) -> Floats:
         """b(u) from Aᵀu: equation (18)."""
-        b = self.penalty.prox(self.centre + self.column_sigma * correlations, self.lam * self.sigma)
+        b = self.penalty.prox(self.centre + self.column_sigma * correlations, self.prox_steps)
         if self.l2:
             b /= 1 + self.l2 * self.column_sigma
         return b
 
     def jacobian(self, b: Floats) -> Jacobian:
         """The derivative of `primal`: equation (19)."""
-        return Jacobian(self.penalty, b, self.lam, self.sigma / (1 + self.l2 * self.sigma))
+        return Jacobian(self.penalty, b, self.lam, self.sigma / (1 + self.l2 * self.sigma) if self.l2 else self.sigma)
 
     def drift(self, b: Floats) -> Floats:
         """By how much Aᵀu misses the original problem's optimality condition at b."""
@@ -54,10 +53,10 @@ class Round:
         on_support = errors[b != 0]
         return float(on_support @ on_support)
 
-    def line_search(self, correlations: Floats, step: Step, first_slope: float) -> float:
-        """A length of at most 1 at which little of φ's slope is left. `first_slope` is negative, at length 0.
+    def line_search(self, correlations: Floats, step: Step, first_slope: float) -> tuple[float, Floats]:
+        """A length of at most 1 at which little of φ's slope is left, and b there.
 
-        Slopes keep their digits where differences of φ would not.
+        `first_slope` is negative, at length 0. Slopes keep their digits where differences of φ would not.
         """
         tolerance = -SLOPE_LEFT * first_slope
         # φ is convex, so its least value lies between a length where it falls and one where it rises.
@@ -77,8 +76,8 @@ class Round:
                 short = length
                 short_slope = slope
             else:
-                break
+                return length, b
             share = short_slope / (short_slope - long_slope)  # where the slope would vanish if it were linear
             share = min(max(share, BRACKET_MARGIN), 1 - BRACKET_MARGIN)
             length = short + (long - short) * share
-        return length
+        return length, self.primal(correlations + length * step.correlations)

@@ -1,18 +1,18 @@
 """Newton steps for a support larger than n: conjugate gradients on the n × n equation (20)."""
 
-import numpy as np
-
 from sgl.solver.arrays import Floats
-from sgl.solver.design import Design
+from sgl.solver.conjugate import conjugate_gradients
 from sgl.solver.jacobian import Jacobian
 from sgl.solver.preconditioner import Preconditioner
 from sgl.solver.problem import Subproblem
 from sgl.solver.system import Step
 
 # The share of the preconditioned residual at which to stop. The next Newton step corrects what is left.
-FORCING = 1e-2
+FORCING = 3e-3
 # The preconditioner bounds the spectrum, so only rounding error leads this far.
 MAX_ITERATIONS = 30
+# A new factor costs about this many, so an old one is given no more.
+ITERATIONS_PER_FACTOR = 12
 
 
 class ResidualSystem:
@@ -25,6 +25,7 @@ class ResidualSystem:
         self.u = part.residual(start)
         self.correlations = part.design.correlate(self.u)
         self.squared_residual = float(self.u @ self.u)
+        self.last_fit: tuple[Floats, Floats] | None = None  # b and Ab
 
     def evaluate(self, beta: Floats) -> tuple[Floats, float]:
         residual = self.part.residual(beta)
@@ -32,9 +33,7 @@ class ResidualSystem:
 
     def step(self, b: Floats, jacobian: Jacobian) -> Step:
         support = jacobian.support
-        active = self.part.design.take(support)
-        self.preconditioner.update(self.part.columns[support], active, jacobian)
-        change = self._conjugate_gradients(active, jacobian, self._negative_gradient(b))
+        change = self._solve(jacobian, self._negative_gradient(b))
 
         correlations = self.part.design.correlate(change)
         # Equation (20), rearranged, says that u + d is the residual of b + σJ·Aᵀd.
@@ -59,29 +58,23 @@ class ResidualSystem:
 
     def _negative_gradient(self, b: Floats) -> Floats:
         """−∇φ(u): equation (18)."""
-        return self.y - self.u - self.part.design.combine(b)
+        if self.last_fit is None or self.last_fit[0] is not b:  # a step starts from the b that was just judged
+            self.last_fit = b, self.part.design.combine(b)
+        return self.y - self.u - self.last_fit[1]
 
-    def _conjugate_gradients(self, active: Design, jacobian: Jacobian, right_side: Floats) -> Floats:
-        """Solve (I + A·σJ·Aᵀ) d = right_side, roughly.
+    def _solve(self, jacobian: Jacobian, right_side: Floats) -> Floats:
+        """Solve (I + A·σJ·Aᵀ) d = right_side, roughly."""
+        active = self.part.design.take(jacobian.support)
+        columns = self.part.columns[jacobian.support]
+        preconditioner = self.preconditioner
 
-        Written out because scipy's cg stops on the plain residual, which the stiff directions dominate.
-        """
-        solution = np.zeros_like(right_side)
-        remainder = right_side.copy()
-        direction = self.preconditioner.solve(remainder)
-        energy = remainder @ direction  # the remainder's squared norm, as the preconditioner measures it
-        target_energy = FORCING**2 * energy
+        def multiply(vector: Floats) -> Floats:
+            return vector + active.combine(jacobian.times(active.correlate(vector)))
 
-        for _ in range(MAX_ITERATIONS):
-            if energy <= target_energy:
-                break
-            image = direction + active.combine(jacobian.times(active.correlate(direction)))
-            length = energy / (direction @ image)
-            solution += length * direction
-            remainder -= length * image
-
-            preconditioned = self.preconditioner.solve(remainder)
-            previous_energy = energy
-            energy = remainder @ preconditioned
-            direction = preconditioned + energy / previous_energy * direction
-        return solution
+        if preconditioner.is_close(columns, jacobian):
+            solve = preconditioner.factor.solve
+            change, converged = conjugate_gradients(multiply, solve, right_side, FORCING, ITERATIONS_PER_FACTOR)
+            if converged:
+                return change
+        preconditioner.update(columns, active, jacobian)
+        return conjugate_gradients(multiply, preconditioner.factor.solve, right_side, FORCING, MAX_ITERATIONS)[0]

@@ -35,11 +35,12 @@ class Survivors(NamedTuple):
 
 
 class Screener:
-    """One screening rule on one problem."""
+    """One screening rule on one problem. Upper bounds will do for the `group_norms`."""
 
-    def __init__(self, problem: Problem, rule: Rule) -> None:
+    def __init__(self, problem: Problem, rule: Rule, group_norms: Floats | None = None) -> None:
         self.problem = problem
         self.rule = rule
+        self.group_norms = problem.group_norms if group_norms is None else group_norms
 
     def survivors(self, part: Subproblem, lam: float, certificate: Certificate) -> Flags:
         """False for each column of `part` that is proven zero at the optimum.
@@ -53,7 +54,7 @@ class Screener:
         radius = math.sqrt(max(sphere.squared_radius, 0.0) + ROUNDING * problem.squared_y)
         radii = np.full(len(part.groups), radius)
         column_norms = problem.column_norms[part.columns]
-        group_norms = problem.group_norms[part.groups]
+        group_norms = self.group_norms[part.groups]
         return sphere_test(part.penalty, lam, sphere.correlations, radii, column_norms, group_norms).columns
 
     def _sphere(self, columns: Indices, lam: float, certificate: Certificate) -> Sphere:

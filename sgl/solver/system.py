@@ -1,15 +1,9 @@
-"""What Newton's method asks of either form of its equations, and the factorisation that both use."""
+"""What Newton's method asks of either form of its equations."""
 
 from typing import NamedTuple, Protocol
 
-import numpy as np
-from scipy.linalg import lapack
-
 from sgl.solver.arrays import Floats
 from sgl.solver.jacobian import Jacobian
-
-# The shares by which a diagonal is raised in turn. A lift spoils only the step, since the gap decides when to stop.
-DIAGONAL_LIFTS = (0.0, 1e-14, 1e-11, 1e-8, 1e-4, 1.0)
 
 
 class Step(NamedTuple):
@@ -43,14 +37,3 @@ class System(Protocol):
 
     def evaluate(self, beta: Floats) -> tuple[Floats, float]:
         """Aᵀρ and ‖ρ‖² for the residual of `beta`."""
-
-
-def cholesky(matrix: Floats) -> Floats:
-    """The lower factor of a Fortran-ordered matrix, its diagonal raised in place if rounding has made it indefinite."""
-    for lift in DIAGONAL_LIFTS:
-        if lift:
-            matrix[np.diag_indices(len(matrix))] += lift * np.abs(matrix.diagonal())
-        factor, failed = lapack.dpotrf(matrix, lower=1, clean=0)
-        if not failed:
-            return factor
-    raise np.linalg.LinAlgError("Rounding error has swamped the products of X's columns. Centre and scale them.")

@@ -10,10 +10,10 @@ from sgl.solver.arrays import Flags, Floats, Indices
 from sgl.solver.correlations import CorrelationTracker
 from sgl.solver.inner import InnerSolver
 from sgl.solver.problem import Certificate, Problem, Solution, Subproblem, certify
-from sgl.solver.screening import Rule, Screener, sphere_test
+from sgl.solver.screening import Rule, Screener
 
 # A column is admitted at this share of its constraint, since a spare column costs less than a second solve.
-NEARLY_ACTIVE = 0.97
+NEARLY_ACTIVE = 0.98
 # A working set may double at each solve, and a small one may always gain this many columns.
 FEWEST_ADMITTED = 256
 # Newton's method needs a nearby start, so λ falls to no less than this share of itself from one fit to the next.
@@ -30,10 +30,11 @@ LOWEST_AIM = 1e-3
 
 
 class Point(NamedTuple):
-    """A place on the path, found or predicted."""
+    """A place on the path. `support` has the columns at which `beta` is not zero."""
 
     lam: float
     beta: Floats
+    support: Indices
     residual: Floats
 
 
@@ -42,10 +43,10 @@ def newton_path(
 ) -> Iterator[Solution]:
     """A solution for each of the falling `lambdas`, which all lie below λ_max."""
     if start.any():
-        origin = Point(lambdas[0], start, problem.residual(start))
+        origin = Point(lambdas[0], start, np.flatnonzero(start), problem.residual(start))
     else:
-        origin = Point(problem.lambda_max, np.zeros(problem.design.p), problem.y)
-    follower = PathFollower(problem, origin, rule, max_steps)
+        origin = Point(problem.lambda_max, np.zeros(problem.design.p), np.empty(0, dtype=np.intp), problem.y)
+    follower = PathFollower(problem, origin, rule, max_steps, len(lambdas))
 
     for lam in lambdas:
         waypoint_steps = 0
@@ -67,12 +68,12 @@ def _waypoints(problem: Problem, last_lam: float, lam: float) -> Floats:
 class PathFollower:
     """Solves one λ after another, each from the two before it. The steps are numbered as in docs/method.md."""
 
-    def __init__(self, problem: Problem, origin: Point, rule: Rule, max_steps: int) -> None:
+    def __init__(self, problem: Problem, origin: Point, rule: Rule, max_steps: int, n_fits: int) -> None:
         self.problem = problem
         self.max_steps = max_steps
-        self.screener = Screener(problem, rule)
+        self.screener = Screener(problem, rule, problem.group_norm_bounds)
         self.tracker = CorrelationTracker(problem, skip_safely=rule != "none")
-        self.inner = InnerSolver(problem)
+        self.inner = InnerSolver(problem, n_fits)
         self.last = origin
         self.before_last = origin
 
@@ -81,40 +82,46 @@ class PathFollower:
         problem = self.problem
 
         # 1. Predict the solution and its working set.
-        guess = self._extrapolate(lam)
-        beta = guess.beta
-        # A coefficient that the line carries through zero has more likely left the support.
-        centre = np.where(beta * self.last.beta > 0, beta, 0.0)
-        working = beta != 0
-        working[self._entrants(self.tracker.estimate(guess.residual), lam, barred=working)] = True
-        discarded = np.zeros_like(working)
+        reach = self._reach(lam)
+        working = np.zeros(problem.design.p, dtype=bool)
+        working[self.last.support] = True
+        if reach:
+            working[self.before_last.support] = True
+        residual = self.last.residual + reach * (self.last.residual - self.before_last.residual)
+        working[self._entrants(residual, lam, barred=working)] = True
+        discarded = np.zeros(problem.design.p, dtype=bool)
 
-        best = guess
+        part = Subproblem(problem, working.nonzero()[0])
+        last_values = self.last.beta[part.columns]
+        values = last_values + reach * (last_values - self.before_last.beta[part.columns])
+        # A coefficient that the line carries through zero has more likely left the support.
+        centre = np.where(values * last_values > 0, values, 0.0)
+
+        best = self.last._replace(lam=lam)
         best_gap = math.inf
         aim = AIM * max_gap
         steps = 0
         while True:
             # 2. Solve on the working set.
-            part = Subproblem(problem, np.flatnonzero(working))
-            steps_left = self.max_steps - steps
-            values, taken = self.inner.solve(part, lam, beta[part.columns], centre[part.columns], aim, steps_left)
+            values, taken = self.inner.solve(part, lam, values, centre, aim, self.max_steps - steps)
             steps += max(taken, 1)  # an empty set counts too, so that the loop ends
-            beta = centre = part.expand(values)
+            beta = part.expand(values)
             residual = part.residual(values)
 
-            # 3. Take the gap over all columns.
-            correlations = self.tracker.measure(residual, self.last.residual, lam, part.groups)
-            certificate = certify(problem.penalty, lam, problem.l2, beta, correlations, float(residual @ residual))
+            # 3. Take the gap over all columns. Those that are left unread are proven to have no part in it.
+            read, correlations = self.tracker.measure(residual, self.last.residual, lam, part.groups)
+            squared_residual = float(residual @ residual)
+            certificate = certify(read.penalty, lam, problem.l2, beta[read.columns], correlations, squared_residual)
             if certificate.gap < best_gap:
-                best = Point(lam, beta, residual)
+                best = Point(lam, beta, part.columns[values != 0], residual)
                 best_gap = certificate.gap
             if certificate.gap <= max_gap or steps >= self.max_steps:
                 break
 
             # 4. Mend the working set.
-            entrants = self._entrants(correlations, lam, barred=working | discarded)
+            entrants = self._entrants(residual, lam, barred=working | discarded)
             if len(entrants):
-                discarded[self._proven_zero(part, lam, certificate, values)] = True
+                discarded[self._proven_zero(part, read, lam, certificate, values)] = True
                 working &= ~discarded
                 working[entrants] = True
             elif aim > LOWEST_AIM * max_gap:
@@ -123,31 +130,24 @@ class PathFollower:
                 discarded[:] = False
             else:
                 break
+            part = Subproblem(problem, working.nonzero()[0])
+            values = centre = beta[part.columns]
 
         self.before_last = self.last
         self.last = best
         return Solution(best.beta, best_gap, steps)
 
-    def _extrapolate(self, lam: float) -> Point:
-        """Continue the straight line through the last two fits."""
-        last = self.last
-        before = self.before_last
-        reach = 0.0
-        if before.lam > last.lam:
-            reach = min((last.lam - lam) / (before.lam - last.lam), FURTHEST_REACH)
-        beta = last.beta + reach * (last.beta - before.beta)
-        residual = last.residual + reach * (last.residual - before.residual)
-        return Point(lam, beta, residual)
+    def _reach(self, lam: float) -> float:
+        """How far to continue the straight line through the last two fits, in units of their distance."""
+        if self.before_last.lam <= self.last.lam:
+            return 0.0
+        return min((self.last.lam - lam) / (self.before_last.lam - self.last.lam), FURTHEST_REACH)
 
-    def _entrants(self, correlations: Floats, lam: float, barred: Flags) -> Indices:
+    def _entrants(self, residual: Floats, lam: float, barred: Flags) -> Indices:
         """Columns at or near their constraint: the worst first, and no more than would double the working set."""
         problem = self.problem
-        # With no radius, the sphere test asks which constraints these very correlations meet.
-        no_radius = np.zeros(problem.penalty.n_groups)
-        near = sphere_test(
-            problem.penalty, NEARLY_ACTIVE * lam, correlations, no_radius, problem.column_norms, problem.group_norms
-        ).columns
-        entrants = np.flatnonzero(near & ~barred)
+        columns, correlations = self.tracker.estimate(residual, NEARLY_ACTIVE * lam)
+        entrants = columns[~barred[columns]]
 
         if problem.is_tall:
             # Each further solve costs more than spare columns do. If most columns would enter, all do.
@@ -160,15 +160,18 @@ class PathFollower:
             return entrants
 
         # Rank each column by its group's dual norm, so that a group's columns enter together.
-        columns = np.flatnonzero(near)
         penalty, _ = problem.penalty.restrict(problem.owners[columns])
-        scores = np.repeat(penalty.group_dual_norms(correlations[columns]), penalty.sizes)
+        scores = np.repeat(penalty.group_dual_norms(correlations), penalty.sizes)
         entrant_scores = scores[~barred[columns]]
         lowest_admitted = np.partition(entrant_scores, -room)[-room]
         return entrants[entrant_scores >= lowest_admitted]
 
-    def _proven_zero(self, part: Subproblem, lam: float, certificate: Certificate, values: Floats) -> Indices:
-        """The columns of `part` that screening discards, among those that are zero already."""
-        on_part = certificate._replace(correlations=certificate.correlations[part.columns])
+    def _proven_zero(
+        self, part: Subproblem, read: Subproblem, lam: float, certificate: Certificate, values: Floats
+    ) -> Indices:
+        """The columns of `part` that screening discards, among those that are zero. `certificate` is on `read`."""
+        on_part = certificate._replace(
+            correlations=certificate.correlations[np.searchsorted(read.columns, part.columns)]
+        )
         survivors = self.screener.survivors(part, lam, on_part)
         return part.columns[~survivors & (values == 0)]

@@ -69,7 +69,9 @@ def test_groups_left_unread_never_hold_the_dual_norm(tau):
         residual = earlier + 10 ** rng.uniform(-3, 0) * rng.standard_normal(20)
         truth = X.T @ residual
         lam = oracles.dual_norm(truth, labels, tau) * rng.uniform(0.6, 1)
-        wrong = ~np.isclose(tracker.measure(residual, earlier, lam, np.array([0])), truth, rtol=1e-9)
+        read, correlations = tracker.measure(residual, earlier, lam, np.array([0]))
+        np.testing.assert_allclose(correlations, truth[read.columns], rtol=1e-9)
+        wrong = ~np.isin(np.arange(400), read.columns)
         assert not wrong[0]
         assert oracles.dual_norm(truth * wrong, labels, tau) < lam
         skipped += wrong.sum()
@@ -111,4 +113,6 @@ def test_group_norms_are_spectral_and_include_l2(container, n):
     augmented = np.vstack([X, np.sqrt(2.0) * np.eye(48)])
     expected = [np.linalg.norm(augmented[:, group], 2) for group in oracles.members(labels)]
     np.testing.assert_allclose(problem.group_norms, expected)
+    excess = problem.group_norm_bounds / expected
+    assert excess.min() > 1 - 1e-12 and excess.max() < 1.05
     np.testing.assert_allclose(problem.column_norms, np.linalg.norm(augmented, axis=0))

@@ -18,7 +18,7 @@ from tests.workflow.running import ROOT, command, jobs, snakemake, summary
 
 DAKAR = "{name: dakar, variable: air, lat: 14.7N, lon: 17.4W}"
 FIGURES = {"draw_cv_error": 1, "draw_maps": 1, "write_report": 1}
-ONE_TARGET = {"prepare_target": 1, "solve_path": 11, "select_model": 1} | FIGURES
+ONE_TARGET = {"prepare_target": 1, "solve_path": 1, "select_model": 1} | FIGURES
 
 
 pytestmark = pytest.mark.xdist_group("finished")
@@ -45,7 +45,6 @@ def test_a_second_run_does_nothing_whatever_the_mirrors(finished):
     [
         (f"targets=[{DAKAR}, {{name: lima, variable: rhum, lat: 12S, lon: 77W}}]", ONE_TARGET),
         (f"targets=[{DAKAR.replace('14.7N', '44N')}]", ONE_TARGET),
-        ("fit={delta: 2}", {"solve_path": 11, "select_model": 1} | FIGURES),
         ("fit={taus: [0, 0.25]}", {"solve_path": 1, "select_model": 1} | FIGURES),
     ],
 )
@@ -57,7 +56,7 @@ def test_a_changed_setting_reruns_only_what_depends_on_it(finished, change, expe
     ("module", "expected"),
     [
         ("plots/geo.py", FIGURES),
-        ("solver/newton.py", {"compile_solver": 1, "solve_path": 11, "select_model": 1} | FIGURES),
+        ("solver/newton.py", {"compile_solver": 1, "solve_path": 1, "select_model": 1} | FIGURES),
         ("forecast/dense.py", {}),
     ],
 )
@@ -75,20 +74,20 @@ def test_an_input_replaced_by_an_older_file_is_noticed_and_not_downloaded(finish
     xr.load_dataset("air.nc").assign_attrs(history="edited").to_netcdf(copy / "resources/ncep-r1/air.mon.mean.nc")
     os.utime(copy / "resources/ncep-r1/air.mon.mean.nc", (1e9, 1e9))
     planned = jobs(snakemake(copy, *finished.config, "-n"))
-    assert (planned["build_design"], planned["solve_path"], "download_variable" in planned) == (1, 11, False)
+    assert (planned["build_design"], planned["solve_path"], "download_variable" in planned) == (1, 1, False)
 
 
 def test_a_killed_run_resumes_with_the_same_numbers(finished, tmp_path):
     copy = shutil.copytree(finished.folder, tmp_path / "copy")
-    paths = sorted(copy.glob("results/paper/dakar/_work/path-*"))[:4]
-    for file in [*paths, *copy.glob("results/paper/dakar/*.*")]:
+    log = copy / "logs/paper/dakar/select_model.log"
+    for file in [log, *copy.glob("results/paper/dakar/*.*")]:
         file.unlink()
     with subprocess.Popen(command(copy, *finished.config, cores=("--cores", 2)), start_new_session=True) as run:
-        while not any(path.exists() for path in paths) and run.poll() is None:
+        while not log.exists() and run.poll() is None:
             time.sleep(0.01)
         os.killpg(run.pid, signal.SIGKILL)
     snakemake(copy, *finished.config, "--unlock", cores=())
-    assert set(jobs(snakemake(copy, *finished.config))) == {"solve_path", "select_model", *FIGURES}
+    assert set(jobs(snakemake(copy, *finished.config))) == {"select_model", *FIGURES}
     assert summary(copy / "results/paper/dakar") == summary(finished.folder / "results/paper/dakar")
 
 

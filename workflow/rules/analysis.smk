@@ -1,5 +1,8 @@
 # The same-month analysis of each target.
 
+PATH_THREADS = 4  # more gain less than another target's job beside this one does
+PATH_MB = 150  # for the matrices of one path
+
 
 rule compile_solver:
     """Fill numba's cache once, while the data are being prepared."""
@@ -44,24 +47,24 @@ rule prepare_target:
 
 
 rule solve_path:
-    """Solve one tau's path on the first half of the months, and score it on the second."""
+    """Solve each tau's path on the first half of the months, and score it on the second."""
     input:
         design=rules.build_design.output.design,
         columns=rules.build_design.output.columns,
         target=rules.prepare_target.output.series,
         compiled=rules.compile_solver.output[0],
     output:
-        f"{TARGET}/_work/path-{{tau}}.npz",
+        f"{TARGET}/_work/paths.npz",
     log:
-        f"{TARGET_LOGS}/solve_path/{{tau}}.log",
+        f"{TARGET_LOGS}/solve_path.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: min(len(plan.config.fit.taus), PATH_THREADS)
     resources:
-        mem_mb=memory(1.6),
-        runtime=minutes(plan.config.fit.n_lambdas / 20),
+        mem_mb=memory(1.6, more_mb=PATH_THREADS * PATH_MB),
+        runtime=minutes(len(plan.config.fit.taus) * plan.config.fit.n_lambdas / 50),
     params:
-        fit=Tracked(plan.config.fit.without("taus")),
+        fit=Tracked(plan.config.fit),
         code=code("solve_path"),
     script:
         "../scripts/solve_path.py"
@@ -74,7 +77,7 @@ rule select_model:
         columns=rules.build_design.output.columns,
         target=rules.prepare_target.output.series,
         inputs=rules.prepare_target.output.inputs,
-        paths=expand(rules.solve_path.output[0], tau=plan.config.fit.taus, allow_missing=True),
+        paths=rules.solve_path.output[0],
     output:
         summary=in_report("summary.json"),
         predictors=in_report("predictors.csv"),

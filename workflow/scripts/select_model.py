@@ -4,13 +4,13 @@ from sgl.files import read_json
 from sgl.run.job import job
 from sgl.run.provenance import provenance
 from sgl.run.result_files import save_analysis
-from sgl.run.stored_arrays import load_arrays, load_columns, load_target, map_design
+from sgl.run.stored_arrays import load_columns, load_paths, load_target, map_design
 
 with job(snakemake.log[0], snakemake.threads):
     config = snakemake.params.config.value
     target = load_target(snakemake.input.target)
     regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
-    paths = [load_arrays(path) for path in snakemake.input.paths]
+    paths = load_paths(snakemake.input.paths)
 
     found = select_and_refit(regression, paths, config.fit, target.about)
 

@@ -1,0 +1,104 @@
+"""Cholesky factors and rank updates, by SciPy's BLAS and LAPACK but free of the GIL, which SciPy's wrappers hold.
+
+Matrices are in C order, and only their upper triangles count. To Fortran those are the lower ones.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite.binding import add_symbol
+from numba import types
+from numba.extending import get_cython_function_address
+
+from sgl.solver.arrays import Floats, kernel
+
+# The shares by which a diagonal is raised in turn. A lift spoils only the step, since the gap decides when to stop.
+DIAGONAL_LIFTS = (0.0, 1e-14, 1e-11, 1e-8, 1e-4, 1.0)
+
+
+def _routine(library: str, name: str, n_arguments: int) -> Any:
+    """Linked by name, since numba cannot cache a kernel that holds an address."""
+    add_symbol(f"sgl_{name}", get_cython_function_address(f"scipy.linalg.cython_{library}", name))
+    return types.ExternalFunction(f"sgl_{name}", types.void(*[types.uintp] * n_arguments))
+
+
+_dpotrf = _routine("lapack", "dpotrf", 5)
+_dtrsv = _routine("blas", "dtrsv", 8)
+_dsyrk = _routine("blas", "dsyrk", 10)
+_dsymv = _routine("blas", "dsymv", 10)
+
+# Fortran takes every argument by its address, so these stand in read-only arrays.
+LOWER = np.array([ord("L")], dtype=np.uint8)
+PLAIN = np.array([ord("N")], dtype=np.uint8)
+TRANSPOSED = np.array([ord("T")], dtype=np.uint8)
+STRIDE = np.ones(1, dtype=np.intc)
+ONE = np.ones(1)
+MINUS_ONE = -np.ones(1)
+
+
+class Factor:
+    """Of a positive definite matrix. One that rounding has made indefinite has its diagonal raised, in place."""
+
+    def __init__(self, matrix: Floats) -> None:
+        self.order = np.array([len(matrix)], dtype=np.intc)
+        failed = np.empty(1, dtype=np.intc)
+        for lift in DIAGONAL_LIFTS:
+            if lift:
+                matrix[np.diag_indices(len(matrix))] += lift * np.abs(matrix.diagonal())
+            self.triangle = matrix.copy()
+            _factorise(self.triangle, self.order, failed)
+            if not failed[0]:
+                return
+        raise np.linalg.LinAlgError("Rounding error has swamped the products of X's columns. Centre and scale them.")
+
+    def solve(self, vector: Floats) -> Floats:
+        """matrix⁻¹ · vector."""
+        solution = vector.copy()
+        _substitute(self.triangle, self.order, solution)
+        return solution
+
+
+def add_outer_products(matrix: Floats, rows: Floats, subtract: bool = False) -> None:
+    """matrix += rowsᵀ·rows, or −=, in place."""
+    if len(rows):
+        _rank_update(matrix, rows, MINUS_ONE if subtract else ONE, np.array(rows.shape, dtype=np.intc))
+
+
+def symmetric_product(matrix: Floats, vector: Floats) -> Floats:
+    """matrix · vector, at the cost of reading half of it."""
+    product = np.zeros(len(vector))
+    _add_symmetric_product(matrix, np.array([len(vector)], dtype=np.intc), vector, product)
+    return product
+
+
+@kernel
+def _factorise(matrix: Floats, order: np.ndarray, failed: np.ndarray) -> None:
+    n = order.ctypes.data
+    _dpotrf(LOWER.ctypes.data, n, matrix.ctypes.data, n, failed.ctypes.data)
+
+
+@kernel
+def _substitute(triangle: Floats, order: np.ndarray, vector: Floats) -> None:
+    n = order.ctypes.data
+    lower = LOWER.ctypes.data
+    plain = PLAIN.ctypes.data
+    stride = STRIDE.ctypes.data
+    _dtrsv(lower, plain, plain, n, triangle.ctypes.data, n, vector.ctypes.data, stride)
+    _dtrsv(lower, TRANSPOSED.ctypes.data, plain, n, triangle.ctypes.data, n, vector.ctypes.data, stride)
+
+
+@kernel
+def _rank_update(matrix: Floats, rows: Floats, sign: Floats, shape: np.ndarray) -> None:
+    rank = shape.ctypes.data
+    n = shape[1:].ctypes.data
+    one = ONE.ctypes.data
+    lower = LOWER.ctypes.data
+    _dsyrk(lower, PLAIN.ctypes.data, n, rank, sign.ctypes.data, rows.ctypes.data, n, one, matrix.ctypes.data, n)
+
+
+@kernel
+def _add_symmetric_product(matrix: Floats, order: np.ndarray, vector: Floats, out: Floats) -> None:
+    n = order.ctypes.data
+    one = ONE.ctypes.data
+    stride = STRIDE.ctypes.data
+    _dsymv(LOWER.ctypes.data, n, one, matrix.ctypes.data, n, vector.ctypes.data, stride, one, out.ctypes.data, stride)

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks import comparison, problems, regions, scaling, whole_runs
+from benchmarks import comparison, problems, regions, scaling, threads, whole_runs
 from benchmarks.comparison import Case, Row
 
-SUITES = ("paths", "edges", "rules", "columns", "start", "workflow", "coarsen", "regions", "noise")
+SUITES = ("paths", "edges", "rules", "columns", "start", "threads", "workflow", "coarsen", "regions", "noise")
 
 
 def main() -> None:
@@ -61,6 +61,7 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         "rules": compare_rules,
         "columns": scaling.columns,
         "start": scaling.start_up,
+        "threads": threads.speed_ups,
         "workflow": lambda: whole_runs.paper_size(options.targets),
         "coarsen": whole_runs.coarsening,
         "regions": regions.cost,

@@ -24,7 +24,7 @@ SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 
 
 def paper_size(n_targets: int, served: Path | None = None) -> Iterator[Row]:
-    """The shipped config against a loopback mirror, from a cold numba cache. Then more targets, if asked for."""
+    """The shipped config against a loopback mirror, from a cold numba cache. Then forecasts, or more targets."""
     with tempfile.TemporaryDirectory() as scratch:
         if served is None:
             write_noaa_files(served := Path(scratch, "mirror"))
@@ -41,6 +41,9 @@ def paper_size(n_targets: int, served: Path | None = None) -> Iterator[Row]:
             yield {"problem": f"simulated, {n_targets - 1} more targets"} | _measure(
                 Path(scratch, "run"), [*config, f"targets=[{targets}]"]
             )
+        else:
+            forecasts = [*config, "forecast={leads: [1, 3, 6]}"]
+            yield {"problem": "simulated, and forecasts at three leads"} | _measure(Path(scratch, "run"), forecasts)
 
 
 def coarsening() -> Iterator[Row]:

@@ -1,18 +1,20 @@
 """The scikit-learn face of the solver."""
 
+import math
 import warnings
 from collections.abc import Callable
 from numbers import Integral
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, validate_data
+from threadpoolctl import threadpool_limits
 
 from sgl.solver.arrays import Flags, Floats
 from sgl.solver.centring import Centred, Samples
@@ -20,6 +22,8 @@ from sgl.solver.choice import best_fit
 from sgl.solver.inputs import build_problem, finite_vector, group_indices, lambda_values, require_number
 from sgl.solver.path import SGLPath, Solver, lambda_ratios, quiet_sgl_path, sgl_path
 from sgl.solver.screening import Rule
+
+FEWEST_VALUES_FOR_THREADS = 4_000_000
 
 
 class _FoldScore(NamedTuple):
@@ -282,7 +286,7 @@ class SparseGroupLassoCV(_LinearModel):
         As in scikit-learn; five folds by default. For a splitter that needs groups of samples, pass `cv_groups` to
         `fit`.
     n_jobs : int, optional
-        Paths solved at once, one for each τ and fold.
+        Paths solved at once, one for each τ and fold: in threads if X is large, and else in processes.
     fit_intercept : bool, default=True
         Whether to fit the unpenalised intercept b. A sparse X stays sparse either way.
     weights : array of shape (n_groups,), optional
@@ -461,10 +465,13 @@ class SparseGroupLassoCV(_LinearModel):
         n_taus, n_alphas = self.alphas_.shape
         jobs = [(tau_index, fold_index) for tau_index in range(n_taus) for fold_index in range(len(folds))]
         # Not scikit-learn's Parallel, which resets the warning filters in each job. Threads would share the damage.
-        scores = Parallel(self.n_jobs)(
-            delayed(self._score_path)(samples, folds[fold_index], self.taus_[tau_index], self.alphas_[tau_index])
-            for tau_index, fold_index in jobs
-        )
+        # A large problem spends its time in kernels that free the GIL, and would be costly to send to a process.
+        is_large = math.prod(samples.X.shape) >= FEWEST_VALUES_FOR_THREADS
+        with threadpool_limits(1 if effective_n_jobs(self.n_jobs) > 1 else None):
+            scores = Parallel(self.n_jobs, prefer="threads" if is_large else None)(
+                delayed(self._score_path)(samples, folds[fold_index], self.taus_[tau_index], self.alphas_[tau_index])
+                for tau_index, fold_index in jobs
+            )
 
         errors = np.empty((n_taus, n_alphas, len(folds)))
         certified = np.empty(errors.shape, dtype=bool)

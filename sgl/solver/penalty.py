@@ -61,8 +61,23 @@ class Penalty:
 
 
 @kernel
+def _sort(values: Floats, count: int) -> None:
+    """The first `count`, rising, by Shell's method. Numba's own sort would add a quarter to the time to compile."""
+    gap = count
+    while gap > 1:
+        gap = max(5 * gap // 11, 1)
+        for unsorted in range(gap, count):
+            value = values[unsorted]
+            place = unsorted
+            while place >= gap and values[place - gap] > value:
+                values[place] = values[place - gap]
+                place -= gap
+            values[place] = value
+
+
+@kernel
 def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
-    """Λ(x, α, R), the ν at which ‖soft(x, να)‖ = νR, in O(d log d).
+    """Λ(x, α, R), the ν at which ‖soft(x, να)‖ = νR, at the cost of one sort.
 
     This is equation (4), which takes the place of the paper's Algorithm 1. Its ε-norm is Λ(x, 1 − ε, ε).
     """
@@ -77,13 +92,13 @@ def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
     # Dividing by the largest entry keeps the squares in range. The ν of that entry alone is a lower bound, which
     # rules out the small entries before the sort.
     z = np.empty(len(x))
-    count = 0
+    count = int(np.intp(0))  # a literal would have _sort compiled twice
     for value in x:
         if abs(value) / largest >= alpha / (alpha + radius):
             z[count] = abs(value) / largest
             count += 1
     if alpha > 0.0:  # otherwise every entry is taken, in any order
-        z[:count].sort()
+        _sort(z, count)
 
     # Take entries from the largest down. With j = `used`, S is j·mean, Q is `squares`, and jQ − S² is j·spread.
     # Welford's update of the spread keeps the digits that jQ − S² would lose when the entries nearly tie.

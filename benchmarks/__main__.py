@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
 from benchmarks import comparison, problems, regions, scaling, threads, whole_runs
 from benchmarks.comparison import Case, Row
+from sgl.experiments.simulation import paper_simulation
 
 SUITES = ("paths", "edges", "rules", "columns", "start", "threads", "workflow", "coarsen", "regions", "noise")
 
@@ -21,7 +23,7 @@ def main() -> None:
     for name in options.suites:
         print(f"\nRunning {name} …", flush=True)
         with threadpool_limits(1):
-            table = pd.DataFrame(_run_suite(name, options))
+            table = pd.DataFrame(tqdm(_run_suite(name, options), unit="row", disable=None))
         print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""), flush=True)
         table.to_csv(options.output / f"{name}.csv", index=False)
         if "solver" in table:
@@ -52,8 +54,9 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
             yield from comparison.compare(problem, case, options.adelie)
 
     def compare_rules() -> Iterator[Row]:
-        task = problems.darwin(options.pacific)._replace(n_lambdas=30, delta=2)
-        return comparison.compare_rules("Darwin (real), 30 λ, δ = 2", task)
+        yield from comparison.compare_rules("paper's simulation", paper_simulation())
+        darwin = problems.darwin(options.pacific)._replace(delta=2.5)
+        yield from comparison.compare_rules("Darwin (real), δ = 2.5", darwin)
 
     suites: dict[str, Callable[[], Iterable[Row]]] = {
         "paths": lambda: compare_all(comparison.path_cases(options.pacific)),

@@ -35,5 +35,5 @@ dependencies:
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - urllib3>=2.2
-  - xarray>=2025.1.2
+  - xarray>=2025.3.1
   - zarr>=3

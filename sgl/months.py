@@ -24,9 +24,15 @@ def this_month() -> str:
     return f"{date.today():%Y-%m}"
 
 
+def named_month(label: str) -> str:
+    """From 2017-01, as "Jan 2017"."""
+    return f"{MONTH_NAMES[month_number(label) % 12]} {label.split('-')[0]}"
+
+
 def season_label(first: str, last: str) -> str:
     """From months as 2017-01, as "Jan–Mar 2017" or "Dec 2016–Feb 2017"."""
-    start, end = (f"{MONTH_NAMES[month_number(label) % 12]} {label.split('-')[0]}" for label in (first, last))
+    start = named_month(first)
+    end = named_month(last)
     if start == end:
         return start
     is_one_year = month_number(first) // 12 == month_number(last) // 12

@@ -1,8 +1,14 @@
 """Places, as people write them."""
 
+import re
+import unicodedata
 from collections.abc import Mapping
 
 NO_PLACE = "index"  # stands in the place of a predictor that has none
+
+
+def unaccented(text: str) -> str:
+    return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
 
 
 def predictor_label(variable: str, place: str) -> str:

@@ -114,7 +114,7 @@ def test_the_config_keeps_comments_merges_keys_and_takes_each_place_once():
         config = ProjectConfig(path)
         config.add_keys(Path("more.yaml"))
         added = config.add_target(*Question(place, **options).target(config.mirrors))
-        config.save(config.text())
+        config.save()
         return added
 
     assert add("Nairobi") == "nairobi-rain"

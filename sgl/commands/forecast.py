@@ -42,13 +42,13 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         before.keys["data"]["mirrors"] = config.mirrors
 
     init_project(directory, folders=["profiles"])
-    config.save(config.text())
+    config.save()
     with chdir(directory):
         try:
             paths = Paths(resolve(Given(Path.cwd()))[0])
             run_snakemake([], cores)
         except InputError as error:
-            config.save(before.text())
+            before.save()
             raise InputError(f"{error}\nThe config has not gained anything, so mend that and ask again.") from None
         (findings,) = (one for one in stored_findings(paths, check_files=False) if one.summary["target"] == name)
         assert isinstance(findings, Findings)

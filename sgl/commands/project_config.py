@@ -8,6 +8,7 @@ from typing import Any
 
 from ruamel.yaml import YAML, CommentedMap, CommentedSeq
 
+from sgl.config.files import PATH_KEYS
 from sgl.config.loading import parse, read_yaml
 from sgl.config.targets import Target
 from sgl.data.gazetteer import at_its_place
@@ -31,7 +32,6 @@ stability: {forecasts: false} # true adds maps of how firmly each cell is chosen
 targets: # one line each
 """
 SUBJECT = ("source", "variable", "path", "series", "stations", "column", "table", "where", "lat", "lon", "box", "field")
-PATH_KEYS = ("path", "series", "stations", "positions")
 
 
 class ProjectConfig:
@@ -84,7 +84,8 @@ class ProjectConfig:
         _yaml().dump(keys, written)
         return written.getvalue()
 
-    def save(self, text: str) -> None:
+    def save(self) -> None:
+        text = self.text()
         if not self.path.exists() or read_text(self.path) != text:
             with replacing(self.path) as scratch:
                 scratch.write_text(text, encoding="utf-8")

@@ -1,7 +1,6 @@
 """From what someone types after `sgl forecast` to a target's keys."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 
 from sgl.data.gazetteer import find_town
 from sgl.errors import InputError
+from sgl.places import unaccented
 
 # The first is the default. GPCP also covers islands and coasts, which PREC/L's cells of land may miss.
 SOURCES = {
@@ -88,5 +88,4 @@ def _with_letter(degrees: str, letters: str) -> str:
 
 def _as_name(text: str) -> str:
     """For a folder that is easy to type."""
-    unaccented = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
-    return "-".join(re.findall(r"[^\W_]+", unaccented))[:LONGEST_NAME]
+    return "-".join(re.findall(r"[^\W_]+", unaccented(text.lower())))[:LONGEST_NAME]

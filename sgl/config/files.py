@@ -10,6 +10,8 @@ from sgl.config.values import FilePath, MissingValues
 
 # For a series, and meaningless without one.
 SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "water_year", "flagged", "aggregate")
+# Those that name a file.
+PATH_KEYS = ("path", "series", "stations", "positions")
 # For any file, gridded or not.
 FILE_KEYS = ("missing", "stamps", "valid_range")
 

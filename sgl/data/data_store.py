@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shutil
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -17,8 +16,10 @@ import requests
 import xarray as xr
 
 from sgl.data.acceptance import arriving
+from sgl.data.archives import unpack
 from sgl.data.credentials import HIDDEN, public_url
 from sgl.data.download_faults import Fault, Refused
+from sgl.data.formats import Format
 from sgl.data.receipts import version_held
 from sgl.data.sources.archive import Archive
 from sgl.data.transfer import announce
@@ -43,8 +44,7 @@ class Account(NamedTuple):
 
 
 def find_account(archive: Archive) -> Account:
-    """From the environment, the client's own file, or that of the older cdsapi. The client must be installed."""
-    _client_class(archive)
+    """From the environment, the client's own file, or that of the older cdsapi."""
     stored: dict[str, str] = {}
     for file in filter(None, [os.environ.get("ECMWF_DATASTORES_RC_FILE"), *KEY_FILES]):
         path = Path(file).expanduser()
@@ -60,10 +60,11 @@ def find_account(archive: Archive) -> Account:
 
 def request_variable(archive: Archive, name: str, destination: Path, timeout: float) -> None:
     """Fetch all of the variable's months, unless the catalogue says that the file at `destination` has them."""
+    client_class = _client_class(archive)
     account = find_account(archive)
     url = f"{public_url(account.url)}/retrieve/v1/processes/{archive.dataset}"
     with _without_the_key(account, archive, name):
-        client = _client_class(archive)(
+        client = client_class(
             url=account.url,
             key=account.key,
             timeout=timeout,
@@ -128,15 +129,10 @@ def _unzipped(answer: Path) -> list[Path]:
     """The store may zip an answer though asked not to."""
     if not zipfile.is_zipfile(answer):
         return [answer]
-    files = []
-    with zipfile.ZipFile(answer) as zipped:
-        for number, member in enumerate(name for name in zipped.namelist() if name.endswith(".nc")):
-            files.append(answer.with_name(f"{answer.stem}-{number}.nc"))
-            with zipped.open(member) as source, files[-1].open("wb") as copy:
-                shutil.copyfileobj(source, copy)
-    if not files:
-        raise Refused("the answer is a ZIP with no NetCDF in it")
-    return files
+    try:
+        return list(unpack(answer, Format.ZIP, answer.with_suffix(""), "the answer").values())
+    except InputError as error:  # its remedy is for a file of the user's
+        raise Refused(str(error).split(". ")[0]) from None
 
 
 def _join(files: Sequence[Path], joined: Path) -> None:

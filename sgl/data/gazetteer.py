@@ -1,8 +1,6 @@
 """Towns by name, offline, from GeoNames."""
 
 import hashlib
-import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
@@ -16,7 +14,7 @@ from platformdirs import user_cache_path
 from sgl.config.targets import Target
 from sgl.errors import InputError
 from sgl.files import checksum, read_json, write_json
-from sgl.places import place_label
+from sgl.places import place_label, unaccented
 
 # The tables, by their smallest population. The second is seven times as slow to read.
 CITIES = 15_000
@@ -182,7 +180,7 @@ def _folded(text: str) -> str:
     """Without case, accents or punctuation."""
     text = text.casefold()
     if not text.isascii():
-        text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+        text = unaccented(text)
     elif text.isalpha():  # most names, which need nothing more
         return text
     return " ".join(SHORT_WORDS.get(word, word) for word in text.translate(PLAIN_LETTERS).split()).strip()

@@ -117,9 +117,8 @@ class Transfer:
         return self._ask("GET", headers)
 
     def _ask(self, method: str, headers: dict[str, str]) -> requests.Response:
-        headers = headers | {
-            "Accept-Encoding": "identity"
-        }  # a range counts the bytes as sent, and we keep them decoded
+        # A range counts the bytes as sent, and we keep them decoded.
+        headers = headers | {"Accept-Encoding": "identity"}
         timeouts = (min(CONNECT_SECONDS, self.timeout), self.timeout)
         try:
             return requests.request(

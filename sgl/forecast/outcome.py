@@ -8,10 +8,12 @@ import xarray as xr
 
 from sgl.analysis.region import Region
 from sgl.analysis.series import TargetSeries
+from sgl.forecast.region.scores import observed_terciles, ranked_probability
 from sgl.forecast.skill import PROBABILITIES, TERCILES
 from sgl.months import first_days, month_number, months_of
 
-USUAL_ODDS = np.array([1 / 3, 2 / 3, 1])  # cumulative
+USUAL_ODDS = {name: np.array(1 / 3) for name in PROBABILITIES}
+LIMITS = ("lower_tercile", "upper_tercile")
 
 
 def series_outcome(said: Mapping[str, Any], series: TargetSeries) -> dict[str, Any]:
@@ -23,7 +25,7 @@ def series_outcome(said: Mapping[str, Any], series: TargetSeries) -> dict[str, A
     observed = values.mean()
     if np.isnan(said["lower_tercile"]):
         return {"observed": observed}
-    tercile = _tercile(observed, said["lower_tercile"], said["upper_tercile"])
+    tercile = int(observed_terciles({**said, "observed": observed}))
     return {"observed": observed, "observed_tercile": TERCILES[tercile]}
 
 
@@ -39,19 +41,11 @@ def region_outcome(said: xr.Dataset, region: Region) -> dict[str, Any]:
     if not counts.any():
         return {"n_sites": 0}
 
-    lower, upper = (said[name].to_numpy()[counts] for name in ("lower_tercile", "upper_tercile"))
-    happened = _tercile(values[counts], lower, upper)
-    chances = np.column_stack([said[name].to_numpy()[counts] for name in PROBABILITIES])
-    had_happened = happened[:, None] <= np.arange(len(TERCILES))
-    ranked_score = np.sum((chances.cumsum(axis=1) - had_happened) ** 2)
-    usual_score = np.sum((USUAL_ODDS - had_happened) ** 2)
+    casts = {name: said[name].to_numpy()[counts] for name in (*PROBABILITIES, *LIMITS)}
+    happened = observed_terciles(casts | {"observed": values[counts]})
+    likeliest = np.argmax([casts[name] for name in PROBABILITIES], axis=0)
     return {
         "n_sites": int(counts.sum()),
-        "hit_rate": float(np.mean(chances.argmax(axis=1) == happened)),
-        "rpss": float(1 - ranked_score / usual_score),
+        "hit_rate": float(np.mean(likeliest == happened)),
+        "rpss": float(1 - ranked_probability(casts, happened) / ranked_probability(USUAL_ODDS, happened)),
     }
-
-
-def _tercile(observed: Any, lower: Any, upper: Any) -> Any:
-    """Its position in `TERCILES`."""
-    return np.add(observed >= lower, observed > upper, dtype=int)

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from sgl.forecast.skill import PROBABILITIES, REFERENCE
 from sgl.forecast.verification import hindcasts_at
-from sgl.months import MONTH_NAMES, month_label, months_of, season_label
+from sgl.months import MONTH_NAMES, month_label, months_of, named_month
 from sgl.plots.region_outlook import OTHER_SHADES, RAIN_SHADES
 from sgl.plots.style import OUR_COLOUR, about_of, along_lead, drawing, literal, outlook_period, quantity_of
 from sgl.quantities import Quantity
@@ -50,7 +50,7 @@ def outlook(casts: xr.Dataset) -> Figure:
     casts = along_lead(casts)
     quantity = quantity_of(casts.isel(lead=0), about)
     issued = month_label(int(months_of(casts["outlook_issued"]).max()))
-    title = f"{about.target}: outlook from data up to {season_label(issued, issued)}"
+    title = f"{about.target}: outlook from data up to {named_month(issued)}"
     heights = [PLUME_HEIGHT, BAR_HEIGHT * casts.sizes["lead"] + 0.8]
     with drawing(title, (WIDTH, sum(heights) + 0.4), about.simulated) as figure:
         # Subfigures, so that the plume is not indented by the bars' labels.

@@ -12,9 +12,9 @@ from matplotlib.patches import Patch
 from sgl.analysis.about import About
 from sgl.forecast.region.results import likeliest_tercile
 from sgl.forecast.skill import PROBABILITIES
-from sgl.months import month_label, months_of, season_label
+from sgl.months import month_label, months_of, named_month
 from sgl.plots.sites import Mask, SiteMap, Sites
-from sgl.plots.style import TERCILE_TITLES, about_region, along_lead, drawing
+from sgl.plots.style import TERCILE_TITLES, about_region, along_lead, drawing, outlook_period
 
 # Each shade begins at one of these percentages. Near normal is seldom more likely than its third shade.
 STEPS = (33, 40, 45, 50, 60, 70)
@@ -145,12 +145,8 @@ def _heading(about: About, is_rain: bool) -> str:
 
 
 def _title(at_lead: xr.Dataset) -> str:
-    first, last, issued = (
-        month_label(int(months_of(at_lead[f"outlook_{name}"]))) for name in ("valid", "valid_end", "issued")
-    )
-    return (
-        f"{season_label(first, last)} (lead {int(at_lead['lead'])})\nIssued from data to {season_label(issued, issued)}"
-    )
+    issued = named_month(month_label(int(months_of(at_lead["outlook_issued"]))))
+    return f"{outlook_period(at_lead)} (lead {int(at_lead['lead'])})\nIssued from data to {issued}"
 
 
 def _map_layout(n_maps: int, sites: Sites) -> tuple[int, float, float]:

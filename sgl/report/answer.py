@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sgl.months import season_label, this_month
+from sgl.months import named_month, season_label, this_month
 from sgl.quantities import Quantity
 
 LEAST_LEAN = 0.395  # what rounds to 40%, where outlook maps customarily begin to shade
@@ -39,7 +39,7 @@ class Answer:
 
     @property
     def label(self) -> str:
-        issued = season_label(self.row["issued"], self.row["issued"])
+        issued = named_month(self.row["issued"])
         return f"{self.season}, issued {issued}" if self.names_issue else self.season
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sgl.data.sources import ARCHIVES
-from sgl.months import month_label, month_number, season_label, this_month
+from sgl.months import month_label, month_number, named_month, season_label, this_month
 from sgl.report.answer import has_passed
 
 
@@ -27,17 +27,17 @@ def held_back_by(summary: Mapping[str, Any], config: Mapping[str, Any]) -> str |
     last_used = summary["end"]
     ends = {_name_of(file): file["last_month"] for file in files}
     if last_used == config["data"].get("end") and last_used < min(ends.values()):
-        return f"The data are cut at {_named(last_used)} by data.end. Remove that key for a later outlook."
+        return f"The data are cut at {named_month(last_used)} by data.end. Remove that key for a later outlook."
     if last_used < min(ends.values()):  # a gauge, or a cell, that stops before its file does
         own = next((_name_of(file) for file in files if file["role"] == "target"), "the target's own record")
         ends[own] = last_used
 
     holders = [name for name, end in ends.items() if end == last_used]
-    later = [f"{name} to {_named(end)}" for name, end in ends.items() if end > last_used]
+    later = [f"{name} to {named_month(end)}" for name, end in ends.items() if end > last_used]
     if not later:
-        return f"The data end in {_named(last_used)}.{_advice(files, holders)}"
+        return f"The data end in {named_month(last_used)}.{_advice(files, holders)}"
     return (
-        f"The outlook is held back by {' and '.join(holders)}, with data to {_named(last_used)}; "
+        f"The outlook is held back by {' and '.join(holders)}, with data to {named_month(last_used)}; "
         f"there is {', '.join(later)}.{_advice(files, holders)}"
     )
 
@@ -55,7 +55,3 @@ def _advice(files: Sequence[Mapping[str, str]], holders: Sequence[str]) -> str:
     if ended := [archive.title for archive in archives if archive.last_month]:
         return f" {ended[0]} is no longer updated, so a current outlook needs another source, such as ersst."
     return " “sgl update” fetches any newer data." if archives else ""
-
-
-def _named(month: str) -> str:
-    return season_label(month, month)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sgl.config.data import Variable
+from sgl.config.files import PATH_KEYS
 from sgl.config.loading import merge, parse, read_yaml
 from sgl.config.model import Config
 from sgl.config.targets import Target
@@ -130,7 +131,7 @@ def _restore(value: Any, guessed: Any, written: Any) -> Any:
 
 def _with_paths_located(config: Config, folders: Sequence[Path]) -> Config:
     def located(section: _WithPaths) -> _WithPaths:
-        paths = {key: getattr(section, key, None) for key in ("path", "series", "stations", "positions")}
+        paths = {key: getattr(section, key, None) for key in PATH_KEYS}
         return section.model_copy(update={key: _locate(path, folders) for key, path in paths.items() if path})
 
     data = config.data.model_copy(update={"variables": [located(variable) for variable in config.data.variables]})

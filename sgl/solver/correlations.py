@@ -150,7 +150,7 @@ def _could_reach(
         excess = 0.0
         largest = -math.inf
         j = np.uintp(bounds[g])
-        while j < np.uintp(bounds[g + 1]):  # a for loop would be vectorised, which slows it on so few entries
+        while j < np.uintp(bounds[g + 1]):
             above = abs(first * stored[0, j] + second * stored[1, j]) - level * tau
             excess += max(above, 0.0) ** 2
             largest = max(largest, above)

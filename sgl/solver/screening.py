@@ -27,13 +27,6 @@ class Sphere(NamedTuple):
     squared_radius: float
 
 
-class Survivors(NamedTuple):
-    """What a sphere test could not rule out."""
-
-    columns: Flags
-    groups: Flags
-
-
 class Screener:
     """One screening rule on one problem. Upper bounds will do for the `group_norms`."""
 
@@ -55,7 +48,7 @@ class Screener:
         radii = np.full(len(part.groups), radius)
         column_norms = problem.column_norms[part.columns]
         group_norms = self.group_norms[part.groups]
-        return sphere_test(part.penalty, lam, sphere.correlations, radii, column_norms, group_norms).columns
+        return sphere_test(part.penalty, lam, sphere.correlations, radii, column_norms, group_norms)
 
     def _sphere(self, columns: Indices, lam: float, certificate: Certificate) -> Sphere:
         problem = self.problem
@@ -105,16 +98,15 @@ class Screener:
 
 def sphere_test(
     penalty: Penalty, lam: float, centre: Floats, radii: Floats, column_norms: Floats, group_norms: Floats
-) -> Survivors:
-    """The columns and groups whose constraint could be met within radii[g] of a point c, where `centre` is Xᵀc.
+) -> Flags:
+    """The columns whose constraint could be met within radii[g] of a point c, where `centre` is Xᵀc.
 
     This is Theorem 1: equations (10) and (11).
     """
     columns = np.zeros(len(centre), dtype=bool)
-    groups = np.zeros(len(radii), dtype=bool)
     thresholds = lam * penalty.radii
-    _test(centre, radii, penalty.bounds, lam * penalty.tau, thresholds, column_norms, group_norms, columns, groups)
-    return Survivors(columns, groups)
+    _test(centre, radii, penalty.bounds, lam * penalty.tau, thresholds, column_norms, group_norms, columns)
+    return columns
 
 
 @kernel
@@ -127,9 +119,8 @@ def _test(
     column_norms: Floats,
     group_norms: Floats,
     columns: Flags,
-    groups: Flags,
 ) -> None:
-    """Set the survivors in `columns` and `groups`, which start false."""
+    """Set the survivors in `columns`, which starts false."""
     for g in range(len(radii)):
         excess = 0.0
         largest = 0.0
@@ -141,7 +132,6 @@ def _test(
         at_centre = math.sqrt(excess) if excess > 0.0 else largest - column_threshold
         reach = radii[g] * group_norms[g] + at_centre
         if reach >= group_thresholds[g]:
-            # Equation (11). A group survives only if one of its columns does.
+            # Equation (11).
             for j in range(bounds[g], bounds[g + 1]):
                 columns[j] = abs(centre[j]) + radii[g] * column_norms[j] >= column_threshold
-                groups[g] |= columns[j]

@@ -1,6 +1,6 @@
 # The same-month analysis of each target.
 
-PATH_THREADS = 4  # more gain less than another target's job beside this one does
+PATH_THREADS = 4  # so that two targets' jobs fit side by side on eight cores
 PATH_MB = 150  # for the matrices of one path
 
 

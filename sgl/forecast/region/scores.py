@@ -49,7 +49,7 @@ def score_sites(casts: Casts, climatology: Casts, fewest: int) -> dict[str, np.n
     scores = {
         "msess": 1 - _ratio(squared_error, np.nansum(happened**2, axis=0)),
         "correlation": correlation(said, happened),
-        "rpss": 1 - _ratio(_ranked_probability(casts, tercile), _ranked_probability(climatology, tercile)),
+        "rpss": 1 - _ratio(ranked_probability(casts, tercile), ranked_probability(climatology, tercile)),
         "rmse": np.sqrt(_ratio(squared_error, n)),
         "coverage": _ratio(((casts["low"] <= observed) & (observed <= casts["high"])).sum(axis=0), n),
         "roc_below": concordance(below, np.where(is_verified, tercile == BELOW, np.nan)),
@@ -104,7 +104,7 @@ def _count_pairs(said: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np
     return balance, n_pairs
 
 
-def _ranked_probability(casts: Casts, tercile: np.ndarray) -> np.ndarray:
+def ranked_probability(casts: Casts, tercile: np.ndarray) -> np.ndarray:
     errors = (casts["p_below"] - (tercile == BELOW)) ** 2 + (casts["p_above"] - (tercile == ABOVE)) ** 2
     return np.where(np.isfinite(tercile), errors, 0).sum(axis=0)
 

@@ -139,15 +139,17 @@ def _has_contiguous_float_columns(X: np.ndarray) -> bool:
 
 
 # The kernels take four columns at a time: that keeps four memory streams and the vector's loads shared.
-# The four lanes are a, b, c and d. When the columns run out, the correlations repeat the last one in the spare lanes.
+# The lanes a, b, c and d each run through their own quarter of the columns, so that the processor can read ahead.
+# When the columns run out, the correlations repeat the last one in the spare lanes.
 
 
 @kernel
 def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> None:
     """out = Xᵀ·vector."""
     last = len(starts) - 1
-    for j in range(0, last + 1, 4):
-        k, m, q = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+    quarter = last // 4 + 1
+    for j in range(quarter):
+        k, m, q = min(j + quarter, last), min(j + 2 * quarter, last), min(j + 3 * quarter, last)
         a, b, c, d = data[starts[j] :], data[starts[k] :], data[starts[m] :], data[starts[q] :]
         sa = sb = sc = sd = 0.0
         for i in range(len(vector)):
@@ -162,8 +164,9 @@ def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> No
 def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Floats) -> None:
     """out[0] = Xᵀu and out[1] = Xᵀv, in one reading of X."""
     last = len(starts) - 1
-    for j in range(0, last + 1, 4):
-        k, m, q = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+    quarter = last // 4 + 1
+    for j in range(quarter):
+        k, m, q = min(j + quarter, last), min(j + 2 * quarter, last), min(j + 3 * quarter, last)
         a, b, c, d = data[starts[j] :], data[starts[k] :], data[starts[m] :], data[starts[q] :]
         ua = ub = uc = ud = va = vb = vc = vd = 0.0
         for i in range(len(u)):
@@ -181,14 +184,14 @@ def _combine(data: Floats, starts: Indices, beta: Floats, used: Indices, out: Fl
         used[count] = j
         count += beta[j] != 0.0
 
-    in_fours = count - count % 4
-    for first in range(0, in_fours, 4):
-        j, k, m, q = used[first], used[first + 1], used[first + 2], used[first + 3]
+    quarter = count // 4
+    for first in range(quarter):
+        j, k, m, q = used[first], used[first + quarter], used[first + 2 * quarter], used[first + 3 * quarter]
         a, b, c, d = data[starts[j] :], data[starts[k] :], data[starts[m] :], data[starts[q] :]
         wa, wb, wc, wd = beta[j], beta[k], beta[m], beta[q]
         for i in range(len(out)):
             out[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
-    for rest in range(in_fours, count):
+    for rest in range(4 * quarter, count):
         a = data[starts[used[rest]] :]
         wa = beta[used[rest]]
         for i in range(len(out)):

@@ -18,6 +18,7 @@ def kernel(function: _Function) -> _Function:
     """Compile with numba. A kernel may call only kernels of its own file: numba's cache watches no other."""
     # Reassociation vectorises sums. The rest of fastmath would assume away NaN and infinity.
     options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "nogil": True, "error_model": "numpy"}
+    options["no_cfunc_wrapper"] = True  # none is called from C, and the wrapper takes time to compile
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package nor the user's cache folder is writable

@@ -41,6 +41,9 @@ class Design(Protocol):
     def combine(self, beta: Floats) -> Floats:
         """Xβ."""
 
+    def weighted_sums(self, bounds: Indices, weights: Floats) -> Floats:
+        """A row for each run of columns, bounds[g]:bounds[g + 1], with their sum under `weights`."""
+
     def gram(self, left: Indices, right: Indices) -> Floats:
         """X[:, left]ᵀ X[:, right]."""
 
@@ -77,9 +80,7 @@ class DenseDesign:
         return DenseDesign(self.data, self.starts[columns], self.n)
 
     def rows(self) -> Floats:
-        out = np.empty((self.p, self.n))
-        _copy_rows(self.data, self.starts, out)
-        return out
+        return self.weighted_sums(np.arange(self.p + 1), np.ones(self.p))
 
     def dense_blocks(self, bounds: Indices) -> Iterator[tuple[int, int, "DenseDesign"]]:
         yield 0, len(bounds) - 1, self
@@ -97,6 +98,11 @@ class DenseDesign:
     def combine(self, beta: Floats) -> Floats:
         out = np.zeros(self.n)
         _combine(self.data, self.starts, beta, np.empty(self.p, dtype=np.intp), out)
+        return out
+
+    def weighted_sums(self, bounds: Indices, weights: Floats) -> Floats:
+        out = np.empty((len(bounds) - 1, self.n))
+        _weighted_sums(self.data, self.starts, bounds, weights, out)
         return out
 
     def gram(self, left: Indices, right: Indices) -> Floats:
@@ -199,11 +205,21 @@ def _combine(data: Floats, starts: Indices, beta: Floats, used: Indices, out: Fl
 
 
 @kernel
-def _copy_rows(data: Floats, starts: Indices, out: Floats) -> None:
-    for j in range(len(starts)):
-        column = data[starts[j] :]
-        for i in range(out.shape[1]):
-            out[j, i] = column[i]
+def _weighted_sums(data: Floats, starts: Indices, bounds: Indices, weights: Floats, out: Floats) -> None:
+    for g in range(len(out)):
+        total = out[g]
+        # An odd column out comes first, and sets the total. The others are added two at a time.
+        first = bounds[g]
+        n_odd = (bounds[g + 1] - first) % 2
+        a = data[starts[first] :]
+        wa = weights[first] * n_odd
+        for i in range(len(total)):
+            total[i] = wa * a[i]
+        for j in range(first + n_odd, bounds[g + 1], 2):
+            a, b = data[starts[j] :], data[starts[j + 1] :]
+            wa, wb = weights[j], weights[j + 1]
+            for i in range(len(total)):
+                total[i] += wa * a[i] + wb * b[i]
 
 
 @kernel

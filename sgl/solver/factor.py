@@ -22,9 +22,9 @@ def _routine(library: str, name: str, n_arguments: int) -> Any:
     return types.ExternalFunction(f"sgl_{name}", types.void(*[types.uintp] * n_arguments))
 
 
-_dpotrf = _routine("lapack", "dpotrf", 5)
-_dtrsv = _routine("blas", "dtrsv", 8)
-_dsyrk = _routine("blas", "dsyrk", 10)
+_spotrf, _dpotrf = _routine("lapack", "spotrf", 5), _routine("lapack", "dpotrf", 5)
+_strsv, _dtrsv = _routine("blas", "strsv", 8), _routine("blas", "dtrsv", 8)
+_ssyrk, _dsyrk = _routine("blas", "ssyrk", 10), _routine("blas", "dsyrk", 10)
 _dsymv = _routine("blas", "dsymv", 10)
 
 # Fortran takes every argument by its address, so these stand in read-only arrays.
@@ -34,6 +34,7 @@ TRANSPOSED = np.array([ord("T")], dtype=np.uint8)
 STRIDE = np.ones(1, dtype=np.intc)
 ONE = np.ones(1)
 MINUS_ONE = -np.ones(1)
+SINGLE_ONE = np.ones(1, dtype=np.float32)
 
 
 class Factor:
@@ -58,6 +59,24 @@ class Factor:
         return solution
 
 
+class RoughFactor:
+    """Of base + rowsᵀ·rows in float32, which takes half the time. It is of no use if that has `failed`."""
+
+    def __init__(self, base: Floats, rows: Floats) -> None:
+        self.triangle = base.astype(np.float32)
+        self.shape = np.array(rows.shape, dtype=np.intc)
+        self.scratch = np.empty(len(base), dtype=np.float32)
+        failed = np.empty(1, dtype=np.intc)
+        _factorise_single(self.triangle, rows.astype(np.float32), self.shape, failed)
+        self.failed = bool(failed[0])
+
+    def solve(self, vector: Floats) -> Floats:
+        """Roughly (base + rowsᵀ·rows)⁻¹ · vector."""
+        solution = np.empty(len(vector))
+        _substitute_single(self.triangle, self.shape, vector, self.scratch, solution)
+        return solution
+
+
 def add_outer_products(matrix: Floats, rows: Floats, subtract: bool = False) -> None:
     """matrix += rowsᵀ·rows, or −=, in place."""
     if len(rows):
@@ -78,6 +97,16 @@ def _factorise(matrix: Floats, order: np.ndarray, failed: np.ndarray) -> None:
 
 
 @kernel
+def _factorise_single(matrix: np.ndarray, rows: np.ndarray, shape: np.ndarray, failed: np.ndarray) -> None:
+    rank = shape.ctypes.data
+    n = shape[1:].ctypes.data
+    one = SINGLE_ONE.ctypes.data
+    lower = LOWER.ctypes.data
+    _ssyrk(lower, PLAIN.ctypes.data, n, rank, one, rows.ctypes.data, n, one, matrix.ctypes.data, n)
+    _spotrf(lower, n, matrix.ctypes.data, n, failed.ctypes.data)
+
+
+@kernel
 def _substitute(triangle: Floats, order: np.ndarray, vector: Floats) -> None:
     n = order.ctypes.data
     lower = LOWER.ctypes.data
@@ -85,6 +114,27 @@ def _substitute(triangle: Floats, order: np.ndarray, vector: Floats) -> None:
     stride = STRIDE.ctypes.data
     _dtrsv(lower, plain, plain, n, triangle.ctypes.data, n, vector.ctypes.data, stride)
     _dtrsv(lower, TRANSPOSED.ctypes.data, plain, n, triangle.ctypes.data, n, vector.ctypes.data, stride)
+
+
+@kernel
+def _substitute_single(
+    triangle: np.ndarray, shape: np.ndarray, vector: Floats, scratch: np.ndarray, out: Floats
+) -> None:
+    # Scaled to the order of one, so that any units of y fit in float32.
+    scale = 1e-300
+    for i in range(len(vector)):
+        scale += abs(vector[i])
+    for i in range(len(vector)):
+        scratch[i] = vector[i] / scale
+
+    n = shape[1:].ctypes.data
+    lower = LOWER.ctypes.data
+    plain = PLAIN.ctypes.data
+    stride = STRIDE.ctypes.data
+    _strsv(lower, plain, plain, n, triangle.ctypes.data, n, scratch.ctypes.data, stride)
+    _strsv(lower, TRANSPOSED.ctypes.data, plain, n, triangle.ctypes.data, n, scratch.ctypes.data, stride)
+    for i in range(len(vector)):
+        out[i] = scratch[i] * scale
 
 
 @kernel

@@ -67,13 +67,12 @@ class InnerSolver:
             start = centre = beta
 
         self.passes_since_gram = 0
-        system = self._system(part, start, use_gram)
-        return newton_solve(part, system, lam, centre, max_gap, max_steps)
-
-    def _system(self, part: Subproblem, start: Floats, use_gram: bool) -> System:
+        system: System
         if use_gram:
-            return GramSystem(part, self.grams, start)
-        return ResidualSystem(part, self.preconditioner, start)
+            system = GramSystem(part, self.grams, start)
+        else:
+            system = ResidualSystem(part, self.preconditioner, start, max_gap)
+        return newton_solve(part, system, lam, centre, max_gap, max_steps)
 
     def _suits_gram(self, part: Subproblem, centre: Floats) -> bool:
         """Whether equation (22) is a better form of the Newton system than equation (20)."""

@@ -19,15 +19,15 @@ class Jacobian:
     """
 
     def __init__(self, penalty: Penalty, b: Floats, lam: float, sigma: Floats) -> None:
-        self.support = (b != 0).nonzero()[0]
-        size = len(self.support)
-        self.direction = np.empty(size)
-
-        # The number of active groups is not known yet, so these have room to spare.
-        along = np.empty(size)
-        across = np.empty(size)
-        bounds = np.zeros(len(sigma) + 1, dtype=np.intp)
-        n_active = _pack(b, penalty.bounds, lam * penalty.radii, sigma, self.direction, along, across, bounds)
+        # The size of the support is not known yet, so these have room to spare.
+        support = np.empty(len(b), dtype=np.intp)
+        direction = np.empty(len(b))
+        along = np.empty(len(sigma))
+        across = np.empty(len(sigma))
+        bounds = np.empty(len(sigma) + 1, dtype=np.intp)
+        size, n_active = _pack(b, penalty.bounds, lam, penalty.radii, sigma, support, direction, along, across, bounds)
+        self.support = support[:size]
+        self.direction = direction[:size]
         self.along = along[:n_active]
         self.across = across[:n_active]
         self.bounds = bounds[: n_active + 1]
@@ -53,14 +53,17 @@ class Jacobian:
 def _pack(
     b: Floats,
     bounds: Indices,
-    thresholds: Floats,
+    lam: float,
+    radii: Floats,
     sigma: Floats,
+    support: Indices,
     direction: Floats,
     along: Floats,
     across: Floats,
     packed_bounds: Indices,
-) -> int:
-    """Fill the last four arrays with equation (19), and return the number of active groups."""
+) -> tuple[int, int]:
+    """Fill the last five arrays with equation (19). Return the numbers of active columns and of active groups."""
+    packed_bounds[0] = 0
     n_active = 0
     filled = 0
     for g in range(len(sigma)):
@@ -71,6 +74,7 @@ def _pack(
 
         for j in range(bounds[g], bounds[g + 1]):
             if b[j] != 0.0:
+                support[filled] = j
                 direction[filled] = b[j] / norm
                 filled += 1
 
@@ -79,10 +83,10 @@ def _pack(
             along[n_active] = sigma[g]
             across[n_active] = sigma[g]
             if n_entries > 1:  # a single entry has no direction across
-                across[n_active] *= norm / (norm + sigma[g] * thresholds[g])
+                across[n_active] *= norm / (norm + sigma[g] * lam * radii[g])
             n_active += 1
             packed_bounds[n_active] = filled
-    return n_active
+    return filled, n_active
 
 
 @kernel

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgl.solver.arrays import Floats
+from sgl.solver.arrays import Floats, Indices, kernel
 from sgl.solver.problem import Subproblem, certify
 from sgl.solver.proximal import Round
 from sgl.solver.system import Step, System
@@ -140,12 +140,24 @@ def _gap_after_full_step(part: Subproblem, system: System, lam: float, beta: Flo
 
 def _sigma_unit(part: Subproblem, lam: float, centre: Floats) -> Floats:
     """max|β|/λ on a standardised design. It follows each group's scale, so units do not change the steps."""
-    first_columns = part.penalty.bounds[:-1]
-    norms = part.whole.column_norms[part.columns]
-    scales = np.maximum.reduceat(norms, first_columns)  # each group's largest column norm
-    scales[scales == 0] = 1.0
+    unit = np.empty(part.penalty.n_groups)
+    _fill_sigma_unit(part.penalty.bounds, part.column_norms, centre, lam, unit)
+    return unit
 
-    effects = np.maximum.reduceat(np.abs(centre) * norms, first_columns)  # each group's largest ‖β_j X_j‖
-    strongest = np.argmax(effects)
-    standardised_unit = max(effects[strongest] * scales[strongest] / lam, 1.0)
-    return standardised_unit / scales**2
+
+@kernel
+def _fill_sigma_unit(bounds: Indices, norms: Floats, centre: Floats, lam: float, out: Floats) -> None:
+    strongest_effect = 0.0
+    standardised_unit = 1.0
+    for g in range(len(out)):
+        scale = 0.0  # the group's largest column norm
+        effect = 0.0  # its largest ‖β_j X_j‖
+        for j in range(bounds[g], bounds[g + 1]):
+            scale = max(scale, norms[j])
+            effect = max(effect, abs(centre[j]) * norms[j])
+        if effect > strongest_effect:
+            strongest_effect = effect
+            standardised_unit = max(effect * scale / lam, 1.0)
+        out[g] = scale * scale if scale > 0.0 else 1.0
+    for g in range(len(out)):
+        out[g] = standardised_unit / out[g]

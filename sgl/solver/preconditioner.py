@@ -1,18 +1,23 @@
 """A Cholesky factor that stays close to the n × n Newton matrix along a path: equation (23)."""
 
+import math
+
 import numpy as np
 
 from sgl.solver.arrays import Floats, Indices, kernel
 from sgl.solver.design import Design
-from sgl.solver.factor import Factor, add_outer_products
+from sgl.solver.factor import Factor, RoughFactor, add_outer_products
 from sgl.solver.jacobian import Jacobian
 
 # A column's term is renewed when its weight is off by this factor, which also bounds the preconditioned spectrum.
 STALE_RATIO = 2.0
-# Taking out a term leaves its rounding error behind. After a diagonal this large, that would show beside I.
-HEAVIEST_DIAGONAL = 1e11
+# Taking out a term leaves its rounding error behind. After a trace this large, that would show beside I.
+HEAVIEST_TRACE = 1e12
 # A factor serves again if no more columns than this have come, gone or changed weight.
 MOST_CHANGES = 30
+# Float32 is tried only while VVᵀ outweighs the rest by less than this. After a failure, by this share of what failed.
+STIFFEST_ROUGH = 1e6
+STIFFNESS_RETREAT = 0.1
 
 
 class Preconditioner:
@@ -22,100 +27,150 @@ class Preconditioner:
     V is built afresh for each factor.
     """
 
-    factor: Factor
+    factor: Factor | RoughFactor
 
     def __init__(self, design: Design) -> None:
         self.design = design
         self.base = np.empty((0, 0))  # the upper triangle of I + Σ weights_j·a_j a_jᵀ
+        self.heaviest = 0.0  # the largest trace that `base` has had
+        self.columns = np.empty(0, dtype=np.intp)  # the factor's support
+        # For every column, and zero off that support.
         self.weights = np.zeros(design.p)
-        self.columns = np.empty(0, dtype=np.intp)  # the factor's support. No other column has a weight
-        self.along = np.empty(0)  # the factor's, for each of those columns
-        self.heaviest = 0.0  # the largest diagonal entry that `base` has had
+        self.along = np.zeros(design.p)
+        self.stiffness = 0.0  # the trace of VVᵀ over that of `base`
+        self.stiffest_rough = STIFFEST_ROUGH
 
     def is_close(self, columns: Indices, jacobian: Jacobian) -> bool:
         """Whether the present factor is worth trying for `jacobian`, whose support is `columns` of the whole design."""
         if not self.base.size:
             return False
-        return _count_changes(self.columns, self.along, columns, jacobian.per_column(jacobian.along)) <= MOST_CHANGES
+        kept, fresh = _count_kept(self.along, columns, jacobian.bounds, jacobian.along)
+        gone = len(self.columns) - kept
+        return gone + len(columns) - fresh <= MOST_CHANGES
 
     def update(self, columns: Indices, active: Design, jacobian: Jacobian) -> None:
         """Factorise for `jacobian`. `active` holds its `columns`."""
-        # A group with one active column has across = along. V alone carries it, exactly.
-        across = np.where(jacobian.across < jacobian.along, jacobian.across, 0.0)
-        self._reweigh(columns, jacobian.per_column(across))
-        self.along = jacobian.per_column(jacobian.along)
+        self._update_base(columns, jacobian)
 
-        # The rows of Vᵀ are √(along − across)·A_g e_g.
-        mix = jacobian.direction * jacobian.per_column(np.sqrt(jacobian.along - across))
-        group_rows = np.zeros((len(across), self.design.n))
-        for first, end, block in active.dense_blocks(jacobian.bounds):
-            bounds = jacobian.bounds[first : end + 1]
-            _group_sums(block.data, block.starts, bounds - bounds[0], mix[bounds[0] :], group_rows[first:end])
+        mix = np.empty(len(columns))
+        _group_mix(jacobian.bounds, jacobian.direction, jacobian.along, jacobian.across, mix)
+        group_rows = active.weighted_sums(jacobian.bounds, mix)  # Vᵀ
 
+        base_trace = self.base.trace()
+        self.heaviest = max(self.heaviest, base_trace)
+        self.stiffness = np.vdot(group_rows, group_rows) / base_trace
+        if self.stiffness < self.stiffest_rough and base_trace < HEAVIEST_TRACE:
+            self.factor = RoughFactor(self.base, group_rows)
+            if not self.factor.failed:
+                return
+            self.distrust_rough()
         matrix = self.base.copy()
         add_outer_products(matrix, group_rows)
         self.factor = Factor(matrix)
 
-    def _reweigh(self, columns: Indices, wanted: Floats) -> None:
-        """Bring the weights of `columns` within STALE_RATIO of `wanted`, and all others to zero."""
-        if not self.base.size or self.heaviest > HEAVIEST_DIAGONAL:
-            self._reset()
+    def distrust_rough(self) -> None:
+        """Use float64 from now on for any matrix that is about as stiff as the last."""
+        self.stiffest_rough = STIFFNESS_RETREAT * self.stiffness
 
-        held = self.weights[columns]
-        stale = (wanted > STALE_RATIO * held) | (held > STALE_RATIO * wanted)
-        # With these cleared, whatever still has a weight has left the support.
-        self.weights[columns] = 0.0
-        gone = self.columns[self.weights[self.columns] > 0]
+    def _update_base(self, columns: Indices, jacobian: Jacobian) -> None:
+        """Bring the weights of `columns` within STALE_RATIO of `across`, and all others to zero."""
+        if not self.base.size or self.heaviest > HEAVIEST_TRACE:
+            self.base = np.eye(self.design.n)
+            self.weights[self.columns] = 0.0
+            self.heaviest = 0.0
 
-        changed = np.concatenate([columns[stale], gone])
-        changes = np.concatenate([(wanted - held)[stale], -self.weights[gone]])
-        # BLAS takes square roots of the amounts, so each call has one sign.
-        heavier = changes > 0
-        lighter = changes < 0
-        self._add_terms(changed[heavier], changes[heavier], subtract=False)
-        self._add_terms(changed[lighter], -changes[lighter], subtract=True)
-
-        self.weights[gone] = 0.0
-        self.weights[columns] = np.where(stale, wanted, held)
+        self.along[self.columns] = 0.0
+        room = len(columns) + len(self.columns)
+        changed = np.empty(room, dtype=np.intp)
+        roots = np.empty(room)
+        end_of_heavier, first_lighter = _reweigh(
+            self.columns,
+            columns,
+            jacobian.bounds,
+            jacobian.along,
+            jacobian.across,
+            self.weights,
+            self.along,
+            changed,
+            roots,
+        )
         self.columns = columns
+        # BLAS takes square roots of the amounts, so each call has one sign.
+        self._add_terms(changed[:end_of_heavier], roots[:end_of_heavier], subtract=False)
+        self._add_terms(changed[first_lighter:], roots[first_lighter:], subtract=True)
 
-    def _reset(self) -> None:
-        self.base = np.eye(self.design.n)
-        self.weights[self.columns] = 0.0
-        self.heaviest = 0.0
-
-    def _add_terms(self, columns: Indices, amounts: Floats, subtract: bool) -> None:
-        """base ± Σ amounts_j·a_j a_jᵀ."""
-        if not len(columns):
-            return
-        rows = self.design.take(columns).rows()
-        rows *= np.sqrt(amounts)[:, None]
-        add_outer_products(self.base, rows, subtract)
-        if not subtract:
-            self.heaviest = max(self.heaviest, self.base.diagonal().max())
+    def _add_terms(self, columns: Indices, roots: Floats, subtract: bool) -> None:
+        """base ± Σ roots_j²·a_j a_jᵀ."""
+        if len(columns):
+            rows = self.design.take(columns).weighted_sums(np.arange(len(columns) + 1), roots)
+            add_outer_products(self.base, rows, subtract)
 
 
 @kernel
-def _count_changes(old_columns: Indices, old_along: Floats, columns: Indices, along: Floats) -> int:
-    """How many columns are in only one of two rising lists, or in both with stale weights."""
-    changes = len(old_columns) + len(columns)
-    old = 0
-    for new in range(len(columns)):
-        while old < len(old_columns) and old_columns[old] < columns[new]:
-            old += 1
-        if old < len(old_columns) and old_columns[old] == columns[new]:
-            is_stale = along[new] > STALE_RATIO * old_along[old] or old_along[old] > STALE_RATIO * along[new]
-            changes -= 1 if is_stale else 2
-    return changes
-
-
-@kernel
-def _group_sums(data: Floats, starts: Indices, bounds: Indices, mix: Floats, out: Floats) -> None:
-    """Add to out[g] the columns of group g, each times its entry of `mix`."""
-    for g in range(len(out)):
-        total = out[g]
+def _count_kept(held_along: Floats, columns: Indices, bounds: Indices, along: Floats) -> tuple[int, int]:
+    """How many of `columns` the factor has, and how many of those with a weight that is not stale."""
+    kept = 0
+    fresh = 0
+    for g in range(len(along)):
         for j in range(bounds[g], bounds[g + 1]):
-            column = data[starts[j] :]
-            weight = mix[j]
-            for i in range(len(total)):
-                total[i] += weight * column[i]
+            held = held_along[columns[j]]
+            kept += held > 0.0
+            fresh += (along[g] <= STALE_RATIO * held) & (held <= STALE_RATIO * along[g])
+    return kept, fresh
+
+
+@kernel
+def _reweigh(
+    old_columns: Indices,
+    columns: Indices,
+    bounds: Indices,
+    along: Floats,
+    across: Floats,
+    weights: Floats,
+    held_along: Floats,
+    changed: Indices,
+    roots: Floats,
+) -> tuple[int, int]:
+    """Renew the stale `weights`, and fill in `held_along`, which comes as zeros.
+
+    Columns that gain weight are listed from the front of `changed`, and those that lose it from the back. `roots` has
+    the square root of each change. The result is where the first list ends and where the second begins.
+    """
+    front = 0
+    back = len(changed)
+    for g in range(len(along)):
+        # A group with one active column has across = along. V alone carries it, exactly.
+        wanted = across[g] if across[g] < along[g] else 0.0
+        for j in range(bounds[g], bounds[g + 1]):
+            column = columns[j]
+            held_along[column] = along[g]
+            held = weights[column]
+            if wanted > STALE_RATIO * held:
+                place = front
+                front += 1
+            elif held > STALE_RATIO * wanted:
+                back -= 1
+                place = back
+            else:
+                continue
+            changed[place] = column
+            roots[place] = math.sqrt(abs(wanted - held))
+            weights[column] = wanted
+
+    for j in range(len(old_columns)):
+        column = old_columns[j]
+        if held_along[column] == 0.0 and weights[column] > 0.0:  # it has left the support
+            back -= 1
+            changed[back] = column
+            roots[back] = math.sqrt(weights[column])
+            weights[column] = 0.0
+    return front, back
+
+
+@kernel
+def _group_mix(bounds: Indices, direction: Floats, along: Floats, across: Floats, out: Floats) -> None:
+    """√(along − across)·e_g, by which a group's columns add up to its column of V."""
+    for g in range(len(along)):
+        length = math.sqrt(along[g] - across[g] if across[g] < along[g] else along[g])
+        for j in range(bounds[g], bounds[g + 1]):
+            out[j] = length * direction[j]

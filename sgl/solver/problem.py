@@ -163,6 +163,10 @@ class Subproblem:
         self.design = problem.design.take(columns)
         self.penalty, self.groups = problem.penalty.restrict(problem.owners[columns])
 
+    @cached_property
+    def column_norms(self) -> Floats:
+        return self.whole.column_norms[self.columns]
+
     def residual(self, beta: Floats) -> Floats:
         """ρ = y − Xβ."""
         return self.whole.y - self.design.combine(beta)

@@ -21,10 +21,10 @@ class Round:
     def __init__(self, part: Subproblem, lam: float, centre: Floats, sigma: Floats) -> None:
         self.penalty = part.penalty
         self.l2 = part.whole.l2
-        self.column_norms = part.whole.column_norms[part.columns]
+        self.column_norms = part.column_norms
         self.lam = lam
         self.centre = centre
-        self.sigma = sigma
+        self.along = sigma / (1 + self.l2 * sigma) if self.l2 else sigma
         self.column_sigma = sigma.repeat(part.penalty.sizes)
         self.prox_steps = lam * sigma
 
@@ -37,7 +37,7 @@ class Round:
 
     def jacobian(self, b: Floats) -> Jacobian:
         """The derivative of `primal`: equation (19)."""
-        return Jacobian(self.penalty, b, self.lam, self.sigma / (1 + self.l2 * self.sigma) if self.l2 else self.sigma)
+        return Jacobian(self.penalty, b, self.lam, self.along)
 
     def drift(self, b: Floats) -> Floats:
         """By how much Aᵀu misses the original problem's optimality condition at b."""

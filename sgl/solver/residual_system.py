@@ -2,13 +2,16 @@
 
 from sgl.solver.arrays import Floats
 from sgl.solver.conjugate import conjugate_gradients
+from sgl.solver.factor import RoughFactor
 from sgl.solver.jacobian import Jacobian
 from sgl.solver.preconditioner import Preconditioner
 from sgl.solver.problem import Subproblem
 from sgl.solver.system import Step
 
 # The share of the preconditioned residual at which to stop. The next Newton step corrects what is left.
-FORCING = 3e-3
+FORCING = 1e-2
+# An error r in equation (20) adds up to 2·Ω(β)·‖a_j‖·‖r‖ to the gap. It seldom adds more than this share of that.
+USUAL_HARM = 1 / 8
 # The preconditioner bounds the spectrum, so only rounding error leads this far.
 MAX_ITERATIONS = 30
 # A new factor costs about this many, so an old one is given no more.
@@ -18,7 +21,7 @@ ITERATIONS_PER_FACTOR = 12
 class ResidualSystem:
     """A `System` that holds u itself."""
 
-    def __init__(self, part: Subproblem, preconditioner: Preconditioner, start: Floats) -> None:
+    def __init__(self, part: Subproblem, preconditioner: Preconditioner, start: Floats, max_gap: float) -> None:
         self.part = part
         self.preconditioner = preconditioner
         self.y = part.whole.y
@@ -26,6 +29,8 @@ class ResidualSystem:
         self.correlations = part.design.correlate(self.u)
         self.squared_residual = float(self.u @ self.u)
         self.last_fit: tuple[Floats, Floats] | None = None  # b and Ab
+        harm_of_unit_error = 2 * USUAL_HARM * part.penalty.value(start) * float(part.column_norms.max())
+        self.harmless_error = max_gap / harm_of_unit_error if harm_of_unit_error else 0.0
 
     def evaluate(self, beta: Floats) -> tuple[Floats, float]:
         residual = self.part.residual(beta)
@@ -71,10 +76,19 @@ class ResidualSystem:
         def multiply(vector: Floats) -> Floats:
             return vector + active.combine(jacobian.times(active.correlate(vector)))
 
+        def iterate(most: int) -> tuple[Floats, bool]:
+            precondition = preconditioner.factor.solve
+            return conjugate_gradients(multiply, precondition, right_side, FORCING, most, self.harmless_error)
+
         if preconditioner.is_close(columns, jacobian):
-            solve = preconditioner.factor.solve
-            change, converged = conjugate_gradients(multiply, solve, right_side, FORCING, ITERATIONS_PER_FACTOR)
+            change, converged = iterate(ITERATIONS_PER_FACTOR)
             if converged:
                 return change
+
         preconditioner.update(columns, active, jacobian)
-        return conjugate_gradients(multiply, preconditioner.factor.solve, right_side, FORCING, MAX_ITERATIONS)[0]
+        change, converged = iterate(MAX_ITERATIONS)
+        if not converged and isinstance(preconditioner.factor, RoughFactor):
+            preconditioner.distrust_rough()
+            preconditioner.update(columns, active, jacobian)
+            change, _ = iterate(MAX_ITERATIONS)
+        return change

@@ -46,9 +46,8 @@ class Screener:
         sphere = self._sphere(part.columns, lam, certificate)
         radius = math.sqrt(max(sphere.squared_radius, 0.0) + ROUNDING * problem.squared_y)
         radii = np.full(len(part.groups), radius)
-        column_norms = problem.column_norms[part.columns]
         group_norms = self.group_norms[part.groups]
-        return sphere_test(part.penalty, lam, sphere.correlations, radii, column_norms, group_norms)
+        return sphere_test(part.penalty, lam, sphere.correlations, radii, part.column_norms, group_norms)
 
     def _sphere(self, columns: Indices, lam: float, certificate: Certificate) -> Sphere:
         problem = self.problem

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from sgl.solver.arrays import Floats, Indices
 from sgl.solver.design import BLOCK_ENTRIES, DenseDesign
@@ -44,6 +45,10 @@ class SparseDesign:
 
     def combine(self, beta: Floats) -> Floats:
         return self.matrix @ beta - self.carrier * (self.offsets @ beta)
+
+    def weighted_sums(self, bounds: Indices, weights: Floats) -> Floats:
+        mix = sparse.csc_array((weights, np.arange(self.p), bounds), shape=(self.p, len(bounds) - 1))
+        return (self.matrix @ mix).T.toarray(order="C") - np.outer(self.offsets @ mix, self.carrier)
 
     def gram(self, left: Indices, right: Indices) -> Floats:
         a = self.take(left)

@@ -32,12 +32,14 @@ def in_groups(n_groups, size):
     )
 
 
-def test_anomalies_agree_with_pandas_and_scipy():
+@pytest.mark.parametrize("rows_in_a_band", [4, 100])
+def test_anomalies_agree_with_pandas_and_scipy(rows_in_a_band, monkeypatch):
+    monkeypatch.setattr("sgl.analysis.anomalies.BAND_VALUES", rows_in_a_band * 130 * len(GRID.lon))
     field = random_field()
     table = pd.DataFrame(field.values.reshape(130, -1))
     standard = table.groupby(MONTHS % 12).transform(lambda same: (same - same.mean()) / same.std(ddof=0))
     np.testing.assert_allclose(
-        field_anomalies(field, "v").values.reshape(130, -1), signal.detrend(standard, axis=0), atol=1e-10
+        field_anomalies(field, "v", n_threads=2).values.reshape(130, -1), signal.detrend(standard, axis=0), atol=1e-10
     )
 
 

@@ -30,6 +30,15 @@ def test_a_job_keeps_to_its_threads():
     assert set(json.loads(in_a_job(code).stdout)) == {1}
 
 
+def test_a_job_that_draws_a_curve_loads_no_library_that_it_does_not_need():
+    script = Path(__file__).parents[1] / "workflow/scripts/draw_cv_error.py"
+    imports = script.read_text().partition("with job")[0]
+    code = f"{imports}import sys, xarray; xarray.DataArray([1], [[0]]); print(*filter(sys.modules.get, sys.modules))"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "matplotlib" in loaded
+    assert not loaded & {"dask", "numba", "cartopy"}
+
+
 def test_a_full_disk_gets_one_line():
     run = in_a_job(f"raise OSError({errno.ENOSPC}, 'No space left on device')")
     assert (run.returncode, run.stderr.count("\n")) == (1, 1)

@@ -114,7 +114,7 @@ def analyse(
                 "analyse: the target must be one series along time, not a field or a set of stations. "
                 "Select one place, or forecast them all with sgl.predict."
             )
-        regression = _regression(fields, series)
+        regression = _regression(fields, series, n_threads)
         bar.update()
         paths = []
         for scores in regression.validate(settings, n_threads):
@@ -130,7 +130,7 @@ def analyse(
     return found
 
 
-def _regression(fields: Mapping[str, xr.DataArray], series: TargetSeries) -> Regression:
-    anomalies = {name: field_anomalies(field, name) for name, field in fields.items()}
+def _regression(fields: Mapping[str, xr.DataArray], series: TargetSeries, n_threads: int) -> Regression:
+    anomalies = {name: field_anomalies(field, name, n_threads) for name, field in fields.items()}
     columns = design_columns(anomalies, series.grid)
     return Regression.of(series, design_in_memory(anomalies, columns), columns)

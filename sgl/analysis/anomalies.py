@@ -1,6 +1,7 @@
 """Standardised anomalies: fitted on some months, applied to any. Time is the first axis, and NaN is a gap."""
 
 import logging
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:  # the many solver jobs would each pay for importing it
 MOST_GAPS = 0.1  # as a share of the months
 CONSTANT = 1e-6  # a spread this small beside the mean is float32 rounding, not weather
 COPY_CORRELATION = 0.9999  # more than two real places have, and less than rounding leaves
-BAND_VALUES = 2**20  # worked on at a time, so that the temporary arrays stay small
+BAND_VALUES = 2**19  # worked on at a time, so that the temporary arrays stay small
 
 log = logging.getLogger(__name__)
 
@@ -32,9 +33,11 @@ class Seasons:
         spread = np.zeros_like(mean)
         for month in range(12):
             same = values[months % 12 == month].astype(float)
-            count = np.maximum(np.isfinite(same).sum(axis=0), 1)
-            mean[month] = np.nansum(same, axis=0) / count
-            spread[month] = np.sqrt(np.nansum((same - mean[month]) ** 2, axis=0) / count)
+            present = np.isfinite(same)
+            count = np.maximum(present.sum(axis=0), 1)
+            total = np.sum if present.all() else np.nansum  # which copies
+            mean[month] = total(same, axis=0) / count
+            spread[month] = np.sqrt(total((same - mean[month]) ** 2, axis=0) / count)
         varies = spread > CONSTANT * np.abs(mean)
         return cls(mean, np.where(varies, spread, 0.0))
 
@@ -83,7 +86,8 @@ def paper_anomalies(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     seasons = Seasons.fit(values, months)
     anomalies = detrend(seasons.apply(values, months), months)
     anomalies[np.isnan(anomalies)] = 0.0
-    return np.where(seasons.usable(values), anomalies, np.nan)
+    anomalies[:, ~seasons.usable(values)] = np.nan
+    return anomalies
 
 
 def is_copy(anomalies: np.ndarray, others: np.ndarray) -> bool:
@@ -92,16 +96,22 @@ def is_copy(anomalies: np.ndarray, others: np.ndarray) -> bool:
     return bool(anomalies @ others > COPY_CORRELATION * sizes)
 
 
-def field_anomalies(field: "xr.DataArray", name: str) -> "xr.DataArray":
-    """`paper_anomalies` of a (time, lat, lon) field, with the bands of latitudes shared among dask's threads."""
+def field_anomalies(field: "xr.DataArray", name: str, n_threads: int = 1) -> "xr.DataArray":
+    """`paper_anomalies` of a (time, lat, lon) field, with the bands of latitudes shared among threads."""
+    values = field.to_numpy()
+    months = months_of(field["time"])
     if field.ndim == 1:  # an index
-        return field.copy(data=paper_anomalies(field.to_numpy(), months_of(field["time"]))).assign_attrs(units="1")
+        return field.copy(data=paper_anomalies(values, months)).assign_attrs(units="1")
     rows = max(BAND_VALUES // (field.sizes["time"] * field.sizes["lon"]), 1)
-    bands = field.chunk(time=-1, lat=rows, lon=-1)
-    lazy = bands.data.map_blocks(paper_anomalies, months_of(field["time"]), meta=np.empty((0, 0, 0)))
-    anomalies = bands.copy(data=lazy).load().assign_attrs(units="1")
-    _log_dropped_cells(name, gaps=field.isnull().mean("time").to_numpy(), kept=anomalies[0].notnull().to_numpy())
-    return anomalies
+    anomalies = np.empty(values.shape)
+
+    def fill_band(top: int) -> None:
+        anomalies[:, top : top + rows] = paper_anomalies(values[:, top : top + rows], months)
+
+    with ThreadPoolExecutor(n_threads) as pool:
+        list(pool.map(fill_band, range(0, field.sizes["lat"], rows)))
+    _log_dropped_cells(name, gaps=np.isnan(values).mean(axis=0), kept=~np.isnan(anomalies[0]))
+    return field.copy(data=anomalies).assign_attrs(units="1")
 
 
 def _log_dropped_cells(name: str, gaps: np.ndarray, kept: np.ndarray) -> None:

@@ -25,12 +25,15 @@ def design_bands(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> Ite
     """The rows of Xᵀ in order, each band on (column, month): a few latitudes at a time, and then the indices."""
     if fields := [anomalies[name] for name in columns.variables]:
         n_lats, n_lons, n_variables = columns.present.shape
-        rows = max(BAND_VALUES // (fields[0].sizes["time"] * n_lons * n_variables), 1)
+        n_months = fields[0].sizes["time"]
+        rows = max(BAND_VALUES // (n_months * n_lons * n_variables), 1)
         for top in range(0, n_lats, rows):
             lats = slice(top, top + rows)
-            by_month = np.stack([field.isel(lat=lats).to_numpy() for field in fields], axis=-1)
-            by_series = np.moveaxis(by_month, 0, -1)  # (lat, lon, variable, month)
-            yield np.ascontiguousarray(by_series[columns.present[lats]], dtype=np.float64)
+            present = columns.present[lats]
+            by_series = np.empty((*present.shape, n_months))  # (lat, lon, variable, month)
+            for index, field in enumerate(fields):
+                by_series[:, :, index] = np.moveaxis(field.isel(lat=lats).to_numpy(), 0, -1)
+            yield by_series.reshape(-1, n_months) if present.all() else by_series[present]
     for name in columns.indices:
         yield anomalies[name].to_numpy()[None, :]
 

@@ -30,8 +30,9 @@ from sgl.config.loading import parse
 from sgl.config.model import Stability
 from sgl.config.targets import Target
 from sgl.data.labelled import Fields, monthly_series, records_of
+from sgl.data.layout import Layout
 from sgl.data.record import Record
-from sgl.data.survey import Coverage, Layout, shared_layout
+from sgl.data.survey import Coverage, shared_layout
 from sgl.errors import InputError
 from sgl.months import first_days
 

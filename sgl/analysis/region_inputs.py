@@ -15,9 +15,9 @@ from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.targets import Box
 from sgl.data.grid import Grid, wrap
 from sgl.data.labelled import records_of
+from sgl.data.layout import Layout
 from sgl.data.record import Record
 from sgl.data.regrid import regrid
-from sgl.data.survey import Layout
 from sgl.errors import InputError
 from sgl.months import first_days
 

@@ -16,11 +16,11 @@ from sgl.analysis.targets import names_of
 from sgl.config.targets import Target
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
+from sgl.data.layout import Layout
 from sgl.data.network import read_network
 from sgl.data.record import Record
 from sgl.data.regrid import common_grid, regrid
 from sgl.data.sampling import SAMPLES_PER_DAY
-from sgl.data.survey import Layout
 from sgl.errors import InputError
 from sgl.months import first_days, month_label
 

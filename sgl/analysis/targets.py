@@ -19,10 +19,11 @@ from sgl.data.any_series import read_any_series
 from sgl.data.gazetteer import at_its_place
 from sgl.data.grid import Grid
 from sgl.data.gridded import open_record
+from sgl.data.layout import Layout
 from sgl.data.record import Record
 from sgl.data.sampling import SAMPLES_PER_DAY
 from sgl.data.sources import Download, complete_target
-from sgl.data.survey import FEWEST_MONTHS, Layout
+from sgl.data.survey import FEWEST_MONTHS
 from sgl.errors import InputError
 from sgl.guesses import guess
 from sgl.months import list_months, month_label, months_of

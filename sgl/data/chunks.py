@@ -14,7 +14,10 @@ import xarray as xr
 
 from sgl.errors import InputError
 
-CHUNK_VALUES = 2**23  # read at a time: 64 MB as float64
+CHUNK_VALUES = 2**23  # the most that are read at a time: 64 MB as float64
+# A smaller file is cut this finely, down to chunks of SMALL_CHUNK_VALUES, so that a look at one map reads little of it.
+FEWEST_CHUNKS = 16
+SMALL_CHUNK_VALUES = 2**19
 
 
 def chunked_in_time(stored: xr.DataArray, time_dims: Collection[Hashable], map_dims: Collection[Hashable]) -> Any:
@@ -31,6 +34,8 @@ def chunked_in_time(stored: xr.DataArray, time_dims: Collection[Hashable], map_d
     values_per_step = math.prod(size for dim, size in chunks.items() if dim != time_dim)
     steps = max(CHUNK_VALUES // values_per_step, 1)
     if tile[time_dim] <= steps:
+        finer = max(stored.sizes[time_dim] // FEWEST_CHUNKS, SMALL_CHUNK_VALUES // values_per_step, tile[time_dim])
+        steps = min(steps, finer)
         chunks[time_dim] = steps - steps % tile[time_dim]  # so that no stored chunk is read twice
         return stored.variable.chunk(chunks).data
 

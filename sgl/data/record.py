@@ -148,13 +148,6 @@ def _examine_chunk(block: np.ndarray, low: np.ndarray, high: np.ndarray, suspect
     return np.full((1, 1, 1), examine(block, low, high, suspects), dtype=object)
 
 
-def refuse_missing_months(missing: np.ndarray, where: str) -> None:
-    if len(missing):
-        raise InputError(
-            f"{where} lacks {list_months(missing)}. Add the data, or set data.start and data.end to an unbroken span."
-        )
-
-
 def _monthly_means(samples: xr.DataArray) -> xr.DataArray:
     """On (month, lat, lon), and NaN where a month has too few samples."""
     is_monthly = (samples["needed"] == 1).all() and len(np.unique(samples["month"])) == len(samples)

@@ -1,15 +1,15 @@
 """The months and the grid that the predictors will share, from their headers."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from sgl.config.data import Data, Variable
 from sgl.data.grid import SLACK, Grid
+from sgl.data.layout import Layout, refuse_missing_months
 from sgl.data.predictors import open_predictor
-from sgl.data.record import Record, refuse_missing_months
+from sgl.data.record import Record
 from sgl.data.regrid import common_grid
 from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
@@ -44,41 +44,6 @@ class Coverage(NamedTuple):
         if self.grid and min(self.grid.steps) < resolution - SLACK:
             return self._replace(grid=common_grid([self.grid], resolution))
         return self
-
-
-class Layout(NamedTuple):
-    """What all predictors share. `titles` has each variable's long name, in their order, indices included."""
-
-    months: np.ndarray
-    grid: Grid
-    titles: dict[str, str]
-    simulated: bool
-    n_fields: int
-
-    def read(self, record: Record) -> xr.DataArray:
-        """A predictor on these months and this grid. An index is on time alone, and may have gaps."""
-        if record.is_index:
-            return record.series(self.months)
-        field = record.monthly(self.months, self.grid)
-        is_blank = field.isnull().all(["lat", "lon"]).to_numpy()
-        refuse_missing_months(self.months[is_blank], record.where)
-        return field
-
-    def plain(self) -> dict[str, Any]:
-        return {
-            "start": month_label(self.months[0]),
-            "end": month_label(self.months[-1]),
-            "lat": self.grid.lat.tolist(),
-            "lon": self.grid.lon.tolist(),
-            "titles": self.titles,
-            "simulated": self.simulated,
-            "n_fields": self.n_fields,
-        }
-
-    @classmethod
-    def from_plain(cls, plain: Mapping[str, Any]) -> "Layout":
-        months = np.arange(month_number(plain["start"]), month_number(plain["end"]) + 1)
-        return cls(months, Grid.of(plain), plain["titles"], plain["simulated"], plain["n_fields"])
 
 
 def coverage_in_run(variable: Variable, data: Data) -> Coverage:

@@ -3,13 +3,17 @@
 Each function returns a matplotlib Figure, which a notebook shows and `savefig` writes. None needs pyplot or a network.
 """
 
-from sgl.plots.explanation import forecast_maps
-from sgl.plots.forecasts import hindcasts, reliability, skill
-from sgl.plots.maps import stability_map, support_map, variable_maps
-from sgl.plots.plume import outlook
-from sgl.plots.region_outlook import outlook_map
-from sgl.plots.region_skill import skill_map
-from sgl.plots.validation import cv_error
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sgl.plots.explanation import forecast_maps
+    from sgl.plots.forecasts import hindcasts, reliability, skill
+    from sgl.plots.maps import stability_map, support_map, variable_maps
+    from sgl.plots.plume import outlook
+    from sgl.plots.region_outlook import outlook_map
+    from sgl.plots.region_skill import skill_map
+    from sgl.plots.validation import cv_error
 
 __all__ = [
     "cv_error",
@@ -24,3 +28,28 @@ __all__ = [
     "support_map",
     "variable_maps",
 ]
+
+_MODULE_OF = {
+    "cv_error": "sgl.plots.validation",
+    "forecast_maps": "sgl.plots.explanation",
+    "hindcasts": "sgl.plots.forecasts",
+    "outlook": "sgl.plots.plume",
+    "outlook_map": "sgl.plots.region_outlook",
+    "reliability": "sgl.plots.forecasts",
+    "skill": "sgl.plots.forecasts",
+    "skill_map": "sgl.plots.region_skill",
+    "stability_map": "sgl.plots.maps",
+    "support_map": "sgl.plots.maps",
+    "variable_maps": "sgl.plots.maps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that a job which draws one figure does not load cartopy and numba for the others.
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'sgl.plots' has no attribute {name!r}")
+    return getattr(import_module(_MODULE_OF[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -30,7 +30,7 @@ class MapPanel:
         projection = ccrs.PlateCarree(central_longitude=float((view.middle + 180) % 360 - 180))
         self.axes: Any = figure.add_subplot(place, projection=projection)
         self.axes.set(xlim=(-view.width / 2, view.width / 2), ylim=(view.south, view.north))
-        self.axes.set_title(title)
+        self.axes.set_title(title, y=1)  # or each pass of the layout searches for a place for it
         self._draw_land(land_colour)
         self._draw_ticks()
 
@@ -105,6 +105,7 @@ class MapPanel:
 
     def _add(self, collection: PolyCollection | LineCollection) -> None:
         collection.set_transform(self.axes.transData)  # already in the panel's own coordinates
+        collection.set_in_layout(False)
         self.axes.add_collection(collection, autolim=False)
 
     def _draw_land(self, colour: str) -> None:

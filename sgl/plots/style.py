@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from sgl.analysis.about import About
 from sgl.errors import InputError
 from sgl.files import replacing
-from sgl.forecast.region.results import is_region
 from sgl.months import month_label, months_of, season_label
 from sgl.plots.fonts import fallback_fonts
 from sgl.quantities import Quantity
@@ -91,7 +90,7 @@ def quantity_of(at_lead: xr.Dataset, about: About) -> Quantity:
 
 
 def is_of_region(results: Any) -> bool:
-    return isinstance(results, xr.Dataset) and is_region(results)
+    return isinstance(results, xr.Dataset) and "predictor_lat" in results.coords
 
 
 def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
@@ -106,7 +105,7 @@ def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
 
 def about_region(casts: xr.Dataset, needed: str, for_series: str) -> About:
     """The same for a region. `for_series` names the figure that a single series has instead."""
-    if isinstance(casts, xr.Dataset) and "msess" in casts.variables and not is_region(casts):
+    if isinstance(casts, xr.Dataset) and "msess" in casts.variables and not is_of_region(casts):
         raise InputError(f"This figure is for a field or stations. For a single series, use {for_series}.")
     return _checked_about(casts, needed, "sgl.predict")
 

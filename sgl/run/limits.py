@@ -7,7 +7,7 @@ import psutil
 
 from sgl.analysis.resolutions import resolution_with_cells_of
 from sgl.config.model import Config
-from sgl.data.survey import Layout
+from sgl.data.layout import Layout
 from sgl.errors import InputError
 
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

@@ -12,9 +12,10 @@ from sgl.config.data import Data, Variable
 from sgl.config.model import Config
 from sgl.config.targets import Target
 from sgl.data.grid import Grid
+from sgl.data.layout import Layout
 from sgl.data.simulate import simulated_extent
 from sgl.data.sources import ARCHIVES, SIMULATED
-from sgl.data.survey import Coverage, Layout, coverage_in_run, shared_layout
+from sgl.data.survey import Coverage, coverage_in_run, shared_layout
 from sgl.forecast.schedule import refuse_short_record
 from sgl.months import month_number, this_month
 from sgl.run.limits import refuse_large_design

@@ -102,6 +102,14 @@ def test_chunks_that_are_long_in_time_are_read_once(monkeypatch):
     assert container_contents("a.nc").fields == [{"name": "v", "level": 0}, {"name": "v", "level": 1}]
 
 
+def test_a_look_at_one_map_reads_little_of_a_small_file(monkeypatch):
+    made().to_netcdf("a.nc", encoding={"v": {"zlib": True, "chunksizes": (2, 3, 4)}})
+    monkeypatch.setattr(chunks, "SMALL_CHUNK_VALUES", 1)
+    with open_record(Variable(name="v", path="a.nc")) as record:
+        assert record.field.data.chunksize[0] == 2
+    assert_holds(opened())
+
+
 def write_grib(messages):
     """Each message is its keys and its values."""
     eccodes = pytest.importorskip("eccodes")

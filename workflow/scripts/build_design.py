@@ -1,5 +1,6 @@
+import sgl.run.without_dask  # noqa: F401
 from sgl.analysis.design import design_bands, design_columns
-from sgl.data.survey import Layout
+from sgl.data.layout import Layout
 from sgl.files import read_json
 from sgl.run.job import job
 from sgl.run.stored_arrays import save_columns, save_design

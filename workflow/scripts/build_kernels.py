@@ -1,5 +1,5 @@
 from sgl.analysis.cells import allowed_cells
-from sgl.data.survey import Layout
+from sgl.data.layout import Layout
 from sgl.files import read_json
 from sgl.forecast.predictors import Predictors
 from sgl.run.job import job

@@ -1,3 +1,4 @@
+import sgl.run.without_dask  # noqa: F401
 from sgl.plots.style import save
 from sgl.plots.validation import cv_error
 from sgl.run.job import job

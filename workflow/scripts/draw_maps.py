@@ -1,3 +1,4 @@
+import sgl.run.without_dask  # noqa: F401
 from sgl.plots.maps import support_map, variable_maps
 from sgl.plots.style import save
 from sgl.run.job import job

@@ -1,5 +1,5 @@
 from sgl.analysis.targets import prepare_target
-from sgl.data.survey import Layout
+from sgl.data.layout import Layout
 from sgl.files import read_json
 from sgl.guesses import collecting_guesses
 from sgl.run.job import job

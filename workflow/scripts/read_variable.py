@@ -1,5 +1,5 @@
+from sgl.data.layout import Layout
 from sgl.data.predictors import open_predictor
-from sgl.data.survey import Layout
 from sgl.files import read_json, write_json
 from sgl.guesses import collecting_guesses
 from sgl.run.job import job

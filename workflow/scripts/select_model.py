@@ -1,3 +1,4 @@
+import sgl.run.without_dask  # noqa: F401
 from sgl.analysis.regression import Regression
 from sgl.analysis.selection import select_and_refit
 from sgl.files import read_json

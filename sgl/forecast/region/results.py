@@ -67,10 +67,6 @@ def join_leads(leads: Sequence[xr.Dataset], settings: Forecast, region: Region) 
     return casts.assign_attrs(rain=int(region.rain is not None), left_out="\n".join(region.left_out))
 
 
-def is_region(casts: xr.Dataset) -> bool:
-    return "predictor_lat" in casts.coords
-
-
 def site_dims(casts: xr.Dataset) -> list[str]:
     return ["station"] if "station" in casts.dims else ["lat", "lon"]
 

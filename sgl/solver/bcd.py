@@ -1,11 +1,11 @@
 """Block coordinate descent with safe screening: Algorithm 2 of Ndiaye et al. (2016)."""
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats
+from sgl.solver.descent import descend
 from sgl.solver.problem import Problem, Solution, Subproblem
 from sgl.solver.screening import Rule, Screener
 
@@ -61,66 +61,3 @@ def bcd_path(
 
         yield solution
         start = solution.beta
-
-
-def descend(part: Subproblem, lam: float, beta: Floats, residual: Floats, passes: int) -> None:
-    """Cyclic passes over the groups, which update `beta` and `residual` in place."""
-    penalty = part.penalty
-    curvatures = part.whole.group_norms[part.groups] ** 2
-    group_thresholds = lam * penalty.radii
-    scratch = np.empty(len(beta))
-    for _ in range(passes):
-        for first, end, block in part.design.dense_blocks(penalty.bounds):
-            bounds = penalty.bounds[first : end + 1]
-            _pass(
-                block.data,
-                block.starts,
-                bounds - bounds[0],
-                curvatures[first:end],
-                lam * penalty.tau,
-                group_thresholds[first:end],
-                part.whole.l2,
-                beta[bounds[0] : bounds[-1]],
-                residual,
-                scratch,
-            )
-
-
-@kernel
-def _pass(
-    data: Floats,
-    starts: Indices,
-    bounds: Indices,
-    curvatures: Floats,
-    column_threshold: float,
-    group_thresholds: Floats,
-    l2: float,
-    beta: Floats,
-    residual: Floats,
-    proposal: Floats,
-) -> None:
-    """Equation (16) for each group in turn. `curvatures` are the L_g, and `proposal` is scratch space."""
-    for g in range(len(curvatures)):
-        # Take a gradient step, and soft-threshold each entry.
-        squares = 0.0
-        for j in range(bounds[g], bounds[g + 1]):
-            column = data[starts[j] :]
-            z = (curvatures[g] - l2) * beta[j]
-            for i in range(len(residual)):
-                z += column[i] * residual[i]
-            proposal[j] = math.copysign(max(abs(z) - column_threshold, 0.0), z)
-            squares += proposal[j] * proposal[j]
-
-        # Shrink the group as a whole.
-        shrink = 0.0
-        if squares > group_thresholds[g] ** 2:
-            shrink = (1.0 - group_thresholds[g] / math.sqrt(squares)) / curvatures[g]
-
-        # Most coefficients stay at zero, and their columns need no second reading.
-        for j in range(bounds[g], bounds[g + 1]):
-            change = shrink * proposal[j] - beta[j]
-            if change != 0.0:
-                beta[j] = shrink * proposal[j]
-                column = data[starts[j] :]
-                for i in range(len(residual)):
-                    residual[i] -= change * column[i]

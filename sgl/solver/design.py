@@ -14,6 +14,7 @@ BLOCK_ENTRIES = 2**19
 THIN_GRAM = 8
 # A larger one is summed over bands of this many rows of X, so that a tall X is never copied whole.
 BAND_ROWS = 1024
+ROUGH_BAND_ROWS = 4096
 FLOAT_BYTES = 8
 
 
@@ -117,6 +118,18 @@ class DenseDesign:
             out += left_rows @ right_rows.T
         return out
 
+    def rough_gram(self, norms: Floats) -> Floats:
+        """XᵀX to six digits or so. The columns' `norms` bring any units within the range of float32."""
+        scales = np.where(norms > 0, norms, 1.0)
+        out = np.zeros((self.p, self.p))
+        for top in range(0, self.n, ROUGH_BAND_ROWS):
+            rows = np.empty((self.p, min(ROUGH_BAND_ROWS, self.n - top)), dtype=np.float32)
+            _weighted_sums(self.data, self.starts + top, np.arange(self.p + 1), 1 / scales, rows)
+            out += rows @ rows.T
+        out *= scales
+        out *= scales[:, None]
+        return out
+
     def group_grams(self, first: Indices, size: int) -> Floats:
         out = np.empty((len(first), size, size))
         _group_grams(self.data, self.starts, self.n, first, out)
@@ -205,7 +218,7 @@ def _combine(data: Floats, starts: Indices, beta: Floats, used: Indices, out: Fl
 
 
 @kernel
-def _weighted_sums(data: Floats, starts: Indices, bounds: Indices, weights: Floats, out: Floats) -> None:
+def _weighted_sums(data: Floats, starts: Indices, bounds: Indices, weights: Floats, out: np.ndarray) -> None:
     for g in range(len(out)):
         total = out[g]
         # An odd column out comes first, and sets the total. The others are added two at a time.

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from sgl.solver.anderson import accelerated_descent
+from sgl.solver.anderson import ResidualForm, accelerated_descent
 from sgl.solver.arrays import Floats
+from sgl.solver.design import DenseDesign
 from sgl.solver.gram_cache import GramCache
+from sgl.solver.gram_descent import Anchor, GramForm, RoughGramDescent
 from sgl.solver.gram_system import GramSystem
 from sgl.solver.newton import newton_solve
 from sgl.solver.preconditioner import Preconditioner
@@ -25,6 +27,12 @@ FEWEST_USEFUL_PASSES = 15
 PASSES_PER_STEP = 50
 # The trial that descent gets on a problem with a strong l2.
 RIDGE_PASSES = 2 * PASSES_PER_STEP
+# The trial that it gets on the Gram matrix of a tall one. Newton's method costs about as much there.
+GRAM_PASSES = 80
+# On a smaller Gram matrix, a pass takes less time than the Python around it.
+FEWEST_GRAM_COLUMNS = 128
+# A path that has reached this share of a tall design's columns is likely to need most of them.
+ROUGH_SHARE = 1 / 3
 
 
 class InnerSolver:
@@ -36,6 +44,8 @@ class InnerSolver:
         self.grams = GramCache(problem.design)
         self.preconditioner = Preconditioner(problem.design)
         self.passes_since_gram = 0
+        self.rough: RoughGramDescent | None = None
+        self.gram_descent_works = problem.is_tall
         # An l2 above every column's own squared norm conditions the problem well enough for descent.
         # `column_norms` includes l2, hence the 2.
         self.ridge_dominates = 2 * problem.l2 > problem.column_norms.max() ** 2
@@ -53,26 +63,51 @@ class InnerSolver:
         use_gram = self._suits_gram(part, centre)
         if not use_gram and self.problem.design.n > LARGEST_MATRIX:
             # Neither form of the Newton matrix will do.
-            beta, _ = accelerated_descent(part, lam, centre, max_gap, PASSES_PER_STEP * max_steps)
+            beta, _ = accelerated_descent(ResidualForm(part), lam, centre, max_gap, PASSES_PER_STEP * max_steps)
             return beta, 1
 
         budget = self._descent_budget(part, use_gram)
         if budget >= FEWEST_USEFUL_PASSES:
-            beta, passes = accelerated_descent(part, lam, centre, max_gap, budget)
+            beta, passes = accelerated_descent(ResidualForm(part), lam, centre, max_gap, budget)
             self.passes_since_gram += passes
             if passes < budget:
                 return beta, 1
             # Descent was too slow, and smaller λ are harder still. Newton's method takes over from where it got to.
             self.ridge_dominates = False
+            self.gram_descent_works &= budget < GRAM_PASSES
             start = centre = beta
 
         self.passes_since_gram = 0
+        if use_gram and self.gram_descent_works and len(part.columns) >= FEWEST_GRAM_COLUMNS:
+            beta, self.gram_descent_works = self._descend_on_gram(part, lam, centre, max_gap)
+            if self.gram_descent_works:
+                return beta, 1
+            self.rough = None
+            start = centre = beta
+
         system: System
         if use_gram:
             system = GramSystem(part, self.grams, start)
         else:
             system = ResidualSystem(part, self.preconditioner, start, max_gap)
         return newton_solve(part, system, lam, centre, max_gap, max_steps)
+
+    def prefers_all_columns(self, n_columns: int) -> bool:
+        """Whether a working set this large had better be the whole design, whose Gram matrix may be rough."""
+        design = self.problem.design
+        if not self.gram_descent_works or not isinstance(design, DenseDesign) or design.p > LARGEST_MATRIX:
+            return False
+        return bool(self.rough) or (self.n_fits > 1 and n_columns > max(ROUGH_SHARE * design.p, FEWEST_GRAM_COLUMNS))
+
+    def _descend_on_gram(self, part: Subproblem, lam: float, start: Floats, max_gap: float) -> tuple[Floats, bool]:
+        """Coefficients, and whether they reached `max_gap`."""
+        design = self.problem.design
+        if len(part.columns) == design.p and isinstance(design, DenseDesign):
+            self.rough = self.rough or RoughGramDescent(part, design)
+            return self.rough.solve(lam, start, max_gap, GRAM_PASSES)
+        form = GramForm(part, self.grams.get(part.columns), Anchor.at_zero(part))
+        beta, passes = accelerated_descent(form, lam, start, max_gap, GRAM_PASSES)
+        return beta, passes < GRAM_PASSES
 
     def _suits_gram(self, part: Subproblem, centre: Floats) -> bool:
         """Whether equation (22) is a better form of the Newton system than equation (20)."""
@@ -82,7 +117,7 @@ class InnerSolver:
 
     def _descent_budget(self, part: Subproblem, use_gram: bool) -> int:
         """The passes of descent to try before building a Newton matrix."""
-        if use_gram and self.problem.is_tall:
+        if use_gram and self.problem.is_tall and not self.rough:
             # Descend for as long as that has cost less than the missing Gram entries would. All fits share those.
             cost_of_gram = len(self.grams.missing(part.columns)) // (COLUMNS_PER_PASS * self.n_fits)
             return cost_of_gram - self.passes_since_gram

@@ -98,6 +98,8 @@ class Problem:
     @cached_property
     def group_norm_bounds(self) -> Floats:
         """A few percent more at most, at half the cost. That is as good for a safe test."""
+        if self.is_tall:  # then reading X is nearly all of the cost, and descent needs the norms themselves
+            return self.group_norms
         return self._spectral_norms(_top_eigenvalue_bounds)
 
     def _spectral_norms(self, top_eigenvalues_of: Callable[[Floats], np.ndarray]) -> Floats:
@@ -119,7 +121,7 @@ class Problem:
         """The same data, and all that has been worked out from those alone."""
         shared = ["y_correlations", "column_norms"]
         if np.array_equal(penalty.bounds, self.penalty.bounds):
-            shared += ["owners", "group_norm_bounds"]
+            shared += ["owners", "group_norm_bounds", *(["group_norms"] if self.is_tall else [])]
         other = replace(self, penalty=penalty)
         vars(other).update({name: getattr(self, name) for name in shared})  # where cached_property keeps them
         return other

@@ -91,7 +91,7 @@ class PathFollower:
         working[self._entrants(residual, lam, barred=working)] = True
         discarded = np.zeros(problem.design.p, dtype=bool)
 
-        part = Subproblem(problem, working.nonzero()[0])
+        part = self._subproblem(working)
         last_values = self.last.beta[part.columns]
         values = last_values + reach * (last_values - self.before_last.beta[part.columns])
         # A coefficient that the line carries through zero has more likely left the support.
@@ -130,12 +130,18 @@ class PathFollower:
                 discarded[:] = False
             else:
                 break
-            part = Subproblem(problem, working.nonzero()[0])
+            part = self._subproblem(working)
             values = centre = beta[part.columns]
 
         self.before_last = self.last
         self.last = best
         return Solution(best.beta, best_gap, steps)
+
+    def _subproblem(self, working: Flags) -> Subproblem:
+        """On the `working` columns, which become all columns where that is cheaper."""
+        if self.inner.prefers_all_columns(int(np.count_nonzero(working))):
+            working[:] = True
+        return Subproblem(self.problem, working.nonzero()[0])
 
     def _reach(self, lam: float) -> float:
         """How far to continue the straight line through the last two fits, in units of their distance."""

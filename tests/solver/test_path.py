@@ -8,6 +8,8 @@ from sklearn.linear_model import ElasticNet, lasso_path
 from sgl import sgl_path
 from sgl.solver import inner
 from sgl.solver.choice import best_fit
+from sgl.solver.descent import LONG_COLUMN
+from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import as_design
 from tests import oracles
 
@@ -115,6 +117,53 @@ def test_an_unreachable_tolerance_ends_with_the_best_fit():
 def test_tall_problems(n, p, n_lambdas):
     X, y, labels = oracles.random_problem(6, n, p, correlation=0.3)
     assert_certified(sgl_path(X, y, labels, n_lambdas=n_lambdas, delta=3.5), X, y, labels, 0.4)
+
+
+@pytest.fixture
+def newton_widths(monkeypatch):
+    """The width of each working set that went to Newton's method."""
+    widths = []
+    solve = inner.newton_solve
+    monkeypatch.setattr(
+        inner, "newton_solve", lambda part, *rest: widths.append(len(part.columns)) or solve(part, *rest)
+    )
+    return widths
+
+
+def tall_problem(correlation):
+    X, y, _ = oracles.random_problem(6, 1101, 510, correlation)
+    return X, y, np.arange(510) // 7
+
+
+@pytest.mark.parametrize(("unit", "l2"), [(1, 0), (1, 50), (1e30, 0), (1e-30, 0)])
+def test_a_well_conditioned_tall_path_needs_only_descent_once_it_is_wide(unit, l2, newton_widths):
+    X, y, labels = tall_problem(correlation=0.3)
+    X[:, 100] = 0
+    path = sgl_path(X * unit, y, labels, n_lambdas=12, tol=1e-11, l2=l2)
+    assert_certified(path, X * unit, y, labels, 0.4, tol=1e-11, l2=l2)
+    assert path.coefs[[-1]].nnz > 300
+    assert max(newton_widths) < inner.FEWEST_GRAM_COLUMNS
+
+
+def test_a_wrong_rough_gram_matrix_cannot_spoil_a_fit(monkeypatch):
+    X, y, labels = tall_problem(correlation=0.3)
+    monkeypatch.setattr(DenseDesign, "rough_gram", lambda *_: 0.3 * X.T @ X)
+    assert_certified(sgl_path(X, y, labels, n_lambdas=12), X, y, labels, 0.4)
+
+
+def test_newton_takes_over_an_ill_conditioned_tall_path(newton_widths):
+    X, y, labels = tall_problem(correlation=0.999)
+    assert_certified(sgl_path(X, y, labels, n_lambdas=12, delta=5), X, y, labels, 0.4)
+    assert max(newton_widths) > inner.FEWEST_GRAM_COLUMNS
+
+
+@pytest.mark.parametrize("group_size", [1, 2, 5, 7])
+def test_a_pass_over_long_columns_equals_one_over_short_ones(group_size):
+    X, y, _ = oracles.random_problem(1, 50, 70)
+    padded = np.vstack([X, np.zeros((LONG_COLUMN, 70))]), np.append(y, np.zeros(LONG_COLUMN))
+    with pytest.warns(ConvergenceWarning):
+        short, long = [sgl_path(*data, group_size, n_lambdas=2, solver="bcd", max_iter=3) for data in ((X, y), padded)]
+    np.testing.assert_allclose(long.coefs.toarray(), short.coefs.toarray(), atol=1e-12)
 
 
 def test_descent_takes_over_when_either_newton_matrix_is_too_large(monkeypatch):

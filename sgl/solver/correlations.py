@@ -72,7 +72,7 @@ class CorrelationTracker:
         self.stored[0][read.columns] = fresh[0]
         self.stored[1][read.columns] = fresh[1]
         self.plane_of_group[groups] = self.newest
-        return read, fresh[0] * math.sqrt(residual @ residual)
+        return read, fresh[0] * math.sqrt(residual.dot(residual))
 
     def _project(self, residual: Floats) -> tuple[Floats, Floats]:
         """For each plane, the coordinates of Πρ and a bound on ‖ρ − Πρ‖."""
@@ -101,13 +101,13 @@ class CorrelationTracker:
 
 def _unit(vector: Floats) -> Floats:
     """`vector` scaled to length one. Zero stays zero."""
-    length = math.sqrt(vector @ vector)
+    length = math.sqrt(vector.dot(vector))
     return vector / length if length else vector
 
 
 def _unit_across(vector: Floats, axis: Floats) -> Floats:
     """The direction of what is left of `vector` without its part along the unit `axis`."""
-    return _unit(vector - (vector @ axis) * axis)
+    return _unit(vector - vector.dot(axis) * axis)
 
 
 @kernel

@@ -51,13 +51,13 @@ class GramSystem:
         return Step(
             change=change,
             correlations=-gram_change,
-            slope=float(gram_change @ self.v),
-            curvature=float(gram_change @ change),
+            slope=float(gram_change.dot(self.v)),
+            curvature=float(gram_change.dot(change)),
             beta=self.v + change,
         )
 
     def move(self, step: Step, length: float) -> None:
-        overlap = -float(step.change @ self.correlations)  # ⟨d, u⟩
+        overlap = -float(step.change.dot(self.correlations))  # ⟨d, u⟩
         self.squared_residual += length * (length * step.curvature + 2 * overlap)
         self.v = self.v + length * step.change
         self.correlations = self.correlations + length * step.correlations

@@ -289,7 +289,7 @@ def _collect(
     columns = []
     values = []
     for row, solution in zip(lambda_order, solutions, strict=True):
-        support = np.flatnonzero(solution.beta != 0)
+        support = np.flatnonzero(solution.beta != 0) if solution.support is None else solution.support
         rows.append(np.full(len(support), row))
         columns.append(column_order[support])
         values.append(solution.beta[support])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class Penalty:
     def n_groups(self) -> int:
         return len(self.radii)
 
-    @property
+    @cached_property
     def sizes(self) -> Indices:
         """The number of entries in each group."""
         return self.bounds[1:] - self.bounds[:-1]

@@ -32,6 +32,7 @@ class Solution(NamedTuple):
     beta: Floats
     gap: float
     iterations: int
+    support: Indices | None = None  # the columns at which `beta` is not zero, if they are known
 
 
 def certify(
@@ -41,13 +42,13 @@ def certify(
     if l2:
         # The l2 term counts as p more rows of X, √l2·I, whose residual is −√l2·β.
         correlations = correlations - l2 * beta
-        squared_residual += l2 * float(beta @ beta)
+        squared_residual += l2 * float(beta.dot(beta))
 
     scale = penalty.dual_norm(correlations, at_least=lam)  # equation (8)
     kappa = lam / scale
     cost = lam * penalty.value(beta)
     # Equation (9). Subtracting D from P would lose the digits of a small gap against ‖y‖².
-    gap = (1 - kappa) ** 2 * squared_residual / 2 + cost - kappa * (beta @ correlations)
+    gap = (1 - kappa) ** 2 * squared_residual / 2 + cost - kappa * beta.dot(correlations)
     primal = squared_residual / 2 + cost
     return Certificate(max(float(gap), 0.0), primal, scale, correlations)
 
@@ -73,7 +74,7 @@ class Problem:
     @cached_property
     def squared_y(self) -> float:
         """‖y‖², the scale of every tolerance."""
-        return float(self.y @ self.y)
+        return float(self.y.dot(self.y))
 
     @cached_property
     def y_correlations(self) -> Floats:
@@ -130,7 +131,7 @@ class Problem:
         """The gap over all columns, at the cost of reading them."""
         residual = self.residual(beta)
         correlations = self.design.correlate(residual)
-        return certify(self.penalty, lam, self.l2, beta, correlations, float(residual @ residual))
+        return certify(self.penalty, lam, self.l2, beta, correlations, float(residual.dot(residual)))
 
     def residual(self, beta: Floats) -> Floats:
         """ρ = y − Xβ."""
@@ -164,6 +165,7 @@ class Subproblem:
         self.columns = columns
         self.design = problem.design.take(columns)
         self.penalty, self.groups = problem.penalty.restrict(problem.owners[columns])
+        self._last_fit = b"", problem.y  # the bytes of a β, and its residual
 
     @cached_property
     def column_norms(self) -> Floats:
@@ -171,12 +173,16 @@ class Subproblem:
 
     def residual(self, beta: Floats) -> Floats:
         """ρ = y − Xβ."""
-        return self.whole.y - self.design.combine(beta)
+        # The solver judges a fit, and then its caller does. Each gets a copy, which descent may write to.
+        key = beta.tobytes()
+        if key != self._last_fit[0]:
+            self._last_fit = key, self.whole.y - self.design.combine(beta)
+        return self._last_fit[1].copy()
 
     def certify(self, lam: float, beta: Floats, residual: Floats) -> Certificate:
         """The gap over these columns alone."""
         correlations = self.design.correlate(residual)
-        return certify(self.penalty, lam, self.whole.l2, beta, correlations, float(residual @ residual))
+        return certify(self.penalty, lam, self.whole.l2, beta, correlations, float(residual.dot(residual)))
 
     def expand(self, beta: Floats) -> Floats:
         """The same coefficients for the whole problem, with zeros on the other columns."""

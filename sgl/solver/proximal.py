@@ -45,13 +45,13 @@ class Round:
 
     def squared_distance(self, b: Floats) -> float:
         """How far b is from the centre: the right side of equation (21)."""
-        return float(self.drift(b) @ (b - self.centre))
+        return float(self.drift(b).dot(b - self.centre))
 
     def rounding(self, correlations: Floats, b: Floats) -> float:
         """How much of ‖∇φ‖² can be rounding error, which σ magnifies."""
         errors = ROUNDING * self.column_sigma * correlations * self.column_norms
         on_support = errors[b != 0]
-        return float(on_support @ on_support)
+        return float(on_support.dot(on_support))
 
     def line_search(self, correlations: Floats, step: Step, first_slope: float) -> tuple[float, Floats]:
         """A length of at most 1 at which little of φ's slope is left, and b there.

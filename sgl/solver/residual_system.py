@@ -27,14 +27,14 @@ class ResidualSystem:
         self.y = part.whole.y
         self.u = part.residual(start)
         self.correlations = part.design.correlate(self.u)
-        self.squared_residual = float(self.u @ self.u)
+        self.squared_residual = float(self.u.dot(self.u))
         self.last_fit: tuple[Floats, Floats] | None = None  # b and Ab
         harm_of_unit_error = 2 * USUAL_HARM * part.penalty.value(start) * float(part.column_norms.max())
         self.harmless_error = max_gap / harm_of_unit_error if harm_of_unit_error else 0.0
 
     def evaluate(self, beta: Floats) -> tuple[Floats, float]:
         residual = self.part.residual(beta)
-        return self.part.design.correlate(residual), float(residual @ residual)
+        return self.part.design.correlate(residual), float(residual.dot(residual))
 
     def step(self, b: Floats, jacobian: Jacobian) -> Step:
         support = jacobian.support
@@ -47,19 +47,19 @@ class ResidualSystem:
         return Step(
             change=change,
             correlations=correlations,
-            slope=float(change @ (self.u - self.y)),
-            curvature=float(change @ change),
+            slope=float(change.dot(self.u - self.y)),
+            curvature=float(change.dot(change)),
             beta=beta,
         )
 
     def move(self, step: Step, length: float) -> None:
         self.u = self.u + length * step.change
-        self.squared_residual = float(self.u @ self.u)
+        self.squared_residual = float(self.u.dot(self.u))
         self.correlations = self.correlations + length * step.correlations
 
     def mismatch(self, b: Floats) -> float:
         gradient = self._negative_gradient(b)
-        return float(gradient @ gradient)
+        return float(gradient.dot(gradient))
 
     def _negative_gradient(self, b: Floats) -> Floats:
         """−∇φ(u): equation (18)."""

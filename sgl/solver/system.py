@@ -17,7 +17,7 @@ class Step(NamedTuple):
 
     def slope_at(self, length: float, b: Floats) -> float:
         """⟨d, ∇φ⟩ at u + length·d, where the coefficients are `b`. See equation (18)."""
-        return self.slope + length * self.curvature + float(self.correlations @ b)
+        return self.slope + length * self.curvature + float(self.correlations.dot(b))
 
 
 class System(Protocol):

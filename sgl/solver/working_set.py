@@ -76,6 +76,7 @@ class PathFollower:
         self.inner = InnerSolver(problem, n_fits)
         self.last = origin
         self.before_last = origin
+        self.part = Subproblem(problem, origin.support)  # the latest working set, which the next λ often keeps
 
     def solve(self, lam: float, max_gap: float) -> Solution:
         """The solution at `lam`, or the best found if `max_gap` is out of reach."""
@@ -95,7 +96,7 @@ class PathFollower:
         last_values = self.last.beta[part.columns]
         values = last_values + reach * (last_values - self.before_last.beta[part.columns])
         # A coefficient that the line carries through zero has more likely left the support.
-        centre = np.where(values * last_values > 0, values, 0.0)
+        centre = values * (values * last_values > 0)
 
         best = self.last._replace(lam=lam)
         best_gap = math.inf
@@ -110,7 +111,7 @@ class PathFollower:
 
             # 3. Take the gap over all columns. Those that are left unread are proven to have no part in it.
             read, correlations = self.tracker.measure(residual, self.last.residual, lam, part.groups)
-            squared_residual = float(residual @ residual)
+            squared_residual = float(residual.dot(residual))
             certificate = certify(read.penalty, lam, problem.l2, beta[read.columns], correlations, squared_residual)
             if certificate.gap < best_gap:
                 best = Point(lam, beta, part.columns[values != 0], residual)
@@ -135,13 +136,18 @@ class PathFollower:
 
         self.before_last = self.last
         self.last = best
-        return Solution(best.beta, best_gap, steps)
+        return Solution(best.beta, best_gap, steps, best.support)
 
     def _subproblem(self, working: Flags) -> Subproblem:
         """On the `working` columns, which become all columns where that is cheaper."""
-        if self.inner.prefers_all_columns(int(np.count_nonzero(working))):
+        n_columns = int(np.count_nonzero(working))
+        if self.inner.prefers_all_columns(n_columns):
             working[:] = True
-        return Subproblem(self.problem, working.nonzero()[0])
+            n_columns = len(working)
+        is_unchanged = n_columns == len(self.part.columns) and working[self.part.columns].all()
+        if not is_unchanged:
+            self.part = Subproblem(self.problem, working.nonzero()[0])
+        return self.part
 
     def _reach(self, lam: float) -> float:
         """How far to continue the straight line through the last two fits, in units of their distance."""

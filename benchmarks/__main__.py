@@ -36,7 +36,8 @@ def _parse_options() -> argparse.Namespace:
     parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
     parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
-    parser.add_argument("--targets", type=int, default=1, choices=range(1, 29), metavar="N", help="for workflow")
+    parser.add_argument("--targets", type=int, default=1, metavar="N", help="for workflow")
+    parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow")
     parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
@@ -65,7 +66,7 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         "columns": scaling.columns,
         "start": scaling.start_up,
         "threads": threads.speed_ups,
-        "workflow": lambda: whole_runs.paper_size(options.targets),
+        "workflow": lambda: whole_runs.paper_size(options.targets, options.cores),
         "coarsen": whole_runs.coarsening,
         "regions": regions.cost,
         "noise": regions.false_discoveries,

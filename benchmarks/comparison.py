@@ -17,6 +17,9 @@ from sgl.solver.warm_up import compile_kernels
 Row = dict[str, Any]
 # adelie's tolerance is not a gap, and has to be this small for its gap to be comparable.
 ADELIE_TOL = 1e-15
+# A short run is repeated, since one hiccup of the machine would decide its time.
+MOST_REPEATS = 5
+ENOUGH_SECONDS = 5
 
 OUR_COLOUR = "#d55e00"
 PEER_COLOUR = "#999999"
@@ -89,10 +92,14 @@ def _compile_skglm() -> None:
 
 
 def _timed(name: str, task: Task, lambdas: np.ndarray, runs: Mapping[str, Any]) -> Iterator[Row]:
-    """Each run's time, that time over the first run's, and its largest gap."""
+    """Each run's median time, that time over the first run's, and its largest gap."""
     baseline = None
     for solver, run in runs.items():
-        seconds, coefs = run(task, lambdas)
+        times: list[float] = []
+        while len(times) < MOST_REPEATS and sum(times) < ENOUGH_SECONDS:
+            seconds, coefs = run(task, lambdas)
+            times.append(seconds)
+        seconds = float(np.median(times))
         if baseline is None:
             baseline = seconds
         gap = problems.worst_gap(task, coefs, lambdas)

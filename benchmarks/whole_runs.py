@@ -23,27 +23,37 @@ from benchmarks.noaa_layout import write_noaa_files
 SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 
 
-def paper_size(n_targets: int, served: Path | None = None) -> Iterator[Row]:
-    """The shipped config against a loopback mirror, from a cold numba cache. Then forecasts, or more targets."""
+def paper_size(n_targets: int, cores: int, served: Path | None = None) -> Iterator[Row]:
+    """The shipped config from a cold numba cache, with its downloads and without. Then forecasts, or more targets."""
     with tempfile.TemporaryDirectory() as scratch:
         if served is None:
             write_noaa_files(served := Path(scratch, "mirror"))
+        first = Path(scratch, "first")
         with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)) as server:
             threading.Thread(target=server.serve_forever, daemon=True).start()
             config = ["--config", f"data={{mirrors: ['http://127.0.0.1:{server.server_port}/']}}"]
-            yield {"problem": "simulated, Dakar"} | _measure(Path(scratch, "run"), config)
+            yield {"problem": "simulated, Dakar, from a local mirror"} | _measure(first, config, cores)
             server.shutdown()
+
+        folder = Path(scratch, "second")
+        folder.mkdir()
+        (first / "resources").rename(folder / "resources")
+        yield {"problem": "simulated, Dakar, downloaded already"} | _measure(folder, config, cores)
+
         if n_targets > 1:
-            places = [
-                f"{{name: t{i}, variable: air, lat: {5 * i - 50}, lon: {17 * i % 360}}}" for i in range(1, n_targets)
-            ]
-            targets = ", ".join(["{name: dakar, variable: air, lat: 14.7N, lon: 17.4W}", *places])
-            yield {"problem": f"simulated, {n_targets - 1} more targets"} | _measure(
-                Path(scratch, "run"), [*config, f"targets=[{targets}]"]
-            )
+            problem = f"simulated, {n_targets - 1} more targets"
+            setting = f"targets=[{', '.join(_targets(n_targets))}]"
         else:
-            forecasts = [*config, "forecast={leads: [1, 3, 6]}"]
-            yield {"problem": "simulated, and forecasts at three leads"} | _measure(Path(scratch, "run"), forecasts)
+            problem = "simulated, and forecasts at three leads"
+            setting = "forecast={leads: [1, 3, 6]}"
+        yield {"problem": problem} | _measure(folder, [*config, setting], cores)
+
+
+def _targets(count: int) -> Iterator[str]:
+    """Dakar, and then places that are scattered between 60°S and 60°N."""
+    yield "{name: dakar, variable: air, lat: 14.7N, lon: 17.4W}"
+    for i in range(1, count):
+        yield f"{{name: t{i}, variable: air, lat: {37 * i % 121 - 60}, lon: {107 * i % 360}}}"
 
 
 def coarsening() -> Iterator[Row]:
@@ -71,12 +81,13 @@ def coarsening() -> Iterator[Row]:
         yield {"problem": "simulated, 0.25° to 2.5°"} | _measure(Path(scratch), arguments)
 
 
-def _measure(folder: Path, arguments: list[str]) -> Row:
+def _measure(folder: Path, arguments: list[str], cores: int = 8) -> Row:
     """The total is of proportional set sizes, so that the design, which all jobs map, counts once.
 
     The largest job is the largest of any so far in this process, so run `coarsen` by itself.
     """
-    command = [sys.executable, "-m", "snakemake", "--cores", "8", "-s", str(SNAKEFILE), "-d", str(folder), *arguments]
+    command = [sys.executable, "-m", "snakemake", f"--cores={cores}", "-s", str(SNAKEFILE), "-d", str(folder)]
+    command += arguments
     started = time.perf_counter()
     total = 0
     with subprocess.Popen(command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / ".numba")}) as run:

@@ -29,18 +29,19 @@ __all__ = [
     "variable_maps",
 ]
 
+# Relative names, which the workflow's digest of the code follows.
 _MODULE_OF = {
-    "cv_error": "sgl.plots.validation",
-    "forecast_maps": "sgl.plots.explanation",
-    "hindcasts": "sgl.plots.forecasts",
-    "outlook": "sgl.plots.plume",
-    "outlook_map": "sgl.plots.region_outlook",
-    "reliability": "sgl.plots.forecasts",
-    "skill": "sgl.plots.forecasts",
-    "skill_map": "sgl.plots.region_skill",
-    "stability_map": "sgl.plots.maps",
-    "support_map": "sgl.plots.maps",
-    "variable_maps": "sgl.plots.maps",
+    "cv_error": ".validation",
+    "forecast_maps": ".explanation",
+    "hindcasts": ".forecasts",
+    "outlook": ".plume",
+    "outlook_map": ".region_outlook",
+    "reliability": ".forecasts",
+    "skill": ".forecasts",
+    "skill_map": ".region_skill",
+    "stability_map": ".maps",
+    "support_map": ".maps",
+    "variable_maps": ".maps",
 }
 
 
@@ -48,7 +49,7 @@ def __getattr__(name: str) -> Any:
     # On first use, so that a job which draws one figure does not load cartopy and numba for the others.
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'sgl.plots' has no attribute {name!r}")
-    return getattr(import_module(_MODULE_OF[name]), name)
+    return getattr(import_module(_MODULE_OF[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -29,8 +29,10 @@ PASSES_PER_STEP = 50
 RIDGE_PASSES = 2 * PASSES_PER_STEP
 # The trial that it gets on the Gram matrix of a tall one. Newton's method costs about as much there.
 GRAM_PASSES = 80
-# On a smaller Gram matrix, a pass takes less time than the Python around it.
-FEWEST_GRAM_COLUMNS = 128
+# On a smaller one Newton's method is faster. Descent is tried there only at each doubling from FIRST_TRIAL_COLUMNS, so
+# that collinear columns show before a rough Gram matrix is built.
+FEWEST_GRAM_COLUMNS = 700
+FIRST_TRIAL_COLUMNS = 128
 # A path that has reached this share of a tall design's columns is likely to need most of them.
 ROUGH_SHARE = 1 / 3
 
@@ -45,7 +47,8 @@ class InnerSolver:
         self.preconditioner = Preconditioner(problem.design)
         self.passes_since_gram = 0
         self.rough: RoughGramDescent | None = None
-        self.gram_descent_works = problem.is_tall
+        self.gram_descent_works = problem.is_tall and problem.design.p > FEWEST_GRAM_COLUMNS
+        self.next_trial_columns = FIRST_TRIAL_COLUMNS
         # An l2 above every column's own squared norm conditions the problem well enough for descent.
         # `column_norms` includes l2, hence the 2.
         self.ridge_dominates = 2 * problem.l2 > problem.column_norms.max() ** 2
@@ -78,7 +81,8 @@ class InnerSolver:
             start = centre = beta
 
         self.passes_since_gram = 0
-        if use_gram and self.gram_descent_works and len(part.columns) >= FEWEST_GRAM_COLUMNS:
+        if use_gram and self.gram_descent_works and len(part.columns) >= self.next_trial_columns:
+            self.next_trial_columns = min(2 * len(part.columns), FEWEST_GRAM_COLUMNS)
             beta, self.gram_descent_works = self._descend_on_gram(part, lam, centre, max_gap)
             if self.gram_descent_works:
                 return beta, 1

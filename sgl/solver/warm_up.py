@@ -6,7 +6,7 @@ from sgl.solver.path import sgl_path
 
 
 def compile_kernels() -> None:
-    """Solve two small paths that between them call every kernel."""
+    """Solve two small paths that between them call every kernel that a wide design needs."""
     rng = np.random.default_rng(0)
     X = rng.standard_normal((8, 600))
     y = rng.standard_normal(8)

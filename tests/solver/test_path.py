@@ -122,6 +122,7 @@ def test_tall_problems(n, p, n_lambdas):
 @pytest.fixture
 def newton_widths(monkeypatch):
     """The width of each working set that went to Newton's method."""
+    monkeypatch.setattr(inner, "FEWEST_GRAM_COLUMNS", inner.FIRST_TRIAL_COLUMNS)  # so that small problems will do
     widths = []
     solve = inner.newton_solve
     monkeypatch.setattr(
@@ -145,10 +146,11 @@ def test_a_well_conditioned_tall_path_needs_only_descent_once_it_is_wide(unit, l
     assert max(newton_widths) < inner.FEWEST_GRAM_COLUMNS
 
 
-def test_a_wrong_rough_gram_matrix_cannot_spoil_a_fit(monkeypatch):
+def test_a_wrong_rough_gram_matrix_cannot_spoil_a_fit(monkeypatch, newton_widths):
     X, y, labels = tall_problem(correlation=0.3)
     monkeypatch.setattr(DenseDesign, "rough_gram", lambda *_: 0.3 * X.T @ X)
     assert_certified(sgl_path(X, y, labels, n_lambdas=12), X, y, labels, 0.4)
+    assert max(newton_widths) == 510
 
 
 def test_newton_takes_over_an_ill_conditioned_tall_path(newton_widths):

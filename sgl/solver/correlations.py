@@ -143,6 +143,12 @@ def _could_reach(
     out: Flags,
 ) -> None:
     """Equation (10) with c = Πρ and R = ‖ρ − Πρ‖, in one pass that never writes Xᵀc down."""
+    if len(out) == stored.shape[1]:  # one column to a group, as in the Lasso: the test is simpler, and much faster
+        for g in range(len(out)):
+            plane = np.uintp(plane_of_group[g])
+            correlation = coordinates[plane, 0] * stored[0, g] + coordinates[plane, 1] * stored[1, g]
+            out[g] = abs(correlation) + remainders[plane] * group_norms[g] >= level * (tau + radii[g])
+        return
     for g in range(len(out)):
         plane = np.uintp(plane_of_group[g])  # unsigned, so that numba does not test each index for wrapping round
         first = coordinates[plane, 0]

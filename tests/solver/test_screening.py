@@ -55,12 +55,12 @@ def test_screening_does_not_change_the_path(solver, rule):
         assert oracles.gap(X, y, beta, labels, 0.4, lam) <= 1e-8 * (y @ y)
 
 
-@pytest.mark.parametrize("tau", [0, 0.4, 1])
-def test_groups_left_unread_never_hold_the_dual_norm(tau):
+@pytest.mark.parametrize(("tau", "size"), [(0, 4), (0.4, 4), (1, 4), (0.4, 1)])
+def test_groups_left_unread_never_hold_the_dual_norm(tau, size):
     rng = np.random.default_rng(3)
     X, y, _ = oracles.random_problem(3, 20, 400)
-    labels = np.arange(400) // 4
-    problem, _ = build_problem(X, y, 4, tau)
+    labels = np.arange(400) // size
+    problem, _ = build_problem(X, y, size, tau, weights=np.full(400 // size, size**0.5))
     tracker = CorrelationTracker(problem, skip_safely=True)
     residual = y
     skipped = 0

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any, NamedTuple, Self
 
@@ -463,31 +463,33 @@ class SparseGroupLassoCV(_LinearModel):
     def _cross_validate(self, samples: Samples, folds: list[tuple[Any, Any]]) -> tuple[Floats, Flags]:
         """The held-out errors, and which fits were certified. Both are on (τ, alpha, fold)."""
         n_taus, n_alphas = self.alphas_.shape
-        jobs = [(tau_index, fold_index) for tau_index in range(n_taus) for fold_index in range(len(folds))]
+
+        def jobs() -> Iterator[Any]:
+            for train_rows, test_rows in folds:
+                train = samples.take(train_rows).centred(self.fit_intercept)  # when it is due, and once for all τ
+                for tau, alphas in zip(self.taus_, self.alphas_, strict=True):
+                    yield delayed(self._score_path)(train, samples, test_rows, tau, alphas)
+
         # Not scikit-learn's Parallel, which resets the warning filters in each job. Threads would share the damage.
         # A large problem spends its time in kernels that free the GIL, and would be costly to send to a process.
         is_large = math.prod(samples.X.shape) >= FEWEST_VALUES_FOR_THREADS
         with threadpool_limits(1 if effective_n_jobs(self.n_jobs) > 1 else None):
-            scores = Parallel(self.n_jobs, prefer="threads" if is_large else None)(
-                delayed(self._score_path)(samples, folds[fold_index], self.taus_[tau_index], self.alphas_[tau_index])
-                for tau_index, fold_index in jobs
-            )
+            scores = Parallel(self.n_jobs, prefer="threads" if is_large else None)(jobs())
 
         errors = np.empty((n_taus, n_alphas, len(folds)))
         certified = np.empty(errors.shape, dtype=bool)
-        for (tau_index, fold_index), score in zip(jobs, scores, strict=True):
+        for (fold_index, tau_index), score in zip(np.ndindex(len(folds), n_taus), scores, strict=True):
             errors[tau_index, :, fold_index] = score.errors
             certified[tau_index, :, fold_index] = score.certified
         return errors, certified
 
-    def _score_path(self, samples: Samples, fold: tuple[Any, Any], tau: float, alphas: Floats) -> _FoldScore:
-        """Fit a path on the fold's training rows, and score it on its held-out rows."""
-        train_rows, test_rows = fold
-        train = samples.take(train_rows).centred(self.fit_intercept)
+    def _score_path(self, train: Centred, samples: Samples, test_rows: Any, tau: float, alphas: Floats) -> _FoldScore:
+        """Fit a path on a fold's training rows, and score it on its held-out rows."""
         path = self._path(quiet_sgl_path, train, tau, alphas)  # `fit` warns once, from the caller's thread
 
-        test = samples.take(test_rows)
-        predictions = path.coefs @ test.X.T  # on (alpha, sample)
+        used = np.unique(path.coefs.indices)
+        test = samples._replace(X=samples.X[:, used]).take(test_rows)
+        predictions = path.coefs[:, used] @ test.X.T  # on (alpha, sample)
         if sparse.issparse(predictions):
             predictions = predictions.toarray()
         predictions = predictions + train.intercept(path.coefs)[:, None]

@@ -35,7 +35,12 @@ class Samples(NamedTuple):
     weight: Floats
 
     def take(self, rows: Any) -> "Samples":
-        return Samples(self.X[rows], self.y[rows], self.weight[rows])
+        if isinstance(self.X, np.ndarray) and self.X.flags.f_contiguous:
+            # Indexing would change the order to C, which is slow, and `centred` would change it back.
+            X = self.X.T.take(np.arange(len(self.y))[rows], axis=1).T
+        else:
+            X = self.X[rows]
+        return Samples(X, self.y[rows], self.weight[rows])
 
     def centred(self, fit_intercept: bool) -> Centred:
         """Without an intercept the means count as zero. A dense X is copied only if it has to change."""
@@ -48,12 +53,14 @@ class Samples(NamedTuple):
             y_mean = 0.0
 
         row_scales = np.sqrt(self.weight)
+        is_weighted = (row_scales != 1).any()
         X = self.X
         if sparse.issparse(X):
             X = _centred_sparse(X, x_mean, row_scales)
-        elif fit_intercept or (row_scales != 1).any():
+        elif fit_intercept or is_weighted:
             X = np.subtract(X, x_mean, order="F")  # the order that the solver reads in place
-            X *= row_scales[:, None]
+            if is_weighted:
+                X *= row_scales[:, None]
         y = (self.y - y_mean) * row_scales
         return Centred(X, y, x_mean, y_mean, total_weight)
 

@@ -133,4 +133,4 @@ def analyse(
 def _regression(fields: Mapping[str, xr.DataArray], series: TargetSeries, n_threads: int) -> Regression:
     anomalies = {name: field_anomalies(field, name, n_threads) for name, field in fields.items()}
     columns = design_columns(anomalies, series.grid)
-    return Regression.of(series, design_in_memory(anomalies, columns), columns)
+    return Regression.of(series, design_in_memory(anomalies, columns, n_threads), columns)

@@ -1,6 +1,7 @@
 """The matrix of anomalies that all targets share. It is held as Xᵀ, so that each column is contiguous."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import xarray as xr
@@ -23,27 +24,39 @@ def design_columns(anomalies: Mapping[str, xr.DataArray], grid: Grid) -> Columns
 
 def design_bands(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> Iterator[np.ndarray]:
     """The rows of Xᵀ in order, each band on (column, month): a few latitudes at a time, and then the indices."""
-    if fields := [anomalies[name] for name in columns.variables]:
+    if columns.variables:
         n_lats, n_lons, n_variables = columns.present.shape
-        n_months = fields[0].sizes["time"]
-        rows = max(BAND_VALUES // (n_months * n_lons * n_variables), 1)
+        rows = max(BAND_VALUES // (_n_months(anomalies) * n_lons * n_variables), 1)
         for top in range(0, n_lats, rows):
-            lats = slice(top, top + rows)
-            present = columns.present[lats]
-            by_series = np.empty((*present.shape, n_months))  # (lat, lon, variable, month)
-            for index, field in enumerate(fields):
-                by_series[:, :, index] = np.moveaxis(field.isel(lat=lats).to_numpy(), 0, -1)
-            yield by_series.reshape(-1, n_months) if present.all() else by_series[present]
+            yield _band(anomalies, columns, slice(top, top + rows))
     for name in columns.indices:
         yield anomalies[name].to_numpy()[None, :]
 
 
-def design_in_memory(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> np.ndarray:
+def design_in_memory(anomalies: Mapping[str, xr.DataArray], columns: Columns, n_threads: int = 1) -> np.ndarray:
     """All of Xᵀ, filled in place so that it is never held twice."""
-    n_months = next(iter(anomalies.values())).sizes["time"]
-    design = np.empty((len(columns), n_months))
-    filled = 0
-    for band in design_bands(anomalies, columns):
-        design[filled : filled + len(band)] = band
-        filled += len(band)
+    design = np.empty((len(columns), _n_months(anomalies)))
+    bounds = np.append(0, np.cumsum(columns.present.sum(axis=(1, 2))))  # of each latitude's columns
+
+    def fill_latitude(row: int) -> None:
+        design[bounds[row] : bounds[row + 1]] = _band(anomalies, columns, slice(row, row + 1))
+
+    with ThreadPoolExecutor(n_threads) as pool:
+        list(pool.map(fill_latitude, range(len(columns.present))))
+    for place, name in enumerate(columns.indices, start=bounds[-1]):
+        design[place] = anomalies[name].to_numpy()
     return design
+
+
+def _band(anomalies: Mapping[str, xr.DataArray], columns: Columns, lats: slice) -> np.ndarray:
+    """The rows of Xᵀ for the fields at these latitudes."""
+    present = columns.present[lats]
+    n_months = _n_months(anomalies)
+    by_series = np.empty((*present.shape, n_months))  # (lat, lon, variable, month)
+    for index, name in enumerate(columns.variables):
+        by_series[:, :, index] = np.moveaxis(anomalies[name].variable[:, lats].to_numpy(), 0, -1)
+    return by_series.reshape(-1, n_months) if present.all() else by_series[present]
+
+
+def _n_months(anomalies: Mapping[str, xr.DataArray]) -> int:
+    return next(iter(anomalies.values())).sizes["time"]

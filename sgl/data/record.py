@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import dask
@@ -92,8 +93,18 @@ class Record:
 
     def sample(self, index: int) -> np.ndarray:
         """The values that one time step has."""
-        (values,) = self._load(self.field.data[index])
+        if index not in self._maps:
+            # The first map of a monthly record is looked at with the middle and the last, which may share its chunk.
+            wanted = [0, len(self.field) // 2, len(self.field) - 1] if index == 0 else [index]
+            self._maps.clear()
+            self._maps.update(zip(wanted, self._load(*(self.field.data[i] for i in wanted)), strict=True))
+        values = self._maps[index]
         return values[~np.isnan(values)]
+
+    @cached_property
+    def _maps(self) -> dict[int, np.ndarray]:
+        """The time steps that `sample` read last."""
+        return {}
 
     def refuse_undeclared_fill(self) -> None:
         """Early, where one map leaves no doubt. `monthly` looks at them all."""

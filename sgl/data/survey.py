@@ -30,10 +30,11 @@ class Coverage(NamedTuple):
 
     @classmethod
     def of(cls, record: Record) -> "Coverage":
+        months = record.months()
         record.refuse_undeclared_fill()
         attrs = record.field.attrs
         grid = None if record.is_index else record.grid
-        return cls(record.where, record.months(), grid, attrs.get("long_name"), "simulated" in attrs)
+        return cls(record.where, months, grid, attrs.get("long_name"), "simulated" in attrs)
 
     @classmethod
     def of_files(cls, variable: Variable) -> "Coverage":

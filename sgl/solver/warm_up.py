@@ -5,12 +5,12 @@ import numpy as np
 from sgl.solver.path import sgl_path
 
 
-def compile_kernels() -> None:
+def compile_kernels(with_descent: bool = True) -> None:
     """Solve two small paths that between them call every kernel that a wide design needs."""
     rng = np.random.default_rng(0)
     X = rng.standard_normal((8, 600))
     y = rng.standard_normal(8)
     # The support starts below n and outgrows it, so both forms of the Newton system are used.
     sgl_path(X, y, groups=6, tau=0.1, n_lambdas=3)
-    # Coordinate descent, under the one rule that needs each group's dual norm.
-    sgl_path(X, y, groups=6, n_lambdas=2, delta=0.1, solver="bcd", screening="dst3")
+    if with_descent:  # under the one rule that needs each group's dual norm
+        sgl_path(X, y, groups=6, n_lambdas=2, delta=0.1, solver="bcd", screening="dst3")

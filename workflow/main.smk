@@ -28,6 +28,7 @@ onstart:
     refuse_late_config()
     set_aside_outdated()
     forget_planned_params()
+    lift_idle_rate_limit()
 
 
 onsuccess:

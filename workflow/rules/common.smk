@@ -25,6 +25,7 @@ ENVIRONMENT = "../../envs/environment.yaml"
 BASE_MEMORY_MB = 600  # Python with its libraries
 BASE_MINUTES = 3
 REGION_COPIES = 40  # of the region's monthly values, which a lead holds at once
+DEFAULT_JOBS_PER_SECOND = 100  # Snakemake's limit, which our jobs are too slow to reach
 CONFIG_FILES = [Path(file) for file in workflow.configfiles]
 
 
@@ -121,6 +122,13 @@ def forget_planned_params():
     remembered = getattr(workflow.persistence, "_params", None)
     if hasattr(remembered, "cache_clear"):
         remembered.cache_clear()
+
+
+def lift_idle_rate_limit():
+    """Under a limit, each job leaves Snakemake a timer that fires every second. Hundreds of them take up a core."""
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and workflow.local_exec and limiter.max_jobs / limiter.timespan >= DEFAULT_JOBS_PER_SECOND:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def overview_page():

@@ -11,7 +11,7 @@ from sgl.solver.problem import Subproblem
 
 # The passes that each extrapolation draws on. Many more would be nearly dependent.
 MEMORY = 6
-# The gap is taken after this many passes, or sooner if the moves have shrunk enough for it to be met.
+# The gap is taken once the memory is full and then this often, or sooner if the moves are small enough for it.
 PASSES_PER_CHECK = 12
 
 
@@ -85,7 +85,7 @@ def accelerated_descent(form: Form, lam: float, start: Floats, max_gap: float, b
         if _objective(form, lam, mixed_beta, mixed_state) < _objective(form, lam, beta, state):
             beta = mixed_beta
             state = mixed_state
-    return (recent[-1].beta if recent else start), budget
+    return recent[-1].beta, budget
 
 
 def _mixing_weights(moves: Floats) -> Floats:

@@ -9,6 +9,7 @@ from sgl.solver.design import DenseDesign, Design
 from sgl.solver.problem import Subproblem
 
 # Columns of this length are taken four at a time, which keeps several streams from memory going.
+# design.py has such loops too, but a kernel may call only those of its own file.
 LONG_COLUMN = 1024
 
 

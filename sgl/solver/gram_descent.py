@@ -47,6 +47,7 @@ class GramForm:
         descend_on_gram(self.part, self.gram, lam, beta, state)
 
     def squared_residual(self, beta: Floats, state: Floats) -> float:
+        # ‖ρ‖² = ‖ρ₀‖² − (β − β₀)ᵀ(Aᵀρ₀ + Aᵀρ), which can round below zero.
         fall = float((beta - self.anchor.beta) @ (self.anchor.correlations + state))
         return max(self.anchor.squared_residual - fall, 0.0)
 

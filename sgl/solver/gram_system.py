@@ -6,6 +6,7 @@ from sgl.solver.arrays import Floats, Indices, kernel
 from sgl.solver.conjugate import conjugate_gradients
 from sgl.solver.factor import Factor, symmetric_product
 from sgl.solver.gram_cache import GramCache
+from sgl.solver.gram_descent import Anchor, GramForm
 from sgl.solver.jacobian import Jacobian
 from sgl.solver.problem import Subproblem
 from sgl.solver.system import Step
@@ -23,17 +24,14 @@ class GramSystem:
 
     def __init__(self, part: Subproblem, cache: GramCache, start: Floats) -> None:
         self.gram = cache.get(part.columns)
-        self.y_correlations = part.whole.y_correlations[part.columns]
-        self.squared_y = part.whole.squared_y
+        self.form = GramForm(part, self.gram, Anchor.at_zero(part))
         self.v = start
         self.correlations, self.squared_residual = self.evaluate(start)
         self.try_iterating = True
 
     def evaluate(self, beta: Floats) -> tuple[Floats, float]:
-        correlations = self.y_correlations - self._gram_times(beta)
-        # ‖ρ‖² = ‖y‖² − βᵀ(Aᵀy + Aᵀρ), which can round below zero.
-        squared_residual = float(self.squared_y - beta @ (self.y_correlations + correlations))
-        return correlations, max(squared_residual, 0.0)
+        correlations = self.form.state_at(beta)
+        return correlations, self.form.squared_residual(beta, correlations)
 
     def step(self, b: Floats, jacobian: Jacobian) -> Step:
         support = jacobian.support

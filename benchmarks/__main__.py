@@ -9,11 +9,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from benchmarks import comparison, problems, regions, scaling, threads, whole_runs
+from benchmarks import comparison, problems, regions, scaling, skill, threads, whole_runs
 from benchmarks.comparison import Case, Row
 from sgl.experiments.simulation import paper_simulation
 
-SUITES = ("paths", "edges", "rules", "columns", "start", "threads", "workflow", "coarsen", "regions", "noise")
+SUITES = ("paths", "edges", "rules", "columns", "start", "threads", "workflow", "coarsen", "regions", "noise", "skill")
 
 
 def main() -> None:
@@ -23,11 +23,11 @@ def main() -> None:
     for name in options.suites:
         print(f"\nRunning {name} …", flush=True)
         with threadpool_limits(1):
-            table = pd.DataFrame(tqdm(_run_suite(name, options), unit="row", disable=None))
-        print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""), flush=True)
-        table.to_csv(options.output / f"{name}.csv", index=False)
-        if "solver" in table:
-            comparison.draw_comparison(table, str(options.output / f"{name}.png"))
+            for title, table in _tables(name, options):
+                print(table.to_string(index=False, float_format="{:.3g}".format, na_rep=""), flush=True)
+                table.to_csv(options.output / f"{title}.csv", index=False)
+                if "solver" in table:
+                    comparison.draw_comparison(table, str(options.output / f"{title}.png"))
     print(f"\nTables and plots are in {options.output}/")
 
 
@@ -35,6 +35,8 @@ def _parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
     parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
+    parser.add_argument("--data", type=Path, help="for skill: a folder of the real files that docs/data.md lists")
+    parser.add_argument("--plume", type=Path, metavar="CSV", help="for skill: the means of IRI's El Niño forecasts")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
     parser.add_argument("--targets", type=int, default=1, metavar="N", help="for workflow")
     parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow")
@@ -44,7 +46,17 @@ def _parse_options() -> argparse.Namespace:
         parser.error(f"no suite {unknown.pop()!r}; choose from {', '.join(SUITES)}")
     if "rules" in options.suites and not options.pacific:
         parser.error("rules runs on real data, so it needs --pacific")
+    if "skill" in options.suites and not options.data:
+        parser.error("skill runs on real data, so it needs --data")
     return options
+
+
+def _tables(name: str, options: argparse.Namespace) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A suite's tables, each with the name of its file."""
+    if name == "skill":
+        yield from ((f"skill-{title}", table) for title, table in skill.tables(options.data, options.plume))
+    else:
+        yield name, pd.DataFrame(tqdm(_run_suite(name, options), unit="row", disable=None))
 
 
 def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:

@@ -26,6 +26,14 @@ def snakemake(folder, *arguments, succeeds=True, env=None, **where):
     return run.stdout
 
 
+def sgl(folder, arguments, succeeds=True):
+    run = subprocess.run(
+        [Path(sys.executable).with_name("sgl"), *arguments], cwd=folder, capture_output=True, text=True
+    )
+    assert (run.returncode == 0) == succeeds, run.stdout + run.stderr
+    return run.stdout + run.stderr
+
+
 def jobs(output):
     """How many jobs of each rule a run planned."""
     table = output.partition("Job stats:")[2].partition("total")[0]

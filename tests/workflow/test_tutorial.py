@@ -4,9 +4,6 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
@@ -15,19 +12,11 @@ from selenium import webdriver
 
 from tests.mirror import mirror
 from tests.stand_ins import live_sources, write
-from tests.workflow.running import ROOT
+from tests.workflow.running import ROOT, sgl
 
 LAST_MONTH = pd.Period.now("M") - 1
 MONTHS_BEHIND = 4  # when the project starts, so that the update brings the end of the first period
 PHONE_WIDTH = 360
-
-
-def sgl(folder, arguments, succeeds=True):
-    run = subprocess.run(
-        [Path(sys.executable).with_name("sgl"), *arguments], cwd=folder, capture_output=True, text=True
-    )
-    assert (run.returncode == 0) == succeeds, run.stdout + run.stderr
-    return run.stdout + run.stderr
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks import problems, solvers
 from sgl.experiments.simulation import Task, paper_simulation
 from sgl.plots.style import drawing, save
-from sgl.solver.warm_up import compile_kernels
+from sgl.solver.warm_up import compile_solver
 
 Row = dict[str, Any]
 # adelie's tolerance is not a gap, and has to be this small for its gap to be comparable.
@@ -63,7 +63,7 @@ def compare(name: str, case: Case, adelie_python: str | None) -> Iterator[Row]:
     if case.last_only:
         lambdas = lambdas[-1:]
 
-    compile_kernels()
+    compile_solver()
     runs: dict[str, Any] = {
         "sgl": partial(solvers.ours, tol=case.tol),
         "sgl, no screening": partial(solvers.ours, tol=case.tol, screening="none"),
@@ -79,7 +79,7 @@ def compare(name: str, case: Case, adelie_python: str | None) -> Iterator[Row]:
 
 def compare_rules(name: str, task: Task) -> Iterator[Row]:
     """Algorithm 2 under each screening rule."""
-    compile_kernels()
+    compile_solver()
     rules = ("gap_safe", "dst3", "dynamic", "static", "none")
     runs = {f"bcd, {rule}": partial(solvers.ours, tol=1e-8, solver="bcd", screening=rule) for rule in rules}
     yield from _timed(name, task, problems.lambda_grid(task), runs)

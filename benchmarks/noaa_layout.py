@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sgl.data.grid import Grid
-from sgl.data.simulate import simulate_planet
+from sgl.data.sources.simulated import simulate_planet
+from sgl.geo.grid import Grid
 
 
 def write_noaa_files(folder: Path, resolution: float = 2.5, n_months: int = 817) -> None:

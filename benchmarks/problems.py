@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from sgl import open_field
-from sgl.analysis.anomalies import paper_anomalies
-from sgl.data.grid import Grid
-from sgl.data.simulate import simulate_planet
+from sgl.data.sources.simulated import simulate_planet
 from sgl.experiments.simulation import Task
+from sgl.geo.grid import Grid
 from sgl.months import months_of
+from sgl.preprocessing.anomalies import paper_anomalies
 
 
 def planet(months: int = 814, seed: int = 0) -> Task:

@@ -12,7 +12,7 @@ from benchmarks import problems, solvers
 from benchmarks.comparison import Row
 from sgl import sgl_path
 from sgl.experiments.simulation import Task
-from sgl.solver.warm_up import compile_kernels
+from sgl.solver.warm_up import compile_solver
 
 # The paper's record. A planet's task is its first half, so twice as many months are simulated.
 MONTHS = 814
@@ -37,7 +37,7 @@ def columns() -> Iterator[Row]:
 
 def ten_times(task: Task) -> Iterator[Row]:
     """A row for the first tenth of the task's columns, and one for all of them."""
-    compile_kernels()
+    compile_solver()
     first_tenth = task._replace(X=task.X[:, : task.X.shape[1] // 10])
     for part in (first_tenth, task):
         lambdas = problems.lambda_grid(part)
@@ -49,7 +49,7 @@ def ten_times(task: Task) -> Iterator[Row]:
 
 def start_up() -> Iterator[Row]:
     """A new process that makes a small fit, beside one that only imports what sgl depends on."""
-    compile_kernels()
+    compile_solver()
     programs = {BARE_IMPORT: BARE_IMPORT, "import sgl, and a small fit": SMALL_FIT}
     for name, code in programs.items():
         seconds = []

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 import sgl
 from benchmarks import problems
 from benchmarks.comparison import Row
-from sgl.solver.warm_up import compile_kernels
+from sgl.solver.warm_up import compile_solver
 
 
 def speed_ups() -> Iterator[Row]:
     """At the paper's size, on the simulated planet."""
-    compile_kernels()
+    compile_solver()
     planet = sgl.simulated_planet(resolution=2.5)
     dakar = {"variable": "air", "lat": 14.7, "lon": -17.4}
     yield _timed("sgl.analyse", lambda n_jobs: sgl.analyse(planet, dakar, n_jobs=n_jobs))

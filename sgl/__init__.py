@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sgl import plots
     from sgl.analysis.analyse import analyse
-    from sgl.data.example import simulated_planet
     from sgl.data.opening import open_field, open_series, open_stations
+    from sgl.data.sources.simulated import simulated_planet
     from sgl.errors import InputError
     from sgl.estimators import SparseGroupLasso, SparseGroupLassoCV
     from sgl.forecast.predict import predict
@@ -40,7 +40,7 @@ _MODULE_OF = {
     "open_stations": "sgl.data.opening",
     "predict": "sgl.forecast.predict",
     "sgl_path": "sgl.solver.path",
-    "simulated_planet": "sgl.data.example",
+    "simulated_planet": "sgl.data.sources.simulated",
 }
 
 

@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
 from sgl.solver.arrays import Flags, Floats
-from sgl.solver.centring import Centred, Samples
+from sgl.solver.centring import Centred, CheckedRows
 from sgl.solver.choice import best_fit
 from sgl.solver.inputs import build_problem, finite_vector, group_indices, lambda_values, require_number
 from sgl.solver.path import SGLPath, Solver, lambda_ratios, quiet_sgl_path, sgl_path
@@ -79,7 +79,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
         """`groups` as the solver takes it."""
         return 1 if self.groups is None else self.groups
 
-    def _validated(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> Samples:
+    def _validated(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> CheckedRows:
         """Check the arguments of `fit`, and record the number and names of the columns."""
         X, target = validate_data(self, X, y, accept_sparse=["csc", "csr"], dtype=np.float64, y_numeric=True)
         n_samples = len(target)
@@ -90,7 +90,7 @@ class _LinearModel(RegressorMixin, BaseEstimator):
         weight = finite_vector("sample_weight", weight, n_samples, "row of X")
         if (weight < 0).any() or not weight.any():
             raise ValueError("sample_weight must not be negative, nor all zero.")
-        return Samples(X, target.astype(np.float64), weight)
+        return CheckedRows(X, target.astype(np.float64), weight)
 
     def _path(
         self, solve: Callable[..., SGLPath], data: Centred, tau: float, alphas: Floats, start: Floats | None = None
@@ -460,7 +460,7 @@ class SparseGroupLassoCV(_LinearModel):
             largest = 1.0
         return largest * lambda_ratios(count, self.delta)
 
-    def _cross_validate(self, samples: Samples, folds: list[tuple[Any, Any]]) -> tuple[Floats, Flags]:
+    def _cross_validate(self, samples: CheckedRows, folds: list[tuple[Any, Any]]) -> tuple[Floats, Flags]:
         """The held-out errors, and which fits were certified. Both are on (τ, alpha, fold)."""
         n_taus, n_alphas = self.alphas_.shape
 
@@ -483,7 +483,9 @@ class SparseGroupLassoCV(_LinearModel):
             certified[tau_index, :, fold_index] = score.certified
         return errors, certified
 
-    def _score_path(self, train: Centred, samples: Samples, test_rows: Any, tau: float, alphas: Floats) -> _FoldScore:
+    def _score_path(
+        self, train: Centred, samples: CheckedRows, test_rows: Any, tau: float, alphas: Floats
+    ) -> _FoldScore:
         """Fit a path on a fold's training rows, and score it on its held-out rows."""
         path = self._path(quiet_sgl_path, train, tau, alphas)  # `fit` warns once, from the caller's thread
 

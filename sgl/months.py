@@ -10,6 +10,8 @@ import numpy as np
 NUMPY_EPOCH = 12 * 1970
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
+Month = str | int | np.datetime64 | None  # as a caller may give one
+
 
 def month_number(label: str) -> int:
     year, month = label.split("-")

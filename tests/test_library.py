@@ -10,8 +10,8 @@ import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import sgl
-from sgl.analysis.maps import predictor_table
 from sgl.plots.maps import SIGNED, STRENGTH
+from sgl.preprocessing.maps import predictor_table
 from tests import oracles
 
 PLANET = sgl.simulated_planet(start=1991, end=2010, resolution=30)[["air", "uwnd"]]

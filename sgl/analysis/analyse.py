@@ -8,7 +8,6 @@ import dask
 import xarray as xr
 from joblib import cpu_count
 
-from sgl.analysis.anomalies import field_anomalies
 from sgl.analysis.design import design_columns, design_in_memory
 from sgl.analysis.inputs import TargetLike, gather_inputs, stability_settings
 from sgl.analysis.region import Region
@@ -19,9 +18,10 @@ from sgl.analysis.stability import same_month_stability
 from sgl.config.data import Data
 from sgl.config.loading import parse
 from sgl.config.model import Fit
-from sgl.data.labelled import Fields
-from sgl.data.opening import Month
+from sgl.data.fields.in_memory import Fields
 from sgl.errors import InputError
+from sgl.months import Month
+from sgl.preprocessing.anomalies import field_anomalies
 from sgl.progress import progress_bar
 
 MOST_THREADS = 8
@@ -120,7 +120,7 @@ def analyse(
         for scores in regression.validate(settings, n_threads):
             paths.append(scores)
             bar.update()
-        found = select_and_refit(regression, paths, settings, series.about)
+        found = select_and_refit(regression, paths, settings, series.metadata)
         if resampling:
             found.update(same_month_stability(regression, series.months, found, settings, resampling))
         bar.update()

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.columns import Columns
-from sgl.data.grid import Grid
 from sgl.errors import InputError
+from sgl.geo.grid import Grid
+from sgl.preprocessing.columns import Columns
 
 BAND_VALUES = 2**23  # stacked at a time: 64 MB
 

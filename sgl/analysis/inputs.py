@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sgl.analysis.anomalies import is_copy, paper_anomalies
 from sgl.analysis.region import Region
 from sgl.analysis.region_inputs import as_region_keys, dates_of, gather_region
 from sgl.analysis.series import TargetSeries
@@ -29,12 +28,13 @@ from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
 from sgl.config.model import Stability
 from sgl.config.targets import Target
-from sgl.data.labelled import Fields, monthly_series, records_of
-from sgl.data.layout import Layout
-from sgl.data.record import Record
-from sgl.data.survey import Coverage, shared_layout
+from sgl.data.domain import Domain
+from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series
+from sgl.data.fields.variable import GriddedVariable
+from sgl.data.survey import Coverage, shared_domain
 from sgl.errors import InputError
 from sgl.months import first_days
+from sgl.preprocessing.anomalies import is_copy, paper_anomalies
 
 TargetLike: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame | Mapping[str, Any]
 
@@ -46,22 +46,22 @@ class Inputs(NamedTuple):
 
 def gather_inputs(predictors: Fields, target: TargetLike, data: Data) -> Inputs:
     """In memory, by the same steps as the workflow's shared jobs. Of `data`, the period and the resolution count."""
-    records = records_of(predictors)
-    layout = shared_layout({name: Coverage.of(record) for name, record in records.items()}, data)
-    fields = {name: layout.read(record) for name, record in records.items()}
+    gridded_by_name = gridded_variables(predictors)
+    domain = shared_domain({name: Coverage.of(gridded) for name, gridded in gridded_by_name.items()}, data)
+    fields = {name: domain.read(gridded) for name, gridded in gridded_by_name.items()}
 
     if (region_keys := as_region_keys(target)) is not None:
-        return Inputs(fields, gather_region(region_keys, layout, records))
+        return Inputs(fields, gather_region(region_keys, domain, gridded_by_name))
     is_keys = isinstance(target, Mapping) and not isinstance(target, xr.Dataset)
     keys = dict(target) if is_keys else {"series": target}
     if isinstance(keys.get("series"), xr.DataArray | pd.Series):
-        return Inputs(fields, _from_array(keys, layout, records))
+        return Inputs(fields, _from_array(keys, domain, gridded_by_name))
     if not is_keys:
         raise InputError(
             f"The target is a {type(target).__name__}. Give a DataArray along time, such as sgl.open_series returns, "
             "or keys such as {'variable': 'slp', 'lat': -12.5, 'lon': 130}."
         )
-    return Inputs(fields, _from_keys(keys, layout, records, fields))
+    return Inputs(fields, _from_keys(keys, domain, gridded_by_name, fields))
 
 
 def stability_settings(asked: bool | Mapping[str, Any], where: str) -> Stability | None:
@@ -71,26 +71,29 @@ def stability_settings(asked: bool | Mapping[str, Any], where: str) -> Stability
 
 
 def _from_keys(
-    keys: dict[str, Any], layout: Layout, records: Mapping[str, Record], fields: Mapping[str, xr.DataArray]
+    keys: dict[str, Any],
+    domain: Domain,
+    gridded_by_name: Mapping[str, GriddedVariable],
+    fields: Mapping[str, xr.DataArray],
 ) -> TargetSeries:
     names = [keys.pop("name", None), *map(keys.get, ("place", "variable", "column", "source"))]
     name = next(filter(None, names), Path(str(keys.get("series"))).stem)
     target = named_target(keys, name)
     if target.path:
-        sample = sample_own_file(target, layout.months)
-        return place_target(target, layout, sample, _is_in_a_predictor(target, sample, layout, records))
+        sample = sample_own_file(target, domain.months)
+        return place_target(target, domain, sample, _is_in_a_predictor(target, sample, domain, gridded_by_name))
     if target.series:
-        return prepare_target(target, layout, holder=None)
+        return prepare_target(target, domain, holder=None)
     fields = {name: field for name, field in fields.items() if field.ndim > 1}
     if target.variable not in fields:
         raise InputError(
             f"target variable: {target.variable!r} is not among the predictors ({', '.join(fields)}). "
             "Choose one of those, or give the target a path."
         )
-    return prepare_target(target, layout, fields[str(target.variable)])
+    return prepare_target(target, domain, fields[str(target.variable)])
 
 
-def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Record]) -> TargetSeries:
+def _from_array(keys: dict[str, Any], domain: Domain, gridded_by_name: Mapping[str, GriddedVariable]) -> TargetSeries:
     array = keys.pop("series")
     if isinstance(array, pd.Series):
         array = _as_data_array(array)
@@ -104,11 +107,11 @@ def _from_array(keys: dict[str, Any], layout: Layout, records: Mapping[str, Reco
     target = named_target(keys | {"series": "in memory"}, name)
 
     monthly = monthly_series(array, f"The target {name}")
-    values = monthly.reindex(time=first_days(layout.months)).to_numpy().astype(float)
-    refuse_unpredictable(values, layout.months, f"The target {name}")
+    values = monthly.reindex(time=first_days(domain.months)).to_numpy().astype(float)
+    refuse_unpredictable(values, domain.months, f"The target {name}")
     sample = Sample(values, named_site(target), {"name": array.name or "", **monthly.attrs})
-    is_in_a_predictor = bool(selected_at) and _is_in_a_predictor(target, sample, layout, records)
-    return place_target(target, layout, sample, is_in_a_predictor)
+    is_in_a_predictor = bool(selected_at) and _is_in_a_predictor(target, sample, domain, gridded_by_name)
+    return place_target(target, domain, sample, is_in_a_predictor)
 
 
 def _as_data_array(series: pd.Series) -> xr.DataArray:
@@ -123,16 +126,18 @@ def _point_of(array: xr.DataArray) -> dict[str, float]:
     return {}
 
 
-def _is_in_a_predictor(target: Target, sample: Sample, layout: Layout, records: Mapping[str, Record]) -> bool:
+def _is_in_a_predictor(
+    target: Target, sample: Sample, domain: Domain, gridded_by_name: Mapping[str, GriddedVariable]
+) -> bool:
     """Whether a predictor has the target's values at the target's place, in any units. Arrays have no paths to tell."""
     known = np.isfinite(sample.values)
-    months = layout.months[known]
+    months = domain.months[known]
     anomalies = paper_anomalies(sample.values[known], months)
-    for record in records.values():
-        if record.is_index:
+    for gridded in gridded_by_name.values():
+        if gridded.is_index:
             continue
         with suppress(InputError):  # this predictor does not reach the place, or is masked there
-            there = sample_record(as_sampled(target, sample), record, layout.months).values[known]
+            there = sample_record(as_sampled(target, sample), gridded, domain.months).values[known]
             if is_copy(anomalies, paper_anomalies(there, months)):
                 return True
     return False

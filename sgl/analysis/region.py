@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.about import About
-from sgl.analysis.rain import Rain
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
 from sgl.months import months_of
+from sgl.targets.metadata import Metadata
+from sgl.targets.rain import Rain
 
 FEWEST_SITE_MONTHS = 120
 
@@ -22,7 +22,7 @@ class Region:
     `left_out` has a line for each station that gets no forecast. The rest is as in a `TargetSeries`.
     """
 
-    about: About
+    metadata: Metadata
     observed: xr.DataArray
     grid: Grid
     allowed: np.ndarray

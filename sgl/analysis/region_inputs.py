@@ -13,12 +13,12 @@ from sgl.analysis.region_targets import cut_field, field_grid, place_region, pre
 from sgl.analysis.targets import named_target
 from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.targets import Box
-from sgl.data.grid import Grid, wrap
-from sgl.data.labelled import records_of
-from sgl.data.layout import Layout
-from sgl.data.record import Record
-from sgl.data.regrid import regrid
+from sgl.data.domain import Domain
+from sgl.data.fields.in_memory import gridded_variables
+from sgl.data.fields.variable import GriddedVariable
 from sgl.errors import InputError
+from sgl.geo.grid import Grid, wrap
+from sgl.geo.regrid import regrid
 from sgl.months import first_days
 
 EVERYWHERE = Box(south=-90, north=90, west=-180, east=180)
@@ -40,23 +40,23 @@ def as_region_keys(target: object) -> dict[str, Any] | None:
     return None
 
 
-def gather_region(keys: dict[str, Any], layout: Layout, records: Mapping[str, Record]) -> Region:
+def gather_region(keys: dict[str, Any], domain: Domain, gridded_by_name: Mapping[str, GriddedVariable]) -> Region:
     if isinstance(keys.get("field"), xr.DataArray):
-        return _field_in_memory(keys, layout)
+        return _field_in_memory(keys, domain)
     if isinstance(keys.get("stations"), xr.DataArray | pd.DataFrame):
-        return _stations_in_memory(keys, layout)
+        return _stations_in_memory(keys, domain)
 
     target = named_target(keys, keys.get("name") or keys.get("variable") or Path(str(keys.get("stations"))).stem)
     if target.file:
-        return prepare_region(target, layout, holder=None)
-    fields = [name for name, record in records.items() if not record.is_index]
+        return prepare_region(target, domain, holder=None)
+    fields = [name for name, gridded in gridded_by_name.items() if not gridded.is_index]
     if target.variable not in fields:
         raise InputError(
             f"target variable: {target.variable!r} is not among the predictors ({', '.join(fields)}). "
             "Choose one of those, or give the target a path."
         )
-    grid = field_grid(target, layout.grid)
-    return place_region(target, layout, regrid(layout.read(records[str(target.variable)]), grid))
+    grid = field_grid(target, domain.grid)
+    return place_region(target, domain, regrid(domain.read(gridded_by_name[str(target.variable)]), grid))
 
 
 def dates_of(index: pd.Index) -> np.ndarray:
@@ -68,19 +68,19 @@ def dates_of(index: pd.Index) -> np.ndarray:
     return dates.to_numpy()
 
 
-def _field_in_memory(keys: dict[str, Any], layout: Layout) -> Region:
+def _field_in_memory(keys: dict[str, Any], domain: Domain) -> Region:
     array = keys["field"]
     variable = str(array.name or "target")
     target = named_target(keys | {"field": EVERYWHERE, "variable": variable}, keys.get("name") or variable)
-    (record,) = records_of({variable: array}).values()
-    field = cut_field(target, record, layout.months)
+    (gridded,) = gridded_variables({variable: array}).values()
+    field = cut_field(target, gridded, domain.months)
     grid = Grid.of(field)
     west, east = wrap(grid.eastward[[0, -1]])
     extent = Box(south=grid.lat[0], north=grid.lat[-1], west=west, east=east)
-    return place_region(target.model_copy(update={"field": extent}), layout, field)
+    return place_region(target.model_copy(update={"field": extent}), domain, field)
 
 
-def _stations_in_memory(keys: dict[str, Any], layout: Layout) -> Region:
+def _stations_in_memory(keys: dict[str, Any], domain: Domain) -> Region:
     for key in (*SERIES_KEYS, *FILE_KEYS, "positions", "station_column"):
         if key in keys:
             raise InputError(f"target: {key} has no effect on stations that are in memory. Remove it.")
@@ -106,10 +106,10 @@ def _stations_in_memory(keys: dict[str, Any], layout: Layout) -> Region:
     row.encoding = array.encoding
     row["time"].attrs = array[times[0]].attrs
     row["time"].encoding = array[times[0]].encoding
-    (record,) = records_of({target.name: row}).values()
-    monthly = record.monthly(layout.months, record.grid)
+    (gridded,) = gridded_variables({target.name: row}).values()
+    monthly = gridded.monthly(domain.months, gridded.grid)
 
-    coords: dict[str, Any] = {"time": first_days(layout.months), "station": names}
+    coords: dict[str, Any] = {"time": first_days(domain.months), "station": names}
     for axis, spellings in PLACE_NAMES.items():
         given = [array[name].to_numpy() for name in spellings if name in array.coords and array[name].dims == (along,)]
         coords[axis] = "station", given[0].astype(float) if given else np.full(len(names), np.nan)
@@ -119,7 +119,7 @@ def _stations_in_memory(keys: dict[str, Any], layout: Layout) -> Region:
     left_out = array.attrs.get("left_out", ())
     attrs = monthly.attrs | {"left_out": left_out.splitlines() if isinstance(left_out, str) else left_out}
     return place_region(
-        target, layout, xr.DataArray(monthly.to_numpy()[:, 0], coords, ("time", "station"), attrs=attrs)
+        target, domain, xr.DataArray(monthly.to_numpy()[:, 0], coords, ("time", "station"), attrs=attrs)
     )
 
 

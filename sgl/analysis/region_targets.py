@@ -5,37 +5,36 @@ import math
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.about import About
-from sgl.analysis.anomalies import Seasons
-from sgl.analysis.cells import allowed_cells
-from sgl.analysis.maps import lat_lon_attributes
-from sgl.analysis.rain import recognise_rain
 from sgl.analysis.region import FEWEST_SITE_MONTHS, Region
-from sgl.analysis.resolutions import resolution_with_cells_of
 from sgl.analysis.targets import names_of
 from sgl.config.targets import Target
-from sgl.data.grid import Grid
-from sgl.data.gridded import open_record
-from sgl.data.layout import Layout
-from sgl.data.network import read_network
-from sgl.data.record import Record
-from sgl.data.regrid import common_grid, regrid
-from sgl.data.sampling import SAMPLES_PER_DAY
+from sgl.data.domain import Domain
+from sgl.data.fields.reader import open_gridded
+from sgl.data.fields.variable import GriddedVariable
+from sgl.data.stations import read_network
+from sgl.data.time.stamps import SAMPLES_PER_DAY
 from sgl.errors import InputError
+from sgl.geo.grid import Grid, resolution_with_cells_of
+from sgl.geo.regrid import common_grid, regrid
 from sgl.months import first_days, month_label
+from sgl.preprocessing.anomalies import Seasons
+from sgl.preprocessing.maps import lat_lon_attributes
+from sgl.targets.cells import allowed_cells
+from sgl.targets.metadata import Metadata
+from sgl.targets.rain import recognise_rain
 
 MOST_SITES = 20_000  # a lead of half as many takes 2.5 GiB
 
 
-def prepare_region(target: Target, layout: Layout, holder: xr.DataArray | None) -> Region:
+def prepare_region(target: Target, domain: Domain, holder: xr.DataArray | None) -> Region:
     """`holder` is the predictor that a field with no file of its own is part of."""
     if target.stations:
-        return place_region(target, layout, read_network(target))
+        return place_region(target, domain, read_network(target))
     if target.own_file:
-        with open_record(target.own_file) as record:
-            return place_region(target, layout, cut_field(target, record, layout.months))
+        with open_gridded(target.own_file) as gridded:
+            return place_region(target, domain, cut_field(target, gridded, domain.months))
     assert holder is not None
-    return place_region(target, layout, regrid(holder.load(), field_grid(target, Grid.of(holder))))
+    return place_region(target, domain, regrid(holder.load(), field_grid(target, Grid.of(holder))))
 
 
 def field_grid(target: Target, source: Grid) -> Grid:
@@ -64,31 +63,31 @@ def field_grid(target: Target, source: Grid) -> Grid:
     return grid
 
 
-def cut_field(target: Target, record: Record, months: np.ndarray) -> xr.DataArray:
+def cut_field(target: Target, gridded: GriddedVariable, months: np.ndarray) -> xr.DataArray:
     """Only the box is read, unless it has to be brought to another resolution."""
-    source = record.grid
+    source = gridded.grid
     grid = field_grid(target, source)
-    record.refuse_undeclared_fill()
+    gridded.refuse_undeclared_fill()
     if not target.resolution:
-        record = record.cut(
+        gridded = gridded.cut(
             np.flatnonzero(np.isin(source.lat, grid.lat)), np.flatnonzero(np.isin(source.lon, grid.lon))
         )
-    return record.monthly(months, grid)
+    return gridded.monthly(months, grid)
 
 
-def place_region(target: Target, layout: Layout, sample: xr.DataArray) -> Region:
+def place_region(target: Target, domain: Domain, sample: xr.DataArray) -> Region:
     """Set monthly values on (time, lat, lon) or (time, station) beside the predictors."""
     if sample.sizes.get("station", 0) > MOST_SITES:
         raise InputError(
             f"Target {target.name} has {sample.sizes['station']:,} stations, and the limit is {MOST_SITES:,}. "
             "Split it into several targets."
         )
-    observed = sample.reindex(time=first_days(layout.months)).drop_attrs().drop_encoding()
+    observed = sample.reindex(time=first_days(domain.months)).drop_attrs().drop_encoding()
     for axis, attrs in lat_lon_attributes(is_axis="station" not in observed.dims).items():
         observed[axis].attrs = attrs
-    values = observed.to_numpy().reshape(len(layout.months), -1)
+    values = observed.to_numpy().reshape(len(domain.months), -1)
     counts = np.isfinite(values).sum(axis=0)
-    _refuse_unpredictable(target, values[:, counts >= FEWEST_SITE_MONTHS], layout.months)
+    _refuse_unpredictable(target, values[:, counts >= FEWEST_SITE_MONTHS], domain.months)
 
     left_out = list(sample.attrs.get("left_out", ()))
     if "station" in observed.dims:
@@ -96,9 +95,9 @@ def place_region(target: Target, layout: Layout, sample: xr.DataArray) -> Region
             if count < FEWEST_SITE_MONTHS:
                 left_out.append(f"{station}: {count} months in the period, of the {FEWEST_SITE_MONTHS} needed")
 
-    known_months = layout.months[np.isfinite(values).any(axis=1)]
+    known_months = domain.months[np.isfinite(values).any(axis=1)]
     lat, lon = target.field.centre if target.field else (None, None)
-    about = About(
+    metadata = Metadata(
         target=target.name,
         lat=lat,
         lon=lon,
@@ -107,13 +106,13 @@ def place_region(target: Target, layout: Layout, sample: xr.DataArray) -> Region
         units=target.units or sample.attrs.get("units"),
         start=month_label(known_months[0]),
         end=month_label(known_months[-1]),
-        simulated=layout.simulated or "simulated" in sample.attrs,
-        variables=layout.titles,
+        simulated=domain.simulated or "simulated" in sample.attrs,
+        variables=domain.titles,
     )
     called = names_of(target, sample.attrs)
-    rain = recognise_rain(values, called, about.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
-    allowed = allowed_cells(target, layout.grid)
-    return Region(about, observed, layout.grid, allowed, rain, target.thresholds or (), left_out)
+    rain = recognise_rain(values, called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
+    allowed = allowed_cells(target, domain.grid)
+    return Region(metadata, observed, domain.grid, allowed, rain, target.thresholds or (), left_out)
 
 
 def _refuse_unpredictable(target: Target, long_enough: np.ndarray, months: np.ndarray) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from sgl.analysis.anomalies import Seasons, detrend
-from sgl.analysis.columns import Columns
 from sgl.analysis.series import TargetSeries
 from sgl.config.model import Fit
 from sgl.errors import InputError
+from sgl.preprocessing.anomalies import Seasons, detrend
+from sgl.preprocessing.columns import Columns
 from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import build_problem, build_problems
 from sgl.solver.path import SGLPath, follow_path, lambda_ratios, quiet_sgl_path
@@ -45,7 +45,7 @@ class Regression:
         columns = stored_columns.within(target.allowed & ~target.own_cells)
         if not len(columns):
             raise InputError(
-                f"Target {target.about.target}: no usable predictor is left. Loosen its predictors:, or add data."
+                f"Target {target.metadata.target}: no usable predictor is left. Loosen its predictors:, or add data."
             )
         standardised = Seasons.fit(target.values, target.months).apply(target.values, target.months)
         y = detrend(standardised, target.months)[target.known]

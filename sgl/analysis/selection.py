@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.about import About
-from sgl.analysis.anomalies import is_copy
-from sgl.analysis.maps import coefficient_maps, predictor_table
 from sgl.analysis.regression import PathScores, Regression
 from sgl.config.model import Fit
-from sgl.places import predictor_label
+from sgl.geo.labels import predictor_label
+from sgl.preprocessing.anomalies import is_copy
+from sgl.preprocessing.maps import coefficient_maps, predictor_table
 from sgl.solver.choice import best_fit
+from sgl.targets.metadata import Metadata
 
 N_STRONGEST = 10
 PATH_LONG_NAMES = {
@@ -23,7 +23,9 @@ PATH_LONG_NAMES = {
 }
 
 
-def select_and_refit(regression: Regression, paths: Sequence[PathScores], settings: Fit, about: About) -> xr.Dataset:
+def select_and_refit(
+    regression: Regression, paths: Sequence[PathScores], settings: Fit, metadata: Metadata
+) -> xr.Dataset:
     """The result of the analysis, as `sgl.analyse` describes it. `paths` has one entry for each of `settings.taus`."""
     cv = _validation_dataset(settings.taus, paths)
     tau_index, lambda_index = best_fit(cv["mse"].to_numpy(), cv["converged"].to_numpy())
@@ -35,7 +37,7 @@ def select_and_refit(regression: Regression, paths: Sequence[PathScores], settin
     coefficients = refit.coefs.toarray()[0]
     refit_gap = refit.gaps[0] / (regression.y @ regression.y)
     maps = coefficient_maps(regression.columns, coefficients)
-    strongest = predictor_table(maps, about.lat, about.lon).head(N_STRONGEST)
+    strongest = predictor_table(maps, metadata.lat, metadata.lon).head(N_STRONGEST)
 
     named = [f"{predictor_label(row.variable, row.place)} ({row.coefficient:+.3f})" for row in strongest.itertuples()]
     warnings = _warnings(cv, lambda_index, bool(refit.converged[0]))
@@ -62,7 +64,7 @@ def select_and_refit(regression: Regression, paths: Sequence[PathScores], settin
         "warnings": warnings,
         "strongest": named,
     }
-    return about.label(cv.merge(maps)).assign_attrs(summary)
+    return metadata.label(cv.merge(maps)).assign_attrs(summary)
 
 
 def _validation_dataset(taus: Sequence[float], paths: Sequence[PathScores]) -> xr.Dataset:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgl.analysis.about import About
-from sgl.analysis.rain import Rain
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
+from sgl.targets.metadata import Metadata
+from sgl.targets.rain import Rain
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class TargetSeries:
     `thresholds` are those that forecasts give the chance of.
     """
 
-    about: About
+    metadata: Metadata
     months: np.ndarray
     values: np.ndarray
     grid: Grid

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.maps import frequency_map
 from sgl.analysis.regression import Regression
 from sgl.config.model import Fit, Stability
 from sgl.errors import InputError
+from sgl.preprocessing.maps import frequency_map
 from sgl.solver.path import SGLPath
 
 FEWEST_BLOCKS = 4  # a short record gets shorter blocks, so that the resamples still differ

@@ -8,26 +8,26 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.about import About
-from sgl.analysis.anomalies import Seasons
-from sgl.analysis.cells import allowed_cells, covering_cells, target_cells
-from sgl.analysis.rain import recognise_rain
 from sgl.analysis.series import TargetSeries
 from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
-from sgl.data.gazetteer import at_its_place
-from sgl.data.grid import Grid
-from sgl.data.gridded import open_record
-from sgl.data.layout import Layout
-from sgl.data.record import Record
-from sgl.data.sampling import SAMPLES_PER_DAY
+from sgl.data.domain import Domain
+from sgl.data.fields.reader import open_gridded
+from sgl.data.fields.variable import GriddedVariable
 from sgl.data.sources import Download, complete_target
 from sgl.data.survey import FEWEST_MONTHS
+from sgl.data.time.stamps import SAMPLES_PER_DAY
 from sgl.errors import InputError
+from sgl.geo.grid import Grid
+from sgl.geo.labels import place_label
+from sgl.geo.towns import at_its_place
 from sgl.guesses import guess
 from sgl.months import list_months, month_label, months_of
-from sgl.places import place_label
+from sgl.preprocessing.anomalies import Seasons
+from sgl.targets.cells import allowed_cells, covering_cells, target_cells
+from sgl.targets.metadata import Metadata
+from sgl.targets.rain import recognise_rain
 
 LEAST_BOX_COVER = 0.9  # of the box's area; a mean over less would be another place's
 FARTHEST_MOVE_KM = 500  # from a town to the cell that stands for it: two cells of 2.5°
@@ -51,50 +51,50 @@ class Sample(NamedTuple):
     attrs: dict[str, Any]
 
 
-def prepare_target(target: Target, layout: Layout, holder: xr.DataArray | None) -> TargetSeries:
+def prepare_target(target: Target, domain: Domain, holder: xr.DataArray | None) -> TargetSeries:
     """`holder` is the predictor that the target is part of, if there is one.
 
     A target with a file of its own is read from that, on its own grid, even if the file is a predictor's too.
     """
     if target.series:
-        sample = sample_series(target, layout.months)
+        sample = sample_series(target, domain.months)
     elif target.path:
-        sample = sample_own_file(target, layout.months)
+        sample = sample_own_file(target, domain.months)
     else:
         assert holder is not None
         sample = sample_field(target, holder.load())
-    return place_target(target, layout, sample, is_in_a_predictor=holder is not None)
+    return place_target(target, domain, sample, is_in_a_predictor=holder is not None)
 
 
-def place_target(target: Target, layout: Layout, sample: Sample, is_in_a_predictor: bool) -> TargetSeries:
+def place_target(target: Target, domain: Domain, sample: Sample, is_in_a_predictor: bool) -> TargetSeries:
     """Set a target's values beside the predictors."""
     is_known = np.isfinite(sample.values)
     if not is_known.all():
-        log.info("Left out, as the target is missing: %s", list_months(layout.months[~is_known]))
-    about = About(
+        log.info("Left out, as the target is missing: %s", list_months(domain.months[~is_known]))
+    metadata = Metadata(
         target=target.name,
         lat=sample.site.lat,
         lon=sample.site.lon,
         box=target.box,
         variable=target.variable,
         units=target.units or sample.attrs.get("units"),
-        start=month_label(layout.months[is_known][0]),
-        end=month_label(layout.months[is_known][-1]),
-        simulated=layout.simulated or "simulated" in sample.attrs,
-        variables=layout.titles,
+        start=month_label(domain.months[is_known][0]),
+        end=month_label(domain.months[is_known][-1]),
+        simulated=domain.simulated or "simulated" in sample.attrs,
+        variables=domain.titles,
     )
-    own_cells = np.zeros(layout.grid.shape, dtype=bool)
+    own_cells = np.zeros(domain.grid.shape, dtype=bool)
     if is_in_a_predictor:
-        own_cells = covering_cells(as_sampled(target, sample), layout.grid)
+        own_cells = covering_cells(as_sampled(target, sample), domain.grid)
     called = names_of(target, sample.attrs)
     return TargetSeries(
-        about=about,
-        months=layout.months,
+        metadata=metadata,
+        months=domain.months,
         values=sample.values,
-        grid=layout.grid,
-        allowed=allowed_cells(target, layout.grid),
+        grid=domain.grid,
+        allowed=allowed_cells(target, domain.grid),
         own_cells=own_cells,
-        rain=recognise_rain(sample.values, called, about.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
+        rain=recognise_rain(sample.values, called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
         thresholds=target.thresholds or (),
     )
 
@@ -145,20 +145,20 @@ def sample_field(target: Target, field: xr.DataArray) -> Sample:
 def sample_own_file(target: Target, months: np.ndarray) -> Sample:
     """From a gridded file that is not a predictor, on that file's own grid."""
     assert target.own_file
-    with open_record(target.own_file) as record:
-        record.refuse_undeclared_fill()
-        n_shared = len(np.intersect1d(record.months(), months))
+    with open_gridded(target.own_file) as gridded:
+        gridded.refuse_undeclared_fill()
+        n_shared = len(np.intersect1d(gridded.months(), months))
         if n_shared < FEWEST_MONTHS:
             raise InputError(
-                f"Target {target.name}: {record.where} shares {n_shared} months with the predictors, and needs "
+                f"Target {target.name}: {gridded.where} shares {n_shared} months with the predictors, and needs "
                 f"{FEWEST_MONTHS}. Use a longer record, or widen data.start and data.end."
             )
-        return sample_record(target, record, months)
+        return sample_record(target, gridded, months)
 
 
-def sample_record(target: Target, record: Record, months: np.ndarray) -> Sample:
+def sample_record(target: Target, gridded: GriddedVariable, months: np.ndarray) -> Sample:
     """On the record's own grid, of which only the target's surroundings are read."""
-    nearby = record.cut(*_surroundings(target, record.grid))
+    nearby = gridded.cut(*_surroundings(target, gridded.grid))
     return sample_field(target, nearby.monthly(months, nearby.grid))
 
 

@@ -11,10 +11,10 @@ from ruamel.yaml import YAML, CommentedMap, CommentedSeq
 from sgl.config.files import PATH_KEYS
 from sgl.config.loading import parse, read_yaml
 from sgl.config.targets import Target
-from sgl.data.gazetteer import at_its_place
 from sgl.data.sources import complete_target
 from sgl.errors import InputError
 from sgl.files import matching, read_text, replacing
+from sgl.geo.towns import at_its_place
 
 TEMPLATE = """\
 # Seasonal outlooks. Each month, “sgl update” fetches newer data and “sgl run” issues them again.

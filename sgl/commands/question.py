@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sgl.data.gazetteer import find_town
 from sgl.errors import InputError
-from sgl.places import unaccented
+from sgl.geo.labels import unaccented
+from sgl.geo.towns import find_town
 
 # The first is the default. GPCP also covers islands and coasts, which PREC/L's cells of land may miss.
 SOURCES = {

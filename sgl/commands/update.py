@@ -6,9 +6,9 @@ from pathlib import Path
 
 from sgl.commands.in_project import in_project, say
 from sgl.config.data import Data
-from sgl.data.acceptance import extent_of
-from sgl.data.fetching import fetch
 from sgl.data.sources import Download, downloads_of
+from sgl.download.acceptance import extent_of
+from sgl.download.fetching import fetch
 from sgl.errors import ERROR_MARK, InputError
 from sgl.files import fingerprint
 from sgl.guesses import collecting_guesses

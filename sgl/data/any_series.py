@@ -6,9 +6,9 @@ import pandas as pd
 
 from sgl.config.files import SERIES_KEYS
 from sgl.config.targets import Target
-from sgl.data.container_series import read_container_series
-from sgl.data.formats import is_container
-from sgl.data.series.reader import read_series
+from sgl.data.fields.series import read_container_series
+from sgl.data.formats.signatures import is_container
+from sgl.data.tables.reader import read_series
 from sgl.errors import InputError
 from sgl.files import matching
 

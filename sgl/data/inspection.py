@@ -7,10 +7,10 @@ import xarray as xr
 
 from sgl.config.loading import parse
 from sgl.config.targets import Target
-from sgl.data.container_contents import container_contents
-from sgl.data.containers import expand_path
+from sgl.data.contents import container_contents
+from sgl.data.formats.containers import expand_path
 from sgl.data.opening import open_field, open_series, open_stations
-from sgl.data.series.contents import series_contents
+from sgl.data.tables.contents import series_contents
 from sgl.errors import InputError
 from sgl.guesses import collecting_guesses
 

@@ -12,15 +12,13 @@ from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
-from sgl.data.containers import expand_path, open_groups
-from sgl.data.gridded import field_names, open_record
-from sgl.data.labelled import settled
-from sgl.data.network import read_network
-from sgl.data.regrid import common_grid
+from sgl.data.fields.in_memory import settled
+from sgl.data.fields.reader import field_names, open_gridded
+from sgl.data.formats.containers import expand_path, open_groups
+from sgl.data.stations import read_network
 from sgl.errors import InputError
-from sgl.months import first_days, month_label, month_number, months_of
-
-Month = str | int | np.datetime64 | None
+from sgl.geo.regrid import common_grid
+from sgl.months import Month, first_days, month_label, month_number, months_of
 
 
 def open_field(
@@ -79,9 +77,9 @@ def open_field(
     path = str(Path(path).expanduser())
     variable = parse(Variable, {"name": name or _only_name(path), "path": path, **keys}, "open_field")
     span = parse(Data, {"start": start, "end": end, "resolution": resolution}, "open_field")
-    with open_record(variable) as record:
-        months = _unbroken(record.months(), span, record.where)
-        field = record.monthly(months, common_grid([record.grid], span.resolution))
+    with open_gridded(variable) as gridded:
+        months = _unbroken(gridded.months(), span, gridded.where)
+        field = gridded.monthly(months, common_grid([gridded.grid], span.resolution))
     field["lat"].attrs = {"standard_name": "latitude", "units": "degrees_north"}
     field["lon"].attrs = {"standard_name": "longitude", "units": "degrees_east"}
     return settled(field.rename(variable.key))

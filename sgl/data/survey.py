@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sgl.config.data import Data, Variable
-from sgl.data.grid import SLACK, Grid
-from sgl.data.layout import Layout, refuse_missing_months
+from sgl.data.domain import Domain, refuse_missing_months
+from sgl.data.fields.variable import GriddedVariable
 from sgl.data.predictors import open_predictor
-from sgl.data.record import Record
-from sgl.data.regrid import common_grid
 from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
+from sgl.geo.grid import SLACK, Grid
+from sgl.geo.regrid import common_grid
 from sgl.months import month_label, month_number
 
 FEWEST_MONTHS = 36  # three values of each calendar month, for its mean and spread
@@ -29,17 +29,17 @@ class Coverage(NamedTuple):
     simulated: bool = False
 
     @classmethod
-    def of(cls, record: Record) -> "Coverage":
-        months = record.months()
-        record.refuse_undeclared_fill()
-        attrs = record.field.attrs
-        grid = None if record.is_index else record.grid
-        return cls(record.where, months, grid, attrs.get("long_name"), "simulated" in attrs)
+    def of(cls, gridded: GriddedVariable) -> "Coverage":
+        months = gridded.months()
+        gridded.refuse_undeclared_fill()
+        attrs = gridded.field.attrs
+        grid = None if gridded.is_index else gridded.grid
+        return cls(gridded.where, months, grid, attrs.get("long_name"), "simulated" in attrs)
 
     @classmethod
     def of_files(cls, variable: Variable) -> "Coverage":
-        with open_predictor(variable) as record:
-            return cls.of(record)
+        with open_predictor(variable) as gridded:
+            return cls.of(gridded)
 
     def no_finer_than(self, resolution: float) -> "Coverage":
         if self.grid and min(self.grid.steps) < resolution - SLACK:
@@ -55,11 +55,11 @@ def coverage_in_run(variable: Variable, data: Data) -> Coverage:
     return coverage
 
 
-def shared_layout(coverages: Mapping[str, Coverage], data: Data) -> Layout:
+def shared_domain(coverages: Mapping[str, Coverage], data: Data) -> Domain:
     """`coverages` are by variable. Of `data`, the period and the resolution count."""
     every = list(coverages.values())
     grids = [coverage.grid for coverage in every if coverage.grid]
-    return Layout(
+    return Domain(
         months=_shared_months(every, data),
         grid=common_grid(grids, data.resolution) if grids else NO_FIELDS,
         n_fields=len(grids),

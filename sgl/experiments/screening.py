@@ -18,7 +18,7 @@ Method = Rule | Literal["newton"]
 """A rule within Algorithm 2, or the default solver."""
 
 
-class Timing(NamedTuple):
+class PathTime(NamedTuple):
     """A path that was cut off, or left a fit uncertified, would need more than `seconds`."""
 
     seconds: float
@@ -26,7 +26,7 @@ class Timing(NamedTuple):
     fits_done: int
 
 
-def time_path(task: Task, method: Method, tol: float, limit: float) -> Timing:
+def time_path(task: Task, method: Method, tol: float, limit: float) -> PathTime:
     """Time the fits below λ_max, and give up after `limit` seconds."""
     max_iter = SOLVERS["newton" if method == "newton" else "bcd"].default_max_iter
     max_gap = tol * float(task.y @ task.y)
@@ -45,7 +45,7 @@ def time_path(task: Task, method: Method, tol: float, limit: float) -> Timing:
     except TimeoutError:
         pass
     seconds = time.perf_counter() - started
-    return Timing(seconds, cut_off=certified < task.n_lambdas - 1, fits_done=certified)
+    return PathTime(seconds, cut_off=certified < task.n_lambdas - 1, fits_done=certified)
 
 
 def active_shares(task: Task, passes: np.ndarray) -> np.ndarray:

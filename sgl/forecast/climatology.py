@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgl.analysis.anomalies import Seasons
 from sgl.forecast.schedule import Schedule
 from sgl.forecast.smoothing import smooth_means, smooth_spreads
+from sgl.preprocessing.anomalies import Seasons
 
 RECENT_MONTHS = 120
 # In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.

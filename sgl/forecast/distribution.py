@@ -9,10 +9,10 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.special import gammainc, gammaincinv, stdtr, stdtrit
 
-from sgl.analysis.rain import Rain
 from sgl.forecast.climatology import FEWEST_YEARS
 from sgl.forecast.problem import Problem
 from sgl.forecast.schedule import Schedule
+from sgl.targets.rain import Rain
 
 INTERVAL_TOP = 0.9  # the quantile that ends the 80% interval
 TINY = 1e-100  # stands for a spread or a mean of zero, which would be divided by

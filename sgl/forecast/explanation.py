@@ -3,12 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.maps import coefficient_maps, labelled_columns
 from sgl.forecast.kernels import BLOCK
 from sgl.forecast.model_types import Forecasts
 from sgl.forecast.predictors import Predictors
 from sgl.forecast.problem import Problem
 from sgl.forecast.schedule import is_near
+from sgl.preprocessing.maps import coefficient_maps, labelled_columns
 
 PATTERN_NAME = "correlation of the predictor with the forecast, at the outlook's time of year"
 

@@ -41,7 +41,7 @@ def forecast_lead(
         said[name] = climate.shifted(forecasts.anomaly, forecasts.error)
         after_each_model()
 
-    questions = Questions.of(target.about.target, target.thresholds, target.values, schedule, problem.issues)
+    questions = Questions.of(target.metadata.target, target.thresholds, target.values, schedule, problem.issues)
     every = describe(said, climate, questions).assign_coords(issued=first_days(schedule.months[problem.issues]))
     outlook = _outlook(every, climate)
     trained = problem.for_each_issue(np.array([window.issues[0] for window in problem.windows]))

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgl.analysis.columns import Columns
 from sgl.forecast.climatology import recent_mean
 from sgl.forecast.components import yearly_components
 from sgl.forecast.schedule import FIRST_YEARS
+from sgl.preprocessing.columns import Columns
 
 BLOCK = 2048  # series worked on at a time, so that no temporary array is as large as all of them
 TROPICS = 25.0  # degrees of latitude. Most of what can be foreseen by seasons comes from within them

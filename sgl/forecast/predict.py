@@ -10,8 +10,7 @@ from sgl.analysis.region import Region
 from sgl.config.data import Data
 from sgl.config.loading import parse
 from sgl.config.model import Fit, Forecast
-from sgl.data.labelled import Fields
-from sgl.data.opening import Month
+from sgl.data.fields.in_memory import Fields
 from sgl.errors import InputError
 from sgl.forecast.hindcast import forecast_lead
 from sgl.forecast.models import MODELS
@@ -22,6 +21,7 @@ from sgl.forecast.schedule import Schedule, refuse_short_record
 from sgl.forecast.sparse.series import RawSeries
 from sgl.forecast.stability import forecast_stability
 from sgl.forecast.verification import verify
+from sgl.months import Month
 from sgl.progress import progress_bar
 
 
@@ -129,7 +129,7 @@ def predict(
         if resampling:
             raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
         return predict_region(fields, series, settings, fit, progress)
-    refuse_short_record(series.about.target, len(series.known), settings)
+    refuse_short_record(series.metadata.target, len(series.known), settings)
     leads = []
     with progress_bar(1 + len(settings.leads) * len(MODELS), "Forecasts", "step", progress) as bar:
         prepared = Predictors.of(fields, series.grid, series.allowed)
@@ -142,4 +142,4 @@ def predict(
             if resampling:
                 casts.update(forecast_stability(problem, casts, resampling))
             leads.append(casts)
-    return verify(leads, settings, series.about)
+    return verify(leads, settings, series.metadata)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.anomalies import CONSTANT
-from sgl.analysis.columns import Columns
-from sgl.data.grid import Grid
 from sgl.errors import InputError
 from sgl.forecast.climatology import LARGEST_ANOMALY
 from sgl.forecast.kernels import BLOCK, Kernels
 from sgl.forecast.schedule import FIRST_YEARS
+from sgl.geo.grid import Grid
+from sgl.preprocessing.anomalies import CONSTANT
+from sgl.preprocessing.columns import Columns
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.maps import frequency_map
 from sgl.analysis.regression import quiet_path
 from sgl.analysis.stability import selection_frequency
 from sgl.config.model import Stability
 from sgl.forecast.problem import Problem
 from sgl.forecast.sparse.cases import build_cases
 from sgl.forecast.sparse_term import SparseTerm
+from sgl.preprocessing.maps import frequency_map
 from sgl.solver.path import SGLPath
 
 

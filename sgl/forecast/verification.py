@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.about import About
 from sgl.config.model import Forecast
 from sgl.forecast.schedule import FEWEST_CASES, is_near
 from sgl.forecast.skill import OURS, PROBABILITIES, REFERENCE, SCORES, is_skilful, score, verdict
 from sgl.months import first_days, months_of
+from sgl.targets.metadata import Metadata
 
 IN_THE_TARGETS_UNITS = (
     "forecast",
@@ -33,16 +33,16 @@ DRY = "No outlook: this is a dry season, in which too little rain falls to tell 
 NO_CLIMATOLOGY = "No outlook: the record has too few values at this time of year to know what is normal."
 
 
-def verify(leads: Sequence[xr.Dataset], settings: Forecast, about: About) -> xr.Dataset:
+def verify(leads: Sequence[xr.Dataset], settings: Forecast, metadata: Metadata) -> xr.Dataset:
     """The result that `sgl.predict` describes, from what `forecast_lead` gave for each lead."""
     scored = [_scored(casts, settings) for casts in leads]
     # A longer lead has fewer hindcasts, so its last months are filled in.
     filling = {"observed_tercile": ""}
     casts = xr.concat(scored, "lead", data_vars="all", coords="minimal", join="outer", fill_value=filling)
-    return labelled(casts, settings, about)
+    return labelled(casts, settings, metadata)
 
 
-def labelled(casts: xr.Dataset, settings: Forecast, about: About) -> xr.Dataset:
+def labelled(casts: xr.Dataset, settings: Forecast, metadata: Metadata) -> xr.Dataset:
     """With the months that each forecast is for, the units, and what it is all about."""
     for prefix in ("", "outlook_"):
         issued = casts[f"{prefix}issued"]
@@ -51,11 +51,11 @@ def labelled(casts: xr.Dataset, settings: Forecast, about: About) -> xr.Dataset:
         casts.coords[f"{prefix}valid"] = first_month.dims, first_days(first_month.to_numpy())
         casts.coords[f"{prefix}valid_end"] = last_month.dims, first_days(last_month.to_numpy())
 
-    if about.units:
+    if metadata.units:
         for name, values in casts.data_vars.items():
             if str(name).removeprefix("outlook_") in IN_THE_TARGETS_UNITS:
-                values.attrs["units"] = about.units
-    return about.label(casts.transpose("model", "lead", "issued", ...)).assign_attrs(season=settings.season)
+                values.attrs["units"] = metadata.units
+    return metadata.label(casts.transpose("model", "lead", "issued", ...)).assign_attrs(season=settings.season)
 
 
 def hindcasts_at(casts: xr.Dataset, lead: int) -> xr.Dataset:

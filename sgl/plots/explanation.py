@@ -5,13 +5,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sgl.analysis.about import About
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
 from sgl.plots.patterns import MOST_BARS, most_telling, pattern_bar, pattern_panel, signed_bars
 from sgl.plots.region_patterns import region_patterns
-from sgl.plots.style import about_of, along_lead, drawing, is_of_region, literal, outlook_period, quantity_of
+from sgl.plots.style import along_lead, drawing, is_of_region, literal, metadata_of, outlook_period, quantity_of
 from sgl.plots.views import whole_view
 from sgl.quantities import decimals_for
+from sgl.targets.metadata import Metadata
 
 # In inches.
 WIDTH = 11.0
@@ -47,16 +47,16 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
     """
     if is_of_region(casts):
         return region_patterns(casts)
-    about = about_of(casts, "pattern", "sgl.predict")
+    metadata = metadata_of(casts, "pattern", "sgl.predict")
     casts = along_lead(casts)
-    view = whole_view(Grid.of(casts), about)
+    view = whole_view(Grid.of(casts), metadata)
     variables = most_telling(casts)
     leads = casts["lead"].values
     map_width = (WIDTH - BARS_WIDTH) / max(len(variables), 1.5)
     row_height = float(np.clip((map_width - 0.5) / view.aspect, 1.5, 3.2)) + ROW_MARGIN
     size = map_width * len(variables) + BARS_WIDTH * (1 if variables else 3), len(leads) * row_height + FRAME_HEIGHT
 
-    with drawing(f"{about.target}: what the outlook draws on", size, about.simulated) as figure:
+    with drawing(f"{metadata.target}: what the outlook draws on", size, metadata.simulated) as figure:
         widths = [map_width] * len(variables) + [BARS_WIDTH - 0.7]
         places = figure.add_gridspec(len(leads), len(widths), width_ratios=widths)
         maps = []
@@ -64,17 +64,17 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
             at_lead = casts.sel(lead=lead)
             for column, name in enumerate(variables):
                 panel = pattern_panel(figure, places[row, column], view, at_lead, name)
-                panel.mark_target(about, 5)
+                panel.mark_target(metadata, 5)
                 maps.append(panel.axes)
-            _draw_contributions(figure.add_subplot(places[row, -1]), at_lead, about)
+            _draw_contributions(figure.add_subplot(places[row, -1]), at_lead, metadata)
         if maps:
-            key = "Rings: the sparse term's cells." + ("" if about.lat is None else " Dot or box: the target.")
+            key = "Rings: the sparse term's cells." + ("" if metadata.lat is None else " Dot or box: the target.")
             label = "Correlation with the forecast. Red: above normal there goes with a high forecast."
             pattern_bar(figure, maps, f"{label}\n{key} Grey: no predictor.")
     return figure
 
 
-def _draw_contributions(axes: Axes, at_lead: xr.Dataset, about: About) -> None:
+def _draw_contributions(axes: Axes, at_lead: xr.Dataset, metadata: Metadata) -> None:
     valid = outlook_period(at_lead)
     if at_lead["outlook_forecast"].isnull():
         axes.set_axis_off()
@@ -84,7 +84,7 @@ def _draw_contributions(axes: Axes, at_lead: xr.Dataset, about: About) -> None:
     bars = {"own past": float(at_lead["own_contribution"]), **parts.iloc[:MOST_BARS]}
     if len(parts) > MOST_BARS:
         bars["all others"] = parts.iloc[MOST_BARS:].sum()
-    quantity = quantity_of(at_lead, about)
+    quantity = quantity_of(at_lead, metadata)
     bars = {name: quantity.scale * part for name, part in bars.items()}
     signed_bars(axes, bars)
     total = sum(bars.values())

@@ -14,7 +14,7 @@ from sgl.forecast.skill import OURS, REFERENCE
 from sgl.forecast.verification import hindcasts_at
 from sgl.months import months_of
 from sgl.plots.region_reliability import pooled_reliability
-from sgl.plots.style import OUR_COLOUR, TERCILE_TITLES, about_of, along_lead, drawing, is_of_region, literal
+from sgl.plots.style import OUR_COLOUR, TERCILE_TITLES, along_lead, drawing, is_of_region, literal, metadata_of
 
 # For the models in their order. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = (OUR_COLOUR, "#666666", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
@@ -45,7 +45,7 @@ def skill(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2])
     >>> sgl.plots.skill(casts).savefig("skill.png")
     """
-    about = about_of(casts, "msess", "sgl.predict")
+    metadata = metadata_of(casts, "msess", "sgl.predict")
     casts = along_lead(casts)
     leads = casts["lead"].values
     models = [model for model in casts["model"].values if model != REFERENCE]
@@ -53,7 +53,7 @@ def skill(casts: xr.Dataset) -> Figure:
     spacing = 0.02 * max(np.ptp(leads), 4)
     offsets = spacing * (np.arange(len(models)) - (len(models) - 1) / 2)
 
-    with drawing(f"{about.target}: hindcast skill against the climatology", (10, 6.2), about.simulated) as figure:
+    with drawing(f"{metadata.target}: hindcast skill against the climatology", (10, 6.2), metadata.simulated) as figure:
         places = figure.add_gridspec(2, 3, height_ratios=[1.2, 1])
         for column, (score, title) in enumerate(SCORE_TITLES.items()):
             axes = figure.add_subplot(places[0, column])
@@ -91,12 +91,12 @@ def hindcasts(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
     >>> sgl.plots.hindcasts(casts).savefig("hindcasts.png")
     """
-    about = about_of(casts, "observed", "sgl.predict")
+    metadata = metadata_of(casts, "observed", "sgl.predict")
     casts = along_lead(casts)
     leads = casts["lead"].values
     label = casts["label"].sel(model=OURS).item()
-    title = f"{about.target}: hindcasts and observations, less the climatology"
-    with drawing(title, (10, 1.8 * len(leads) + 1.1), about.simulated) as figure:
+    title = f"{metadata.target}: hindcasts and observations, less the climatology"
+    with drawing(title, (10, 1.8 * len(leads) + 1.1), metadata.simulated) as figure:
         panels = figure.subplots(len(leads), sharex=True, squeeze=False)[:, 0]
         for axes, lead in zip(panels, leads, strict=True):
             shown = _anomalies_by_month(hindcasts_at(casts, lead))
@@ -106,7 +106,7 @@ def hindcasts(casts: xr.Dataset) -> Figure:
             axes.plot(years, shown["observed"], color="black", linewidth=0.7, label="Observed")
             axes.plot(years, shown["forecast"], color=OUR_COLOUR, linewidth=1.1, label=label)
             axes.axhline(0, color="grey", linewidth=0.5)
-            axes.set(title=f"Lead {lead}", ylabel=literal(about.units or "Target's units"))
+            axes.set(title=f"Lead {lead}", ylabel=literal(metadata.units or "Target's units"))
             axes.margins(x=0.01)
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
@@ -135,10 +135,10 @@ def reliability(casts: xr.Dataset) -> Figure:
     """
     if is_of_region(casts):
         return pooled_reliability(casts)
-    about = about_of(casts, "observed_tercile", "sgl.predict")
+    metadata = metadata_of(casts, "observed_tercile", "sgl.predict")
     casts = along_lead(casts)
-    title = f"{about.target}: reliability of the tercile probabilities (area shows the number of forecasts)"
-    with drawing(title, (10, 4), about.simulated) as figure:
+    title = f"{metadata.target}: reliability of the tercile probabilities (area shows the number of forecasts)"
+    with drawing(title, (10, 4), metadata.simulated) as figure:
         panels = figure.subplots(1, 3, sharey=True)
         for axes, (tercile, name) in zip(panels, TERCILE_TITLES.items(), strict=True):
             axes.plot([0, 1], [0, 1], color="black", linewidth=0.7)

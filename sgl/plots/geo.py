@@ -13,11 +13,11 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from sgl.analysis.about import About
-from sgl.data.geography import Outline, country_borders, land_outlines
-from sgl.data.grid import Grid
+from sgl.geo.coastlines import Outline, country_borders, land_outlines
+from sgl.geo.grid import Grid
 from sgl.plots.style import TARGET_BLUE
 from sgl.plots.views import View
+from sgl.targets.metadata import Metadata
 
 # What covers what, from the bottom up.
 LAND, VEIL, CELLS, SHORES, OUTLINES, TARGET = range(6)
@@ -69,13 +69,13 @@ class MapPanel:
         style = {"ha": "center", "va": "center", "bbox": box, "zorder": TARGET + 1, "in_layout": False}
         self.axes.text(0.5, 0.5, text, transform=self.axes.transAxes, **style)
 
-    def mark_target(self, about: About, size: float) -> None:
-        if box := about.box:
+    def mark_target(self, metadata: Metadata, size: float) -> None:
+        if box := metadata.box:
             self.outline(View(box.west, box.west + box.width, box.south, box.north), TARGET_BLUE, 1.6)
-        elif about.lat is not None:
+        elif metadata.lat is not None:
             style = {"markersize": size, "markeredgecolor": "white", "markeredgewidth": size / 10, "zorder": TARGET}
-            x = self.view.across(about.lon)
-            self.axes.plot(x, about.lat, "o", color=TARGET_BLUE, transform=self.axes.transData, **style)
+            x = self.view.across(metadata.lon)
+            self.axes.plot(x, metadata.lat, "o", color=TARGET_BLUE, transform=self.axes.transData, **style)
 
     def ring(self, lat: float, lon: float, label: str) -> None:
         point = self.view.across(lon), lat

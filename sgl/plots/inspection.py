@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
 from sgl.months import months_of
 from sgl.plots.geo import MapPanel
 from sgl.plots.style import drawing, literal

@@ -11,11 +11,11 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.figure import Figure
 
-from sgl.analysis.about import About
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
-from sgl.plots.style import about_of, along_lead, drawing, literal
+from sgl.plots.style import along_lead, drawing, literal, metadata_of
 from sgl.plots.views import close_view, whole_view
+from sgl.targets.metadata import Metadata
 
 STRENGTH = ListedColormap(colormaps["YlOrRd"](np.linspace(0.12, 1, 256)))
 # Blue is kept for the target, and a small coefficient must not fade to white.
@@ -58,33 +58,35 @@ def support_map(found: xr.Dataset) -> Figure:
     >>> found = sgl.analyse(planet, {"variable": "air", "lat": 15, "lon": -17}, taus=[0.5], n_lambdas=9, delta=1.5)
     >>> sgl.plots.support_map(found).savefig("support_map.png")
     """
-    about = about_of(found, "mse", "sgl.analyse")
+    metadata = metadata_of(found, "mse", "sgl.analyse")
     grid = Grid.of(found)
     strength = np.fmax.reduce(np.abs(found["coefficient"].to_numpy()), axis=0, initial=np.nan)
     top = np.nan_to_num(strength).max() or 1.0
     scale = Scale(STRENGTH_LABEL, STRENGTH, LogNorm(top / 1000, top), extend="min")
 
-    whole = whole_view(grid, about)
-    if about.lat is None or about.lon is None:
+    whole = whole_view(grid, metadata)
+    if metadata.lat is None or metadata.lon is None:
         row, column = np.unravel_index(np.argmax(np.nan_to_num(strength)), grid.shape)
         close = close_view(grid, whole, grid.lat[row], grid.lon[column])
     else:
-        close = close_view(grid, whole, about.lat, about.lon)
+        close = close_view(grid, whole, metadata.lat, metadata.lon)
 
     # Both panels have one height, and the close-up is square.
     aspect = float(np.clip(whole.aspect, 0.7, 3))
     panel_height = (PAGE_WIDTH - 2 * PANEL_MARGIN) / (aspect + 1)
     size = PAGE_WIDTH, panel_height + PANEL_MARGIN + FRAME_HEIGHT
     count = f"{found.attrs['n_active_groups']:,} of {found.attrs['n_groups']:,} cells"
-    with drawing(f"{about.target}: where the same month's information is", size, about.simulated) as figure:
+    with drawing(f"{metadata.target}: where the same month's information is", size, metadata.simulated) as figure:
         places = figure.add_gridspec(1, 2, width_ratios=[aspect, 1])
-        main = MapPanel(figure, places[0], whole, f"{about.start} to {about.end}, τ = {found.attrs['tau']:g}: {count}")
+        main = MapPanel(
+            figure, places[0], whole, f"{metadata.start} to {metadata.end}, τ = {found.attrs['tau']:g}: {count}"
+        )
         inset = MapPanel(figure, places[1], close, "Close-up")
         for panel, marker_size in ((main, 4.5), (inset, 9)):
             cells = panel.draw_cells(grid, strength, scale.cmap, scale.norm)
-            panel.mark_target(about, marker_size)
+            panel.mark_target(metadata, marker_size)
         main.outline(close, "black", 0.6)
-        _colour_bar(figure, cells, [main, inset], about, scale)
+        _colour_bar(figure, cells, [main, inset], metadata, scale)
         _list_indices(figure, found.get("index_coefficient"), "{:+.3f}")
     return figure
 
@@ -108,18 +110,18 @@ def variable_maps(found: xr.Dataset) -> Figure:
     >>> found = sgl.analyse(planet, {"variable": "air", "lat": 15, "lon": -17}, taus=[0.5], n_lambdas=9, delta=1.5)
     >>> sgl.plots.variable_maps(found).savefig("variable_maps.png")
     """
-    about = about_of(found, "mse", "sgl.analyse")
+    metadata = metadata_of(found, "mse", "sgl.analyse")
     top = np.nanmax(np.abs(found["coefficient"].to_numpy()), initial=0) or 1.0
     linear_below = 10.0 ** math.floor(math.log10(top) - 2)
     scale = Scale("Coefficient", SIGNED, SymLogNorm(linear_below, linscale=0.6, vmin=-top, vmax=top))
     maps = {}
     for name in found["variable"].values:
-        long_name = about.variables[name]
+        long_name = metadata.variables[name]
         title = name if long_name == name else f"{name}: {textwrap.shorten(long_name, 48, placeholder='…')}"
         maps[title] = found["coefficient"].sel(variable=name)
     if not maps:
         maps["No field is among the predictors"] = found["lat"] * found["lon"] * np.nan
-    return _panels(maps, about, "coefficients by variable", scale, found.get("index_coefficient"), "{:+.3f}")
+    return _panels(maps, metadata, "coefficients by variable", scale, found.get("index_coefficient"), "{:+.3f}")
 
 
 def stability_map(results: xr.Dataset) -> Figure:
@@ -141,7 +143,7 @@ def stability_map(results: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[3], stability=True)
     >>> sgl.plots.stability_map(casts).savefig("stability_map.png")
     """
-    about = about_of(results, "frequency", "sgl.analyse or sgl.predict with stability=True")
+    metadata = metadata_of(results, "frequency", "sgl.analyse or sgl.predict with stability=True")
     frequency = (along_lead(results) if "lead" in results.coords else results)["frequency"]
     shown = xr.where(frequency < RAREST_SHOWN, 0, frequency)
     maps = _by_lead(shown) if "lead" in shown.dims else {"Same month": shown}
@@ -150,7 +152,7 @@ def stability_map(results: xr.Dataset) -> Figure:
     by_index = results.get("index_frequency")
     if by_index is not None and "lead" in by_index.dims:
         by_index = by_index.max("lead")
-    return _panels(maps, about, "how often each cell is chosen", scale, by_index, "{:.0%}")
+    return _panels(maps, metadata, "how often each cell is chosen", scale, by_index, "{:.0%}")
 
 
 def _list_indices(figure: Figure, values: xr.DataArray | None, form: str) -> None:
@@ -167,32 +169,37 @@ def _by_lead(maps: xr.DataArray) -> dict[str, xr.DataArray]:
 
 
 def _panels(
-    maps: Mapping[str, xr.DataArray], about: About, title: str, scale: Scale, by_index: xr.DataArray | None, form: str
+    maps: Mapping[str, xr.DataArray],
+    metadata: Metadata,
+    title: str,
+    scale: Scale,
+    by_index: xr.DataArray | None,
+    form: str,
 ) -> Figure:
     """Maps of one grid, by their titles, under one colour bar."""
     grid = Grid.of(next(iter(maps.values())))
-    view = whole_view(grid, about)
+    view = whole_view(grid, metadata)
     n_across = min(len(maps), 2 if view.is_wide else 3)
     n_down = math.ceil(len(maps) / n_across)
     width = PAGE_WIDTH if n_across > 1 else LONE_PANEL_WIDTH
     panel_height = (width / n_across - PANEL_MARGIN) / float(np.clip(view.aspect, 0.7, 4))
     height = n_down * (panel_height + PANEL_MARGIN) + FRAME_HEIGHT
 
-    with drawing(f"{about.target}: {title}", (width, height), about.simulated) as figure:
+    with drawing(f"{metadata.target}: {title}", (width, height), metadata.simulated) as figure:
         places = figure.add_gridspec(n_down, n_across)
         panels = []
         for index, (name, values) in enumerate(maps.items()):
             panel = MapPanel(figure, places[index], view, literal(name))
             cells = panel.draw_cells(grid, values.transpose("lat", "lon").to_numpy(), scale.cmap, scale.norm)
-            panel.mark_target(about, 4)
+            panel.mark_target(metadata, 4)
             panels.append(panel)
-        _colour_bar(figure, cells, panels, about, scale)
+        _colour_bar(figure, cells, panels, metadata, scale)
         _list_indices(figure, by_index, form)
     return figure
 
 
-def _colour_bar(figure: Figure, cells: Any, panels: list[MapPanel], about: About, scale: Scale) -> None:
-    key = "Grey: no predictor." if about.lat is None else "Blue: the target. Grey: no predictor."
+def _colour_bar(figure: Figure, cells: Any, panels: list[MapPanel], metadata: Metadata, scale: Scale) -> None:
+    key = "Grey: no predictor." if metadata.lat is None else "Blue: the target. Grey: no predictor."
     figure.colorbar(
         cells,
         ax=[panel.axes for panel in panels],

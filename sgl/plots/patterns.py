@@ -11,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
 from sgl.plots.style import literal
 from sgl.plots.views import View

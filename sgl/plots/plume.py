@@ -11,7 +11,7 @@ from sgl.forecast.skill import PROBABILITIES, REFERENCE
 from sgl.forecast.verification import hindcasts_at
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month
 from sgl.plots.region_outlook import OTHER_SHADES, RAIN_SHADES
-from sgl.plots.style import OUR_COLOUR, about_of, along_lead, drawing, literal, outlook_period, quantity_of
+from sgl.plots.style import OUR_COLOUR, along_lead, drawing, literal, metadata_of, outlook_period, quantity_of
 from sgl.quantities import Quantity
 
 RECENT_SEASONS = 24
@@ -46,13 +46,13 @@ def outlook(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2, 3], season=3)
     >>> sgl.plots.outlook(casts).savefig("outlook.png")
     """
-    about = about_of(casts, "outlook_forecast", "sgl.predict")
+    metadata = metadata_of(casts, "outlook_forecast", "sgl.predict")
     casts = along_lead(casts)
-    quantity = quantity_of(casts.isel(lead=0), about)
+    quantity = quantity_of(casts.isel(lead=0), metadata)
     issued = month_label(int(months_of(casts["outlook_issued"]).max()))
-    title = f"{about.target}: outlook from data up to {named_month(issued)}"
+    title = f"{metadata.target}: outlook from data up to {named_month(issued)}"
     heights = [PLUME_HEIGHT, BAR_HEIGHT * casts.sizes["lead"] + 0.8]
-    with drawing(title, (WIDTH, sum(heights) + 0.4), about.simulated) as figure:
+    with drawing(title, (WIDTH, sum(heights) + 0.4), metadata.simulated) as figure:
         # Subfigures, so that the plume is not indented by the bars' labels.
         places = figure.add_gridspec(2, height_ratios=heights)
         upper, lower = (figure.add_subfigure(places[row]) for row in range(2))

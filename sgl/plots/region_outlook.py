@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from sgl.analysis.about import About
 from sgl.forecast.region.results import likeliest_tercile
 from sgl.forecast.skill import PROBABILITIES
 from sgl.months import month_label, months_of, named_month
 from sgl.plots.sites import Mask, SiteMap, Sites
 from sgl.plots.style import TERCILE_TITLES, about_region, along_lead, drawing, outlook_period
+from sgl.targets.metadata import Metadata
 
 # Each shade begins at one of these percentages. Near normal is seldom more likely than its third shade.
 STEPS = (33, 40, 45, 50, 60, 70)
@@ -94,7 +94,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
     >>> sgl.plots.outlook_map(casts).savefig("outlook_map.png")
     """
-    about = about_region(casts, "outlook_dry", "forecast_maps or hindcasts")
+    metadata = about_region(casts, "outlook_dry", "forecast_maps or hindcasts")
     casts = along_lead(casts)
     sites = Sites(casts)
     is_rain = bool(casts.attrs["rain"])
@@ -117,7 +117,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
         width = max(width, lists_across * LIST_WIDTH)
     height = sum(heights.values()) + HEADING_HEIGHT
 
-    with drawing(_heading(about, is_rain), (width, height), about.simulated) as figure:
+    with drawing(_heading(metadata, is_rain), (width, height), metadata.simulated) as figure:
         # Subfigures keep the stations' names from pushing the maps aside.
         stacked = figure.subfigures(len(heights), height_ratios=list(heights.values()), squeeze=False)
         parts = dict(zip(heights, stacked[:, 0], strict=True))
@@ -137,11 +137,11 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     return figure
 
 
-def _heading(about: About, is_rain: bool) -> str:
-    quantity = "rainfall" if is_rain else about.variable
-    if quantity in (None, about.target):
-        return f"{about.target}: outlook"
-    return f"{about.target}: {quantity} outlook"
+def _heading(metadata: Metadata, is_rain: bool) -> str:
+    quantity = "rainfall" if is_rain else metadata.variable
+    if quantity in (None, metadata.target):
+        return f"{metadata.target}: outlook"
+    return f"{metadata.target}: {quantity} outlook"
 
 
 def _title(at_lead: xr.Dataset) -> str:

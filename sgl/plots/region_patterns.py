@@ -7,13 +7,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sgl.analysis.about import About
-from sgl.data.grid import Grid
 from sgl.forecast.region.results import pattern_part
+from sgl.geo.grid import Grid
 from sgl.plots.patterns import MOST_BARS, most_telling, pattern_bar, pattern_panel, signed_bars
 from sgl.plots.sites import Sites
 from sgl.plots.style import about_region, along_lead, drawing
 from sgl.plots.views import View, framed, whole_view
+from sgl.targets.metadata import Metadata
 
 REGION_COLOUR = "#00873c"  # neither end of the pattern's scale
 SMALLEST_OUTLINE = 0.015  # of the map's width, so that a single station still shows
@@ -28,13 +28,13 @@ FRAME_HEIGHT = 1.25
 
 def region_patterns(casts: xr.Dataset) -> Figure:
     """What `forecast_maps` draws for a field or stations."""
-    about = about_region(casts, "pattern", "forecast_maps")
+    metadata = about_region(casts, "pattern", "forecast_maps")
     casts = along_lead(casts)
     area = Sites(casts).area
     if area and area.width > 359 and area.height > 170:
         area = None  # the whole globe needs no outline
     patterns = pattern_part(casts).assign_coords(outlook_issued=casts["outlook_issued"])
-    view = _view(Grid.of(patterns), about, area)
+    view = _view(Grid.of(patterns), metadata, area)
     variables = most_telling(patterns)
     has_indices = "index_pattern" in patterns
 
@@ -46,7 +46,7 @@ def region_patterns(casts: xr.Dataset) -> Figure:
     leads = patterns["lead"].values
     size = max(sum(widths), LONE_MAP_WIDTH), len(leads) * row_height + FRAME_HEIGHT
 
-    with drawing(f"{about.target}: what the outlook draws on", size, about.simulated) as figure:
+    with drawing(f"{metadata.target}: what the outlook draws on", size, metadata.simulated) as figure:
         places = figure.add_gridspec(len(leads), len(widths), width_ratios=widths)
         maps = []
         for row, lead in enumerate(leads):
@@ -70,11 +70,11 @@ def region_patterns(casts: xr.Dataset) -> Figure:
     return figure
 
 
-def _view(grid: Grid, about: About, area: View | None) -> View:
+def _view(grid: Grid, metadata: Metadata, area: View | None) -> View:
     """The predictors' domain, with the region's middle in sight."""
     if area is None:
-        return whole_view(grid, replace(about, lat=None, lon=None))
-    return whole_view(grid, replace(about, lat=(area.south + area.north) / 2, lon=area.middle))
+        return whole_view(grid, replace(metadata, lat=None, lon=None))
+    return whole_view(grid, replace(metadata, lat=(area.south + area.north) / 2, lon=area.middle))
 
 
 def _at_least(area: View, side: float) -> View:

@@ -15,12 +15,12 @@ ALL_DOTS = 500
 
 def pooled_reliability(casts: xr.Dataset) -> Figure:
     """What `reliability` draws for a field or stations."""
-    about = about_region(casts, "reliability_count", "reliability")
+    metadata = about_region(casts, "reliability_count", "reliability")
     casts = along_lead(casts)
     leads = casts["lead"].values
     sites = "stations" if "station" in casts.dims else "cells"
-    title = f"{about.target}: reliability of the tercile probabilities, over all {sites} and seasons"
-    with drawing(title, (9, 2.7 * len(leads) + 1.1), about.simulated) as figure:
+    title = f"{metadata.target}: reliability of the tercile probabilities, over all {sites} and seasons"
+    with drawing(title, (9, 2.7 * len(leads) + 1.1), metadata.simulated) as figure:
         panels = figure.subplots(len(leads), len(TERCILE_TITLES), sharex=True, sharey=True, squeeze=False)
         for row, lead in zip(panels, leads, strict=True):
             for axes, (tercile, name) in zip(row, TERCILE_TITLES.items(), strict=True):

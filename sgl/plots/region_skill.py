@@ -54,7 +54,7 @@ def skill_map(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
     >>> sgl.plots.skill_map(casts).savefig("skill_map.png")
     """
-    about = about_region(casts, "msess", "skill")
+    metadata = about_region(casts, "msess", "skill")
     casts = along_lead(casts)
     sites = Sites(casts)
     n_leads = casts.sizes["lead"]
@@ -72,7 +72,7 @@ def skill_map(casts: xr.Dataset) -> Figure:
         heights["lists"] = n_leads * (ROW_HEIGHT * sites.n_listed + PANEL_MARGIN + 0.2) + 2 * LEGEND_HEIGHT
     size = width, sum(heights.values()) + HEADING_HEIGHT
 
-    with drawing(f"{about.target}: hindcast skill over all seasons", size, about.simulated) as figure:
+    with drawing(f"{metadata.target}: hindcast skill over all seasons", size, metadata.simulated) as figure:
         stacked = figure.subfigures(len(heights), height_ratios=list(heights.values()), squeeze=False)
         parts = dict(zip(heights, stacked[:, 0], strict=True))
         if view:

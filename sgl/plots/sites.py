@@ -9,8 +9,8 @@ from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sgl.data.grid import Grid
 from sgl.forecast.region.results import site_dims
+from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
 from sgl.plots.style import literal
 from sgl.plots.views import View, domain_view, framed, points_view

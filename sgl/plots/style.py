@@ -9,12 +9,12 @@ import matplotlib as mpl
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sgl.analysis.about import About
 from sgl.errors import InputError
 from sgl.files import replacing
 from sgl.months import month_label, months_of, season_label
 from sgl.plots.fonts import fallback_fonts
 from sgl.quantities import Quantity
+from sgl.targets.metadata import Metadata
 
 TARGET_BLUE = "#0057e7"
 OUR_COLOUR = "#d55e00"
@@ -85,15 +85,15 @@ def outlook_period(at_lead: xr.Dataset) -> str:
     return season_label(first, last)
 
 
-def quantity_of(at_lead: xr.Dataset, about: About) -> Quantity:
-    return Quantity.of(about.units, float(at_lead["outlook_to_mm"]), float(at_lead["outlook_normal"]))
+def quantity_of(at_lead: xr.Dataset, metadata: Metadata) -> Quantity:
+    return Quantity.of(metadata.units, float(at_lead["outlook_to_mm"]), float(at_lead["outlook_normal"]))
 
 
 def is_of_region(results: Any) -> bool:
     return isinstance(results, xr.Dataset) and "predictor_lat" in results.coords
 
 
-def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
+def metadata_of(results: xr.Dataset, needed: str, made_by: str) -> Metadata:
     """What a single series' `results` are about, provided that they hold the variable that a figure needs."""
     if is_of_region(results):
         raise InputError(
@@ -103,14 +103,14 @@ def about_of(results: xr.Dataset, needed: str, made_by: str) -> About:
     return _checked_about(results, needed, made_by)
 
 
-def about_region(casts: xr.Dataset, needed: str, for_series: str) -> About:
+def about_region(casts: xr.Dataset, needed: str, for_series: str) -> Metadata:
     """The same for a region. `for_series` names the figure that a single series has instead."""
     if isinstance(casts, xr.Dataset) and "msess" in casts.variables and not is_of_region(casts):
         raise InputError(f"This figure is for a field or stations. For a single series, use {for_series}.")
     return _checked_about(casts, needed, "sgl.predict")
 
 
-def _checked_about(results: xr.Dataset, needed: str, made_by: str) -> About:
+def _checked_about(results: xr.Dataset, needed: str, made_by: str) -> Metadata:
     if not isinstance(results, xr.Dataset) or needed not in results.variables or "target" not in results.attrs:
         raise InputError(f"This figure needs a result with {needed!r} in it. Pass it what {made_by} returns.")
-    return About.of(results)
+    return Metadata.of(results)

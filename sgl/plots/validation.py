@@ -6,7 +6,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sgl.plots.style import about_of, drawing
+from sgl.plots.style import drawing, metadata_of
 
 PALEST_COLOUR = 0.92  # of viridis, whose very end is too pale on white
 
@@ -30,14 +30,14 @@ def cv_error(found: xr.Dataset) -> Figure:
     >>> found = sgl.analyse(planet, {"variable": "air", "lat": 15, "lon": -17}, taus=[0.5], n_lambdas=9, delta=1.5)
     >>> sgl.plots.cv_error(found).savefig("cv_error.png")
     """
-    about = about_of(found, "mse", "sgl.analyse")
+    metadata = metadata_of(found, "mse", "sgl.analyse")
     cv = found[["mse", "converged"]].assign(ratio=found["lambda"] / found["lambda"].isel(lambda_index=0))
     best = found.attrs["lambda_index"]
     chosen = cv.sel(tau=found.attrs["tau"], lambda_index=best)
     reach = cv.sizes["lambda_index"] // 6 + 1
     near_best = cv.sel(lambda_index=slice(best - reach, best + reach))
 
-    with drawing(f"{about.target}: error on the second half of the record", (9, 3.9), about.simulated) as figure:
+    with drawing(f"{metadata.target}: error on the second half of the record", (9, 3.9), metadata.simulated) as figure:
         whole, close = figure.subplots(1, 2)
         _draw_paths(whole, cv, chosen)
         whole.set(title="The whole path", ylabel="Mean squared error (standardised anomaly)")

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgl.analysis.about import About
-from sgl.data.grid import Grid
+from sgl.geo.grid import Grid
+from sgl.targets.metadata import Metadata
 
 CLOSE_UP_CELLS = 8  # to each side of the centre
 WIDEST_CLOSE_UP = 45.0  # degrees to each side
@@ -54,7 +54,7 @@ def domain_view(grid: Grid) -> View:
     return View(west, east, south=grid.lat_edges[0, 0], north=grid.lat_edges[-1, 1])
 
 
-def whole_view(grid: Grid, about: About) -> View:
+def whole_view(grid: Grid, metadata: Metadata) -> View:
     """The domain, with the target in sight. A global one is centred on the target and cut along a cell's edge."""
     half_step = grid.steps[1] / 2
     domain = domain_view(grid)
@@ -62,18 +62,18 @@ def whole_view(grid: Grid, about: About) -> View:
 
     is_global = east - west > 360 - half_step
     if is_global:
-        centre = 180 if about.lon is None else about.lon
+        centre = 180 if metadata.lon is None else metadata.lon
         western_edges = grid.lon_edges[:, 0]
         from_antipode = np.abs((western_edges - centre) % 360 - 180)
         west = western_edges[np.argmin(from_antipode)]
         east = west + 360
-    elif about.lon is not None:  # a target from another file may lie outside the domain
-        lon = domain.middle + domain.across(about.lon)
+    elif metadata.lon is not None:  # a target from another file may lie outside the domain
+        lon = domain.middle + domain.across(metadata.lon)
         west = min(west, lon - half_step)
         east = min(max(east, lon + half_step), west + 360)
-    if about.lat is not None:
-        south = max(min(south, about.lat - half_step), -90)
-        north = min(max(north, about.lat + half_step), 90)
+    if metadata.lat is not None:
+        south = max(min(south, metadata.lat - half_step), -90)
+        north = min(max(north, metadata.lat + half_step), 90)
     return View(west, east, south, north)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sgl.places import box_label, place_label, predictor_label
+from sgl.geo.labels import box_label, place_label, predictor_label
 from sgl.report.answer import Answer
 from sgl.report.common import TargetFindings
 from sgl.report.outlook import describe_outlook

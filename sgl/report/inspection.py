@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from sgl.data.grid import Grid
 from sgl.data.inspection import Inspection, Reading
+from sgl.geo.grid import Grid
+from sgl.geo.labels import place_label
 from sgl.months import list_months, month_label, months_of
-from sgl.places import place_label
 
 N_FIRST_VALUES = 4
 MOST_LISTED = 20

@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from sgl.data.credentials import public_url
 from sgl.data.sources import ARCHIVES
+from sgl.download.credentials import public_url
 from sgl.months import season_label
 from sgl.report.findings import SIMULATED, Findings
 from sgl.report.pictures import Picture

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from sgl.geo.labels import box_label
 from sgl.months import season_label
-from sgl.places import box_label
 from sgl.report.common import TargetFindings
 
 MOST_NAMED = 3

@@ -10,10 +10,10 @@ from sgl.config.files import PATH_KEYS
 from sgl.config.loading import merge, parse, read_yaml
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.gazetteer import at_its_place, find_town
 from sgl.data.sources import REANALYSIS_1, complete, complete_target, downloads_of
 from sgl.errors import InputError
 from sgl.files import matching
+from sgl.geo.towns import at_its_place, find_town
 from sgl.run.own_keys import split_own_keys
 
 DEFAULT_CONFIG = "config/config.yaml"

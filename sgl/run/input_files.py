@@ -6,9 +6,9 @@ from functools import cache
 from sgl.config.data import Variable
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
-from sgl.data.containers import expand_path
-from sgl.data.receipts import origin
+from sgl.data.formats.containers import expand_path
 from sgl.data.survey import Coverage
+from sgl.download.receipts import origin
 from sgl.files import checksum
 from sgl.months import month_label
 

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sgl.analysis.about import About
 from sgl.analysis.region import Region
 from sgl.analysis.series import TargetSeries
 from sgl.config.targets import Target
@@ -19,6 +18,7 @@ from sgl.forecast.region.results import outlook_part, site_table
 from sgl.forecast.tables import outlook_table
 from sgl.months import month_label, months_of
 from sgl.run.storage import read_netcdf, write_csv, write_netcdf
+from sgl.targets.metadata import Metadata
 
 MONTH = "[0-9][0-9][0-9][0-9]-[0-9][0-9]"
 SAID = ["forecast", "low", "high", "normal", "to_mm", "p_below", "p_normal", "p_above", "skilful"]
@@ -31,17 +31,17 @@ log = logging.getLogger(__name__)
 
 
 def keep_series_outlook(folder: str, casts: xr.Dataset, target: Target) -> None:
-    about = About.of(casts)
-    table = outlook_table(casts).assign(written=date.today().isoformat(), subject=_subject(about, target))
+    metadata = Metadata.of(casts)
+    table = outlook_table(casts).assign(written=date.today().isoformat(), subject=_subject(metadata, target))
     for issued, rows in table.groupby("issued"):  # with season_start, each lead has its own month
         if not (path := Path(folder, f"{issued}.csv")).exists():
-            write_csv(str(path), rows, about.simulated)
+            write_csv(str(path), rows, metadata.simulated)
 
 
 def keep_region_outlook(folder: str, casts: xr.Dataset, target: Target) -> None:
     """Stations get a CSV as well."""
-    about = About.of(casts)
-    stamp = {"written": date.today().isoformat(), "subject": _subject(about, target)}
+    metadata = Metadata.of(casts)
+    stamp = {"written": date.today().isoformat(), "subject": _subject(metadata, target)}
     issues = months_of(casts["outlook_issued"])
     for issued in np.unique(issues):
         path = Path(folder, f"{month_label(issued)}.nc")
@@ -49,8 +49,8 @@ def keep_region_outlook(folder: str, casts: xr.Dataset, target: Target) -> None:
             continue
         of_month = casts.drop_dims("issued").isel(lead=issues == issued).load()
         if target.stations and not path.with_suffix(".csv").exists():
-            write_csv(str(path.with_suffix(".csv")), site_table(of_month).assign(**stamp), about.simulated)
-        write_netcdf(str(path), outlook_part(of_month).assign_attrs(stamp), about.simulated, compress=True)
+            write_csv(str(path.with_suffix(".csv")), site_table(of_month).assign(**stamp), metadata.simulated)
+        write_netcdf(str(path), outlook_part(of_month).assign_attrs(stamp), metadata.simulated, compress=True)
 
 
 def series_record(folder: str, series: TargetSeries, target: Target) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def series_record(folder: str, series: TargetSeries, target: Target) -> pd.DataF
     def rows_of(path: Path) -> list[dict[str, Any]]:
         rows = []
         for said in pd.read_csv(path).to_dict("records"):
-            is_comparable = said["subject"] == _subject(series.about, target)
+            is_comparable = said["subject"] == _subject(series.metadata, target)
             outcome = series_outcome(said, series) if is_comparable else {"note": ANOTHER_TARGET}
             rows.append({name: said[name] for name in [*DATED, *SAID]} | outcome)
         return rows
@@ -72,7 +72,7 @@ def region_record(folder: str, region: Region, target: Target) -> pd.DataFrame:
 
     def rows_of(path: Path) -> list[dict[str, Any]]:
         kept = read_netcdf(str(path))
-        is_comparable = kept.attrs["subject"] == _subject(region.about, target)
+        is_comparable = kept.attrs["subject"] == _subject(region.metadata, target)
         rows = []
         for lead in kept["lead"].values:
             said = kept.sel(lead=lead)
@@ -98,15 +98,20 @@ def _record(
     return pd.DataFrame(rows, columns=columns)
 
 
-def _subject(about: About, target: Target) -> str:
+def _subject(metadata: Metadata, target: Target) -> str:
     """What an outlook is of. A table's units and place are only what the user says of it, and so do not count."""
-    parts: dict[str, Any] = {"data": "simulated" if about.simulated else "observed"}
+    parts: dict[str, Any] = {"data": "simulated" if metadata.simulated else "observed"}
     if target.series or target.stations:
         parts["file"] = target.series and Path(target.series).name  # stations are matched by their own names
         parts |= {"table": target.table, "column": target.column, "aggregate": target.aggregate}
         parts["where"] = target.where and sorted(target.where.items())
     else:
-        parts |= {"source": target.source, "variable": about.variable, "level": target.level, "units": about.units}
-        parts |= {"lat": f"{about.lat:g}", "lon": f"{about.lon:g}", "resolution": target.resolution}
-        parts["box"] = about.box and list(about.box.plain().values())
+        parts |= {
+            "source": target.source,
+            "variable": metadata.variable,
+            "level": target.level,
+            "units": metadata.units,
+        }
+        parts |= {"lat": f"{metadata.lat:g}", "lon": f"{metadata.lon:g}", "resolution": target.resolution}
+        parts["box"] = metadata.box and list(metadata.box.plain().values())
     return "; ".join(f"{name} {value}" for name, value in parts.items() if value is not None)

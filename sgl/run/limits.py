@@ -5,10 +5,10 @@ from pathlib import Path
 
 import psutil
 
-from sgl.analysis.resolutions import resolution_with_cells_of
 from sgl.config.model import Config
-from sgl.data.layout import Layout
+from sgl.data.domain import Domain
 from sgl.errors import InputError
+from sgl.geo.grid import resolution_with_cells_of
 
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -29,20 +29,20 @@ def designs_in_memory(config: Config) -> float:
     return 2.0  # the design, and a copy of it for a target with gaps
 
 
-def design_gb(layout: Layout) -> float:
+def design_gb(domain: Domain) -> float:
     """At most: masked cells take no room."""
-    n_values = len(layout.months) * math.prod(layout.grid.shape) * layout.n_fields
+    n_values = len(domain.months) * math.prod(domain.grid.shape) * domain.n_fields
     return 8 * n_values / 1e9
 
 
-def refuse_large_design(layout: Layout, config: Config) -> None:
-    needed = designs_in_memory(config) * design_gb(layout)
+def refuse_large_design(domain: Domain, config: Config) -> None:
+    needed = designs_in_memory(config) * design_gb(domain)
     available = config.memory_gb or machine_memory_gb()
     if needed <= available:
         return
-    resolution = resolution_with_cells_of(math.prod(layout.grid.steps) * needed / available)
+    resolution = resolution_with_cells_of(math.prod(domain.grid.steps) * needed / available)
     raise InputError(
-        f"{len(layout.months)} months of {layout.n_fields} variables on {layout.grid.areas.size:,} cells "
+        f"{len(domain.months)} months of {domain.n_fields} variables on {domain.grid.areas.size:,} cells "
         f"need {needed:.3g} GB, and there are {available:.3g}. Set data.resolution: {resolution:g}, or set "
         "memory_gb if the jobs run on a larger machine."
     )

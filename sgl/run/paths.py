@@ -8,7 +8,7 @@ from sgl.config.data import Variable
 from sgl.config.files import FILE_KEYS
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.containers import expand_path
+from sgl.data.formats.containers import expand_path
 from sgl.data.sources import SIMULATED, download_of, source_of
 from sgl.files import fingerprint
 from sgl.run.folders import folder_names

@@ -23,8 +23,8 @@ class Plan(Paths):
 
         self.to_download = [download for download in downloads_of(config) if not Path(download.path).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results
-            layout = preflight(config, list(self.variables.values()), list(self.targets.values()))
-        self.design_mb = 1e3 * design_gb(layout)
+            domain = preflight(config, list(self.variables.values()), list(self.targets.values()))
+        self.design_mb = 1e3 * design_gb(domain)
         self.largest_job_in_designs = designs_in_memory(config)
 
 

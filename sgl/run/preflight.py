@@ -5,33 +5,33 @@ from pathlib import Path
 
 import numpy as np
 
-from sgl.analysis.cells import allowed_cells, target_cells
 from sgl.analysis.region_targets import field_grid
 from sgl.analysis.targets import sample_series
 from sgl.config.data import Data, Variable
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.grid import Grid
-from sgl.data.layout import Layout
-from sgl.data.simulate import simulated_extent
+from sgl.data.domain import Domain
 from sgl.data.sources import ARCHIVES, SIMULATED
-from sgl.data.survey import Coverage, coverage_in_run, shared_layout
+from sgl.data.sources.simulated import simulated_extent
+from sgl.data.survey import Coverage, coverage_in_run, shared_domain
 from sgl.forecast.schedule import refuse_short_record
+from sgl.geo.grid import Grid
 from sgl.months import month_number, this_month
 from sgl.run.limits import refuse_large_design
+from sgl.targets.cells import allowed_cells, target_cells
 
 
-def preflight(config: Config, variables: Sequence[Variable], targets: Sequence[Target]) -> Layout:
+def preflight(config: Config, variables: Sequence[Variable], targets: Sequence[Target]) -> Domain:
     """The layout that the run will have. Each of the `variables` has the path of its file."""
-    layout = shared_layout({variable.key: _coverage(variable, config.data) for variable in variables}, config.data)
-    refuse_large_design(layout, config)
+    domain = shared_domain({variable.key: _coverage(variable, config.data) for variable in variables}, config.data)
+    refuse_large_design(domain, config)
     for target in targets:
-        months = _months_with_values(target, layout)
-        allowed_cells(target, layout.grid)
+        months = _months_with_values(target, domain)
+        allowed_cells(target, domain.grid)
         if config.forecast:
             settings = config.forecast.for_regions if target.is_region else config.forecast
             refuse_short_record(target.name, len(months), settings)
-    return layout
+    return domain
 
 
 def _coverage(variable: Variable, data: Data) -> Coverage:
@@ -51,18 +51,18 @@ def _expected(source: str, end: str | None) -> Coverage:
     return Coverage(archive.title, months, Grid.regular(archive.resolution))
 
 
-def _months_with_values(target: Target, layout: Layout) -> np.ndarray:
+def _months_with_values(target: Target, domain: Domain) -> np.ndarray:
     """As far as headers tell. A target that lies outside its grid, or has too many cells, is refused."""
     if target.stations:  # a table has no header that tells, and may take seconds to read
-        return layout.months
+        return domain.months
     locate = field_grid if target.field else target_cells
     if target.series:
-        return layout.months[np.isfinite(sample_series(target, layout.months).values)]
+        return domain.months[np.isfinite(sample_series(target, domain.months).values)]
     if target.own_file:
         is_to_come = not Path(str(target.path)).exists()
         own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)
         assert own.grid
         locate(target, own.grid)
-        return np.intersect1d(layout.months, own.months)
-    locate(target, layout.grid)
-    return layout.months
+        return np.intersect1d(domain.months, own.months)
+    locate(target, domain.grid)
+    return domain.months

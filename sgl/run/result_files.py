@@ -5,25 +5,27 @@ from typing import Any
 
 import xarray as xr
 
-from sgl.analysis.about import About
-from sgl.analysis.maps import predictor_table
 from sgl.files import FORMAT_VERSION, read_json, write_json
+from sgl.preprocessing.maps import predictor_table
 from sgl.run.storage import read_netcdf, write_csv, write_netcdf
+from sgl.targets.metadata import Metadata
 
 PENALTIES = ("tau", "alpha", "l2")
 
 
 def save_analysis(paths: Mapping[str, str], found: xr.Dataset, provenance: Mapping[str, Any]) -> None:
     """To the `paths` named cv, coefficients, predictors and summary."""
-    about = About.of(found)
+    metadata = Metadata.of(found)
     arrays = found.drop_attrs(deep=False).drop_dims("predictor")
-    write_netcdf(paths["cv"], arrays.drop_dims(["variable", "lat", "lon", "index"], errors="ignore"), about.simulated)
-    write_netcdf(paths["coefficients"], arrays.drop_dims(["tau", "lambda_index"]), about.simulated, compress=True)
+    write_netcdf(
+        paths["cv"], arrays.drop_dims(["variable", "lat", "lon", "index"], errors="ignore"), metadata.simulated
+    )
+    write_netcdf(paths["coefficients"], arrays.drop_dims(["tau", "lambda_index"]), metadata.simulated, compress=True)
 
-    table = predictor_table(found, about.lat, about.lon)
-    write_csv(paths["predictors"], table, about.simulated)
+    table = predictor_table(found, metadata.lat, metadata.lon)
+    write_csv(paths["predictors"], table, metadata.simulated)
 
-    summary = {"format_version": FORMAT_VERSION, **about.plain()}
+    summary = {"format_version": FORMAT_VERSION, **metadata.plain()}
     summary |= {key: value for key, value in found.attrs.items() if key not in summary}
     # JSON can hold the rows themselves, where an attribute can hold only their text.
     summary["strongest"] = [row.dropna().to_dict() for _, row in table.head(len(found.attrs["strongest"])).iterrows()]
@@ -35,7 +37,7 @@ def load_analysis(summary_path: str, *netcdf_paths: str) -> xr.Dataset:
     summary = read_json(summary_path)
     arrays = xr.merge([read_netcdf(path) for path in netcdf_paths], combine_attrs="drop")
     numbers = {key: value for key, value in summary.items() if isinstance(value, int | float)}
-    return About.from_plain(summary).label(arrays.assign_attrs(numbers))
+    return Metadata.from_plain(summary).label(arrays.assign_attrs(numbers))
 
 
 def save_outlook_model(path: str, casts: xr.Dataset, simulated: bool) -> None:
@@ -49,9 +51,9 @@ def save_outlook_model(path: str, casts: xr.Dataset, simulated: bool) -> None:
     write_netcdf(path, model, simulated, compress=True)
 
 
-def load_stability(paths: Sequence[str], about: About) -> xr.Dataset:
+def load_stability(paths: Sequence[str], metadata: Metadata) -> xr.Dataset:
     """The same month's frequency map, or those of several leads."""
     maps = [read_netcdf(path) for path in paths]
     if "lead" not in maps[0].attrs:
-        return about.label(maps[0])
-    return about.label(xr.concat([one.assign_coords(lead=one.attrs["lead"]) for one in maps], "lead"))
+        return metadata.label(maps[0])
+    return metadata.label(xr.concat([one.assign_coords(lead=one.attrs["lead"]) for one in maps], "lead"))

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from sgl.analysis.about import About
-from sgl.analysis.columns import Columns
-from sgl.analysis.rain import Rain
 from sgl.analysis.series import TargetSeries
-from sgl.data.grid import Grid
 from sgl.files import replacing
+from sgl.geo.grid import Grid
+from sgl.preprocessing.columns import Columns
+from sgl.targets.metadata import Metadata
+from sgl.targets.rain import Rain
 
 
 def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -> None:
@@ -66,7 +66,7 @@ def save_target(path: str, target: TargetSeries) -> None:
     save_arrays(
         path,
         {
-            "about": json.dumps(target.about.plain()),
+            "about": json.dumps(target.metadata.plain()),
             "rain": json.dumps(target.rain and vars(target.rain)),
             "thresholds": list(target.thresholds),
             "months": target.months,
@@ -83,7 +83,7 @@ def load_target(path: str) -> TargetSeries:
     stored = load_arrays(path)
     rain = json.loads(stored["rain"].item())
     return TargetSeries(
-        about=About.from_plain(json.loads(stored["about"].item())),
+        metadata=Metadata.from_plain(json.loads(stored["about"].item())),
         months=stored["months"],
         values=stored["values"],
         grid=Grid.of(stored),

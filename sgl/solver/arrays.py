@@ -1,4 +1,4 @@
-"""Array types, and the decorator that compiles the solver's kernels."""
+"""Array types, and the decorator that compiles the solver's loops."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -14,8 +14,8 @@ Flags = NDArray[np.bool_]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile with numba. A kernel may call only kernels of its own file: numba's cache watches no other."""
+def compiled(function: _Function) -> _Function:
+    """Compile with numba. It may call only compiled functions of its own file: numba's cache watches no other."""
     # Reassociation vectorises sums. The rest of fastmath would assume away NaN and infinity.
     options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "nogil": True, "error_model": "numpy"}
     options["no_cfunc_wrapper"] = True  # none is called from C, and the wrapper takes time to compile

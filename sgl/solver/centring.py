@@ -27,20 +27,20 @@ class Centred(NamedTuple):
         return self.y_mean - coefs @ self.x_mean
 
 
-class Samples(NamedTuple):
+class CheckedRows(NamedTuple):
     """Checked rows of data. X is a float64 array, or a CSR or CSC matrix."""
 
     X: Any
     y: Floats
     weight: Floats
 
-    def take(self, rows: Any) -> "Samples":
+    def take(self, rows: Any) -> "CheckedRows":
         if isinstance(self.X, np.ndarray) and self.X.flags.f_contiguous:
             # Indexing would change the order to C, which is slow, and `centred` would change it back.
             X = self.X.T.take(np.arange(len(self.y))[rows], axis=1).T
         else:
             X = self.X[rows]
-        return Samples(X, self.y[rows], self.weight[rows])
+        return CheckedRows(X, self.y[rows], self.weight[rows])
 
     def centred(self, fit_intercept: bool) -> Centred:
         """Without an intercept the means count as zero. A dense X is copied only if it has to change."""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, kernel
+from sgl.solver.arrays import Floats, compiled
 
 Operator = Callable[[Floats], Floats]
 
@@ -43,7 +43,7 @@ def conjugate_gradients(
     return solution, energy <= target_energy
 
 
-@kernel
+@compiled
 def _advance(solution: Floats, remainder: Floats, direction: Floats, image: Floats, energy: float) -> float:
     """To the least error along `direction`, whose product with the matrix is `image`. Returns the remainder's norm."""
     curvature = 0.0
@@ -58,7 +58,7 @@ def _advance(solution: Floats, remainder: Floats, direction: Floats, image: Floa
     return math.sqrt(squares)
 
 
-@kernel
+@compiled
 def _turn(direction: Floats, remainder: Floats, preconditioned: Floats, previous_energy: float) -> float:
     """Make `direction` the next conjugate one, and return the remainder's energy."""
     energy = 0.0

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from sgl.solver.arrays import Flags, Floats, Indices, kernel
+from sgl.solver.arrays import Flags, Floats, Indices, compiled
 from sgl.solver.problem import Problem, Subproblem
 
 # The planes are reused in a ring, so every group is read at least once in this many measurements.
@@ -110,7 +110,7 @@ def _unit_across(vector: Floats, axis: Floats) -> Floats:
     return _unit(vector - vector.dot(axis) * axis)
 
 
-@kernel
+@compiled
 def _project(planes: np.ndarray, residual: Floats, coordinates: Floats, remainders: Floats) -> None:
     for k in range(len(remainders)):
         first = 0.0
@@ -129,7 +129,7 @@ def _project(planes: np.ndarray, residual: Floats, coordinates: Floats, remainde
         remainders[k] = math.sqrt(squares_left) + ROUNDING * math.sqrt(squares)
 
 
-@kernel
+@compiled
 def _could_reach(
     stored: Floats,
     plane_of_group: Indices,
@@ -166,7 +166,7 @@ def _could_reach(
         out[g] = (largest >= room) | ((room > 0.0) & (excess >= room * room))
 
 
-@kernel
+@compiled
 def _from_planes(
     stored: Floats, bounds: Indices, groups: Indices, plane_of_group: Indices, coordinates: Floats, out: Floats
 ) -> None:

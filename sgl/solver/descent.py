@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 from sgl.solver.design import DenseDesign, Design
 from sgl.solver.problem import Subproblem
 
 # Columns of this length are taken four at a time, which keeps several streams from memory going.
-# design.py has such loops too, but a kernel may call only those of its own file.
+# design.py has such loops too, but a compiled function may call only those of its own file.
 LONG_COLUMN = 1024
 
 
@@ -48,7 +48,7 @@ def _descend(
             )
 
 
-@kernel
+@compiled
 def _pass(
     data: Floats,
     starts: Indices,
@@ -93,7 +93,7 @@ def _pass(
             _subtract_group(data, starts, first, end, scratch, state)
 
 
-@kernel
+@compiled
 def _correlate_group(data: Floats, starts: Indices, first: int, end: int, vector: Floats, out: Floats) -> None:
     """out[j] = ⟨column j, vector⟩ for first ≤ j < end."""
     if len(vector) < LONG_COLUMN or end - first == 1:
@@ -116,7 +116,7 @@ def _correlate_group(data: Floats, starts: Indices, first: int, end: int, vector
         out[j], out[k], out[m], out[q] = sa, sb, sc, sd
 
 
-@kernel
+@compiled
 def _subtract_group(data: Floats, starts: Indices, first: int, end: int, weights: Floats, out: Floats) -> None:
     """out −= Σ weights[j]·column j over first ≤ j < end."""
     n_in_fours = (end - first) // 4 * 4 if len(out) >= LONG_COLUMN else 0

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 
 # The most entries in a temporary dense block: 4 MB.
 BLOCK_ENTRIES = 2**19
@@ -157,12 +157,12 @@ def _has_contiguous_float_columns(X: np.ndarray) -> bool:
     return row_stride == FLOAT_BYTES and column_stride >= FLOAT_BYTES * len(X)
 
 
-# The kernels take four columns at a time: that keeps four memory streams and the vector's loads shared.
+# These loops take four columns at a time: that keeps four memory streams and the vector's loads shared.
 # The lanes a, b, c and d each run through their own quarter of the columns, so that the processor can read ahead.
 # When the columns run out, the correlations repeat the last one in the spare lanes.
 
 
-@kernel
+@compiled
 def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> None:
     """out = Xᵀ·vector."""
     last = len(starts) - 1
@@ -179,7 +179,7 @@ def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> No
         out[j], out[k], out[m], out[q] = sa, sb, sc, sd
 
 
-@kernel
+@compiled
 def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Floats) -> None:
     """out[0] = Xᵀu and out[1] = Xᵀv, in one reading of X."""
     last = len(starts) - 1
@@ -195,7 +195,7 @@ def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Fl
         out[1, j], out[1, k], out[1, m], out[1, q] = va, vb, vc, vd
 
 
-@kernel
+@compiled
 def _combine(data: Floats, starts: Indices, beta: Floats, used: Indices, out: Floats) -> None:
     """out += Xβ. `used` is scratch space, for the columns whose coefficients are not zero."""
     count = 0
@@ -217,7 +217,7 @@ def _combine(data: Floats, starts: Indices, beta: Floats, used: Indices, out: Fl
             out[i] += wa * a[i]
 
 
-@kernel
+@compiled
 def _weighted_sums(data: Floats, starts: Indices, bounds: Indices, weights: Floats, out: np.ndarray) -> None:
     for g in range(len(out)):
         total = out[g]
@@ -235,7 +235,7 @@ def _weighted_sums(data: Floats, starts: Indices, bounds: Indices, weights: Floa
                 total[i] += wa * a[i] + wb * b[i]
 
 
-@kernel
+@compiled
 def _group_grams(data: Floats, starts: Indices, n: int, first: Indices, out: Floats) -> None:
     """out[g] is the Gram matrix of the columns from first[g] on."""
     for g in range(len(first)):

@@ -10,14 +10,14 @@ from llvmlite.binding import add_symbol
 from numba import types
 from numba.extending import get_cython_function_address
 
-from sgl.solver.arrays import Floats, kernel
+from sgl.solver.arrays import Floats, compiled
 
 # The shares by which a diagonal is raised in turn. A lift spoils only the step, since the gap decides when to stop.
 DIAGONAL_LIFTS = (0.0, 1e-14, 1e-11, 1e-8, 1e-4, 1.0)
 
 
 def _routine(library: str, name: str, n_arguments: int) -> Any:
-    """Linked by name, since numba cannot cache a kernel that holds an address."""
+    """Linked by name, since numba cannot cache a compiled function that holds an address."""
     add_symbol(f"sgl_{name}", get_cython_function_address(f"scipy.linalg.cython_{library}", name))
     return types.ExternalFunction(f"sgl_{name}", types.void(*[types.uintp] * n_arguments))
 
@@ -90,13 +90,13 @@ def symmetric_product(matrix: Floats, vector: Floats) -> Floats:
     return product
 
 
-@kernel
+@compiled
 def _factorise(matrix: Floats, order: np.ndarray, failed: np.ndarray) -> None:
     n = order.ctypes.data
     _dpotrf(LOWER.ctypes.data, n, matrix.ctypes.data, n, failed.ctypes.data)
 
 
-@kernel
+@compiled
 def _factorise_single(matrix: np.ndarray, rows: np.ndarray, shape: np.ndarray, failed: np.ndarray) -> None:
     rank = shape.ctypes.data
     n = shape[1:].ctypes.data
@@ -106,7 +106,7 @@ def _factorise_single(matrix: np.ndarray, rows: np.ndarray, shape: np.ndarray, f
     _spotrf(lower, n, matrix.ctypes.data, n, failed.ctypes.data)
 
 
-@kernel
+@compiled
 def _substitute(triangle: Floats, order: np.ndarray, vector: Floats) -> None:
     n = order.ctypes.data
     lower = LOWER.ctypes.data
@@ -116,7 +116,7 @@ def _substitute(triangle: Floats, order: np.ndarray, vector: Floats) -> None:
     _dtrsv(lower, TRANSPOSED.ctypes.data, plain, n, triangle.ctypes.data, n, vector.ctypes.data, stride)
 
 
-@kernel
+@compiled
 def _substitute_single(
     triangle: np.ndarray, shape: np.ndarray, vector: Floats, scratch: np.ndarray, out: Floats
 ) -> None:
@@ -137,7 +137,7 @@ def _substitute_single(
         out[i] = scratch[i] * scale
 
 
-@kernel
+@compiled
 def _rank_update(matrix: Floats, rows: Floats, sign: Floats, shape: np.ndarray) -> None:
     rank = shape.ctypes.data
     n = shape[1:].ctypes.data
@@ -146,7 +146,7 @@ def _rank_update(matrix: Floats, rows: Floats, sign: Floats, shape: np.ndarray) 
     _dsyrk(lower, PLAIN.ctypes.data, n, rank, sign.ctypes.data, rows.ctypes.data, n, one, matrix.ctypes.data, n)
 
 
-@kernel
+@compiled
 def _add_symmetric_product(matrix: Floats, order: np.ndarray, vector: Floats, out: Floats) -> None:
     n = order.ctypes.data
     one = ONE.ctypes.data

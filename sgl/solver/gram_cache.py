@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 from sgl.solver.design import Design
 
 # A full cache is rebuilt with room to grow, so that rebuilding is rare.
@@ -69,7 +69,7 @@ class GramCache:
         self.columns = np.concatenate([self.columns, new])
 
 
-@kernel
+@compiled
 def _submatrix(matrix: Floats, index: Indices, out: Floats) -> None:
     """Copy the rows and columns `index` of `matrix` to the top left corner of `out`."""
     for i in range(len(index)):

@@ -15,7 +15,7 @@ from sgl.solver.problem import Subproblem, certify
 ROUGH_AIM = 0.5
 
 
-class Anchor(NamedTuple):
+class KnownPoint(NamedTuple):
     """Coefficients whose Aᵀρ and ‖ρ‖² are known from A itself."""
 
     beta: Floats
@@ -23,11 +23,11 @@ class Anchor(NamedTuple):
     squared_residual: float
 
     @classmethod
-    def at_zero(cls, part: Subproblem) -> "Anchor":
+    def at_zero(cls, part: Subproblem) -> "KnownPoint":
         return cls(np.zeros(len(part.columns)), part.whole.y_correlations[part.columns], part.whole.squared_y)
 
     @classmethod
-    def at(cls, part: Subproblem, beta: Floats) -> "Anchor":
+    def at(cls, part: Subproblem, beta: Floats) -> "KnownPoint":
         residual = part.residual(beta)
         return cls(beta, part.design.correlate(residual), float(residual @ residual))
 
@@ -35,7 +35,7 @@ class Anchor(NamedTuple):
 class GramForm:
     """The `Form` whose state is Aᵀρ. An error in `gram` counts only in proportion to the distance from `anchor`."""
 
-    def __init__(self, part: Subproblem, gram: Floats, anchor: Anchor) -> None:
+    def __init__(self, part: Subproblem, gram: Floats, anchor: KnownPoint) -> None:
         self.part = part
         self.gram = gram
         self.anchor = anchor
@@ -61,7 +61,7 @@ class RoughGramDescent:
     def __init__(self, everything: Subproblem, design: DenseDesign) -> None:
         self.part = everything
         self.gram = design.rough_gram(everything.column_norms)
-        self.anchor = Anchor.at_zero(everything)
+        self.anchor = KnownPoint.at_zero(everything)
 
     def solve(self, lam: float, start: Floats, max_gap: float, budget: int) -> tuple[Floats, bool]:
         """Coefficients, and whether they reached `max_gap` within `budget` passes."""
@@ -70,7 +70,7 @@ class RoughGramDescent:
             form = GramForm(self.part, self.gram, self.anchor)
             beta, passes = accelerated_descent(form, lam, beta, ROUGH_AIM * max_gap, budget)
             budget -= passes
-            self.anchor = Anchor.at(self.part, beta)
+            self.anchor = KnownPoint.at(self.part, beta)
             if certify(self.part.penalty, lam, self.part.whole.l2, *self.anchor).gap <= max_gap:
                 return beta, True
         return beta, False

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 from sgl.solver.conjugate import conjugate_gradients
 from sgl.solver.factor import Factor, symmetric_product
 from sgl.solver.gram_cache import GramCache
-from sgl.solver.gram_descent import Anchor, GramForm
+from sgl.solver.gram_descent import GramForm, KnownPoint
 from sgl.solver.jacobian import Jacobian
 from sgl.solver.problem import Subproblem
 from sgl.solver.system import Step
@@ -24,7 +24,7 @@ class GramSystem:
 
     def __init__(self, part: Subproblem, cache: GramCache, start: Floats) -> None:
         self.gram = cache.get(part.columns)
-        self.form = GramForm(part, self.gram, Anchor.at_zero(part))
+        self.form = GramForm(part, self.gram, KnownPoint.at_zero(part))
         self.v = start
         self.correlations, self.squared_residual = self.evaluate(start)
         self.try_iterating = True
@@ -96,7 +96,7 @@ class GramSystem:
         return conjugate_gradients(multiply, lambda vector: vector / diagonal, right_side, FORCING, budget)
 
 
-@kernel
+@compiled
 def _newton_matrix(
     gram: Floats, support: Indices, bounds: Indices, direction: Floats, along: Floats, across: Floats, out: Floats
 ) -> None:

@@ -6,7 +6,7 @@ from sgl.solver.anderson import ResidualForm, accelerated_descent
 from sgl.solver.arrays import Floats
 from sgl.solver.design import DenseDesign
 from sgl.solver.gram_cache import GramCache
-from sgl.solver.gram_descent import Anchor, GramForm, RoughGramDescent
+from sgl.solver.gram_descent import GramForm, KnownPoint, RoughGramDescent
 from sgl.solver.gram_system import GramSystem
 from sgl.solver.newton import newton_solve
 from sgl.solver.preconditioner import Preconditioner
@@ -109,7 +109,7 @@ class InnerSolver:
         if len(part.columns) == design.p and isinstance(design, DenseDesign):
             self.rough = self.rough or RoughGramDescent(part, design)
             return self.rough.solve(lam, start, max_gap, GRAM_PASSES)
-        form = GramForm(part, self.grams.get(part.columns), Anchor.at_zero(part))
+        form = GramForm(part, self.grams.get(part.columns), KnownPoint.at_zero(part))
         beta, passes = accelerated_descent(form, lam, start, max_gap, GRAM_PASSES)
         return beta, passes < GRAM_PASSES
 

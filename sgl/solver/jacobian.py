@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 from sgl.solver.penalty import Penalty
 
 # Stands in for a group's norm when its square underflows.
@@ -49,7 +49,7 @@ class Jacobian:
         return values.repeat(self.bounds[1:] - self.bounds[:-1])
 
 
-@kernel
+@compiled
 def _pack(
     b: Floats,
     bounds: Indices,
@@ -89,7 +89,7 @@ def _pack(
     return filled, n_active
 
 
-@kernel
+@compiled
 def _apply(bounds: Indices, direction: Floats, along: Floats, across: Floats, vector: Floats, out: Floats) -> None:
     """Multiply `vector` by the blocks of equation (19)."""
     for g in range(len(along)):

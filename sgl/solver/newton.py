@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 from sgl.solver.problem import Subproblem, certify
 from sgl.solver.proximal import Round
 from sgl.solver.system import Step, System
@@ -145,7 +145,7 @@ def _sigma_unit(part: Subproblem, lam: float, centre: Floats) -> Floats:
     return unit
 
 
-@kernel
+@compiled
 def _fill_sigma_unit(bounds: Indices, norms: Floats, centre: Floats, lam: float, out: Floats) -> None:
     strongest_effect = 0.0
     standardised_unit = 1.0

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Penalty:
         return Penalty(bounds, self.tau, self.radii[groups]), groups
 
 
-@kernel
+@compiled
 def _sort(values: Floats, count: int) -> None:
     """The first `count`, rising, by Shell's method. Numba's own sort would add a quarter to the time to compile."""
     gap = count
@@ -76,7 +76,7 @@ def _sort(values: Floats, count: int) -> None:
             values[place] = value
 
 
-@kernel
+@compiled
 def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
     """Λ(x, α, R), the ν at which ‖soft(x, να)‖ = νR, at the cost of one sort.
 
@@ -122,7 +122,7 @@ def epsilon_root(x: Floats, alpha: float, radius: float) -> float:
     return largest * squares / (alpha * used * mean + root)
 
 
-@kernel
+@compiled
 def _members(bounds: Indices, groups: Indices, out: Indices) -> int:
     count = 0
     for g in groups:
@@ -132,7 +132,7 @@ def _members(bounds: Indices, groups: Indices, out: Indices) -> int:
     return count
 
 
-@kernel
+@compiled
 def _value(beta: Floats, bounds: Indices, tau: float, radii: Floats) -> float:
     total = 0.0
     for g in range(len(radii)):
@@ -144,7 +144,7 @@ def _value(beta: Floats, bounds: Indices, tau: float, radii: Floats) -> float:
     return total
 
 
-@kernel
+@compiled
 def _dual_norm(xi: Floats, bounds: Indices, tau: float, radii: Floats, at_least: float) -> float:
     norm = at_least
     for g in range(len(radii)):
@@ -157,13 +157,13 @@ def _dual_norm(xi: Floats, bounds: Indices, tau: float, radii: Floats, at_least:
     return norm
 
 
-@kernel
+@compiled
 def _group_dual_norms(xi: Floats, bounds: Indices, tau: float, radii: Floats, out: Floats) -> None:
     for g in range(len(radii)):
         out[g] = epsilon_root(xi[bounds[g] : bounds[g + 1]], tau, radii[g])
 
 
-@kernel
+@compiled
 def _prox(z: Floats, bounds: Indices, tau: float, radii: Floats, steps: Floats, out: Floats) -> None:
     for g in range(len(radii)):
         squares = 0.0

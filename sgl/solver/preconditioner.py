@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sgl.solver.arrays import Floats, Indices, kernel
+from sgl.solver.arrays import Floats, Indices, compiled
 from sgl.solver.design import Design
 from sgl.solver.factor import Factor, RoughFactor, add_outer_products
 from sgl.solver.jacobian import Jacobian
@@ -106,7 +106,7 @@ class Preconditioner:
             add_outer_products(self.base, rows, subtract)
 
 
-@kernel
+@compiled
 def _count_kept(held_along: Floats, columns: Indices, bounds: Indices, along: Floats) -> tuple[int, int]:
     """How many of `columns` the factor has, and how many of those with a weight that is not stale."""
     kept = 0
@@ -119,7 +119,7 @@ def _count_kept(held_along: Floats, columns: Indices, bounds: Indices, along: Fl
     return kept, fresh
 
 
-@kernel
+@compiled
 def _reweigh(
     old_columns: Indices,
     columns: Indices,
@@ -167,7 +167,7 @@ def _reweigh(
     return front, back
 
 
-@kernel
+@compiled
 def _group_mix(bounds: Indices, direction: Floats, along: Floats, across: Floats, out: Floats) -> None:
     """√(along − across)·e_g, by which a group's columns add up to its column of V."""
     for g in range(len(along)):

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from sgl.solver.arrays import Flags, Floats, Indices, kernel
+from sgl.solver.arrays import Flags, Floats, Indices, compiled
 from sgl.solver.penalty import Penalty
 from sgl.solver.problem import Certificate, Problem, Subproblem
 
@@ -108,7 +108,7 @@ def sphere_test(
     return columns
 
 
-@kernel
+@compiled
 def _test(
     centre: Floats,
     radii: Floats,

@@ -5,8 +5,8 @@ import numpy as np
 from sgl.solver.path import sgl_path
 
 
-def compile_kernels(with_descent: bool = True) -> None:
-    """Solve two small paths that between them call every kernel that a wide design needs."""
+def compile_solver(with_descent: bool = True) -> None:
+    """Solve two small paths that between them call every compiled function that a wide design needs."""
     rng = np.random.default_rng(0)
     X = rng.standard_normal((8, 600))
     y = rng.standard_normal(8)

@@ -11,7 +11,6 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.linear_model import LinearRegression
 
 import sgl
-from sgl.data.grid import Grid
 from sgl.forecast import sparse_term
 from sgl.forecast.components import components_at
 from sgl.forecast.dense import fit_dense
@@ -21,6 +20,7 @@ from sgl.forecast.own_past import own_terms
 from sgl.forecast.predictors import Predictors, running_anomalies
 from sgl.forecast.smoothing import smooth_means, smooth_spreads
 from sgl.forecast.tables import hindcast_table, outlook_table, season_table
+from sgl.geo.grid import Grid
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, N, forecasts, problem_of, scores, world
 
 

@@ -10,7 +10,6 @@ import xskillscore as xs
 from scipy import stats
 
 from sgl import InputError
-from sgl.analysis.rain import Rain
 from sgl.config.model import Fit, Forecast
 from sgl.forecast.climatology import Climatology
 from sgl.forecast.model_types import Model
@@ -19,6 +18,7 @@ from sgl.forecast.schedule import Schedule
 from sgl.forecast.skill import TERCILES, reliability, verdict
 from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, skill_table
 from sgl.months import month_label, month_number
+from sgl.targets.rain import Rain
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, N, forecasts, run, scores, world
 
 

@@ -9,13 +9,13 @@ from scipy.signal import lfilter
 
 import sgl
 from sgl import InputError
-from sgl.analysis.rain import Rain, recognise_rain
 from sgl.forecast.calibration import calibrate
 from sgl.forecast.distribution import Climate
 from sgl.forecast.intervals import correlation_with_bound, msess_interval
 from sgl.forecast.model_types import Forecasts
 from sgl.forecast.tables import hindcast_table, outlook_table
 from sgl.guesses import GuessWarning
+from sgl.targets.rain import Rain, recognise_rain
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, forecasts, problem_of, world
 
 

@@ -9,12 +9,12 @@ import xarray as xr
 import sgl
 from sgl import InputError
 from sgl.analysis.inputs import gather_inputs
-from sgl.analysis.rain import Rain, recognise_rain
 from sgl.analysis.region_targets import field_grid
 from sgl.config.data import Data
 from sgl.config.targets import Target
-from sgl.data.grid import Grid
 from sgl.forecast.region.results import site_table, summarise
+from sgl.geo.grid import Grid
+from sgl.targets.rain import Rain, recognise_rain
 from tests.forecast.regions import (
     CONSTANT,
     DRY_IN_WINTER,
@@ -174,7 +174,7 @@ def test_a_box_may_cross_0_or_180_degrees(west, east, lons, source):
     observed = region.observed.assign_coords(lon=region.observed.lon % 360)
     assert observed.shape == expected.shape
     np.testing.assert_allclose(observed.sel(lon=lons), expected, rtol=1e-6)
-    assert region.about.lon % 360 == lons[1]
+    assert region.metadata.lon % 360 == lons[1]
 
 
 def test_a_box_between_the_cells_is_refused():

@@ -5,10 +5,8 @@ import pandas as pd
 import xarray as xr
 from scipy.signal import lfilter
 
-from sgl.analysis.about import About
 from sgl.analysis.series import TargetSeries
 from sgl.config.model import Fit, Forecast
-from sgl.data.grid import Grid
 from sgl.forecast.hindcast import forecast_lead
 from sgl.forecast.predictors import Predictors
 from sgl.forecast.problem import Problem
@@ -17,6 +15,8 @@ from sgl.forecast.skill import score
 from sgl.forecast.sparse.series import RawSeries
 from sgl.forecast.tables import hindcast_table
 from sgl.forecast.verification import verify
+from sgl.geo.grid import Grid
+from sgl.targets.metadata import Metadata
 
 N = 480
 MONTHS = 12 * 1970 + np.arange(N)
@@ -53,9 +53,9 @@ def problem_of(values, predictors, lead=2, fit=None, **settings):
 def forecasts(values, predictors, lead=2, fit=None, rain=None, **settings):
     problem = problem_of(values, predictors, lead, fit, **settings)
     titles = {name: name for name in problem.predictors.columns.names}
-    about = About("t", None, None, None, None, None, "1970-01", "2009-12", True, titles)
-    target = TargetSeries(about, MONTHS, values, GRID, None, None, rain)
-    return verify([forecast_lead(problem, target)], Forecast(**settings), about)
+    metadata = Metadata("t", None, None, None, None, None, "1970-01", "2009-12", True, titles)
+    target = TargetSeries(metadata, MONTHS, values, GRID, None, None, rain)
+    return verify([forecast_lead(problem, target)], Forecast(**settings), metadata)
 
 
 def run(*arguments, **settings):

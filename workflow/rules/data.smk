@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from sgl.data.credentials import CredentialFilter
+from sgl.download.credentials import CredentialFilter
 from sgl.data.sources import Download
 
 # NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.

@@ -14,9 +14,11 @@ with job(snakemake.log[0], snakemake.threads):
     schedule = Schedule(target.months, int(snakemake.wildcards.lead), snakemake.params.forecast.value)
     raw = None
     if schedule.settings.is_sparse:
-        raw = RawSeries.of(open_stored_fields(target.about.variables, snakemake.input.monthly), predictors.columns)
+        raw = RawSeries.of(open_stored_fields(target.metadata.variables, snakemake.input.monthly), predictors.columns)
     problem = Problem.of(target.values, predictors, raw, schedule, snakemake.params.fit.value)
 
     stability = forecast_stability(problem, read_netcdf(snakemake.input.casts), snakemake.params.stability.value)
 
-    write_netcdf(snakemake.output[0], stability.assign_attrs(lead=schedule.lead), target.about.simulated, compress=True)
+    write_netcdf(
+        snakemake.output[0], stability.assign_attrs(lead=schedule.lead), target.metadata.simulated, compress=True
+    )

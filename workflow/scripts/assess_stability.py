@@ -13,4 +13,4 @@ with job(snakemake.log[0], snakemake.threads):
 
     frequency = same_month_stability(regression, target.months, found, params.fit.value, params.stability.value)
 
-    write_netcdf(snakemake.output[0], frequency, target.about.simulated, compress=True)
+    write_netcdf(snakemake.output[0], frequency, target.metadata.simulated, compress=True)

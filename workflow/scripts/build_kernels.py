@@ -1,13 +1,13 @@
-from sgl.analysis.cells import allowed_cells
-from sgl.data.layout import Layout
+from sgl.data.domain import Domain
 from sgl.files import read_json
 from sgl.forecast.predictors import Predictors
 from sgl.run.job import job
 from sgl.run.stored_fields import open_stored_fields
 from sgl.run.stored_predictors import save_predictors
+from sgl.targets.cells import allowed_cells
 
 with job(snakemake.log[0], snakemake.threads):
-    layout = Layout.from_plain(read_json(snakemake.input.survey))
-    fields = open_stored_fields(layout.titles, snakemake.input.monthly)
-    allowed = allowed_cells(snakemake.params.limits.value, layout.grid)
-    save_predictors(snakemake.output, Predictors.of(fields, layout.grid, allowed))
+    domain = Domain.from_plain(read_json(snakemake.input.survey))
+    fields = open_stored_fields(domain.titles, snakemake.input.monthly)
+    allowed = allowed_cells(snakemake.params.limits.value, domain.grid)
+    save_predictors(snakemake.output, Predictors.of(fields, domain.grid, allowed))

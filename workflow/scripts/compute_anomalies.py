@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import sgl.run.without_dask  # noqa: F401
-from sgl.analysis.anomalies import field_anomalies
+from sgl.preprocessing.anomalies import field_anomalies
 from sgl.run.job import job, usable_threads
 from sgl.run.stored_fields import open_stored_field, save_field
 

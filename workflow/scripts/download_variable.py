@@ -1,5 +1,5 @@
-from sgl.data.fetching import fetch
 from sgl.data.sources import Download
+from sgl.download.fetching import fetch
 from sgl.run.job import job
 
 with job(snakemake.log[0], snakemake.threads):

@@ -5,7 +5,7 @@ from sgl.run.storage import read_netcdf
 from sgl.run.stored_arrays import load_target
 
 with job(snakemake.log[0], snakemake.threads):
-    casts = load_target(snakemake.input.target).about.label(read_netcdf(snakemake.input.casts))
+    casts = load_target(snakemake.input.target).metadata.label(read_netcdf(snakemake.input.casts))
     save(outlook(casts), snakemake.output.outlook)
     save(skill(casts), snakemake.output.skill)
     save(hindcasts(casts), snakemake.output.hindcasts)

@@ -6,5 +6,5 @@ from sgl.run.result_files import load_stability
 from sgl.run.stored_arrays import load_target
 
 with job(snakemake.log[0], snakemake.threads):
-    about = load_target(snakemake.input.target).about
-    save(stability_map(load_stability(snakemake.input.maps, about)), snakemake.output[0])
+    metadata = load_target(snakemake.input.target).metadata
+    save(stability_map(load_stability(snakemake.input.maps, metadata)), snakemake.output[0])

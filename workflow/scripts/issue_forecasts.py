@@ -15,10 +15,10 @@ with job(snakemake.log[0], snakemake.threads):
     schedule = Schedule(target.months, int(snakemake.wildcards.lead), snakemake.params.forecast.value)
     raw = None
     if schedule.settings.is_sparse:
-        raw = RawSeries.of(open_stored_fields(target.about.variables, snakemake.input.monthly), predictors.columns)
+        raw = RawSeries.of(open_stored_fields(target.metadata.variables, snakemake.input.monthly), predictors.columns)
     problem = Problem.of(target.values, predictors, raw, schedule, snakemake.params.fit.value)
 
     casts = forecast_lead(problem, target)
 
-    write_netcdf(snakemake.output.casts, casts, target.about.simulated)
-    save_outlook_model(snakemake.output.model, casts, target.about.simulated)
+    write_netcdf(snakemake.output.casts, casts, target.metadata.simulated)
+    save_outlook_model(snakemake.output.model, casts, target.metadata.simulated)

@@ -10,8 +10,8 @@ with job(snakemake.log[0], snakemake.threads):
     region = load_region(snakemake.input.region)
     lead = int(snakemake.wildcards.lead)
     settings = snakemake.params.forecast.value.model_copy(update={"leads": [lead]})
-    refuse_short_record(region.about.target, region.n_known_months, settings)
+    refuse_short_record(region.metadata.target, region.n_known_months, settings)
     schedule = Schedule(region.months, lead, settings)
     problem = RegionProblem.of(region.values, load_predictors(snakemake.input), schedule, snakemake.params.fit.value)
 
-    write_netcdf(snakemake.output[0], forecast_region(problem, region), region.about.simulated)
+    write_netcdf(snakemake.output[0], forecast_region(problem, region), region.metadata.simulated)

@@ -1,5 +1,5 @@
 from sgl.analysis.region_targets import prepare_region
-from sgl.data.layout import Layout
+from sgl.data.domain import Domain
 from sgl.files import read_json
 from sgl.guesses import collecting_guesses
 from sgl.run.job import job
@@ -12,7 +12,7 @@ with job(snakemake.log[0], snakemake.threads), collecting_guesses() as guesses:
     survey = read_json(snakemake.input.survey)
     holder = open_stored_field(snakemake.input.holder[0]) if snakemake.input.holder else None
 
-    region = prepare_region(target, Layout.from_plain(survey), holder)
+    region = prepare_region(target, Domain.from_plain(survey), holder)
 
     start_afresh(snakemake.output.inputs, target, survey, snakemake.input.guesses, guesses)
     save_region(snakemake.output.region, region)

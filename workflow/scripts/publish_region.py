@@ -19,4 +19,4 @@ with job(snakemake.log[0], snakemake.threads):
 
     kept = snakemake.params.kept.value
     keep_region_outlook(kept, casts, config.targets[0])
-    write_csv(snakemake.output.record, region_record(kept, region, config.targets[0]), region.about.simulated)
+    write_csv(snakemake.output.record, region_record(kept, region, config.targets[0]), region.metadata.simulated)

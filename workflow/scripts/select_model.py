@@ -13,7 +13,7 @@ with job(snakemake.log[0], snakemake.threads):
     regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
     paths = load_paths(snakemake.input.paths)
 
-    found = select_and_refit(regression, paths, config.fit, target.about)
+    found = select_and_refit(regression, paths, config.fit, target.metadata)
 
     inputs = read_json(snakemake.input.inputs)
     found.attrs["warnings"] += inputs["guesses"]

@@ -1,4 +1,4 @@
-from sgl.data.simulate import simulate_planet, simulated_extent
+from sgl.data.sources.simulated import simulate_planet, simulated_extent
 from sgl.run.job import job
 from sgl.run.storage import write_netcdf
 

@@ -1,4 +1,4 @@
-from sgl.data.survey import coverage_in_run, shared_layout
+from sgl.data.survey import coverage_in_run, shared_domain
 from sgl.files import write_json
 from sgl.guesses import collecting_guesses
 from sgl.run.input_files import describe_predictors
@@ -8,7 +8,7 @@ with job(snakemake.log[0], snakemake.threads) as log, collecting_guesses() as gu
     variables = snakemake.params.variables.value
     data = snakemake.params.data.value
     coverages = {variable.key: coverage_in_run(variable, data) for variable in variables}
-    layout = shared_layout(coverages, data)
+    domain = shared_domain(coverages, data)
     sources = describe_predictors(variables, coverages)
-    write_json(snakemake.output[0], layout.plain() | {"sources": sources, "guesses": guesses})
-    log.info("%d months on a grid of %d × %d", len(layout.months), *layout.grid.shape)
+    write_json(snakemake.output[0], domain.plain() | {"sources": sources, "guesses": guesses})
+    log.info("%d months on a grid of %d × %d", len(domain.months), *domain.grid.shape)

@@ -4,7 +4,7 @@ from sgl.experiments.simulation import PRESETS, Task
 from sgl.files import read_json, write_json
 from sgl.run.job import job
 from sgl.run.stored_arrays import load_columns, load_target, map_design
-from sgl.solver.warm_up import compile_kernels
+from sgl.solver.warm_up import compile_solver
 
 TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8)
 CLIMATE_DELTA = 2.5  # as in the paper
@@ -19,14 +19,14 @@ with job(snakemake.log[0], threads=1):
         tau = read_json(snakemake.input.summary)["tau"]
         groups = regression.columns.cells
         task = Task(regression.design(half), regression.y[half], groups, tau, preset.n_lambdas, CLIMATE_DELTA)
-        name = target.about.target
-        simulated = target.about.simulated
+        name = target.metadata.target
+        simulated = target.metadata.simulated
     else:
         task = preset.simulation()
         name = "The paper's simulation"
         simulated = True
 
-    compile_kernels()  # loads them, which is not to be timed
+    compile_solver()  # loads them, which is not to be timed
     method = snakemake.wildcards.method
     rows = []
     for tol in TOLERANCES:

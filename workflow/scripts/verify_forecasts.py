@@ -10,18 +10,18 @@ from sgl.run.stored_arrays import load_target
 with job(snakemake.log[0], snakemake.threads):
     config = snakemake.params.config.value
     series = load_target(snakemake.input.target)
-    about = series.about
+    metadata = series.metadata
 
-    casts = verify([read_netcdf(path) for path in snakemake.input.leads], config.forecast, about)
+    casts = verify([read_netcdf(path) for path in snakemake.input.leads], config.forecast, metadata)
 
-    write_netcdf(snakemake.output.casts, casts, about.simulated, compress=True)
-    write_csv(snakemake.output.hindcast, hindcast_table(casts), about.simulated)
-    write_csv(snakemake.output.skill, skill_table(casts), about.simulated)
-    write_csv(snakemake.output.outlook, outlook_table(casts), about.simulated)
-    write_csv(snakemake.output.seasons, season_table(casts), about.simulated)
-    write_csv(snakemake.output.contributions, contribution_table(casts), about.simulated)
+    write_netcdf(snakemake.output.casts, casts, metadata.simulated, compress=True)
+    write_csv(snakemake.output.hindcast, hindcast_table(casts), metadata.simulated)
+    write_csv(snakemake.output.skill, skill_table(casts), metadata.simulated)
+    write_csv(snakemake.output.outlook, outlook_table(casts), metadata.simulated)
+    write_csv(snakemake.output.seasons, season_table(casts), metadata.simulated)
+    write_csv(snakemake.output.contributions, contribution_table(casts), metadata.simulated)
     write_json(snakemake.output.provenance, provenance(config, read_json(snakemake.input.inputs)["sources"]))
 
     kept = snakemake.params.kept.value
     keep_series_outlook(kept, casts, config.targets[0])
-    write_csv(snakemake.output.record, series_record(kept, series, config.targets[0]), about.simulated)
+    write_csv(snakemake.output.record, series_record(kept, series, config.targets[0]), metadata.simulated)

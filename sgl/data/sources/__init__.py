@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sgl.config.data import REANALYSIS_1, Data, Variable
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.simulate import CLIMATES
 from sgl.data.sources.archive import Archive
+from sgl.data.sources.simulated import CLIMATES
 from sgl.errors import InputError
 
 # A new source is a module that describes it, and a line here.

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.maps import labelled_columns
 from sgl.analysis.region import Region
 from sgl.forecast.distribution import Climate
 from sgl.forecast.events import Questions, describe
@@ -19,6 +18,7 @@ from sgl.forecast.region.problem import RegionProblem
 from sgl.forecast.region.verification import judge_outlook, pooled_reliability, site_scores
 from sgl.forecast.skill import OURS, REFERENCE
 from sgl.months import first_days
+from sgl.preprocessing.maps import labelled_columns
 
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
 SPARSE_NAME = "largest absolute coefficient in the sparse term of the region's leading patterns"
@@ -42,7 +42,7 @@ def forecast_region(
 
     is_scored = np.isin(problem.issues, problem.scored) & np.isfinite(observed).any(axis=1)
     rows = np.append(np.flatnonzero(is_scored), len(observed) - 1)  # and the outlook
-    questions = Questions.of(region.about.target, region.thresholds, problem.values, schedule, problem.issues)
+    questions = Questions.of(region.metadata.target, region.thresholds, problem.values, schedule, problem.issues)
     reported = np.flatnonzero(region.is_reported)
     blocks = []
     for start in range(0, len(reported), SITES_AT_A_TIME):

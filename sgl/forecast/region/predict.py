@@ -21,7 +21,7 @@ def predict_region(
     for warning in unused_settings(settings):
         warnings.warn(warning, stacklevel=3)
     settings = settings.for_regions
-    refuse_short_record(region.about.target, region.n_known_months, settings)
+    refuse_short_record(region.metadata.target, region.n_known_months, settings)
     predictors = Predictors.of(fields, region.grid, region.allowed)
     schedules = [Schedule(region.months, lead, settings) for lead in settings.leads]
     problems = [RegionProblem.of(region.values, predictors, schedule, fit) for schedule in schedules]

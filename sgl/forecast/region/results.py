@@ -8,15 +8,15 @@ import pandas as pd
 import xarray as xr
 
 from sgl import __version__
-from sgl.analysis.about import About
 from sgl.analysis.region import Region
 from sgl.config.model import Forecast, SparseSettings
-from sgl.data.grid import Grid
 from sgl.forecast.region.scores import SITE_SCORES
 from sgl.forecast.skill import OURS, PROBABILITIES, TERCILES
 from sgl.forecast.tables import DATES, TERCILE_COLUMNS, asked_for, with_month_labels
 from sgl.forecast.verification import labelled
+from sgl.geo.grid import Grid
 from sgl.months import month_label, months_of
+from sgl.targets.metadata import Metadata
 
 LONG_NAMES = SITE_SCORES | {
     "forecast": "mean of the forecast distribution",
@@ -58,7 +58,7 @@ def unused_settings(settings: Forecast) -> list[str]:
 def join_leads(leads: Sequence[xr.Dataset], settings: Forecast, region: Region) -> xr.Dataset:
     """The result that `sgl.predict` describes, from what `forecast_region` gave for each lead."""
     casts = xr.concat(leads, "lead", data_vars="all", coords="minimal", compat="override", join="outer")
-    casts = labelled(casts, settings, region.about)
+    casts = labelled(casts, settings, region.metadata)
     for name, values in casts.variables.items():
         plain_name = str(name).removeprefix(OUTLOOK).removeprefix("season_").removesuffix("_fixed")
         if plain_name in LONG_NAMES:
@@ -119,7 +119,7 @@ def summarise(casts: xr.Dataset) -> dict[str, Any]:
     sites = site_dims(casts)
     means = casts[[name for name in SITE_SCORES if name not in ("n", "rmse")]].mean(sites).reset_coords(drop=True)
     skill = means.to_dataframe(["lead", "model"]).reset_index()
-    return About.of(casts).plain() | {
+    return Metadata.of(casts).plain() | {
         "kind": "stations" if sites == ["station"] else "field",
         "rain": bool(casts.attrs["rain"]),
         "n_sites": int(_has_forecast(casts).sum()),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sgl.solver.arrays import kernel
+from sgl.solver.arrays import compiled
 
 SITE_SCORES = {
     "n": "number of verified hindcasts",
@@ -83,7 +83,7 @@ def concordance(said: np.ndarray, happened: np.ndarray) -> np.ndarray:
     return (1 + _ratio(balance, n_pairs)) / 2
 
 
-@kernel
+@compiled
 def _count_pairs(said: np.ndarray, happened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each row: pairs in order less pairs out of order, and all pairs. Any comparison with NaN is false."""
     balance = np.zeros(len(said))

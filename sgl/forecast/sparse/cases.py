@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgl.analysis.anomalies import Seasons
 from sgl.errors import InputError
 from sgl.forecast.climatology import LARGEST_ANOMALY, recent_mean
 from sgl.forecast.kernels import BLOCK
@@ -12,6 +11,7 @@ from sgl.forecast.problem import Window
 from sgl.forecast.schedule import Schedule
 from sgl.forecast.sparse.fold import Fold
 from sgl.forecast.sparse.series import RawSeries
+from sgl.preprocessing.anomalies import Seasons
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.columns import Columns
+from sgl.preprocessing.columns import Columns
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""From NetCDF, Zarr, GRIB or xarray objects to monthly fields and series."""

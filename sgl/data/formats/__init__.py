@@ -1,0 +1,1 @@
+"""Opening NetCDF, Zarr, GRIB and archives of them."""

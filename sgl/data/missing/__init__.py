@@ -1,0 +1,1 @@
+"""Telling which numbers of a gridded file stand for no value."""

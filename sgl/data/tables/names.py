@@ -1,0 +1,77 @@
+"""What the usual names of columns say about them. All are written as `dates.plain` gives them."""
+
+import re
+
+from sgl.data.tables.dates import plain
+
+WATER_YEAR_NAMES = {"water year", "water_year", "wateryear", "water-year", "water_yr", "wy", "wyear"}
+YEAR_NAMES = {"year", "yr", "yyyy", "annee", "an", "jahr", "ano", "anno", "year_nu"}
+MONTH_NAMES = {"month", "mon", "mo", "mm", "mois", "monat", "mes", "mese", "month_nu"}
+DAY_NAMES = {"day", "dy", "dd", "jour", "tag", "dia", "giorno", "day_nu"}
+DAY_OF_YEAR_NAMES = {"doy", "yday", "jday", "dayofyear", "day of year", "day_of_year", "julian day"}
+HOUR_NAMES = {"hour", "hr", "hh", "heure", "stunde", "hora"}
+DATE_NAMES = {"date", "time", "datetime", "month", "yyyymmdd", "datum", "fecha"}
+ANCHOR_NAMES = YEAR_NAMES | WATER_YEAR_NAMES | DATE_NAMES
+PLACE_NAMES = {"lat", "latitude", "lon", "long", "longitude", "elev", "elevation"}
+AXIS_WORDS = {
+    "lat": {"lat", "lats", "latitude", "latitud"},
+    "lon": {"lon", "lons", "long", "lng", "longitude", "longitud"},
+}
+HEIGHT_WORDS = {"elev", "elevation", "elevacion", "alt", "altitude", "altitud"}
+
+_STATION = re.compile(r"(station|stations|site|gauge|estacion)([ _]?(id|no|number|name|code))?|stn|staid")
+_WORD = re.compile(r"[^\W_]+")
+_CAPITAL_WITHIN = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_PLACE_QUALIFIERS = {
+    "n",
+    "s",
+    "e",
+    "w",
+    "m",
+    "dd",
+    "deg",
+    "degrees",
+    "dec",
+    "decimal",
+    "geo",
+    "station",
+    "daily",
+    "monthly",
+}
+_LABEL = re.compile(r"id|name|region|parameter|element|variable|parameter_cd|ts_id")
+_BOOKKEEPING = re.compile(
+    r"""
+      souid | q_[a-z]{2}                                # ECA&D
+    | qn(_\w+)? | mess_datum\w*                         # DWD
+    | \w+_cd | count_nu                                 # USGS
+    | \w+_attributes                                    # GHCN
+    | (period[ ]over|days[ ]of[ ]accumulation) .*       # Australia's Bureau of Meteorology
+    | .* station[ ]number
+    """,
+    re.VERBOSE,
+)
+
+
+def names_a_series(name: str) -> bool:
+    """Whether a column's cells say which station or quantity a row belongs to."""
+    return names_a_station(name) or bool(_LABEL.fullmatch(plain(name)))
+
+
+def names_a_station(name: str) -> bool:
+    return bool(_STATION.fullmatch(plain(name)))
+
+
+def words_in(name: str) -> list[str]:
+    """Of "Latitud_geo", "LatDD" or "lat (°N)"."""
+    return _WORD.findall(plain(_CAPITAL_WITHIN.sub(" ", name)))
+
+
+def names_a_place(name: str) -> bool:
+    """Whether it is a latitude, a longitude or a height and no more, unlike the gauge at Long Beach."""
+    words = set(words_in(name)) - _PLACE_QUALIFIERS
+    return len(words) == 1 and words <= AXIS_WORDS["lat"] | AXIS_WORDS["lon"] | HEIGHT_WORDS
+
+
+def names_no_measurement(name: str) -> bool:
+    """Whether a column's numbers only identify, place or grade the rows."""
+    return names_a_series(name) or names_a_place(name) or bool(_BOOKKEEPING.fullmatch(plain(name)))

@@ -1,0 +1,1 @@
+"""Grids and their areas, regridding, towns and coastlines."""

@@ -1,0 +1,1 @@
+"""Anomalies, and their place among a design's columns. The analysis and the forecasts share these."""

@@ -1,0 +1,1 @@
+"""From a target's keys to its values on (month, site)."""

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sgl.errors import InputError
     from sgl.estimators import SparseGroupLasso, SparseGroupLassoCV
     from sgl.forecast.predict import predict
+    from sgl.report.describe import describe
     from sgl.solver.path import SGLPath, sgl_path
 
 __version__ = "0.1.0"
@@ -20,6 +21,7 @@ __all__ = [
     "SparseGroupLasso",
     "SparseGroupLassoCV",
     "analyse",
+    "describe",
     "open_field",
     "open_series",
     "open_stations",
@@ -35,6 +37,7 @@ _MODULE_OF = {
     "SparseGroupLasso": "sgl.estimators",
     "SparseGroupLassoCV": "sgl.estimators",
     "analyse": "sgl.analysis.analyse",
+    "describe": "sgl.report.describe",
     "open_field": "sgl.data.opening",
     "open_series": "sgl.data.opening",
     "open_stations": "sgl.data.opening",

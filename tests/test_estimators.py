@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sgl import SparseGroupLasso, SparseGroupLassoCV, estimators, sgl_path
-from sgl.solver.centring import Samples
+from sgl.solver.centring import CheckedRows
 from tests import oracles
 
 X, Y, LABELS = oracles.random_problem(0, 50, 24)
@@ -221,4 +221,4 @@ def test_sparse_columns_far_from_zero_are_certified(container, solver, mean, n):
 
 def test_columns_far_from_zero_do_not_fill_in_the_others():
     wide = sparse.hstack([sparse.eye_array(50), X[:, :1] + 1e8], format="csr")
-    assert Samples(wide, Y, np.ones(50)).centred(fit_intercept=True).X.matrix.nnz == 100
+    assert CheckedRows(wide, Y, np.ones(50)).centred(fit_intercept=True).X.matrix.nnz == 100

@@ -293,8 +293,10 @@ def test_charts_draw_the_numbers_of_the_result(found, casts):
     assert lines["Observed"].get_xdata()[0] == pytest.approx(2001 + 4.5 / 12)
 
     ours = at_lead.sel(model="sgl")
-    bins = (ours["observed_tercile"] == "above").groupby((5 * ours["p_above"]).astype(int)).mean()
-    np.testing.assert_allclose(sgl.plots.reliability(casts).axes[2].lines[-1].get_ydata(), bins)
+    bins = (ours["observed_tercile"] == "above").groupby((10 * ours["p_above"]).astype(int)).mean()
+    for shown in (casts, casts.drop_dims("bin")):  # the latter as the second release returned it
+        dots = sgl.plots.reliability(shown).axes[5].collections[0].get_offsets()
+        np.testing.assert_allclose(np.ma.compress_rows(dots)[:, 1], bins)
 
     (star,) = (line for line in sgl.plots.cv_error(found).axes[0].lines if line.get_label() == "chosen")
     assert star.get_xydata()[0] == pytest.approx([10 ** (-found.attrs["lambda_index"] / 7), found["mse"].values.min()])

@@ -9,20 +9,18 @@ import xarray as xr
 from joblib import cpu_count
 
 from sgl.analysis.design import design_columns, design_in_memory
-from sgl.analysis.inputs import TargetLike, gather_inputs, stability_settings
-from sgl.analysis.region import Region
 from sgl.analysis.regression import Regression
-from sgl.analysis.selection import select_and_refit
-from sgl.analysis.series import TargetSeries
-from sgl.analysis.stability import same_month_stability
+from sgl.analysis.selection import same_month_stability, select_and_refit
 from sgl.config.data import Data
 from sgl.config.loading import parse
-from sgl.config.model import Fit
+from sgl.config.model import Fit, Stability
 from sgl.data.fields.in_memory import Fields
 from sgl.errors import InputError
 from sgl.months import Month
 from sgl.preprocessing.anomalies import field_anomalies
 from sgl.progress import progress_bar
+from sgl.targets.inputs import TargetLike, gather_inputs
+from sgl.targets.predictand import Predictand
 
 MOST_THREADS = 8
 
@@ -100,7 +98,7 @@ def analyse(
     'uwnd at 0°N 150°W (+0...)'
     """
     settings = parse(Fit, fit, "analyse")
-    resampling = stability_settings(stability, "analyse")
+    resampling = Stability.asked_for(stability, "analyse")
     data = parse(Data, {"start": start, "end": end, "resolution": resolution}, "analyse")
     if n_jobs == 0 or not isinstance(n_jobs, int):
         raise InputError(f"analyse n_jobs: {n_jobs!r} is no number of threads. Give 1 or more, or -1 for all cores.")
@@ -108,8 +106,8 @@ def analyse(
 
     n_steps = len(settings.taus) + 2  # the anomalies and the refit as well
     with dask.config.set(num_workers=n_threads), progress_bar(n_steps, "Same-month analysis", "step", progress) as bar:
-        fields, series = gather_inputs(predictors, target, data)
-        if isinstance(series, Region):
+        fields, _, series = gather_inputs(predictors, target, data)
+        if not series.sites.is_series:
             raise InputError(
                 "analyse: the target must be one series along time, not a field or a set of stations. "
                 "Select one place, or forecast them all with sgl.predict."
@@ -130,7 +128,7 @@ def analyse(
     return found
 
 
-def _regression(fields: Mapping[str, xr.DataArray], series: TargetSeries, n_threads: int) -> Regression:
+def _regression(fields: Mapping[str, xr.DataArray], series: Predictand, n_threads: int) -> Regression:
     anomalies = {name: field_anomalies(field, name, n_threads) for name, field in fields.items()}
     columns = design_columns(anomalies, series.grid)
     return Regression.of(series, design_in_memory(anomalies, columns, n_threads), columns)

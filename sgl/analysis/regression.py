@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from sgl.analysis.series import TargetSeries
 from sgl.config.model import Fit
 from sgl.errors import InputError
 from sgl.preprocessing.anomalies import Seasons, detrend
@@ -17,14 +16,10 @@ from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import build_problem, build_problems
 from sgl.solver.path import SGLPath, follow_path, lambda_ratios, quiet_sgl_path
 from sgl.solver.problem import Problem
+from sgl.targets.predictand import Predictand
 
 PathScores = dict[str, np.ndarray]
 """For each λ of one path: `lambda`, the validation `mse`, the `gap` over ‖y‖², `converged` and `n_nonzero`."""
-
-
-def quiet_path(X: Any, y: np.ndarray, groups: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
-    """Within the limits of `settings`, and with no warning: the callers report `converged` with their results."""
-    return quiet_sgl_path(X, y, groups, tau, tol=settings.tol, max_iter=settings.max_iter, **penalties)
 
 
 @dataclass(frozen=True)
@@ -41,13 +36,14 @@ class Regression:
     y: np.ndarray
 
     @classmethod
-    def of(cls, target: TargetSeries, stored: np.ndarray, stored_columns: Columns) -> "Regression":
+    def of(cls, target: Predictand, stored: np.ndarray, stored_columns: Columns) -> "Regression":
         columns = stored_columns.within(target.allowed & ~target.own_cells)
         if not len(columns):
             raise InputError(
                 f"Target {target.metadata.target}: no usable predictor is left. Loosen its predictors:, or add data."
             )
-        standardised = Seasons.fit(target.values, target.months).apply(target.values, target.months)
+        values = target.observed[:, 0]
+        standardised = Seasons.fit(values, target.months).apply(values, target.months)
         y = detrend(standardised, target.months)[target.known]
         return cls(stored, target.known, columns.positions_in(stored_columns), columns, y)
 
@@ -71,7 +67,8 @@ class Regression:
         return DenseDesign.view(span.T).take(self.positions)
 
     def fit(self, samples: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
-        return quiet_path(self.design(samples), self.y[samples], self.columns.cells, tau, settings, **penalties)
+        X = self.design(samples)
+        return quiet_sgl_path(X, self.y[samples], self.columns.cells, tau, **settings.limits, **penalties)
 
     def validate(self, settings: Fit, n_threads: int = 1) -> Iterator[PathScores]:
         """For each of `settings.taus`, in their order."""

@@ -1,4 +1,4 @@
-"""Choosing τ and λ from the paths, refitting, and summing up."""
+"""Choosing τ and λ from the paths, refitting, summing up, and testing how firm the choice of cells is."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,13 @@ import numpy as np
 import xarray as xr
 
 from sgl.analysis.regression import PathScores, Regression
-from sgl.config.model import Fit
+from sgl.config.model import Fit, Stability
 from sgl.geo.labels import predictor_label
 from sgl.preprocessing.anomalies import is_copy
-from sgl.preprocessing.maps import coefficient_maps, predictor_table
+from sgl.preprocessing.maps import coefficient_maps, frequency_map, predictor_table
+from sgl.preprocessing.resampling import selection_frequency
 from sgl.solver.choice import best_fit
+from sgl.solver.path import SGLPath
 from sgl.targets.metadata import Metadata
 
 N_STRONGEST = 10
@@ -65,6 +67,19 @@ def select_and_refit(
         "strongest": named,
     }
     return metadata.label(cv.merge(maps)).assign_attrs(summary)
+
+
+def same_month_stability(
+    regression: Regression, months: np.ndarray, found: xr.Dataset, fit: Fit, settings: Stability
+) -> xr.Dataset:
+    """The frequency map of the model that the analysis `found`. `months` are those of the stored design."""
+
+    def refit(samples: np.ndarray, lam: float) -> SGLPath:
+        return regression.fit(samples, found.attrs["tau"], fit, lambdas=[lam])
+
+    groups = regression.columns.cells
+    frequency = selection_frequency(refit, months[regression.rows], found.attrs["refit_lambda"], groups, settings)
+    return frequency_map(regression.columns, frequency)
 
 
 def _validation_dataset(taus: Sequence[float], paths: Sequence[PathScores]) -> xr.Dataset:

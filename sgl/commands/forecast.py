@@ -7,16 +7,15 @@ from pathlib import Path
 from sgl.commands.in_project import say
 from sgl.commands.project_config import ProjectConfig
 from sgl.commands.question import Question
-from sgl.commands.quiet import run_snakemake
+from sgl.commands.run import run_snakemake
 from sgl.config.loading import merge, parse_yaml, read_yaml
 from sgl.errors import InputError
 from sgl.project import init_project, is_our_snakefile
-from sgl.report.findings import Findings
 from sgl.report.terminal import outlook_words, path_of
 from sgl.run.configuration import DEFAULT_CONFIG, Given, check_config, resolve
 from sgl.run.own_keys import split_own_keys
 from sgl.run.paths import Paths
-from sgl.run.stored_findings import stored_findings
+from sgl.run.storage.findings import stored_findings
 
 DEFAULT_DIRECTORY = Path("forecasts")
 
@@ -50,8 +49,7 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         except InputError as error:
             before.save()
             raise InputError(f"{error}\nThe config has not gained anything, so mend that and ask again.") from None
-        (findings,) = (one for one in stored_findings(paths, check_files=False) if one.summary["target"] == name)
-        assert isinstance(findings, Findings)
+        (findings,) = (one for one in stored_findings(paths, check_files=False) if one.metadata.target == name)
         say(outlook_words(findings) + path_of(paths.report))
     there = "" if directory.resolve() == Path.cwd() else f"cd {shlex.quote(str(directory))} && "
     say(f"Next month: {there}sgl update && sgl run")

@@ -1,12 +1,29 @@
-"""`sgl run`: the workflow, quietly."""
+"""`sgl run`: Snakemake behind a progress bar, with its own output in a log."""
 
+import re
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TextIO
+
+from joblib import cpu_count
+from tqdm import tqdm
 
 from sgl.commands.in_project import config_files, in_project, say
-from sgl.commands.quiet import run_snakemake
+from sgl.errors import ERROR_MARK, InputError
 from sgl.report.terminal import plain_words
 from sgl.run.paths import Paths
-from sgl.run.stored_findings import stored_findings
+from sgl.run.storage.findings import stored_findings
+
+LOG = Path("logs/snakemake.log")
+MOST_CORES = 8
+LAST_LINES = 12  # of the log, when nothing in it is an error of ours
+BAR = "{desc} {percentage:3.0f}%|{bar:24}| {n_fmt}/{total_fmt} steps, {elapsed}{postfix}"
+TOTAL = re.compile(r"total +(\d+)")
+STEP = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
+RULE = re.compile(r"(?:local)?rule (\w+):")
+DOWNLOAD_NEWS = re.compile(r"(Asking for|Waiting \d+ s) .*|\S+\.nc: .*B/s\]")
 
 
 def run(directory: Path, configfile: Path | None, cores: int | None) -> None:
@@ -16,3 +33,57 @@ def run(directory: Path, configfile: Path | None, cores: int | None) -> None:
         run_snakemake(["--configfile", *map(str, config_files(configfile))] if configfile else [], cores)
         paths = Paths(config)
         say(plain_words(stored_findings(paths, check_files=False), paths.report).rstrip())
+
+
+def run_snakemake(arguments: Sequence[str], cores: int | None) -> None:
+    """In the working directory. A failure is raised with the jobs' own messages."""
+    command = [sys.executable, "-m", "snakemake", "--cores", str(cores or min(cpu_count(), MOST_CORES)), *arguments]
+    LOG.parent.mkdir(exist_ok=True)
+    with (
+        LOG.open("w", encoding="utf-8", buffering=1) as log,
+        subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
+        ) as process,
+    ):
+        assert process.stdout
+        try:
+            _follow(process.stdout, log)
+        except KeyboardInterrupt:  # it got the signal too, and needs the pipe while it unlocks the folder
+            log.writelines(process.stdout)
+            raise
+    if process.returncode:
+        raise InputError(f"{_reasons(LOG.read_text('utf-8').splitlines())}\nThe log is {LOG.resolve()}")
+
+
+def _follow(lines: Iterable[str], log: TextIO) -> None:
+    """A pipe or a cron mail gets only the finished bar."""
+    is_watched = sys.stderr.isatty()
+    bar = tqdm(desc="Working", total=1, bar_format=BAR, delay=0 if is_watched else float("inf"), dynamic_ncols=True)
+    with bar:
+        for line in lines:
+            log.write(line)
+            line = line.strip()
+            if total := TOTAL.fullmatch(line):
+                bar.total = int(total[1])
+            elif step := STEP.fullmatch(line):
+                bar.n = int(step[1])
+            elif rule := RULE.fullmatch(line):
+                bar.postfix = rule[1].replace("_", " ")
+            elif DOWNLOAD_NEWS.fullmatch(line):
+                bar.postfix = line
+            elif line.startswith("Nothing to be done"):
+                bar.n = bar.total
+            else:
+                continue
+            if is_watched:
+                bar.refresh()
+        bar.postfix = ""
+        if not is_watched and bar.n:
+            print(bar, file=sys.stderr)
+
+
+def _reasons(lines: Sequence[str]) -> str:
+    ours = [line.removeprefix(ERROR_MARK) for line in lines if line.startswith(ERROR_MARK)]
+    if ours and not any(reason.startswith("Traceback") for reason in ours):
+        return f"\n{ERROR_MARK}".join(dict.fromkeys(ours))
+    return "\n".join(["Snakemake failed, and ended with:", *lines[-LAST_LINES:]])

@@ -1,17 +1,19 @@
 """The whole config. docs/config.md describes every key, and a test keeps the two in step."""
 
-from collections.abc import Sequence
-from typing import Annotated, Literal, NamedTuple, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from sgl.config.data import Data
+from sgl.config.loading import parse
 from sgl.config.section import Section, refuse_repeats
 from sgl.config.targets import Target
 from sgl.config.values import Name, OneOrMany, Sorted, Thresholds, Years
 
 Taus = Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(min_length=1), OneOrMany, Sorted]
 Tolerance = Annotated[float, Field(gt=0, lt=1)]
+SPARSE = "sparse"
 
 
 class Fit(Section):
@@ -20,6 +22,11 @@ class Fit(Section):
     delta: Annotated[float, Field(gt=0, le=10)] = 3.0
     tol: Tolerance = 1e-8
     max_iter: Annotated[int, Field(ge=1)] | None = None
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """The solver's arguments that say when to stop."""
+        return {"tol": self.tol, "max_iter": self.max_iter}
 
 
 class SparseSettings(NamedTuple):
@@ -33,6 +40,7 @@ class SparseSettings(NamedTuple):
 
 
 class Forecast(Section):
+    model: str | None = None
     leads: Annotated[list[Annotated[int, Field(ge=1, le=60)]], Field(min_length=1), OneOrMany, Sorted] = [1, 3, 6]
     season: Annotated[int, Field(ge=1, le=12)] = 1
     season_start: Annotated[int, Field(ge=1, le=12)] | None = None
@@ -43,30 +51,32 @@ class Forecast(Section):
     thresholds: Thresholds = []
     dry_mm: Annotated[float, Field(ge=0)] = 10.0
 
-    # Setting any of these selects the purely sparse model.
+    # Without `model`, setting any of these selects the purely sparse model.
     history: Annotated[int, Field(ge=1, le=24)] | None = None
     taus: Taus | None = None
     l2: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1), OneOrMany, Sorted] | None = None
     n_lambdas: Annotated[int, Field(ge=2)] | None = None
     delta: Annotated[float, Field(gt=0, le=10)] | None = None
 
+    @model_validator(mode="after")
+    def _keys_suit_the_model(self) -> Self:
+        if self.sparse_keys and self.model not in (None, SPARSE):
+            raise ValueError(f"{next(iter(self.sparse_keys))} is for model: {SPARSE}. Remove it, or choose that model.")
+        return self
+
     @property
-    def is_sparse(self) -> bool:
-        return any(getattr(self, key) is not None for key in SparseSettings._fields)
+    def sparse_keys(self) -> dict[str, Any]:
+        """Those keys of the purely sparse model that are set."""
+        return {key: value for key in SparseSettings._fields if (value := getattr(self, key)) is not None}
 
     @property
     def sparse(self) -> SparseSettings:
-        given = {key: getattr(self, key) for key in SparseSettings._fields}
-        return SparseSettings(**{key: value for key, value in given.items() if value is not None})
+        return SparseSettings(**self.sparse_keys)
 
     @property
-    def for_regions(self) -> Self:
-        """A region has one model, whatever the settings choose for single series."""
-        return self.without(*SparseSettings._fields)
-
-    @property
-    def years_between_fits(self) -> int:
-        return self.refit_years or (8 if self.is_sparse else 1)  # the sparse model's fits are the costly ones
+    def for_fitting(self) -> Self:
+        """Without the keys that only ask for more numbers from the fitted forecasts."""
+        return self.without("base_period", "quantiles", "thresholds")
 
     @property
     def issues_per_year(self) -> int:
@@ -78,6 +88,13 @@ class Stability(Section):
     forecasts: bool = True
     resamples: Annotated[int, Field(ge=2)] = 50
     block_years: Annotated[int, Field(ge=1)] = 3
+
+    @classmethod
+    def asked_for(cls, given: bool | Mapping[str, Any], caller: str) -> "Stability | None":
+        """The settings that the argument `stability` of a library call stands for."""
+        if isinstance(given, Mapping):
+            return parse(cls, given, f"{caller} stability")
+        return cls() if given else None
 
 
 class Experiments(Section):

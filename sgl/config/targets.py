@@ -124,8 +124,23 @@ class Target(FileKeys):
         return self.without(*filled_in)
 
     @property
+    def for_fitting(self) -> Self:
+        """Without the key that only asks for more numbers from the fitted forecasts."""
+        return self.without("thresholds")
+
+    @property
     def is_region(self) -> bool:
         return bool(self.field or self.stations)
+
+    @property
+    def area(self) -> Box | None:
+        """The box that it averages, or that its cells lie in."""
+        return self.box or self.field
+
+    @property
+    def centre(self) -> tuple[float | None, float | None]:
+        """Its point or the middle of its area, if it has a place. The longitude is in 0–360."""
+        return self.area.centre if self.area else (self.lat, None if self.lon is None else self.lon % 360)
 
     @property
     def file(self) -> str | None:

@@ -3,34 +3,52 @@
 import numpy as np
 import xarray as xr
 
-from sgl.forecast.kernels import BLOCK
-from sgl.forecast.model_types import Forecasts
-from sgl.forecast.predictors import Predictors
-from sgl.forecast.problem import Problem
+from sgl.forecast.features.kernels import BLOCK
+from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.models.protocol import Evidence
+from sgl.forecast.probability.calibration import Outcomes
+from sgl.forecast.probability.distribution import Prediction
+from sgl.forecast.problem import ForecastProblem
 from sgl.forecast.schedule import is_near
 from sgl.preprocessing.maps import coefficient_maps, labelled_columns
+from sgl.targets.predictand import Predictand
 
 PATTERN_NAME = "correlation of the predictor with the forecast, at the outlook's time of year"
+SIZE_NAME = "largest absolute coefficient in the sparse term of the region's leading patterns"
 
 
-def explain(ours: Forecasts, departure: float, problem: Problem) -> xr.Dataset:
-    """`ours` are the forecasts before calibration, and `departure` is the outlook less the normal, in its own units."""
-    model = ours.behind_outlook
-    assert model is not None
+def explain(
+    problem: ForecastProblem,
+    predictand: Predictand,
+    evidence: Evidence,
+    raw: np.ndarray,
+    calibrated: Prediction,
+    outcomes: Outcomes,
+) -> xr.Dataset:
+    """`raw` holds our anomalies before calibration, on (issue, site). The outlook's are the last."""
     columns = problem.predictors.columns
-    by_month = [coefficient_maps(columns, coefficients) for coefficients in model.coefficients]
+    normals = outcomes.normals
+    certificate = {"max_gap": evidence.max_gap, "uncertified": evidence.uncertified}
+    if not predictand.sites.is_series:
+        # A region has no one high or low, so its pattern is that which goes with forecasts like this outlook.
+        likeness = raw @ (raw[-1] * normals.has_terciles[-1])
+        maps = pattern_maps(likeness, outcomes.issues, problem.predictors)
+        maps.update(labelled_columns(columns, np.abs(evidence.coefficients).max(axis=0), "coefficient", SIZE_NAME))
+        return maps.rename(lat="predictor_lat", lon="predictor_lon").assign(certificate)  # the region has its own
+
+    by_month = [coefficient_maps(columns, coefficients) for coefficients in evidence.coefficients]
     explanation = xr.concat(by_month, "months_back").assign_coords(months_back=np.arange(len(by_month)))
-    explanation.update(pattern_maps(ours.anomaly, problem.issues, problem.predictors))
+    explanation.update(pattern_maps(raw[:, 0], outcomes.issues, problem.predictors))
 
     # Calibration and the change of units scale every part alike.
-    to_units = departure / ours.anomaly[-1] if ours.anomaly[-1] else 0.0 * departure
-    contributions = to_units * np.bincount(columns.owners, model.shares, len(columns.names))
+    departure = np.where(normals.is_dry, np.nan, normals.shifted(calibrated).mean - normals.normal)[-1, 0]
+    to_units = departure / raw[-1, 0] if raw[-1, 0] else 0.0 * departure
+    contributions = to_units * np.bincount(columns.owners, evidence.shares, len(columns.names))
     explanation["contribution"] = xr.DataArray(contributions, {"predictor": columns.names})
     explanation["own_contribution"] = departure - contributions.sum()
 
-    sparsest = {f"sparsest_{name}": value for name, value in model.sparsest._asdict().items()}
-    certificate = {"max_gap": model.max_gap, "uncertified": model.uncertified}
-    return explanation.assign(model.penalties._asdict() | sparsest | certificate)
+    sparsest = {f"sparsest_{name}": value for name, value in evidence.sparsest._asdict().items()}
+    return explanation.assign(evidence.penalties._asdict() | sparsest | certificate)
 
 
 def pattern_maps(forecasts: np.ndarray, issues: np.ndarray, predictors: Predictors) -> xr.Dataset:
@@ -39,12 +57,12 @@ def pattern_maps(forecasts: np.ndarray, issues: np.ndarray, predictors: Predicto
     Among correlated cells, coefficients also cancel noise, so they do not show where a signal is (Haufe et al., 2014).
     """
     in_season = is_near(issues, issues[-1])
-    said = forecasts[in_season] - forecasts[in_season].mean()
+    centred = forecasts[in_season] - forecasts[in_season].mean()
     anomalies = predictors.anomalies
     pattern = np.zeros(anomalies.shape[1])
     for start in range(0, len(pattern), BLOCK):
         block = anomalies[:, start : start + BLOCK][issues[in_season]].astype(float)
         block -= block.mean(axis=0)
-        sizes = np.linalg.norm(block, axis=0) * np.linalg.norm(said)
-        np.divide(said @ block, sizes, out=pattern[start : start + BLOCK], where=sizes > 0)
+        sizes = np.linalg.norm(block, axis=0) * np.linalg.norm(centred)
+        np.divide(centred @ block, sizes, out=pattern[start : start + BLOCK], where=sizes > 0)
     return labelled_columns(predictors.columns, pattern, "pattern", PATTERN_NAME)

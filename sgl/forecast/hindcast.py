@@ -1,73 +1,106 @@
-"""All forecasts of one target at one lead: the hindcasts, and the outlook."""
+"""Fitting every model at one lead, for the hindcasts and for the outlook. This is the costly part of a forecast."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import xarray as xr
 
-from sgl.analysis.series import TargetSeries
+from sgl.config.model import Fit, Forecast, Stability
 from sgl.errors import InputError
-from sgl.forecast.calibration import calibrate
-from sgl.forecast.distribution import Climate
-from sgl.forecast.events import Questions, describe
 from sgl.forecast.explanation import explain
-from sgl.forecast.model_types import Forecasts
-from sgl.forecast.models import MODELS
-from sgl.forecast.problem import Problem
-from sgl.forecast.schedule import FEWEST_CASES
-from sgl.forecast.skill import OURS, REFERENCE
-from sgl.months import first_days
+from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.models import OURS, REFERENCE, baselines, our_model, with_model
+from sgl.forecast.models.protocol import Evidence, Forecaster
+from sgl.forecast.probability.calibration import Outcomes
+from sgl.forecast.probability.distribution import Normals, Prediction
+from sgl.forecast.problem import ForecastProblem
+from sgl.forecast.schedule import FEWEST_CASES, Schedule, refuse_short_record
+from sgl.preprocessing.maps import frequency_map
+from sgl.targets.predictand import Predictand
+
+OUR_LABEL = "Our model (sgl)"
 
 
-def forecast_lead(
-    problem: Problem, target: TargetSeries, after_each_model: Callable[[], object] = lambda: None
+def problem_for(
+    predictand: Predictand,
+    predictors: Predictors,
+    fields: Mapping[str, xr.DataArray],
+    lead: int,
+    settings: Forecast,
+    fit: Fit,
+) -> ForecastProblem:
+    """Sites that are too short to be reported stay in, so that no forecast depends on how long their records go on."""
+    settings = with_model(settings, len(predictand.sites)).model_copy(update={"leads": [lead]})
+    refuse_short_record(predictand.metadata.target, len(predictand.known), settings)
+    values = predictand.observed[:, predictand.n_months > 0]
+    schedule = Schedule(predictand.months, lead, settings)
+    return ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit)
+
+
+def fit_lead(
+    problem: ForecastProblem, predictand: Predictand, after_each_window: Callable[[], object] = lambda: None
 ) -> xr.Dataset:
-    """One lead's share of what `sgl.predict` returns, before it is scored."""
+    """Each model's calibrated `anomaly` and `error`, with the climatology that they are in units of.
+
+    `issue` runs over the hindcasts that are scored, and ends with the outlook. `site` runs over the reported sites.
+    What stands behind the outlook is there too.
+    """
     schedule = problem.schedule
-    climate = Climate.of(problem, target.rain)
-    observed = schedule.outcomes(target.values)[problem.issues]
+    rows, evidence = _run_windows(problem, predictand.sites.is_series, after_each_window)
+    issues = rows["issues"]
+    normals = Normals.of(schedule, issues, rows["normal"], rows["spread"], rows["years"], predictand.rain)
+    observed = problem.outcomes[issues]
     observed[-1] = np.nan  # the outlook's season may have passed, and is then among the hindcasts too
-    is_scored = np.isin(problem.issues, problem.scored) & np.isfinite(observed + climate.normal)
+    is_scored = np.isin(issues, problem.scored) & np.isfinite(observed + normals.normal).any(axis=1)
     if is_scored.sum() < FEWEST_CASES:
         raise InputError(f"Only {is_scored.sum()} hindcasts can be verified. {schedule.too_short}")
+    kept_rows = np.append(np.flatnonzero(is_scored), len(issues) - 1)
+    kept = np.ix_(kept_rows, predictand.is_reported[predictand.n_months > 0])
 
-    said = {}
-    for name, model in MODELS.items():
-        forecasts = model.forecast(problem)
-        if name == OURS:
-            ours = forecasts
+    anomaly = problem.standardised(observed, normals.normal, normals.spread)
+    outcomes = Outcomes(issues, schedule.horizon, observed, anomaly, normals)
+    labels = {OURS: OUR_LABEL} | {name: model.label for name, model in baselines(predictand.sites.is_series).items()}
+    calibrated = np.empty((2, len(labels), *observed[kept].shape))
+    for position, name in enumerate(labels):
+        prediction = raw = Prediction(rows.pop(f"{name} anomaly"), rows.pop(f"{name} error"))
         if name != REFERENCE:
-            forecasts = _calibrated(forecasts, observed, climate, problem)
-        said[name] = climate.shifted(forecasts.anomaly, forecasts.error)
-        after_each_model()
+            prediction = our_model(schedule.settings).calibration(raw, outcomes)
+        if name == OURS:
+            explanation = explain(problem, predictand, evidence, raw.anomaly, prediction, outcomes)
+        calibrated[:, position] = [np.asarray(values)[kept] for values in prediction]
 
-    questions = Questions.of(target.metadata.target, target.thresholds, target.values, schedule, problem.issues)
-    every = describe(said, climate, questions).assign_coords(issued=first_days(schedule.months[problem.issues]))
-    outlook = _outlook(every, climate)
-    trained = problem.for_each_issue(np.array([window.issues[0] for window in problem.windows]))
-    every["trained"] = "issued", first_days(schedule.months[trained])
-    every["observed"] = "issued", observed
-    every["to_mm"] = "issued", climate.to_mm
-
-    casts = every.isel(issued=is_scored)
-    casts.update(outlook.rename({name: f"outlook_{name}" for name in outlook.data_vars}))
-    casts.update(explain(ours, float(outlook["forecast"] - outlook["normal"]), problem))
-    labels = [model.label for model in MODELS.values()]
-    return casts.assign_coords(lead=schedule.lead, label=("model", labels))
+    by_site = {"normal": normals.normal, "spread": normals.spread, "years": normals.years, "observed": observed}
+    fitted = xr.Dataset({name: (("issue", "site"), values[kept]) for name, values in by_site.items()})
+    fitted["anomaly"], fitted["error"] = ((("model", "issue", "site"), values) for values in calibrated)
+    fitted["issues"] = "issue", issues[kept_rows]
+    fitted["origin"] = "issue", rows["origin"][kept_rows]
+    coords = {"lead": schedule.lead, "model": list(labels), "label": ("model", list(labels.values()))}
+    return fitted.merge(explanation).assign_coords(coords)
 
 
-def _calibrated(forecasts: Forecasts, observed: np.ndarray, climate: Climate, problem: Problem) -> Forecasts:
-    if not problem.schedule.settings.is_sparse:
-        return calibrate(forecasts, observed, climate, problem)
-    # The purely sparse model's forecasts stand as they are, and so do its baselines'. But a gamma distribution has no
-    # heavy tails to allow for a short record, so the spread of rain still has to be learnt.
-    if climate.is_rain:
-        return forecasts._replace(error=calibrate(forecasts, observed, climate, problem).error)
-    return forecasts
+def forecast_stability(problem: ForecastProblem, fitted: xr.Dataset, settings: Stability) -> xr.Dataset:
+    """How often a Sparse-Group Lasso by itself chooses each cell, for the outlook that `fit_lead` gave."""
+    frequency = our_model(problem.schedule.settings).stability(problem, fitted, settings)
+    return frequency_map(problem.predictors.columns, frequency)
 
 
-def _outlook(every: xr.Dataset, climate: Climate) -> xr.Dataset:
-    """Our own last forecast, with no numbers for a dry season."""
-    last = every.sel(model=OURS, drop=True).isel(issued=-1)
-    outlook = last.where(not climate.is_dry[-1]).reset_coords()
-    return outlook.assign(normal=climate.normal[-1], dry=climate.is_dry[-1], to_mm=climate.to_mm[-1])
+def _run_windows(
+    problem: ForecastProblem, is_series: bool, after_each: Callable[[], object]
+) -> tuple[dict[str, np.ndarray], Evidence]:
+    """Arrays with a row for each issue of each window in turn, and the evidence for the last."""
+    ours = our_model(problem.schedule.settings).start(problem)
+    forecasters: dict[str, Forecaster] = {OURS: ours}
+    forecasters |= {name: model.start(problem) for name, model in baselines(is_series).items()}
+    blocks = defaultdict(list)
+    for window in problem.windows():
+        by_site = {"normal": window.normal, "spread": window.spread, "years": window.years}
+        for name, forecast in forecasters.items():
+            by_site[f"{name} anomaly"], by_site[f"{name} error"] = map(np.asarray, forecast(window))
+        for name, values in by_site.items():
+            blocks[name].append(np.broadcast_to(values, window.normal.shape))
+        blocks["issues"].append(window.issues)
+        blocks["origin"].append(np.full(len(window.issues), window.issues[0]))
+        after_each()
+    evidence = ours.evidence(window, site=0 if is_series else None)
+    return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}, evidence

@@ -1,28 +1,23 @@
 """`sgl.predict`."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
 
-from sgl.analysis.inputs import TargetLike, gather_inputs, stability_settings
-from sgl.analysis.region import Region
 from sgl.config.data import Data
 from sgl.config.loading import parse
-from sgl.config.model import Fit, Forecast
+from sgl.config.model import Fit, Forecast, Stability
 from sgl.data.fields.in_memory import Fields
 from sgl.errors import InputError
-from sgl.forecast.hindcast import forecast_lead
-from sgl.forecast.models import MODELS
-from sgl.forecast.predictors import Predictors
-from sgl.forecast.problem import Problem
-from sgl.forecast.region.predict import predict_region
-from sgl.forecast.schedule import Schedule, refuse_short_record
-from sgl.forecast.sparse.series import RawSeries
-from sgl.forecast.stability import forecast_stability
-from sgl.forecast.verification import verify
+from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.hindcast import fit_lead, forecast_stability, problem_for
+from sgl.forecast.models import unused_settings
+from sgl.forecast.results import join_leads, verify_lead, with_thresholds
 from sgl.months import Month
 from sgl.progress import progress_bar
+from sgl.targets.inputs import TargetLike, gather_inputs
 
 
 def predict(
@@ -51,6 +46,9 @@ def predict(
         each station; or keys with `field` or `stations`.
     tol, max_iter
         The certificate that each fit must reach, as in `analyse`.
+    model : str, optional
+        "single", "pooled" or "sparse". By default a target of one site gets the single fit. Several sites are always
+        pooled.
     leads : list of int
         Months from the last month of data to the first month forecast. By default 1, 3 and 6.
     season : int
@@ -71,8 +69,8 @@ def predict(
     folds : int
         Of the cross-validation that tunes principal components, CCA and the purely sparse model. By default 5.
     history, taus, l2, n_lambdas, delta
-        Any of these selects the purely sparse model. By default it sees 1 month, τ is 0.2 or 0.8, l2 per training
-        case is 0 or 50, and 8 values of λ fall by a factor of 10^1.2.
+        Keys of the purely sparse model. Any of them selects it. By default it sees 1 month, τ is 0.2 or 0.8, l2 per
+        training case is 0 or 50, and 8 values of λ fall by a factor of 10^1.2.
 
     Returns
     -------
@@ -83,7 +81,8 @@ def predict(
           `p_above`. On (lead, issued): `observed`, `lower_tercile`, `upper_tercile`, `observed_tercile`, the months
           forecast from `valid` to `valid_end`, and the last month that the model was `trained` on.
         - Skill on (model, lead): `msess` and its 95% interval `msess_low` to `msess_high`, `correlation`,
-          `correlation_low`, `rpss`, `rmse`, `coverage` and the number of cases `n`.
+          `correlation_low`, `rpss`, `rmse`, `coverage`, `roc_below`, `roc_above`, `groc`, `two_afc` and the number
+          of cases `n`.
         - The same by the first `month` of the season, each with its two neighbours: `season_msess` and so on.
         - The outlook on (lead,): `outlook_forecast`, `outlook_valid` and so on, as for the hindcasts, with
           `outlook_normal`, whether it is `skilful`, a `verdict` in words, `max_gap`, and the count of `uncertified`
@@ -98,8 +97,7 @@ def predict(
         `model` is "sgl", "climatology", "persistence", "ridge" or "pcr".
 
         For a region, `model` is "sgl", "climatology", "persistence" or "cca", and the hindcasts, the skill and the
-        outlook are on (lat, lon) or (station,) too. The scores are `msess`, `correlation`, `rpss`, `rmse`, `coverage`,
-        `roc_below`, `roc_above`, `groc`, `two_afc` and `n`. `skilful` controls the false discovery rate over the map.
+        outlook are on (lat, lon) or (station,) too. `skilful` controls the false discovery rate over the map.
         The `pattern` is on (lead, variable, predictor_lat, predictor_lon). The attribute `left_out` has a line for
         each station that got no forecast.
 
@@ -121,25 +119,25 @@ def predict(
     """
     settings = parse(Forecast, forecast, "predict")
     fit = parse(Fit, {"tol": tol, "max_iter": max_iter}, "predict")
-    resampling = stability_settings(stability, "predict")
+    resampling = Stability.asked_for(stability, "predict")
     data = parse(Data, {"start": start, "end": end, "resolution": resolution}, "predict")
 
-    fields, series = gather_inputs(predictors, target, data)
-    if isinstance(series, Region):
-        if resampling:
-            raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
-        return predict_region(fields, series, settings, fit, progress)
-    refuse_short_record(series.metadata.target, len(series.known), settings)
+    fields, keys, predictand = gather_inputs(predictors, target, data)
+    if resampling and not predictand.sites.is_series:
+        raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
+    for warning in unused_settings(settings, len(predictand.sites)):
+        warnings.warn(warning, stacklevel=2)
+    settings = with_thresholds(settings, keys, predictand)
+    prepared = Predictors.of(fields, predictand.grid, predictand.allowed)
+    problems = [problem_for(predictand, prepared, fields, lead, settings, fit) for lead in settings.leads]
+
     leads = []
-    with progress_bar(1 + len(settings.leads) * len(MODELS), "Forecasts", "step", progress) as bar:
-        prepared = Predictors.of(fields, series.grid, series.allowed)
-        raw = RawSeries.of(fields, prepared.columns) if settings.is_sparse else None
-        del fields  # they would otherwise stay in memory beside their anomalies
-        bar.update()
-        for lead in settings.leads:
-            problem = Problem.of(series.values, prepared, raw, Schedule(series.months, lead, settings), fit)
-            casts = forecast_lead(problem, series, after_each_model=bar.update)
+    n_windows = sum(len(problem.hindcast_blocks) + 1 for problem in problems)
+    with progress_bar(n_windows, "Forecasts", "fit", progress) as bar:
+        while problems:
+            problem = problems.pop(0)  # so that it is let go once it is done
+            fitted = fit_lead(problem, predictand, after_each_window=bar.update)
             if resampling:
-                casts.update(forecast_stability(problem, casts, resampling))
-            leads.append(casts)
-    return verify(leads, settings, series.metadata)
+                fitted.update(forecast_stability(problem, fitted, resampling))
+            leads.append(verify_lead(fitted, predictand, settings))
+    return join_leads(leads, predictand, settings)

@@ -1,102 +1,145 @@
 """What one target and lead ask of every model: the training windows, in standardised units."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from sgl.config.model import Fit
 from sgl.errors import InputError
-from sgl.forecast.climatology import Climatology
-from sgl.forecast.predictors import Predictors
+from sgl.forecast.features.climatology import FEWEST_YEARS, Climatology
+from sgl.forecast.features.patterns import fill_gaps
+from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.schedule import FEWEST_CASES, Schedule
-from sgl.forecast.sparse.series import RawSeries
 
 # Neighbouring months share much of their weather, so a year holds about this many independent errors.
 INDEPENDENT_PER_YEAR = 2
+
+
+class Training(NamedTuple):
+    """How a model of ours is trained. Its baselines are trained in the same way.
+
+    A model that knows the time of year learns `from_all_seasons`, and from hindcasts before those that are scored.
+    `largest_outcome` is in standard deviations.
+    """
+
+    refit_years: int = 1
+    from_all_seasons: bool = True
+    smooths_climatology: bool = True
+    largest_outcome: float = np.inf
 
 
 @dataclass(frozen=True)
 class Window:
     """One fit, on what is known at the first of its `issues`, which it then forecasts.
 
-    `training` are the earlier issues with a known outcome, and `y` those outcomes. Where the time of year has no
-    spread to standardise by, a case is not `informative`, and its `y` is 0.
+    `training` are the earlier issues with an outcome, and `y` holds those outcomes on (case, site). One that is not
+    `known` is an estimate from the other sites, or else 0. `latest` is the anomaly on (month, site), up to the last
+    issue. The climatology's `normal` and `spread` are on (issue, site).
     """
 
     issues: np.ndarray
     training: np.ndarray
     y: np.ndarray
-    informative: np.ndarray
-    climatology: Climatology
-
-    @classmethod
-    def of(cls, values: np.ndarray, schedule: Schedule, issues: np.ndarray) -> "Window":
-        known = values[: issues[0] + 1]
-        climatology = Climatology.fit(values[: issues[-1] + 1], schedule, issues[0])
-        training = schedule.training(known)
-        spread = climatology.spread[training]
-        informative = spread > 0
-        departures = schedule.outcomes(known)[training] - climatology.expected[training]
-        y = np.divide(departures, spread, out=np.zeros(len(training)), where=informative)
-        return cls(issues, training, y, informative, climatology)
+    known: np.ndarray
+    latest: np.ndarray
+    normal: np.ndarray
+    spread: np.ndarray
 
     @property
     def n_cases(self) -> int:
-        return int(self.informative.sum())
+        return int(self.known.any(axis=1).sum())
+
+    @property
+    def years(self) -> np.ndarray:
+        """How many years each site's climatology rests on."""
+        seasons_known = sum(self.known[self.training % 12 == month].any(axis=0) for month in range(12))
+        return np.maximum(self.known.sum(axis=0) / np.maximum(seasons_known, 1), FEWEST_YEARS)
 
 
 @dataclass(frozen=True)
-class Problem:
-    """The last of the `windows` issues the outlook, and the hindcasts of the `scored` issues are reported.
-
-    Only the purely sparse model needs the `raw` series.
-    """
+class ForecastProblem:
+    """`values` is on (month, site). `asked` is the user's schedule, and `fields` are the predictors as read."""
 
     values: np.ndarray
-    schedule: Schedule
-    windows: list[Window]
+    asked: Schedule
+    training: Training
     predictors: Predictors
-    raw: RawSeries | None
+    fields: Mapping[str, xr.DataArray]
     fit: Fit
-    scored: np.ndarray
 
-    @classmethod
-    def of(
-        cls, values: np.ndarray, predictors: Predictors, raw: RawSeries | None, schedule: Schedule, fit: Fit
-    ) -> "Problem":
-        scored = schedule.scored_issues(values)
-        outlook = schedule.last_issue(values)
-        if schedule.settings.is_sparse:
-            blocks = schedule.in_blocks(scored)
-        else:
-            # It knows the time of year, so it learns from all seasons, and from hindcasts before those that are scored.
-            schedule = schedule.in_all_seasons()
-            blocks = schedule.in_blocks(schedule.verifiable_issues(values))
-        windows = [Window.of(values, schedule, issues) for issues in (*blocks, outlook)]
-        if windows[-1].n_cases < FEWEST_CASES:
-            raise InputError(
-                f"Only {windows[-1].n_cases} training cases of the target are known and vary. "
-                "Use a record with fewer gaps, a shorter lead, or another forecast.season_start."
-            )
-        usable = [window for window in windows if window.n_cases >= FEWEST_CASES]
-        return cls(values, schedule, usable, predictors, raw, fit, scored)
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The one that the models learn on."""
+        return self.asked.in_all_seasons() if self.training.from_all_seasons else self.asked
+
+    @cached_property
+    def outcomes(self) -> np.ndarray:
+        """On (month of issue, site). A model may use one only once it has been observed."""
+        return self.schedule.outcomes(self.values)
 
     @cached_property
     def cases(self) -> np.ndarray:
-        """Every issue that some window trains on. Each window has the first so many of them."""
-        return max((window.training for window in self.windows), key=len)
+        """Every issue with an outcome at any site. Each window trains on the first so many of them."""
+        issues = self.schedule.issues
+        return issues[np.isfinite(self.outcomes[issues]).any(axis=1)]
 
-    @cached_property
-    def issues(self) -> np.ndarray:
-        """Of all windows in turn. A model gives one forecast for each."""
-        return np.concatenate([window.issues for window in self.windows])
+    @property
+    def scored(self) -> np.ndarray:
+        """The issues whose hindcasts are reported."""
+        return self.asked.scored_issues(self._known_months)
 
-    def for_each_issue(self, by_window: np.ndarray) -> np.ndarray:
-        """Repeat each window's value, along the last axis, for each of its issues."""
-        return np.repeat(by_window, [len(window.issues) for window in self.windows], axis=-1)
+    @property
+    def hindcast_blocks(self) -> list[np.ndarray]:
+        """The issues of each window but the outlook's."""
+        issues = self.schedule.verifiable_issues(self._known_months) if self.training.from_all_seasons else self.scored
+        return self.schedule.in_blocks(issues, self.schedule.settings.refit_years or self.training.refit_years)
 
     @property
     def independence(self) -> float:
         """How much of an independent case each case is worth."""
         return min(INDEPENDENT_PER_YEAR / self.schedule.settings.issues_per_year, 1.0)
+
+    def windows(self) -> Iterator[Window]:
+        """Those of the hindcasts in order of time, and last the outlook's. A region's are large, so none is kept."""
+        outlook = self.outlook_window()
+        yield from (window for window in map(self.window, self.hindcast_blocks) if window.n_cases >= FEWEST_CASES)
+        yield outlook
+
+    def outlook_window(self) -> Window:
+        window = self.window(self.asked.last_issue(self._known_months))
+        if window.n_cases < FEWEST_CASES:
+            raise InputError(
+                f"Only {window.n_cases} training cases of the target are known and vary. "
+                "Use a record with fewer gaps, a shorter lead, or another forecast.season_start."
+            )
+        return window
+
+    def window(self, issues: np.ndarray) -> Window:
+        origin = issues[0]
+        values = self.values[: issues[-1] + 1]
+        climatology = Climatology.fit(values, self.schedule, origin, self.training.smooths_climatology)
+        training = self.cases[self.cases + self.schedule.horizon <= origin]
+        y = self.standardised(self.outcomes[training], climatology.expected[training], climatology.spread[training])
+        return Window(
+            issues=issues,
+            training=training,
+            y=fill_gaps(y),
+            known=np.isfinite(y),
+            latest=climatology.latest,
+            normal=climatology.expected[issues],
+            spread=climatology.spread[issues],
+        )
+
+    def standardised(self, outcomes: np.ndarray, normal: np.ndarray, spread: np.ndarray) -> np.ndarray:
+        """NaN where the outcome is unknown, or its time of year has no spread."""
+        departures = np.divide(outcomes - normal, spread, out=np.full(outcomes.shape, np.nan), where=spread > 0)
+        return np.clip(departures, -self.training.largest_outcome, self.training.largest_outcome)
+
+    @cached_property
+    def _known_months(self) -> np.ndarray:
+        """The schedule follows the target's record, which has a month if any site has it."""
+        return np.flatnonzero(np.isfinite(self.values).any(axis=1))

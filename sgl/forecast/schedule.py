@@ -65,33 +65,25 @@ class Schedule:
         """What a forecast issued after each month is for."""
         return _months_later(self.season_means(values), self.lead)
 
-    def verifiable_issues(self, values: np.ndarray) -> np.ndarray:
-        """Those after the target's first years whose season lies within its record."""
-        known = np.flatnonzero(np.isfinite(values))
+    def verifiable_issues(self, known: np.ndarray) -> np.ndarray:
+        """Those after the target's first years whose season lies within its record. It has the months `known`."""
         return self.issues[(self.issues >= known[0] + 12 * FIRST_YEARS) & (self.issues + self.horizon <= known[-1])]
 
-    def scored_issues(self, values: np.ndarray) -> np.ndarray:
+    def scored_issues(self, known: np.ndarray) -> np.ndarray:
         """Those in the later half of the target's record."""
-        known = np.flatnonzero(np.isfinite(values))
-        issues = self.verifiable_issues(values)
+        issues = self.verifiable_issues(known)
         return issues[issues >= (known[0] + known[-1] + 1) // 2]
 
-    def in_blocks(self, issues: np.ndarray) -> list[np.ndarray]:
+    def last_issue(self, known: np.ndarray) -> np.ndarray:
+        """The outlook's, as a block of one: the last that both the predictors and the target's record reach."""
+        return self.issues[self.issues <= known[-1]][-1:]
+
+    def in_blocks(self, issues: np.ndarray, years: int) -> list[np.ndarray]:
         """One model, trained at its start, issues each block."""
         if not len(issues):
             raise InputError(self.too_short)
-        block_of_issue = (issues - issues[0]) // (12 * self.settings.years_between_fits)
+        block_of_issue = (issues - issues[0]) // (12 * years)
         return [issues[block_of_issue == block] for block in np.unique(block_of_issue)]
-
-    def last_issue(self, values: np.ndarray) -> np.ndarray:
-        """The outlook's, as a block of one: the last that both the predictors and the target's record reach."""
-        last_known = np.flatnonzero(np.isfinite(values))[-1]
-        return self.issues[self.issues <= last_known][-1:]
-
-    def training(self, values: np.ndarray) -> np.ndarray:
-        """The issues whose outcome is known by the end of `values`."""
-        issues = self.issues[self.issues < len(values)]
-        return issues[np.isfinite(self.outcomes(values)[issues])]
 
     def folds(self, training: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Positions within `training` to fit on and to hold out, or none if there is no room for two folds.

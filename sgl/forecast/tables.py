@@ -1,72 +1,191 @@
-"""A forecast result as the tables that docs/outputs.md describes."""
+"""A forecast result, cut into the tables and the NetCDF files that docs/outputs.md describes.
 
+This needs neither the models nor the scores' code, so that the report and the figures load quickly.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sgl.forecast.skill import OURS, PROBABILITIES, SCORES
+from sgl import __version__
+from sgl.forecast.models import OURS
+from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, TERCILES, likeliest_tercile
+from sgl.geo.grid import Grid
 from sgl.months import month_label, months_of
+from sgl.targets.metadata import Metadata
+from sgl.targets.sites import FIELD, Sites
 
+OUTLOOK = "outlook_"
 DATES = ["issued", "valid", "valid_end"]
-TERCILE_COLUMNS = [*PROBABILITIES, "lower_tercile", "upper_tercile"]
+TERCILE_COLUMNS = [*PROBABILITIES, *LIMITS]
 OWN_PAST = "own past"
+WITHOUT_A_MEAN = ["n", "rmse", "msess_low", "msess_high", "correlation_low"]  # over the sites of a region
 
 
-def hindcast_table(casts: xr.Dataset) -> pd.DataFrame:
-    """A row for each hindcast. Within a lead, the forecasts of one training window stand together."""
-    values = casts[["forecast", "observed", "low", "high", *TERCILE_COLUMNS, "observed_tercile"]]
-    values = values.assign(asked_for(casts, prefix=""))
-    table = values.assign(trained=casts["trained"]).to_dataframe(["lead", "model", "issued"]).reset_index()
+def sites_of(results: xr.Dataset) -> Sites:
+    return Sites.of(results["skilful"])
+
+
+def score_names(results: xr.Dataset) -> list[str]:
+    return [name for name in map(str, results) if f"season_{name}" in results]
+
+
+def along_lead(results: xr.Dataset) -> xr.Dataset:
+    """Give a result back the dimension that selecting one lead took away."""
+    if "lead" in results.dims:
+        return results
+    return results.expand_dims("lead")
+
+
+def hindcasts_at(results: xr.Dataset, lead: int) -> xr.Dataset:
+    """One lead of a series' result, without the months that only other leads have."""
+    at_lead = results.sel(lead=lead)
+    return at_lead.isel(issued=at_lead["observed"].notnull().to_numpy())
+
+
+def hindcast_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each hindcast of a series. Within a lead, the forecasts of one training window stand together."""
+    values = results[["forecast", "observed", "low", "high", *TERCILE_COLUMNS, "observed_tercile"]]
+    values = values.assign(_asked_for(results, prefix=""))
+    table = values.assign(trained=results["trained"]).to_dataframe(["lead", "model", "issued"]).reset_index()
     table = table.dropna(subset="observed").sort_values(["lead", "trained"], kind="stable")
-    return with_month_labels(table[[*DATES, "lead", "model", *values.data_vars]])
+    return _with_month_labels(table[[*DATES, "lead", "model", *values.data_vars]])
 
 
-def skill_table(casts: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead and model."""
-    table = casts[list(SCORES)].to_dataframe(["lead", "model"]).reset_index()
-    return table[["lead", "model", *SCORES]]
+def skill_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each lead and model. A region's scores are means over its sites, for those scores that have one."""
+    scores = results[score_names(results)]
+    if dims := sites_of(results).dims:
+        scores = scores.drop_vars(WITHOUT_A_MEAN, errors="ignore").mean(dims)
+    return scores.to_dataframe(["lead", "model"]).reset_index()[["lead", "model", *scores]]
 
 
-def season_table(casts: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead, model and first month of the season."""
-    scores = xr.Dataset({name: casts[f"season_{name}"] for name in SCORES})
+def season_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each lead, model and first month of a series' season."""
+    scores = xr.Dataset({name: results[f"season_{name}"] for name in score_names(results)})
     table = scores.to_dataframe(["lead", "model", "month"]).reset_index().dropna(subset="n")
-    return table[["lead", "model", "month", *SCORES]]
+    return table[["lead", "model", "month", *scores]]
 
 
-def outlook_table(casts: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead, with the skill of its hindcasts."""
-    ours = casts.sel(model=OURS)
-    in_season = ours.sel(month=ours["outlook_valid"].dt.month)
-    columns = {name: ours[f"outlook_{name}"] for name in DATES}
-    columns |= {"lead": ours["lead"], "model": ours["model"].broadcast_like(ours["lead"])}
-    columns |= {name: ours[f"outlook_{name}"] for name in ["forecast", "low", "high", *TERCILE_COLUMNS]}
-    columns |= {name: ours[name] for name in ["max_gap", "uncertified", *SCORES, "verdict", "skilful"]}
-    columns |= {name: ours[f"outlook_{name}"] for name in ["normal", "dry", "to_mm"]}
-    columns |= {f"season_{name}": in_season[f"season_{name}"] for name in ["n", "msess", "msess_low", "msess_high"]}
-    columns |= asked_for(ours, prefix="outlook_")
-    return with_month_labels(pd.DataFrame({name: values.to_numpy() for name, values in columns.items()}))
+def outlook_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each lead, and for each station or each cell that has data, with the skill of its hindcasts."""
+    dims = sites_of(results).dims
+    ours = results.sel(model=OURS, month=results["outlook_valid"].dt.month)
+    numbers = ["forecast", "low", "high", *TERCILE_COLUMNS]
+    season = ["normal", "dry", "to_mm"]
+    scores = score_names(results)
+    if dims:
+        place = [name for name in ("station_name", "lat", "lon") if name in ours.coords and name not in dims]
+        names = [*dims, "lead", *place, *DATES, *numbers, *season, "skilful", "p_value", *scores, "season_msess"]
+    else:
+        names = [*DATES, "lead", "model", *numbers, "max_gap", "uncertified", *scores, "verdict", "skilful", *season]
+        names += ["season_n", "season_msess", "season_msess_low", "season_msess_high"]
+
+    keys = ["lead", *dims]
+    columns = {
+        name: ours[OUTLOOK + name if OUTLOOK + name in ours.variables else name] for name in names if name not in keys
+    }
+    asked = _asked_for(ours, OUTLOOK)
+    arrays = {name: values.variable for name, values in (columns | asked).items()}
+    table = xr.Dataset(arrays, {name: ours[name].values for name in keys}).to_dataframe(keys).reset_index()
+    is_listed = np.tile(_has_forecast(results).to_numpy().ravel(), results.sizes["lead"])
+    return _with_month_labels(table.loc[is_listed, [*names, *asked]])
 
 
-def contribution_table(casts: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead and predictor, and one for the target's own past."""
-    own = casts["own_contribution"].expand_dims(predictor=[OWN_PAST])
-    parts = xr.concat([casts["contribution"].drop_vars("title"), own], "predictor").rename("contribution")
+def contribution_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each lead and predictor of a series, and one for its own past."""
+    own = results["own_contribution"].expand_dims(predictor=[OWN_PAST])
+    parts = xr.concat([results["contribution"].drop_vars("title"), own], "predictor").rename("contribution")
     return parts.to_dataframe(dim_order=["lead", "predictor"]).reset_index()[["lead", "predictor", "contribution"]]
 
 
-def asked_for(casts: xr.Dataset, prefix: str) -> dict[str, xr.DataArray]:
+def summarise(results: xr.Dataset) -> dict[str, Any]:
+    """The target as a whole, in plain values: what each outlook says, and the skill."""
+    skill = skill_table(results)
+    return Metadata.of(results).plain() | {
+        "kind": {(): "series", FIELD: "field"}.get(sites_of(results).dims, "stations"),
+        "rain": bool(results.attrs["rain"]),
+        "n_sites": int(_has_forecast(results).sum()),
+        "left_out": results.attrs["left_out"].splitlines(),
+        "outlooks": [_count_sites(results.sel(lead=lead)) for lead in results["lead"].values],
+        "skill": skill.astype(object).where(skill.notna(), None).to_dict("records"),
+    }
+
+
+def hindcast_part(results: xr.Dataset) -> xr.Dataset:
+    return _part(results, [name for name, values in results.data_vars.items() if "issued" in values.dims])
+
+
+def skill_part(results: xr.Dataset) -> xr.Dataset:
+    scores = score_names(results)
+    names = [name for name in map(str, results) if name.removeprefix("season_") in scores or "reliability" in name]
+    return _part(results, names)
+
+
+def pattern_part(results: xr.Dataset) -> xr.Dataset:
+    """On the predictors' own `lat` and `lon`."""
+    pattern = _part(results, [name for name in map(str, results) if name.endswith(("pattern", "coefficient"))])
+    return pattern.rename(predictor_lat="lat", predictor_lon="lon") if "predictor_lat" in pattern.dims else pattern
+
+
+def outlook_part(results: xr.Dataset) -> xr.Dataset:
+    names = [name for name in map(str, results) if name.startswith(OUTLOOK)]
+    outlook = results[[*names, "skilful", "p_value", "max_gap", "uncertified"]].set_coords("outlook_issued")
+    renamed = {name: name.removeprefix(OUTLOOK) for name in map(str, outlook.variables) if name.startswith(OUTLOOK)}
+    return _as_cf(outlook.rename(renamed))
+
+
+def _asked_for(results: xr.Dataset, prefix: str) -> dict[str, Any]:
     """The columns of a base period, of quantiles and of thresholds, as far as the settings name any."""
-    columns: dict[str, xr.DataArray] = {}
-    if "p_below_fixed" in casts:
-        columns |= {f"{name}_fixed": casts[f"{prefix}{name}_fixed"] for name in TERCILE_COLUMNS}
-    if "quantile" in casts.coords:
-        for level in casts["quantile"].values:
-            columns[f"q{level:g}"] = casts[f"{prefix}forecast_quantile"].sel(quantile=level, drop=True)
-    if "threshold" in casts.coords:
-        for threshold in casts["threshold"].values:
-            columns[f"p_under_{threshold}"] = casts[f"{prefix}p_under"].sel(threshold=threshold, drop=True)
+    columns: dict[str, Any] = {}
+    if f"{prefix}p_below_fixed" in results:
+        columns |= {f"{name}_fixed": results[f"{prefix}{name}_fixed"] for name in TERCILE_COLUMNS}
+    if "quantile" in results.coords:
+        for level in results["quantile"].values:
+            columns[f"q{level:g}"] = results[f"{prefix}forecast_quantile"].sel(quantile=level, drop=True)
+    if "threshold" in results.coords:
+        for threshold in results["threshold"].values:
+            columns[f"p_under_{threshold}"] = results[f"{prefix}p_under"].sel(threshold=threshold, drop=True)
     return columns
 
 
-def with_month_labels(table: pd.DataFrame) -> pd.DataFrame:
+def _with_month_labels(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: list(map(month_label, months_of(table[name]))) for name in DATES})
+
+
+def _has_forecast(results: xr.Dataset) -> xr.DataArray:
+    return (results["outlook_normal"].notnull() | (results["n"] > 0).any("model")).any("lead")
+
+
+def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
+    """One outlook's period and certificate, and how many sites say what."""
+    likeliest, _ = likeliest_tercile(at_lead, OUTLOOK)
+    is_skilful = at_lead["skilful"].to_numpy()
+    outlook: dict[str, Any] = {name: month_label(int(months_of(at_lead[f"{OUTLOOK}{name}"]))) for name in DATES}
+    outlook |= {name: at_lead[name].item() for name in ("lead", "max_gap", "uncertified")}
+    outlook |= {"n_skilful": int(is_skilful.sum()), "n_dry": int(at_lead["outlook_dry"].sum())}
+    return outlook | {f"n_{name}": int(np.sum(is_skilful & (likeliest == i))) for i, name in enumerate(TERCILES)}
+
+
+def _part(results: xr.Dataset, names: Sequence[Any]) -> xr.Dataset:
+    part = results[list(names)]
+    return _as_cf(part.drop_vars([name for name in map(str, part.coords) if name.startswith(OUTLOOK)]))
+
+
+def _as_cf(part: xr.Dataset) -> xr.Dataset:
+    """As CF asks. A field that crosses 0° has a hole in its longitudes, and bounds keep viewers from bridging it."""
+    part = part.copy()
+    part.attrs = {key: value for key, value in part.attrs.items() if key not in ("lat", "lon", "simulated")}
+    part.attrs["title"] = f"Seasonal forecasts for {part.attrs['target']}"
+    part.attrs["history"] = f"Made by sgl-climate {__version__}"
+    if "station" in part.dims:
+        part["station"].attrs["long_name"] = "station"
+    elif "lat" in part.dims:
+        grid = Grid.of(part)
+        for axis, edges in (("lat", grid.lat_edges), ("lon", grid.lon_edges)):
+            part.coords[f"{axis}_bounds"] = (axis, "bounds"), edges
+            part[axis].attrs["bounds"] = f"{axis}_bounds"
+    return part

@@ -155,6 +155,17 @@ class Grid:
         return np.min([self.distances_km(lat, meridian) for lat in latitudes], axis=0)
 
 
+def lat_lon_attributes(is_axis: bool = True) -> dict[str, dict[str, str]]:
+    attrs = {
+        "lat": {"standard_name": "latitude", "units": "degrees_north"},
+        "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    }
+    if is_axis:
+        attrs["lat"]["axis"] = "Y"
+        attrs["lon"]["axis"] = "X"
+    return attrs
+
+
 def _usual_step(centres: np.ndarray) -> float:
     """The median spacing, or 0 if there is none."""
     if len(centres) < 2:

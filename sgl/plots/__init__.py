@@ -7,8 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sgl.plots.calibration import reliability
     from sgl.plots.explanation import forecast_maps
-    from sgl.plots.forecasts import hindcasts, reliability, skill
+    from sgl.plots.forecasts import hindcasts, skill
     from sgl.plots.maps import stability_map, support_map, variable_maps
     from sgl.plots.plume import outlook
     from sgl.plots.region_outlook import outlook_map
@@ -36,7 +37,7 @@ _MODULE_OF = {
     "hindcasts": ".forecasts",
     "outlook": ".plume",
     "outlook_map": ".region_outlook",
-    "reliability": ".forecasts",
+    "reliability": ".calibration",
     "skill": ".forecasts",
     "skill_map": ".region_skill",
     "stability_map": ".maps",

@@ -1,4 +1,4 @@
-"""Skill, hindcasts and reliability."""
+"""A single series' skill and hindcasts."""
 
 import calendar
 from itertools import cycle
@@ -9,12 +9,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sgl.forecast import skill as scoring
-from sgl.forecast.skill import OURS, REFERENCE
-from sgl.forecast.verification import hindcasts_at
+from sgl.forecast.models import OURS, REFERENCE
+from sgl.forecast.tables import along_lead, hindcasts_at
 from sgl.months import months_of
-from sgl.plots.region_reliability import pooled_reliability
-from sgl.plots.style import OUR_COLOUR, TERCILE_TITLES, along_lead, drawing, is_of_region, literal, metadata_of
+from sgl.plots.style import OUR_COLOUR, drawing, literal, metadata_of
 
 # For the models in their order. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = (OUR_COLOUR, "#666666", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
@@ -109,48 +107,6 @@ def hindcasts(casts: xr.Dataset) -> Figure:
             axes.set(title=f"Lead {lead}", ylabel=literal(metadata.units or "Target's units"))
             axes.margins(x=0.01)
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
-
-
-def reliability(casts: xr.Dataset) -> Figure:
-    """Draw how often each tercile came about, against the probability that our hindcasts gave it.
-
-    For a field or stations, the hindcasts of all cells or stations are pooled, and CCA's stand beside ours.
-
-    Parameters
-    ----------
-    casts : xarray.Dataset
-        What `sgl.predict` returns.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Examples
-    --------
-    >>> import sgl
-    >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
-    >>> sgl.plots.reliability(casts).savefig("reliability.png")
-    """
-    if is_of_region(casts):
-        return pooled_reliability(casts)
-    metadata = metadata_of(casts, "observed_tercile", "sgl.predict")
-    casts = along_lead(casts)
-    title = f"{metadata.target}: reliability of the tercile probabilities (area shows the number of forecasts)"
-    with drawing(title, (10, 4), metadata.simulated) as figure:
-        panels = figure.subplots(1, 3, sharey=True)
-        for axes, (tercile, name) in zip(panels, TERCILE_TITLES.items(), strict=True):
-            axes.plot([0, 1], [0, 1], color="black", linewidth=0.7)
-            for lead in casts["lead"].values:
-                ours = hindcasts_at(casts, lead).sel(model=OURS)
-                bins = scoring.reliability(ours[f"p_{tercile}"].values, ours["observed_tercile"].values == tercile)
-                (line,) = axes.plot(bins.said, bins.happened, linewidth=1, label=f"Lead {lead}")
-                areas = 250 * bins.size / bins.size.sum()
-                axes.scatter(bins.said, bins.happened, areas, color=line.get_color(), alpha=0.6, linewidths=0)
-            axes.set(title=name, xlabel="Forecast probability", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
-        panels[0].set_ylabel("Observed frequency")
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=8)
     return figure
 
 

@@ -11,9 +11,10 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.figure import Figure
 
+from sgl.forecast.tables import along_lead
 from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
-from sgl.plots.style import along_lead, drawing, literal, metadata_of
+from sgl.plots.style import drawing, literal, metadata_of
 from sgl.plots.views import close_view, whole_view
 from sgl.targets.metadata import Metadata
 

@@ -7,11 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from sgl.forecast.skill import PROBABILITIES, REFERENCE
-from sgl.forecast.verification import hindcasts_at
+from sgl.forecast.models import REFERENCE
+from sgl.forecast.probability.terciles import PROBABILITIES
+from sgl.forecast.tables import along_lead, hindcasts_at
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month
 from sgl.plots.region_outlook import OTHER_SHADES, RAIN_SHADES
-from sgl.plots.style import OUR_COLOUR, along_lead, drawing, literal, metadata_of, outlook_period, quantity_of
+from sgl.plots.style import OUR_COLOUR, drawing, literal, metadata_of, outlook_period, quantity_of
 from sgl.quantities import Quantity
 
 RECENT_SEASONS = 24

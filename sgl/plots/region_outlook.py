@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from sgl.forecast.region.results import likeliest_tercile
-from sgl.forecast.skill import PROBABILITIES
+from sgl.forecast.probability.terciles import PROBABILITIES, likeliest_tercile
+from sgl.forecast.tables import OUTLOOK, along_lead
 from sgl.months import month_label, months_of, named_month
-from sgl.plots.sites import Mask, SiteMap, Sites
-from sgl.plots.style import TERCILE_TITLES, about_region, along_lead, drawing, outlook_period
+from sgl.plots.sites import Mask, SiteMap, SitePositions
+from sgl.plots.style import TERCILE_TITLES, drawing, outlook_period, region_metadata
 from sgl.targets.metadata import Metadata
 
 # Each shade begins at one of these percentages. Near normal is seldom more likely than its third shade.
@@ -46,7 +46,7 @@ ROW_HEIGHT = 0.17
 LIST_WIDTH = 5.0
 
 
-class Outlook(NamedTuple):
+class SiteOutlooks(NamedTuple):
     """One lead, with a value for each site. A site is in just one of the four states."""
 
     title: str
@@ -58,8 +58,8 @@ class Outlook(NamedTuple):
     has_no_data: np.ndarray
 
     @classmethod
-    def of(cls, at_lead: xr.Dataset, sites: Sites) -> "Outlook":
-        tercile, chance = map(np.ravel, likeliest_tercile(at_lead.transpose(..., *sites.dims)))
+    def of(cls, at_lead: xr.Dataset, sites: SitePositions) -> "SiteOutlooks":
+        tercile, chance = map(np.ravel, likeliest_tercile(at_lead.transpose(..., *sites.dims), OUTLOOK))
         is_dry = sites.flat(at_lead["outlook_dry"]).astype(bool)
         is_forecast = np.isfinite(chance) & ~is_dry
         is_skilful = is_forecast & sites.flat(at_lead["skilful"]).astype(bool)
@@ -94,13 +94,13 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
     >>> sgl.plots.outlook_map(casts).savefig("outlook_map.png")
     """
-    metadata = about_region(casts, "outlook_dry", "forecast_maps or hindcasts")
+    metadata = region_metadata(casts, "outlook_dry", "forecast_maps or hindcasts")
     casts = along_lead(casts)
-    sites = Sites(casts)
+    sites = SitePositions(casts)
     is_rain = bool(casts.attrs["rain"])
     shades = RAIN_SHADES if is_rain else OTHER_SHADES
     leads = [casts.sel(lead=lead) for lead in casts["lead"].values]
-    outlooks = [Outlook.of(at_lead, sites) for at_lead in leads]
+    outlooks = [SiteOutlooks.of(at_lead, sites) for at_lead in leads]
 
     n_across, map_width, map_height = _map_layout(len(leads), sites)
     n_down = math.ceil(len(leads) / n_across)
@@ -149,7 +149,7 @@ def _title(at_lead: xr.Dataset) -> str:
     return f"{outlook_period(at_lead)} (lead {int(at_lead['lead'])})\nIssued from data to {issued}"
 
 
-def _map_layout(n_maps: int, sites: Sites) -> tuple[int, float, float]:
+def _map_layout(n_maps: int, sites: SitePositions) -> tuple[int, float, float]:
     """How many maps stand side by side, and the width and height of each."""
     if sites.view is None:
         return 1, 0, 0
@@ -168,7 +168,7 @@ def _map_layout(n_maps: int, sites: Sites) -> tuple[int, float, float]:
     return n_across, width, width / aspect
 
 
-def _draw_map(site_map: SiteMap, outlook: Outlook, shades: Shades) -> None:
+def _draw_map(site_map: SiteMap, outlook: SiteOutlooks, shades: Shades) -> None:
     for mask, chosen in outlook.masks.items():
         site_map.mask(mask, chosen)
     n_shades = np.array([len(of_tercile) for of_tercile in shades])
@@ -181,7 +181,7 @@ def _draw_map(site_map: SiteMap, outlook: Outlook, shades: Shades) -> None:
         site_map.panel.write(_why_blank(outlook, site_map.sites))
 
 
-def _why_blank(outlook: Outlook, sites: Sites) -> str:
+def _why_blank(outlook: SiteOutlooks, sites: SitePositions) -> str:
     if outlook.has_no_skill.any():
         return f"No {sites.noun} has skill\nfor this period.\nExpect the usual odds."
     if outlook.is_dry.any():
@@ -204,7 +204,7 @@ def _draw_scales(part: SubFigure, shades: Shades) -> None:
     part.supxlabel("Probability of the most likely tercile", fontsize=8.5)
 
 
-def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: Outlook, sites: Sites, shades: Shades) -> None:
+def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: SiteOutlooks, sites: SitePositions, shades: Shades) -> None:
     """The three probabilities of stations that cannot be put on a map."""
     stations = sites.listed(outlook.chance + outlook.is_skilful)  # a skilful one goes before any other
     rows = np.arange(len(stations))

@@ -9,9 +9,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 
-from sgl.forecast.skill import OURS
-from sgl.plots.sites import RIVAL, Mask, SiteMap, Sites
-from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, about_region, along_lead, drawing
+from sgl.forecast.models import OURS
+from sgl.forecast.tables import along_lead
+from sgl.plots.sites import Mask, SiteMap, SitePositions
+from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, drawing, region_metadata
 
 SCORES = ("msess", "rpss")
 MODEL_NAMES = {OURS: "Ours", RIVAL: "CCA"}
@@ -54,9 +55,9 @@ def skill_map(casts: xr.Dataset) -> Figure:
     >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
     >>> sgl.plots.skill_map(casts).savefig("skill_map.png")
     """
-    metadata = about_region(casts, "msess", "skill")
+    metadata = region_metadata(casts, "msess", "skill")
     casts = along_lead(casts)
-    sites = Sites(casts)
+    sites = SitePositions(casts)
     n_leads = casts.sizes["lead"]
 
     heights = {}
@@ -82,7 +83,9 @@ def skill_map(casts: xr.Dataset) -> Figure:
     return figure
 
 
-def _draw_maps(part: SubFigure, casts: xr.Dataset, sites: Sites, shape: tuple[int, int], map_width: float) -> None:
+def _draw_maps(
+    part: SubFigure, casts: xr.Dataset, sites: SitePositions, shape: tuple[int, int], map_width: float
+) -> None:
     places = part.add_gridspec(*shape)
     maps = []
     for index, (lead, score, model) in enumerate(product(casts["lead"].values, SCORES, MODEL_NAMES)):
@@ -103,7 +106,7 @@ def _draw_maps(part: SubFigure, casts: xr.Dataset, sites: Sites, shape: tuple[in
     part.colorbar(scale, ax=maps, label=label, format="%g", location="bottom", shrink=0.6, aspect=40, pad=0.02)
 
 
-def _draw_lists(part: SubFigure, casts: xr.Dataset, sites: Sites) -> None:
+def _draw_lists(part: SubFigure, casts: xr.Dataset, sites: SitePositions) -> None:
     panels = part.subplots(casts.sizes["lead"], len(SCORES), sharex=True, sharey="row", squeeze=False)
     for row, lead in zip(panels, casts["lead"].values, strict=True):
         at_lead = casts.sel(lead=lead)

@@ -9,13 +9,13 @@ from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sgl.forecast.region.results import site_dims
+from sgl.forecast.tables import sites_of
 from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
 from sgl.plots.style import literal
 from sgl.plots.views import View, domain_view, framed, points_view
+from sgl.targets.sites import STATIONS
 
-RIVAL = "cca"
 MOST_ROWS = 30  # of stations that have no position, and are listed instead
 LONGEST_NAME = 26
 STATION_LAND = "#f7f6f2"  # paler than any dot
@@ -42,12 +42,12 @@ class Mask(NamedTuple):
     area: float
 
 
-class Sites:
+class SitePositions:
     """Values are passed as flat arrays, in the order that `flat` gives."""
 
     def __init__(self, casts: xr.Dataset) -> None:
-        self.dims = site_dims(casts)
-        self.are_stations = self.dims == ["station"]
+        self.dims = sites_of(casts).dims
+        self.are_stations = self.dims == STATIONS
         self.grid = Grid.of(casts)  # for stations, one latitude and longitude each
         if self.are_stations:
             self.is_placed = np.isfinite(self.grid.lat) & np.isfinite(self.grid.lon)
@@ -112,7 +112,7 @@ class Sites:
 class SiteMap:
     """One panel. `width` is about how many inches wide it will be."""
 
-    def __init__(self, figure: FigureBase, place: Any, sites: Sites, title: str, width: float) -> None:
+    def __init__(self, figure: FigureBase, place: Any, sites: SitePositions, title: str, width: float) -> None:
         view = sites.view
         assert view is not None
         self.sites = sites

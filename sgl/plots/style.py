@@ -18,6 +18,7 @@ from sgl.targets.metadata import Metadata
 
 TARGET_BLUE = "#0057e7"
 OUR_COLOUR = "#d55e00"
+RIVAL = "cca"  # the baseline that a region's figures show beside our model
 CCA_COLOUR = "#0072b2"
 TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
 PRINT_DPI = 220
@@ -72,13 +73,6 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def along_lead(casts: xr.Dataset) -> xr.Dataset:
-    """Give a result back the dimension that selecting one lead took away."""
-    if "lead" in casts.dims:
-        return casts
-    return casts.expand_dims("lead")
-
-
 def outlook_period(at_lead: xr.Dataset) -> str:
     """As "Jan–Mar 2017"."""
     first, last = (month_label(int(months_of(at_lead[f"outlook_{name}"]))) for name in ("valid", "valid_end"))
@@ -100,17 +94,17 @@ def metadata_of(results: xr.Dataset, needed: str, made_by: str) -> Metadata:
             "This figure is for a single series. For a field or stations, use outlook_map, skill_map, reliability "
             "or forecast_maps."
         )
-    return _checked_about(results, needed, made_by)
+    return checked_metadata(results, needed, made_by)
 
 
-def about_region(casts: xr.Dataset, needed: str, for_series: str) -> Metadata:
+def region_metadata(casts: xr.Dataset, needed: str, for_series: str) -> Metadata:
     """The same for a region. `for_series` names the figure that a single series has instead."""
     if isinstance(casts, xr.Dataset) and "msess" in casts.variables and not is_of_region(casts):
         raise InputError(f"This figure is for a field or stations. For a single series, use {for_series}.")
-    return _checked_about(casts, needed, "sgl.predict")
+    return checked_metadata(casts, needed, "sgl.predict")
 
 
-def _checked_about(results: xr.Dataset, needed: str, made_by: str) -> Metadata:
+def checked_metadata(results: xr.Dataset, needed: str, made_by: str) -> Metadata:
     if not isinstance(results, xr.Dataset) or needed not in results.variables or "target" not in results.attrs:
         raise InputError(f"This figure needs a result with {needed!r} in it. Pass it what {made_by} returns.")
     return Metadata.of(results)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sgl.geo.grid import Grid
+from sgl.geo.grid import Grid, lat_lon_attributes
 from sgl.geo.labels import NO_PLACE, place_label
 from sgl.preprocessing.columns import Columns
 
@@ -55,17 +55,6 @@ def predictor_table(maps: xr.Dataset, lat: float | None, lon: float | None) -> p
         indices = pd.DataFrame({"variable": maps["index"], "place": NO_PLACE, "coefficient": maps["index_coefficient"]})
         table = pd.concat([table, indices[indices["coefficient"] != 0]], ignore_index=True)
     return table.sort_values("coefficient", key=abs, ascending=False, kind="stable")
-
-
-def lat_lon_attributes(is_axis: bool = True) -> dict[str, dict[str, str]]:
-    attrs = {
-        "lat": {"standard_name": "latitude", "units": "degrees_north"},
-        "lon": {"standard_name": "longitude", "units": "degrees_east"},
-    }
-    if is_axis:
-        attrs["lat"]["axis"] = "Y"
-        attrs["lon"]["axis"] = "X"
-    return attrs
 
 
 def _coordinates(grid: Grid) -> dict[str, Any]:

@@ -1,92 +1,116 @@
-"""A target's results, and what they mean in plain words."""
+"""All that the words and the page need of one target. Results in memory and results on disk give the same."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
-from sgl.geo.labels import box_label, place_label, predictor_label
-from sgl.report.answer import Answer
-from sgl.report.common import TargetFindings
-from sgl.report.outlook import describe_outlook
+import pandas as pd
+
+from sgl.geo.labels import box_label, place_label
+from sgl.report.region import Region, RegionOutcome, RegionOutlook
+from sgl.report.same_month import SameMonth
+from sgl.report.series import SeriesOutlook
+from sgl.report.timeliness import first_to_come, held_back_by, passed_notice
+from sgl.targets.metadata import Metadata
 
 SIMULATED = "SIMULATED DATA: these results describe a generated planet, not observations."
+MOST_PAST_OUTLOOKS = 24
+
+Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Findings(TargetFindings):
-    """What a single series' folder holds: summary.json, and the rows of any forecast tables."""
+class Findings:
+    """`outlooks` has one for each lead, and `skill` a row for each lead and model. `warnings` are about the data.
 
-    skill: list[dict[str, str]]
-    outlook: list[dict[str, str]]
-    contributions: Sequence[dict[str, str]] = ()
+    Only a run's results have the rest. `record` has the rows of record.csv, `provenance` has the config that really
+    made the results in `folder`, and `notices` say how today's run differs.
+    """
 
-    is_region = False
+    metadata: Metadata
+    region: Region | None = None
+    outlooks: Sequence[SeriesOutlook] | Sequence[RegionOutlook] = ()
+    skill: Sequence[Row] = ()
+    same_month: SameMonth | None = None
+    warnings: Sequence[str] = ()
+    record: Sequence[Row] = ()
+    folder: Path = Path()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    notices: Sequence[str] = ()
+
+    @classmethod
+    def of_series(
+        cls,
+        metadata: Metadata,
+        outlook: pd.DataFrame,
+        contributions: pd.DataFrame,
+        base_period: Sequence[int] | None,
+    ) -> "Findings":
+        """From the tables of those names."""
+        parts = rows_of(contributions)
+        outlooks = []
+        for row in rows_of(outlook):
+            at_lead = [part for part in parts if part["lead"] == row["lead"] and "contribution" in part]
+            moves = {part["predictor"]: part["contribution"] for part in at_lead}
+            outlooks.append(SeriesOutlook.of(row, units=metadata.units, contributions=moves, base_period=base_period))
+        return cls(metadata, outlooks=outlooks)
+
+    @classmethod
+    def of_region(cls, summary: Mapping[str, Any]) -> "Findings":
+        noun = "cells" if summary["kind"] == "field" else "stations"
+        region = Region(noun, summary["n_sites"], summary["rain"], summary["left_out"])
+        outlooks = []
+        for row in summary["outlooks"]:
+            msess = {scores["model"]: scores["msess"] for scores in summary["skill"] if scores["lead"] == row["lead"]}
+            outlooks.append(RegionOutlook.of(row, region=region, msess=msess))
+        return cls(Metadata.from_plain(summary), region, outlooks, summary["skill"])
 
     @property
     def place(self) -> str:
-        lat = self.summary["lat"]
-        lon = self.summary["lon"]
-        if box := self.summary["box"]:
-            return box_label(box)
-        if not self.summary["variable"]:
-            return "a series" if lat is None else f"a series at {place_label(lat, lon)}"
-        return f"the cell at {place_label(lat, lon)}"
+        metadata = self.metadata
+        box = metadata.box and box_label(metadata.box.plain())
+        if self.region:
+            return f"{self.region} in {box}" if box else str(self.region)
+        if box or metadata.lat is None or metadata.lon is None:
+            return box or "a series"
+        return f"{'the cell' if metadata.variable else 'a series'} at {place_label(metadata.lat, metadata.lon)}"
 
     @property
-    def explained(self) -> float:
-        return 1 - self.summary["validation_mse"] / self.summary["baseline_mse"]
-
-    def predictors(self, count: int) -> list[str]:
-        return [
-            f"{predictor_label(one['variable'], one['place'])} ({one['coefficient']:+.3f})"
-            for one in self.summary["strongest"][:count]
-        ]
-
-    @property
-    def in_words(self) -> str:
-        summary = self.summary
-        if not summary["strongest"]:
-            return f"Nothing in the same month's fields helps to estimate {summary['target']}."
-        first = summary["strongest"][0]
-        strongest = predictor_label(first["variable"], first["place"])
-        distance = f", {first['distance_km']:,.0f} km away" if "distance_km" in first else ""
-        return (
-            f"The same month's values elsewhere account for {self.explained:.1%} of the variance of the anomalies of "
-            f"{summary['target']} in the second half of the record. The fit draws on {summary['n_active_groups']:,} of "
-            f"{summary['n_groups']:,} cells, most strongly on {strongest}{distance}. "
-            "This shows where the information is. It is not a forecast, and the error is a little optimistic, since "
-            "τ and λ were chosen on the months that score it."
-        )
-
-    @property
-    def periods(self) -> list[dict[str, str]]:
-        return self.outlook
-
-    @property
-    def answers(self) -> list[Answer]:
-        issues_differ = len({row["issued"] for row in self.outlook}) > 1
-        return [Answer(row, self.summary["units"], issues_differ) for row in self.outlook]
-
-    @property
-    def first_answer(self) -> Answer:
-        return self.answers[self.first_to_come]
+    def first(self) -> SeriesOutlook | RegionOutlook:
+        """The outlook to lead with."""
+        return self.outlooks[first_to_come(self.outlooks)]
 
     @property
     def headline(self) -> str | None:
-        return self.first_answer.headline() if self.outlook else None
+        return self.first.headline if self.outlooks else None
 
     @property
-    def past_answers(self) -> list[Answer]:
-        """Kept outlooks whose periods have been observed, the latest first."""
-        units = self.summary["units"]
-        if self.outlook and self.first_answer.quantity.is_rain:  # for those that were kept before it was known as rain
-            units = f"{units} (mean of the months)"
-        return [Answer(row, units) for row in self._latest_with("observed")]
+    def passed(self) -> str | None:
+        return passed_notice(self.outlooks)
 
-    def outlook_in_words(self) -> list[str]:
-        """A line for each lead."""
-        base_period = self.config.get("forecast", {}).get("base_period")
-        lines = []
-        for row in self.outlook:
-            contributions = [part for part in self.contributions if part["lead"] == row["lead"]]
-            lines.append(describe_outlook(row, self.summary["units"], contributions, base_period))
-        return lines
+    @property
+    def held_back(self) -> str | None:
+        return held_back_by(self.metadata.end, self.provenance) if self.outlooks and self.provenance else None
+
+    @property
+    def past(self) -> Sequence[SeriesOutlook] | Sequence[RegionOutcome]:
+        """Kept outlooks whose periods have been observed, the latest first."""
+        observed = [row for row in self.record if row.keys() & {"observed", "n_sites"}]
+        latest = sorted(observed, key=lambda row: (row["valid"], row["issued"]), reverse=True)[:MOST_PAST_OUTLOOKS]
+        first = self.first
+        if isinstance(first, RegionOutlook):
+            return [RegionOutcome.of(row) for row in latest]
+        # For those that were kept before the target was known as rain.
+        units = f"{first.units} (mean of the months)" if first.quantity.is_rain else first.units
+        return [SeriesOutlook.of(row, units=units) for row in latest]
+
+    @property
+    def record_notes(self) -> list[str]:
+        notes = (f"The outlook of {row['issued']}: {row['note']}" for row in self.record if "note" in row)
+        return list(dict.fromkeys(notes))
+
+
+def rows_of(table: pd.DataFrame) -> list[Row]:
+    """Each without its empty cells."""
+    return [{str(name): cell for name, cell in row.items() if pd.notna(cell)} for row in table.to_dict("records")]

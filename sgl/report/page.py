@@ -1,8 +1,10 @@
 """The report: a plain page, and the same as the first page of `snakemake --report`."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -11,69 +13,70 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sgl.data.sources import ARCHIVES
 from sgl.download.credentials import public_url
-from sgl.months import season_label
 from sgl.report.findings import SIMULATED, Findings
 from sgl.report.pictures import Picture
-from sgl.report.region import RegionFindings
 
 TEMPLATES = Path(__file__).parent / "templates"
 MOST_IN_TITLE = 3
 GEONAMES = "Places are from GeoNames (CC BY 4.0)."
 
-AnyFindings = Findings | RegionFindings
 
-
-def render_page(run: str, findings: Sequence[AnyFindings], figures: Mapping[Path, Sequence[str]]) -> str:
+def render_page(run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]]) -> str:
     """A whole page that needs no other file. `figures` are the names to show from each folder, where they exist."""
     return _render("page.html", run, findings, figures)
 
 
-def render_overview(run: str, findings: Sequence[AnyFindings], figures: Mapping[Path, Sequence[str]]) -> str:
+def render_overview(run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]]) -> str:
     """The same, to stand within Snakemake's page."""
     page = _render("overview.html", run, findings, figures)
     # One line of over 10,000 characters, as a list of many files makes, and docutils drops the whole page.
     return re.sub(r"</(tr|li)>", r"\g<0>\n", page)
 
 
-def _render(template: str, run: str, findings: Sequence[AnyFindings], figures: Mapping[Path, Sequence[str]]) -> str:
-    def picture(one: AnyFindings, name: str) -> Picture | None:
+def _render(template: str, run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]]) -> str:
+    def picture(one: Findings, name: str) -> Picture | None:
         is_shown = name in figures[one.folder] and (one.folder / name).exists()
-        return Picture.of(one.folder, name, one.is_region) if is_shown else None
+        return Picture.of(one.folder, name, bool(one.region)) if is_shown else None
 
     files = {}
     for one in findings:
-        for file in one.summary["provenance"]["sources"]:
+        for file in one.provenance["sources"]:
             # An earlier release kept a mirror's password in the URL.
             origin = public_url(file["url"]) if "url" in file else file["path"]
             files[file["path"], file["sha256"]] = {"origin": origin, "sha256": file["sha256"]}
 
     templates = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined)
+    templates.filters |= {"score": _formatter("{:z.2f}"), "percent": _formatter("{:.0%}")}
     return templates.get_template(template).render(
         run=run,
         title=_title(findings),
         today=date.today().isoformat(),
         findings=findings,
         picture=picture,
-        season_label=season_label,
         sources=files.values(),
         configs=_distinct_configs(findings),
         credits=_credits(findings),
-        is_simulated=any(one.summary["simulated"] for one in findings),
+        is_simulated=any(one.metadata.simulated for one in findings),
         simulated=SIMULATED,
     )
 
 
-def _title(findings: Sequence[AnyFindings]) -> str:
-    names = [one.summary["target"] for one in findings]
+def _formatter(pattern: str) -> Callable[[Any], str]:
+    """A number that is missing is shown as a dash."""
+    return lambda number: pattern.format(number) if isinstance(number, Real) and math.isfinite(number) else "–"
+
+
+def _title(findings: Sequence[Findings]) -> str:
+    names = [one.metadata.target for one in findings]
     named = ", ".join(names) if len(names) <= MOST_IN_TITLE else f"these {len(names)} targets"
     return f"Outlook for {named}" if any(one.headline for one in findings) else f"What predicts {named}?"
 
 
-def _credits(findings: Sequence[AnyFindings]) -> list[str]:
+def _credits(findings: Sequence[Findings]) -> list[str]:
     used = set()
-    targets = [target for one in findings for target in one.config["targets"]]
+    targets = [target for one in findings for target in one.provenance["config"]["targets"]]
     for one in findings:
-        data = one.config["data"]
+        data = one.provenance["config"]["data"]
         downloaded = [variable for variable in data["variables"] if not variable.keys() & {"path", "series"}]
         used |= {variable.get("source", data["source"]) for variable in downloaded}
     used |= {target.get("source") for target in targets}
@@ -83,12 +86,12 @@ def _credits(findings: Sequence[AnyFindings]) -> list[str]:
     return credits
 
 
-def _distinct_configs(findings: Sequence[AnyFindings]) -> list[str]:
+def _distinct_configs(findings: Sequence[Findings]) -> list[str]:
     """As YAML. Targets that were run with the same settings share one."""
     configs: dict[str, dict[str, Any]] = {}
     for one in findings:
-        settings: dict[str, Any] = one.config | {"targets": []}
+        settings: dict[str, Any] = one.provenance["config"] | {"targets": []}
         shared = configs.setdefault(repr(settings), settings)
-        shared["targets"] += one.config["targets"]
+        shared["targets"] += one.provenance["config"]["targets"]
     style: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None}
     return [yaml.safe_dump(config, **style) for config in configs.values()]

@@ -1,16 +1,52 @@
-"""How recent an outlook is, and which input keeps it from being more so."""
+"""Which months an outlook is for, how recent it is, and which input keeps it from being more so."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 from sgl.data.sources import ARCHIVES
 from sgl.months import month_label, month_number, named_month, season_label, this_month
-from sgl.report.answer import has_passed
 
 
-def passed_notice(outlooks: Sequence[Mapping[str, Any]]) -> str | None:
-    """`outlooks` have each lead's `valid` and `valid_end`."""
-    passed = [season_label(one["valid"], one["valid_end"]) for one in outlooks if has_passed(one["valid_end"])]
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    """What an outlook is for. Months are as "2026-03". One that was kept has the day on which it was `written`."""
+
+    lead: int
+    issued: str
+    valid: str
+    valid_end: str
+    written: str = ""
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any], **facts: Any) -> Self:
+        """From a row of a table, whose columns are named as the fields are."""
+        return cls(**{field.name: row[field.name] for field in fields(cls) if field.name in row} | facts)
+
+    @property
+    def season(self) -> str:
+        return season_label(self.valid, self.valid_end)
+
+    @property
+    def has_passed(self) -> bool:
+        return self.valid_end < this_month()
+
+    @property
+    def issue_in_words(self) -> str:
+        """An outlook that was written after its period is no real test of the model, so that is said."""
+        return f"{self.issued}, but written {self.written}" if self.written[:7] > self.valid_end else self.issued
+
+
+def first_to_come(periods: Sequence[Period]) -> int:
+    """The position of the period to lead with: the first that starts this month or later, or else the latest."""
+    starts = [period.valid for period in periods]
+    if all(period.has_passed for period in periods):
+        return 0
+    return starts.index(min((start for start in starts if start >= this_month()), default=max(starts)))
+
+
+def passed_notice(outlooks: Sequence[Period]) -> str | None:
+    passed = [outlook.season for outlook in outlooks if outlook.has_passed]
     if not passed:
         return None
     named = ", ".join(dict.fromkeys(passed))
@@ -19,26 +55,25 @@ def passed_notice(outlooks: Sequence[Mapping[str, Any]]) -> str | None:
     return f"Part of this outlook has already passed: {named}."
 
 
-def held_back_by(summary: Mapping[str, Any], config: Mapping[str, Any]) -> str | None:
+def held_back_by(last_used: str, provenance: Mapping[str, Any]) -> str | None:
     """A sentence on where the data end. Results of format 1 may not have recorded that."""
-    files = [file for file in summary["provenance"]["sources"] if "last_month" in file]
+    files = [file for file in provenance["sources"] if "last_month" in file]
     if not files:
         return None
-    last_used = summary["end"]
     ends = {_name_of(file): file["last_month"] for file in files}
-    if last_used == config["data"].get("end") and last_used < min(ends.values()):
+    if last_used == provenance["config"]["data"].get("end") and last_used < min(ends.values()):
         return f"The data are cut at {named_month(last_used)} by data.end. Remove that key for a later outlook."
     if last_used < min(ends.values()):  # a gauge, or a cell, that stops before its file does
         own = next((_name_of(file) for file in files if file["role"] == "target"), "the target's own record")
         ends[own] = last_used
 
-    holders = [name for name, end in ends.items() if end == last_used]
+    earliest = [name for name, end in ends.items() if end == last_used]
     later = [f"{name} to {named_month(end)}" for name, end in ends.items() if end > last_used]
     if not later:
-        return f"The data end in {named_month(last_used)}.{_advice(files, holders)}"
+        return f"The data end in {named_month(last_used)}.{_advice(files, earliest)}"
     return (
-        f"The outlook is held back by {' and '.join(holders)}, with data to {named_month(last_used)}; "
-        f"there is {', '.join(later)}.{_advice(files, holders)}"
+        f"The outlook is held back by {' and '.join(earliest)}, with data to {named_month(last_used)}; "
+        f"there is {', '.join(later)}.{_advice(files, earliest)}"
     )
 
 
@@ -48,9 +83,9 @@ def _name_of(file: Mapping[str, str]) -> str:
     return "the target's own record" if file["role"] == "target" else file["variable"]
 
 
-def _advice(files: Sequence[Mapping[str, str]], holders: Sequence[str]) -> str:
+def _advice(files: Sequence[Mapping[str, str]], earliest: Sequence[str]) -> str:
     last_whole_month = month_label(month_number(this_month()) - 1)
-    behind = [file for file in files if _name_of(file) in holders and file["last_month"] < last_whole_month]
+    behind = [file for file in files if _name_of(file) in earliest and file["last_month"] < last_whole_month]
     archives = [ARCHIVES[file["source"]] for file in behind if "source" in file]
     if ended := [archive.title for archive in archives if archive.last_month]:
         return f" {ended[0]} is no longer updated, so a current outlook needs another source, such as ersst."

@@ -13,12 +13,9 @@ from typing import NamedTuple
 OUTDATED = "_outdated"
 EVERYTHING = ("*", "forecast/*")
 
-# For each rule, the results in a target's folder that no longer hold once it is run again.
+# For each script, the results in a target's folder that no longer hold once it is run again.
 OUTDATES = {
     "prepare_target": EVERYTHING,
-    "prepare_region": EVERYTHING,
-    "issue_region_forecasts": ("forecast/*",),
-    "publish_region": ("forecast/*",),
     "select_model": ("*",),
     "assess_stability": ("stability*",),
     "issue_forecasts": ("forecast/*",),
@@ -64,7 +61,7 @@ RESULTS = (
 class PlannedJob(NamedTuple):
     """One of Snakemake's jobs for a target."""
 
-    rule: str
+    script: str
     folder: Path
     outputs: list[Path]
     will_run: bool
@@ -79,8 +76,8 @@ def outdated_by(jobs: Iterable[PlannedJob]) -> dict[Path, set[Path]]:
             current.update(job.outputs)
             continue
         is_repeat = any(output.exists() for output in job.outputs)
-        if OUTDATES.get(job.rule) == EVERYTHING or (is_repeat and job.rule in OUTDATES):
-            outdated.setdefault(job.folder, set()).update(results_in(job.folder, OUTDATES[job.rule]))
+        if OUTDATES.get(job.script) == EVERYTHING or (is_repeat and job.script in OUTDATES):
+            outdated.setdefault(job.folder, set()).update(results_in(job.folder, OUTDATES[job.script]))
     return {folder: files - current for folder, files in outdated.items()}
 
 

@@ -68,15 +68,15 @@ class Paths:
             outputs += [f"{self.results}/{target}/{name}" for name in names]
         return outputs
 
-    def config_of(self, target: str) -> Config:
-        """A config that gives this target's results again, without the keys that cannot change them."""
-        data = self.config.data.without("mirrors", "timeout")
-        config = self.config.only("fit", "forecast", "targets")
-        return config.model_copy(update={"data": data, "targets": [self.targets[target]]})
-
     def forecast_config_of(self, target: str) -> Config:
-        """The same for its forecasts, which take only the certificate from `fit`."""
-        return self.config_of(target).model_copy(update={"fit": self.config.fit.only("tol", "max_iter")})
+        """A config that gives this target's forecasts again. They take only the certificate from `fit`."""
+        keys = {"targets": [self.targets[target]], "fit": self.config.fit.only("tol", "max_iter")}
+        return self.analysis_config_of(target).model_copy(update=keys | {"forecast": self.config.forecast})
+
+    def analysis_config_of(self, target: str) -> Config:
+        """The same for its same-month analysis, without the keys that cannot change that."""
+        keys = {"data": self.config.data.without("mirrors", "timeout"), "targets": [self.targets[target].for_fitting]}
+        return self.config.only("fit", "targets").model_copy(update=keys)
 
     def variable_files(self, variable: str) -> list[str]:
         path = str(self.variables[variable].file)
@@ -110,8 +110,8 @@ class Paths:
     def _with_its_predictors_keys(self, folder: str) -> Target:
         """A target that names a predictor's file is read as that is, unless it says otherwise."""
         target = self.targets[folder]
-        holders = [self.variables[stem] for stem in self.predictor_holding(folder)] if target.path else []
-        keys = {key: getattr(holder, key) for holder in holders for key in FILE_KEYS if getattr(target, key) is None}
+        predictors = [self.variables[stem] for stem in self.predictor_holding(folder)] if target.path else []
+        keys = {key: getattr(one, key) for one in predictors for key in FILE_KEYS if getattr(target, key) is None}
         return target.model_copy(update=keys)
 
     def _with_its_file(self, variable: Variable) -> Variable:

@@ -1,15 +1,26 @@
-"""What the workflow's rules need to know before a run: what is to be downloaded, what is shared, and its size."""
+"""What the rules need to know before a run, and all that can be refused from the config and the files' headers."""
 
 import hashlib
 from pathlib import Path
 
+import numpy as np
+
+from sgl.config.data import Data, Variable
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.sources import downloads_of
+from sgl.data.domain import Domain
+from sgl.data.sources import ARCHIVES, SIMULATED, downloads_of
+from sgl.data.sources.simulated import simulated_extent
+from sgl.data.survey import Coverage, coverage_in_run, shared_domain
+from sgl.forecast.models import with_model
+from sgl.forecast.schedule import refuse_short_record
+from sgl.geo.grid import Grid
 from sgl.guesses import collecting_guesses
-from sgl.run.limits import design_gb, designs_in_memory
+from sgl.months import month_number, this_month
+from sgl.run.limits import design_gb, designs_in_memory, refuse_large_design
 from sgl.run.paths import Paths
-from sgl.run.preflight import preflight
+from sgl.targets.cells import MOST_SITES, allowed_cells, field_grid, target_cells
+from sgl.targets.sampling import sample_target
 
 
 class Plan(Paths):
@@ -23,10 +34,56 @@ class Plan(Paths):
 
         self.to_download = [download for download in downloads_of(config) if not Path(download.path).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results
-            domain = preflight(config, list(self.variables.values()), list(self.targets.values()))
+            coverages = {variable.key: _coverage(variable, config.data) for variable in self.variables.values()}
+            domain = shared_domain(coverages, config.data)
+            refuse_large_design(domain, config)
+            for target in self.targets.values():
+                _refuse_unfit_target(target, domain, config)
         self.design_mb = 1e3 * design_gb(domain)
         self.largest_job_in_designs = designs_in_memory(config)
 
 
 def _name_of_limits(target: Target) -> str:
     return hashlib.sha256(repr(target.limits).encode()).hexdigest()[:12]
+
+
+def _refuse_unfit_target(target: Target, domain: Domain, config: Config) -> None:
+    months = _months_with_values(target, domain)
+    allowed_cells(target, domain.grid)
+    if config.forecast:
+        most_sites = MOST_SITES if target.is_region else 1
+        refuse_short_record(target.name, len(months), with_model(config.forecast, most_sites))
+
+
+def _coverage(variable: Variable, data: Data) -> Coverage:
+    """What a variable's files cover, or will cover once they are there."""
+    if data.source == SIMULATED and not (variable.series or variable.source):
+        return Coverage("the simulated planet", *simulated_extent(data))
+    if variable.source and not Path(str(variable.path)).exists():
+        return _expected(variable.source, data.end)
+    return coverage_in_run(variable, data)
+
+
+def _expected(source: str, end: str | None) -> Coverage:
+    """Of an archive that is yet to be downloaded. It may have grown, so a later `end` is for the file to refuse."""
+    archive = ARCHIVES[source]
+    last = month_number(max(archive.last_month or this_month(), end or ""))
+    months = np.arange(month_number(archive.first_month), last + 1)
+    return Coverage(archive.title, months, Grid.regular(archive.resolution))
+
+
+def _months_with_values(target: Target, domain: Domain) -> np.ndarray:
+    """As far as headers tell. A target that lies outside its grid, or has too many cells, is refused."""
+    if target.stations:  # a table has no header that tells, and may take seconds to read
+        return domain.months
+    locate = field_grid if target.field else target_cells
+    if target.series:
+        return domain.months[np.isfinite(sample_target(target, domain.months).values)]
+    if target.own_file:
+        is_to_come = not Path(str(target.path)).exists()
+        own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)
+        assert own.grid
+        locate(target, own.grid)
+        return np.intersect1d(domain.months, own.months)
+    locate(target, domain.grid)
+    return domain.months

@@ -1,11 +1,77 @@
-"""The cells that make up a target, and those that may predict it."""
+"""The cells that make up each of a target's sites, and the cells that may predict it."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from sgl.config.targets import Target
 from sgl.errors import InputError
 from sgl.geo.coastlines import land_share
-from sgl.geo.grid import Grid
+from sgl.geo.grid import Grid, resolution_with_cells_of
+from sgl.geo.regrid import common_grid
+from sgl.targets.sites import FIELD, Sites
+
+MOST_SITES = 20_000  # a lead of half as many takes 2.5 GiB
+LEAST_COVER = 0.9  # of a site's area; a mean over less would be another place's
+
+
+class Footprint(NamedTuple):
+    """Each of the `sites` is a weighted mean of a grid's cells. `weights` is on (site, cell). A row sums to 1."""
+
+    sites: Sites
+    weights: csr_array
+
+    @classmethod
+    def of(cls, target: Target, grid: Grid) -> "Footprint":
+        """A point or a box is one site. A field has a site for each cell of its `field_grid`, which `grid` must be."""
+        if target.field:
+            sites = Sites(FIELD, {"lat": grid.lat, "lon": grid.lon})
+            cells = site_of_cell = np.arange(len(sites))
+        else:
+            sites = Sites()
+            cells = np.flatnonzero(target_cells(target, grid))
+            site_of_cell = np.zeros(len(cells), dtype=int)
+        areas = grid.areas.ravel()[cells]
+        shares = areas / np.bincount(site_of_cell, areas)[site_of_cell]
+        return cls(sites, csr_array((shares, (site_of_cell, cells)), shape=(len(sites), math.prod(grid.shape))))
+
+    def means(self, maps: np.ndarray) -> np.ndarray:
+        """The sites' values on (month, site), from (month, lat, lon). NaN where too little of a site has values."""
+        used = np.unique(self.weights.indices)
+        values = maps.reshape(len(maps), -1)[:, used]
+        weights = self.weights[:, used].T
+        cover = np.isfinite(values) @ weights
+        # Against the best cover so far and not the best of all, so that no month depends on a later one.
+        is_covered = (cover > 0) & (cover >= LEAST_COVER * np.maximum.accumulate(cover))
+        return np.divide(np.nan_to_num(values) @ weights, cover, out=np.full(cover.shape, np.nan), where=is_covered)
+
+
+def field_grid(target: Target, source: Grid) -> Grid:
+    """The cells that are centred in the target's box, if it has one. Too many are refused."""
+    if target.resolution and target.resolution < min(source.steps) - 1e-3:
+        raise InputError(
+            f"Target {target.name}: resolution {target.resolution:g}° is finer than its data "
+            f"({min(source.steps):g}°). Raise it, or remove it."
+        )
+    grid = common_grid([source], target.resolution)
+    if target.field:
+        inside = grid.inside(target.field)
+        if not inside.any():
+            raise InputError(
+                f"Target {target.name}: field holds no cell centre of the grid, which runs from {grid.extent}. "
+                "Widen or move it, or use data that cover it."
+            )
+        grid = Grid(grid.lat[inside.any(axis=1)], grid.lon[inside.any(axis=0)])
+    n_cells = math.prod(grid.shape)
+    if n_cells > MOST_SITES:
+        resolution = resolution_with_cells_of(math.prod(grid.steps) * n_cells / MOST_SITES)
+        raise InputError(
+            f"Target {target.name}: the field has {n_cells:,} cells, and the limit is {MOST_SITES:,}. "
+            f"Give the target resolution: {resolution:g}, or a smaller box."
+        )
+    return grid
 
 
 def target_cells(target: Target, grid: Grid) -> np.ndarray:
@@ -45,7 +111,7 @@ def allowed_cells(target: Target, grid: Grid) -> np.ndarray:
         is_land = land_share(grid) > 0.5
         allowed &= is_land if limits.surface == "land" else ~is_land
     if limits.min_distance_km:
-        box = target.box or target.field
+        box = target.area
         distances = grid.box_distances_km(box) if box else grid.distances_km(target.lat, target.lon)
         allowed &= distances >= limits.min_distance_km
     if not allowed.any():

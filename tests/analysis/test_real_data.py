@@ -13,8 +13,8 @@ from sgl.report.terminal import closing_words
 from sgl.run.configuration import Given, resolve
 from sgl.run.plan import Plan
 from sgl.run.provenance import provenance
-from sgl.run.result_files import save_analysis
-from sgl.run.stored_findings import stored_findings
+from sgl.run.storage.analysis import save_analysis
+from sgl.run.storage.findings import stored_findings
 from tests.mirror import Answer, mirror
 
 ROOT = Path(__file__).parents[2]

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from sgl.analysis.regression import Regression
-from sgl.analysis.stability import selection_frequency
 from sgl.config.model import Fit, Stability
 from sgl.errors import InputError
 from sgl.geo.grid import Grid
 from sgl.preprocessing.columns import Columns
+from sgl.preprocessing.resampling import selection_frequency
 from tests import oracles
 
 

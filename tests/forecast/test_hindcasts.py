@@ -1,6 +1,4 @@
-"""What must hold of both models."""
-
-import re
+"""What must hold of each of our models, for a single series."""
 
 import numpy as np
 import pandas as pd
@@ -11,18 +9,17 @@ from scipy import stats
 
 from sgl import InputError
 from sgl.config.model import Fit, Forecast
-from sgl.forecast.climatology import Climatology
-from sgl.forecast.model_types import Model
-from sgl.forecast.models import MODELS
+from sgl.forecast.models import BASELINES, unused_settings, with_model
+from sgl.forecast.probability.terciles import TERCILES
 from sgl.forecast.schedule import Schedule
-from sgl.forecast.skill import TERCILES, reliability, verdict
 from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, skill_table
+from sgl.forecast.verification.verdict import skill_in_words
 from sgl.months import month_label, month_number
 from sgl.targets.rain import Rain
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, N, forecasts, run, scores, world
 
 
-@pytest.fixture(scope="module", params=[DEFAULT, SPARSE], ids=["default", "sparse"])
+@pytest.fixture(scope="module", params=[DEFAULT, SPARSE], ids=["single", "sparse"])
 def model(request):
     return request.param
 
@@ -42,6 +39,7 @@ ASKED = {"quantiles": [0.05], "thresholds": [21]}
         SPARSE | {"season": 3, "history": 2},
         SPARSE | {"season": 3, "season_start": 7},
         ASKED,
+        DEFAULT | {"model": "pooled"},
         DEFAULT | {"season": 3, "season_start": 7},
         DEFAULT | ASKED | {"season": 3, "rain": Rain(0.5)},
     ],
@@ -77,8 +75,16 @@ def test_not_even_the_records_length_moves_a_forecast_of_the_default_model():
 @pytest.mark.parametrize("key", ["history", "taus", "l2", "n_lambdas", "delta", "refit_years", "folds"])
 def test_the_keys_that_select_the_sparse_model(key):
     settings = Forecast(**{key: 1 if key == "taus" else 2})
-    assert settings.is_sparse == settings.without("leads").is_sparse == (key not in ("refit_years", "folds"))
-    assert settings.years_between_fits == {"refit_years": 2, "folds": 1}.get(key, 8)
+    assert with_model(settings, n_sites=1).model == ("single" if key in ("refit_years", "folds") else "sparse")
+    assert with_model(settings, n_sites=2).model == "pooled"
+    assert len(unused_settings(settings, n_sites=2)) == (key not in ("refit_years", "folds"))
+
+
+def test_a_model_that_cannot_be_had_is_refused():
+    with pytest.raises(InputError, match="no model 'dense'. Choose single, pooled, sparse"):
+        with_model(Forecast(model="dense"), n_sites=1)
+    with pytest.raises(ValueError, match="history is for model: sparse"):
+        Forecast(model="single", history=2)
 
 
 def test_dates_and_observations_of_one_season_a_year(model):
@@ -110,8 +116,8 @@ def test_a_dry_season_is_forecast_as_dry(model):
 
 def test_folds_share_no_target_month():
     schedule = Schedule(MONTHS, 4, Forecast(season=3))
-    training = schedule.training(np.zeros(300))
-    assert training[-1] + 6 == 299
+    training = np.arange(294)
+    assert len(schedule.folds(training)) == 5
     for fitted, held in schedule.folds(training):
         touched = [{t + k for t in training[part] for k in (0, 4, 5, 6)} for part in (fitted, held)]
         assert not touched[0] & touched[1]
@@ -119,7 +125,7 @@ def test_folds_share_no_target_month():
 
 def test_a_planted_link_gives_skill_at_its_lead_only(table, model):
     assert scores(table).msess == pytest.approx(1.1 / 2.1, abs=0.12)
-    assert "beat the climatology" in verdict(scores(table))
+    assert "beat the climatology" in skill_in_words(scores(table))
     assert abs(scores(table, "persistence").msess) < 0.05
     assert scores(run(*world(0), lead=6, **model)).msess < 0.02
 
@@ -127,7 +133,7 @@ def test_a_planted_link_gives_skill_at_its_lead_only(table, model):
 @pytest.mark.slow
 def test_white_noise_gets_no_claim_and_honest_intervals(model):
     results = [scores(run(*world(seed, link=0), **model)) for seed in range(8)]
-    assert all("Use the climatology" in verdict(result) for result in results)
+    assert all("Use the climatology" in skill_in_words(result) for result in results)
     assert np.mean([result.coverage for result in results]) == pytest.approx(0.8, abs=0.025)
 
 
@@ -137,17 +143,9 @@ def test_a_trend_alone_gets_no_claim(seed, model):
     values, predictors = world(seed, link=0)
     trend = np.linspace(0, 3, N)
     rows = run(values + trend, predictors + trend[:, None], **model)
-    assert "cannot be told from zero" in verdict(scores(rows))
+    assert "cannot be told from zero" in skill_in_words(scores(rows))
     normal = rows[rows.model == "climatology"]
     assert abs((normal.observed - normal.forecast).mean()) < 0.65  # a stale climatology would be 1.3 too low
-
-
-def test_the_climatology_of_white_noise_is_not_noisy():
-    schedule = Schedule(MONTHS, 1, Forecast())
-    expected = [
-        Climatology.fit(np.random.default_rng(seed).standard_normal(N), schedule, 359).expected for seed in range(20)
-    ]
-    assert np.mean(np.square(expected)[:, 360:]) < 1.2 / 30
 
 
 def test_scores_agree_with_xskillscore(table):
@@ -169,30 +167,10 @@ def test_scores_agree_with_xskillscore(table):
     }
     assert scores(table)[list(expected)].to_dict() == pytest.approx({k: float(v) for k, v in expected.items()})
     np.testing.assert_allclose(normal.p_above, 1 / 3)
-    theirs = xs.reliability(happened[2] > 0, ours.p_above, probability_bin_edges=np.linspace(0, 1, 6))
-    np.testing.assert_allclose(
-        reliability(ours.p_above.values, happened[2].values)[1], theirs.dropna("forecast_probability")
-    )
-
-
-@pytest.mark.parametrize(("season_start", "step"), [(None, 1), (7, 12)])
-def test_the_climatology_follows_the_last_ten_years_that_were_observed(season_start, step):
-    values = np.linspace(0, 20, N) + world(6, link=0)[0]
-    schedule = Schedule(MONTHS, 2, Forecast(season_start=season_start))
-    issue = 12 * 35 + 4
-    expected = Climatology.fit(values, schedule, 239).expected[issue]
-
-    def moves_it(month):
-        nudged = values.copy()
-        nudged[month] += 1
-        return not np.isclose(Climatology.fit(nudged, schedule, 239).expected[issue], expected, rtol=0, atol=1e-9)
-
-    observed = [month for month in range(issue - 119, issue + 1) if step == 1 or month % 12 == 6]
-    assert [month for month in range(240, N) if moves_it(month)] == observed
 
 
 def test_a_new_model_is_one_entry_and_is_calibrated_like_the_rest(monkeypatch):
-    monkeypatch.setitem(MODELS, "again", Model("Again", MODELS["persistence"].forecast))
+    monkeypatch.setitem(BASELINES, "again", ".persistence")
     skill = skill_table(forecasts(*world(0), **DEFAULT)).set_index("model")
     pd.testing.assert_series_equal(skill.loc["again"], skill.loc["persistence"], check_names=False)
 
@@ -208,6 +186,7 @@ def test_an_uncertified_fit_is_never_used_and_is_reported(model):
         np.testing.assert_allclose(starved.msess.sel(model="sgl"), starved.msess.sel(model="persistence"), atol=0.01)
 
 
+@pytest.mark.parametrize("model", [DEFAULT, SPARSE, DEFAULT | {"model": "pooled"}])
 def test_the_outlook_is_explained_by_the_series_behind_it(model):
     values, predictors = world(0, link=2, n_series=26)
     predictors[-1, 3] += 3
@@ -230,35 +209,12 @@ def test_the_climatologys_interval_is_the_textbook_one_for_a_new_year():
     np.testing.assert_allclose(found, new_year.ppf([0.1, 1 / 3, 0.5, 2 / 3, 0.9]))
 
 
-@pytest.mark.parametrize(
-    ("low", "high", "correlation_low", "words"),
-    [(-0.3, -0.1, 0.1, "No skill"), (-0.01, 0.3, 0.1, "told from zero \\("), (0.1, 0.3, -0.01, "only lessen")],
-)
-def test_verdicts(low, high, correlation_low, words):
-    measured = {"msess": 0, "msess_low": low, "msess_high": high, "correlation": 0, "correlation_low": correlation_low}
-    assert re.search(words, verdict(measured))
-
-
 def test_probabilities_are_those_of_the_distribution_that_gives_the_interval():
     first = run(*world(0), season_start=7, **SPARSE).query("model == 'sgl'").iloc[0]
     said = stats.t(19, first.forecast, (first.high - first.forecast) / stats.t(19).ppf(0.9))
     assert (first.p_below, first.p_above) == pytest.approx(
         (said.cdf(first.lower_tercile), said.sf(first.upper_tercile))
     )
-
-
-def test_a_recent_level_that_is_within_its_error_is_not_followed():
-    followed = []
-    for seed in range(40):
-        values = np.random.default_rng(seed).standard_normal(N) + np.linspace(0, 0.2, N)
-        followed.append(np.ptp(Climatology.fit(values, Schedule(MONTHS, 1, Forecast()), 359).expected[::12]) > 0)
-    assert 0 < np.mean(followed) < 0.3
-
-
-def test_a_trend_is_not_taken_for_the_targets_latest_anomaly():
-    values = np.linspace(0, 8, N) + np.random.default_rng(0).standard_normal(N)
-    standardised = (values[360:].mean() - values[:360].mean()) / values[:360].std()
-    assert Climatology.fit(values, Schedule(MONTHS, 1, Forecast()), 359).latest[360:].mean() < standardised / 3
 
 
 def test_the_outlook_is_issued_when_the_target_ends():
@@ -284,5 +240,5 @@ def test_a_long_lead_on_a_short_record_is_a_result_or_one_line(model):
     values, predictors = world(0)
     values[240:] = np.nan
     assert skill_table(forecasts(values, predictors, lead=36, **model)).msess.notna().all()
-    with pytest.raises(InputError, match="too short for lead 60"):
+    with pytest.raises(InputError, match="need 22 years"):
         forecasts(values, predictors, lead=60, **SPARSE)

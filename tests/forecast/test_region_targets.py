@@ -8,13 +8,13 @@ import xarray as xr
 
 import sgl
 from sgl import InputError
-from sgl.analysis.inputs import gather_inputs
-from sgl.analysis.region_targets import field_grid
 from sgl.config.data import Data
 from sgl.config.targets import Target
-from sgl.forecast.region.results import site_table, summarise
+from sgl.forecast.models import BASELINES
+from sgl.forecast.tables import outlook_table, summarise
 from sgl.geo.grid import Grid
-from sgl.targets.rain import Rain, recognise_rain
+from sgl.targets.cells import field_grid
+from sgl.targets.inputs import gather_inputs
 from tests.forecast.regions import (
     CONSTANT,
     DRY_IN_WINTER,
@@ -46,7 +46,7 @@ def network():
 
 
 def region_of(target, sst=SST):
-    return gather_inputs({"sst": sst}, target, Data()).target
+    return gather_inputs({"sst": sst}, target, Data()).predictand
 
 
 def test_each_hindcast_stands_beside_what_was_observed_there_and_then():
@@ -98,7 +98,7 @@ def test_a_cell_with_too_few_values_is_blank(rain, place):
 
 
 def test_the_table_and_the_summary_tell_of_the_same_cells(rain):
-    table = site_table(rain).set_index(["lat", "lon"])
+    table = outlook_table(rain).set_index(["lat", "lon"])
     assert table.p_above[0, 10] == rain.outlook_p_above.sel(WETTER).item()
     assert not rain.skilful.sel(UNLINKED).any()
     summary = summarise(rain)
@@ -150,7 +150,7 @@ def test_an_array_of_stations_and_a_file_are_the_same_network_as_a_table():
     array = xr.DataArray(table, dims=("time", "gauge")).transpose()
     for target in (array, {"stations": "gauges.csv"}):
         region = region_of(target)
-        assert list(region.observed.station) == list(table)
+        assert list(region.sites.coords["station"]) == list(table)
         np.testing.assert_allclose(region.observed, table, rtol=1e-6)
 
 
@@ -171,7 +171,11 @@ def test_a_box_may_cross_0_or_180_degrees(west, east, lons, source):
         SST.assign_coords(lon=(SST.lon + 180) % 360 - 180).sortby("lon").to_netcdf("sst.nc")
         keys["path"] = "sst.nc"
     region = region_of(expected if source == "array" else keys)
-    observed = region.observed.assign_coords(lon=region.observed.lon % 360)
+    sites = region.sites
+    observed = xr.DataArray(
+        region.observed.reshape(N, *sites.shape),
+        {"time": TIME, "lat": sites.coords["lat"], "lon": sites.coords["lon"] % 360},
+    )
     assert observed.shape == expected.shape
     np.testing.assert_allclose(observed.sel(lon=lons), expected, rtol=1e-6)
     assert region.metadata.lon % 360 == lons[1]
@@ -198,12 +202,12 @@ def test_too_large_a_field_is_refused_with_a_resolution_that_fits(step, box):
 
 
 def test_the_advised_resolution_works_for_an_array(monkeypatch):
-    monkeypatch.setattr("sgl.analysis.region_targets.MOST_SITES", 50)
+    monkeypatch.setattr("sgl.targets.cells.MOST_SITES", 50)
     values = field(np.random.default_rng(0).standard_normal((N, 12, 12)), np.arange(12.0), np.arange(12.0))
     with pytest.raises(InputError, match="144 cells") as refusal:
         predict(SST, values)
     advised = float(re.search(r"resolution: ([\d.]+),", str(refusal.value))[1])
-    assert region_of({"field": values, "resolution": advised}).values.shape[1] <= 50
+    assert len(region_of({"field": values, "resolution": advised}).sites) <= 50
 
 
 @pytest.mark.parametrize("target", [rain_field(MODE), gauges(MODE)], ids=["field", "gauges"])
@@ -214,10 +218,19 @@ def test_a_region_has_no_same_month_analysis_and_no_stability_maps(target):
         predict(SST, target, stability=True)
 
 
-@pytest.mark.parametrize("n_sites", [1, 2, 100])
-@pytest.mark.parametrize(("negative_month", "expected"), [(59, None), (60, Rain(1))])
-def test_rain_is_told_from_anomalies_by_its_first_sixty_months(n_sites, negative_month, expected):
-    values = np.ones((99, n_sites))
-    values[:10] = np.nan
-    values[10 + negative_month, -1] = -1
-    assert recognise_rain(values, "rain", "mm", None, None) == expected
+def test_one_site_gets_the_same_model_in_any_container():
+    table = gauges(MODE)[["gappy"]]
+    as_series, *others = (
+        predict(SST, target).forecast.sel(model="sgl").squeeze()
+        for target in (table["gappy"], table, xr.DataArray(table, dims=("time", "station")))
+    )
+    for other in others:
+        np.testing.assert_allclose(other, as_series, rtol=1e-6)
+    pooled = predict(SST, table["gappy"], model="pooled").forecast.sel(model="sgl").squeeze()
+    assert not np.allclose(pooled, as_series, rtol=1e-4)
+
+
+def test_a_new_baseline_is_one_entry_for_a_region_too(monkeypatch):
+    monkeypatch.setitem(BASELINES, "again", ".persistence")
+    msess = predict(SST, gauges(MODE)).msess
+    np.testing.assert_array_equal(msess.sel(model="again"), msess.sel(model="persistence"))

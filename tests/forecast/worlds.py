@@ -5,18 +5,17 @@ import pandas as pd
 import xarray as xr
 from scipy.signal import lfilter
 
-from sgl.analysis.series import TargetSeries
 from sgl.config.model import Fit, Forecast
-from sgl.forecast.hindcast import forecast_lead
-from sgl.forecast.predictors import Predictors
-from sgl.forecast.problem import Problem
-from sgl.forecast.schedule import Schedule
-from sgl.forecast.skill import score
-from sgl.forecast.sparse.series import RawSeries
+from sgl.config.targets import Target
+from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.hindcast import fit_lead, problem_for
+from sgl.forecast.results import join_leads, verify_lead, with_thresholds
 from sgl.forecast.tables import hindcast_table
-from sgl.forecast.verification import verify
+from sgl.forecast.verification.scores import SCORED, SCORES, Comparison
 from sgl.geo.grid import Grid
 from sgl.targets.metadata import Metadata
+from sgl.targets.predictand import Predictand
+from sgl.targets.sites import Sites
 
 N = 480
 MONTHS = 12 * 1970 + np.arange(N)
@@ -34,7 +33,7 @@ def world(seed, link=1.0, n_series=24):
     return 20 + SEASON + link * np.roll(predictors[:, 3], 2) + rng.standard_normal(N), predictors + SEASON[:, None]
 
 
-def problem_of(values, predictors, lead=2, fit=None, **settings):
+def set_up(values, predictors, lead=2, fit=None, rain=None, **settings):
     """Columns beyond the first 24 are indices."""
     fields = {
         name: xr.DataArray(predictors[:, None, i:24:2], dims=("time", "lat", "lon")) for i, name in enumerate("ab")
@@ -46,16 +45,21 @@ def problem_of(values, predictors, lead=2, fit=None, **settings):
     prepared = PREPARED[key]
     if len(PREPARED) > 8:
         del PREPARED[next(iter(PREPARED))]
-    schedule = Schedule(MONTHS[0] + np.arange(len(values)), lead, Forecast(**settings))
-    return Problem.of(values, prepared, RawSeries.of(fields, prepared.columns), schedule, fit or Fit())
+    metadata = Metadata("t", None, None, None, None, None, "1970-01", "2009-12", True, {name: name for name in fields})
+    predictand = Predictand(
+        metadata, MONTHS[0] + np.arange(len(values)), Sites(), values[:, None], GRID, None, None, rain
+    )
+    return predictand, problem_for(predictand, prepared, fields, lead, Forecast(**settings), fit or Fit())
+
+
+def problem_of(*arguments, **settings):
+    return set_up(*arguments, **settings)[1]
 
 
 def forecasts(values, predictors, lead=2, fit=None, rain=None, **settings):
-    problem = problem_of(values, predictors, lead, fit, **settings)
-    titles = {name: name for name in problem.predictors.columns.names}
-    metadata = Metadata("t", None, None, None, None, None, "1970-01", "2009-12", True, titles)
-    target = TargetSeries(metadata, MONTHS, values, GRID, None, None, rain)
-    return verify([forecast_lead(problem, target)], Forecast(**settings), metadata)
+    predictand, problem = set_up(values, predictors, lead, fit, rain, **settings)
+    asked = with_thresholds(Forecast(**settings), Target(name="t", series="t.csv"), predictand)
+    return join_leads([verify_lead(fit_lead(problem, predictand), predictand, asked)], predictand, asked)
 
 
 def run(*arguments, **settings):
@@ -63,9 +67,9 @@ def run(*arguments, **settings):
 
 
 def arrays(table):
-    return {name: column.to_numpy() for name, column in table.items()}
+    return {name: table[[name]].to_numpy() for name in SCORED}
 
 
 def scores(table, model="sgl"):
     ours, normal = (arrays(table[table.model == name]) for name in (model, "climatology"))
-    return pd.Series(score(ours, normal, 12))
+    return pd.Series({name: score.compute(Comparison(ours, normal, 12)).item() for name, score in SCORES.items()})

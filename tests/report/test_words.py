@@ -1,70 +1,100 @@
+"""Results in words."""
+
 from pathlib import Path
 
+import pytest
+
+import sgl
 from sgl.report.findings import Findings
 from sgl.report.page import render_overview
+from sgl.report.same_month import SameMonth
+from sgl.report.series import SeriesOutlook
+from sgl.targets.metadata import Metadata
+from tests.forecast.regions import gauges, predict, rain_field, sea
 
-SUMMARY = {
-    "target": "Darwin",
-    "units": "hPa",
-    "validation_mse": 0.2,
-    "baseline_mse": 0.8,
-    "n_active_groups": 3,
-    "n_groups": 1200,
-    "strongest": [{"variable": "slp", "place": "0°N 0°E", "coefficient": -0.5, "distance_km": 1234.0}],
-}
-OUTLOOK = {"issued": "2020-05", "valid": "2020-07", "valid_end": "2020-09", "lead": "2", "verdict": "Trust it."}
-OUTLOOK |= {"forecast": "1009.123", "low": "1008.21", "high": "1010.04"}
-OUTLOOK |= {"p_below": "0.6", "p_normal": "0.3", "p_above": "0.1"}
-FINDINGS = Findings(Path(), SUMMARY, {}, [], [], [OUTLOOK])
+SUMMARY = dict.fromkeys(["tau", "lambda", "max_gap", "lambda_index", "n_samples", "n_features"], 1)
+SUMMARY |= {"target": "Darwin", "validation_mse": 0.2, "baseline_mse": 0.8, "n_active_groups": 3, "n_groups": 1200}
+SUMMARY["strongest"] = [{"variable": "slp", "place": "0°N 0°E", "coefficient": -0.5, "distance_km": 1234.0}]
+SUMMARY["warnings"] = []
+ROW = {"issued": "2026-11", "lead": 2, "valid": "2027-01", "valid_end": "2027-03", "skilful": True}
+ROW |= {"verdict": "Trust it.", "p_below": 0.1, "p_normal": 0.2, "p_above": 0.7}
+ROW |= {"forecast": 3, "low": 2, "high": 4.5, "normal": 2.5, "to_mm": 90}
+NAN = float("nan")
+IN_KELVIN = {"forecast": 300.15, "low": 299.15, "high": 301.15, "normal": 299.65, "to_mm": NAN}
 
 
 def test_the_analysis_in_words():
     for words in ("account for 75.0% of the variance", "3 of 1,200 cells", "slp at 0°N 0°E, 1,234 km away"):
-        assert words in FINDINGS.in_words
+        assert words in SameMonth.of(SUMMARY).in_words
+
+
+@pytest.mark.parametrize(
+    ("change", "units", "words"),
+    [
+        ({}, "mm/day", "likely to be wetter than normal: a 70% chance, against the usual 33%. Expect about 270 mm, "),
+        ({}, "mm/day", "80% chance of 180 to 405 mm. The normal is 225 mm."),
+        ({"skilful": False}, "mm/day", "expect the usual odds. The model leans wetter (70%), but"),
+        ({"skilful": False, "n": 240, "season_n": 60}, "mm/day", "for this place and time of year have not shown"),
+        ({"p_below": 0.33, "p_normal": 0.31, "p_above": 0.36}, "mm/day", "no clear lean to drier or wetter"),
+        (IN_KELVIN, "degK", "warmer than normal: a 70% chance, against the usual 33%. Expect about 27.0 °C"),
+        ({"to_mm": NAN}, "K", "Expect about 3.0 °C"),  # an anomaly
+        ({"to_mm": NAN}, None, "means of the months, not totals"),
+        ({"to_mm": NAN}, "hPa", "higher than normal"),
+        ({"forecast": NAN, "verdict": "No outlook: dry."}, "mm", "Jan–Mar 2027. No outlook: dry."),
+    ],
+)
+def test_the_headline(change, units, words):
+    assert words in SeriesOutlook.of(ROW | change, units=units).headline
 
 
 def test_no_outlook_gives_its_reason_and_no_number():
-    row = OUTLOOK | {"forecast": "", "low": "", "high": "", "verdict": "No outlook: why."}
-    lines = Findings(Path(), SUMMARY, {}, [], [], [row]).outlook_in_words()
-    assert lines == ["2020-07 to 2020-09 (lead 2, issued 2020-05): No outlook: why."]
+    outlook = SeriesOutlook.of(ROW | {"forecast": NAN, "verdict": "No outlook: why."}, units="mm")
+    assert outlook.in_full == "2027-01 to 2027-03 (lead 2, issued 2026-11): No outlook: why."
 
 
 def test_rain_is_told_as_a_total_with_what_was_asked_for_and_what_moves_it():
-    row = OUTLOOK | {
-        "forecast": "2",
-        "low": "1",
-        "high": "3.5",
-        "normal": "2.5",
-        "to_mm": "92",
-        "p_under_200mm": "0.62",
-    }
-    parts = [
-        {"lead": "2", "predictor": name, "contribution": x} for name, x in (("sst", "-0.75"), ("own past", "0.25"))
-    ]
-    (line,) = Findings(Path(), SUMMARY, {}, [], [], [row], parts).outlook_in_words()
-    assert "184 mm in all, 80% interval 92 to 322" in line
+    parts = {"own past": 0.2, "sst": -0.7, "air": 0.001}
+    line = SeriesOutlook.of(ROW | {"p_under_200mm": 0.62}, units="mm/day", contributions=parts).in_full
+    assert "270 mm in all, 80% interval 180 to 405" in line
     assert line.endswith(
-        "Under 200 mm in all: 62%. Trust it. The normal is 230, and is moved by sst -69, own past +23."
+        "Under 200 mm in all: 62%. Trust it. The normal is 225, and is moved by sst -63, own past +18."
     )
 
 
 def test_the_outlook_in_words():
-    assert FINDINGS.outlook_in_words() == [
-        "2020-07 to 2020-09 (lead 2, issued 2020-05): 1009.1 hPa, 80% interval 1008.2 to 1010.0; "
-        "below, near, above normal 60%, 30%, 10%. Trust it."
-    ]
+    row = ROW | {"forecast": 1009.123, "low": 1008.21, "high": 1010.04, "to_mm": NAN}
+    assert SeriesOutlook.of(row, units="hPa").in_full == (
+        "2027-01 to 2027-03 (lead 2, issued 2026-11): 1009.1 hPa, 80% interval 1008.2 to 1010.0; "
+        "below, near, above normal 10%, 20%, 70%. Trust it."
+    )
+
+
+def described(results):
+    return " ".join(sgl.describe(results).split())
+
+
+def test_a_notebook_gets_the_words_for_a_series_a_region_and_an_analysis():
+    mode, sst = sea()
+    series = predict(sst, gauges(mode)["warmer"], leads=[1, 2], thresholds=[25])
+    first = series.sel(lead=1)
+    assert f"Jan 2005 is likely to be higher than normal: a {first.outlook_p_above:.0%} chance" in described(series)
+    assert f"Under 25: {first.outlook_p_under.item():.0%}." in described(first)
+    assert "(lead 2," in described(series) and "(lead 2," not in described(first)
+    assert "wetter than normal at 4 of the 7 cells" in described(predict(sst, rain_field(mode)))
+
+    found = sgl.analyse({"sst": sst}, {"variable": "sst", "lat": 0, "lon": 0}, taus=[1], n_lambdas=9, delta=2)
+    assert f"draws on {found.n_active_groups} of 35 cells" in described(found)
+    with pytest.raises(sgl.InputError, match="Pass it what sgl.predict"):
+        sgl.describe(series["msess"])
 
 
 def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
     sources = [{"path": f"sst-{year}.nc", "sha256": 64 * "0"} for year in range(1850, 2026)]
-    numbers = dict.fromkeys(["tau", "lambda", "max_gap"], 0.5)
-    unplaced = dict.fromkeys(["lat", "lon", "box", "variable", "start", "end", "simulated"])
-    summary = SUMMARY | numbers | unplaced | {"warnings": [], "variables": {"slp": "slp"}}
-    summary["provenance"] = {"sources": sources, "versions": {}}
+    config = {"data": {"source": "files", "variables": []}, "targets": []}
+    metadata = Metadata("Darwin", None, None, None, None, None, "1950-01", "2020-12", False, {"slp": "slp"})
+    provenance = {"sources": sources, "versions": {}, "config": config}
     page = render_overview(
-        "r",
-        [Findings(Path(), summary, {"data": {"source": "files", "variables": []}, "targets": []}, [], [], [])],
-        {Path(): []},
+        "r", [Findings(metadata, same_month=SameMonth.of(SUMMARY), provenance=provenance)], {Path(): []}
     )
     assert page.count("sst-") == len(sources)
     assert max(map(len, page.splitlines())) < 10_000

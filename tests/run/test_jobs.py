@@ -12,10 +12,10 @@ from sgl.experiments.dual_balls import dual_ball
 from sgl.experiments.screening import active_shares, time_path
 from sgl.experiments.simulation import paper_simulation
 from sgl.files import matching, replacing
-from sgl.run import code_digest
+from sgl.run import tracking
 from sgl.run.folders import folder_names
 from sgl.run.outdated import PlannedJob, outdated_by, set_aside
-from sgl.run.storage import write_csv
+from sgl.run.storage.labelled import write_csv
 
 
 def in_a_job(code, threads=1):
@@ -81,7 +81,7 @@ def test_tables_hold_no_formulas():
     ],
 )
 def test_the_code_digest_follows_every_kind_of_import(statement, tmp_path, monkeypatch):
-    monkeypatch.setattr(code_digest, "PACKAGE", tmp_path / "sgl")
+    monkeypatch.setattr(tracking, "PACKAGE", tmp_path / "sgl")
     inner = tmp_path / "sgl/inner"
     inner.mkdir(parents=True)
     (inner / "middle.py").write_text(f"{statement}\nif TYPE_CHECKING:\n    from . import unused")
@@ -90,7 +90,7 @@ def test_the_code_digest_follows_every_kind_of_import(statement, tmp_path, monke
     def digest(**contents):
         for name in ("leaf", "unused", "__init__"):
             (inner / f"{name}.py").write_text(contents.get(name, ""))
-        return code_digest.code_digest(tmp_path / "script.py")
+        return tracking.code_digest(tmp_path / "script.py")
 
     assert digest(unused="A = 1") == digest() != digest(leaf="A = 1")
     assert digest(__init__="A = 1") != digest()

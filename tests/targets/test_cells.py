@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sgl.analysis.targets import sample_field
 from sgl.config.targets import Target
 from sgl.errors import InputError
 from sgl.geo.grid import Grid
 from sgl.months import first_days
 from sgl.targets.cells import allowed_cells
+from sgl.targets.sampling import sample_field
 from tests.preprocessing.test_anomalies import MONTHS, random_field
 
 
@@ -17,10 +17,10 @@ def test_a_box_is_an_area_weighted_mean():
     field = random_field()
     field[:, 4, 0] = np.nan
     box = Target(name="b", variable="v", box={"south": 0, "north": 60, "west": -30, "east": 30})
-    values, site, _ = sample_field(box, field)
+    values = sample_field(box, field)
     cut = field.sel(lat=[0, 30, 60], lon=[330, 0, 30])
     np.testing.assert_allclose(values, cut.weighted(np.cos(np.radians(cut.lat))).mean(["lat", "lon"]))
-    assert site == (30, 0)
+    assert box.centre == (30, 0)
 
 
 def test_a_box_needs_nine_tenths_of_the_largest_area_seen_so_far():

@@ -28,7 +28,7 @@ rule prepare_target:
     input:
         unpack(target_inputs),
     output:
-        series=f"{TARGET}/_work/series.npz",
+        predictand=f"{TARGET}/_work/predictand.npz",
         inputs=f"{TARGET}/_work/inputs.json",
     log:
         f"{TARGET_LOGS}/prepare_target.log",
@@ -39,7 +39,7 @@ rule prepare_target:
         mem_mb=memory(1),
         runtime=reading_minutes,
     params:
-        target=lambda wildcards: Tracked(plan.targets[wildcards.target]),
+        target=lambda wildcards: Tracked(plan.targets[wildcards.target].for_fitting),
         fingerprints=lambda wildcards: plan.fingerprints(plan.target_files(wildcards.target)),
         code=code("prepare_target"),
     script:
@@ -51,7 +51,7 @@ rule solve_path:
     input:
         design=rules.build_design.output.design,
         columns=rules.build_design.output.columns,
-        target=rules.prepare_target.output.series,
+        predictand=rules.prepare_target.output.predictand,
         compiled=rules.compile_solver.output[0],
     output:
         f"{TARGET}/_work/paths.npz",
@@ -75,7 +75,7 @@ rule select_model:
     input:
         design=rules.build_design.output.design,
         columns=rules.build_design.output.columns,
-        target=rules.prepare_target.output.series,
+        predictand=rules.prepare_target.output.predictand,
         inputs=rules.prepare_target.output.inputs,
         paths=rules.solve_path.output[0],
     output:
@@ -92,7 +92,7 @@ rule select_model:
         mem_mb=memory(2.3),
         runtime=minutes(5),
     params:
-        config=lambda wildcards: Tracked(plan.config_of(wildcards.target).without("forecast")),
+        config=lambda wildcards: Tracked(plan.analysis_config_of(wildcards.target)),
         code=code("select_model"),
     script:
         "../scripts/select_model.py"
@@ -103,7 +103,7 @@ rule assess_stability:
     input:
         design=rules.build_design.output.design,
         columns=rules.build_design.output.columns,
-        target=rules.prepare_target.output.series,
+        predictand=rules.prepare_target.output.predictand,
         summary=rules.select_model.output.summary,
     output:
         f"{TARGET}/stability.nc",

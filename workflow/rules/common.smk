@@ -10,14 +10,13 @@ from sgl.errors import ERROR_MARK, InputError
 from sgl.report.page import render_overview
 from sgl.report.printable import printable
 from sgl.report.terminal import closing_words
-from sgl.run.code_digest import code_digest
 from sgl.run.configuration import Given, refuse_late_configfiles, resolve
 from sgl.run.folders import PATH_VARIABLE, any_of
 from sgl.run.job import job_errors
 from sgl.run.outdated import PlannedJob, outdated_by, set_aside
 from sgl.run.plan import Plan
-from sgl.run.stored_findings import stored_findings
-from sgl.run.tracked import Tracked
+from sgl.run.storage.findings import stored_findings
+from sgl.run.tracking import Tracked, code_digest
 
 STARTED = time.time()
 SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
@@ -109,9 +108,9 @@ def set_aside_outdated():
         target = job.wildcards_dict.get("target")
         if target in plan.targets and job.rule.script:
             # By its script, since a module's rules may have been given other names.
-            rule_name = Path(str(job.rule.script)).stem
+            script = Path(str(job.rule.script)).stem
             outputs = [Path(file) for file in job.output]
-            jobs.append(PlannedJob(rule_name, Path(plan.results, target), outputs, workflow.dag.needrun(job)))
+            jobs.append(PlannedJob(script, Path(plan.results, target), outputs, workflow.dag.needrun(job)))
     for folder, files in outdated_by(jobs).items():
         if shelf := set_aside(folder, files):
             logger.info(printable(f"The results in {folder} that are out of date were moved to {shelf}"))
@@ -141,9 +140,8 @@ def as_inputs(paths):
 
 
 def target_inputs(wildcards):
-    holders = plan.predictor_holding(wildcards.target)
     return {
-        "holder": [f"{SHARED}/monthly/{variable}.nc" for variable in holders],
+        "predictor": [f"{SHARED}/monthly/{variable}.nc" for variable in plan.predictor_holding(wildcards.target)],
         "files": as_inputs(plan.target_files(wildcards.target)),
         "guesses": [f"{SHARED}/monthly/{variable}.json" for variable in plan.variables],
         "survey": f"{SHARED}/survey.json",
@@ -169,7 +167,7 @@ def memory(designs, more_mb=0):
 
 
 def region_memory(wildcards, input, attempt):
-    region_mb = Path(input.region).stat().st_size / 1e6
+    region_mb = Path(input.predictand).stat().st_size / 1e6
     return math.ceil(attempt * (BASE_MEMORY_MB + plan.design_mb + REGION_COPIES * region_mb))
 
 

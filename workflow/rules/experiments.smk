@@ -7,7 +7,7 @@ FIRST_TARGET = f"{plan.results}/{SERIES_FIRST[0]}"
 CLIMATE_PROBLEM = {
     "design": f"{SHARED}/design.npy",
     "columns": f"{SHARED}/columns.npz",
-    "target": f"{FIRST_TARGET}/_work/series.npz",
+    "predictand": f"{FIRST_TARGET}/_work/predictand.npz",
     "summary": f"{FIRST_TARGET}/summary.json",
 }
 METHODS = ["none", "static", "dynamic", "dst3", "gap_safe", "newton"]

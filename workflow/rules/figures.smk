@@ -49,7 +49,7 @@ rule draw_stability:
     """How often each cell is chosen."""
     input:
         maps=rules.assess_stability.output,
-        target=rules.prepare_target.output.series,
+        predictand=rules.prepare_target.output.predictand,
     output:
         in_report("stability_map.png"),
     log:

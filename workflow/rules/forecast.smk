@@ -1,11 +1,13 @@
 # Hindcasts, their skill and the outlook, for each target and lead.
 
-from sgl.config.model import Forecast
+from sgl.config.model import SPARSE, Forecast
+from sgl.forecast.models import with_model
 
 FORECAST = plan.config.forecast or Forecast()
 LEADS = FORECAST.leads if plan.config.forecast else []
 # Without the leads, so that adding one leaves the others' work alone.
-ANY_LEAD = Tracked(FORECAST.without("leads"))
+FITTING = Tracked(FORECAST.for_fitting.without("leads"))
+IS_SPARSE = with_model(FORECAST, n_sites=1).model == SPARSE
 
 
 KERNELS = {
@@ -43,10 +45,10 @@ rule issue_forecasts:
     input:
         unpack(kernels_of_target),
         monthly=expand(rules.read_variable.output.field, variable=plan.variables),
-        target=rules.prepare_target.output.series,
+        predictand=rules.prepare_target.output.predictand,
         compiled=rules.compile_solver.output[0],
     output:
-        casts=f"{TARGET}/_work/lead-{{lead}}.nc",
+        fitted=f"{TARGET}/_work/fitted-lead-{{lead}}.nc",
         model=f"{TARGET}/forecast/coefficients-lead-{{lead}}.nc",
     log:
         f"{TARGET_LOGS}/issue_forecasts/{{lead}}.log",
@@ -56,9 +58,9 @@ rule issue_forecasts:
     threads: 1
     resources:
         mem_mb=memory(plan.largest_job_in_designs),
-        runtime=minutes(400 * FORECAST.sparse.history if FORECAST.is_sparse else 20),
+        runtime=minutes(400 * FORECAST.sparse.history if IS_SPARSE else 20),
     params:
-        forecast=ANY_LEAD,
+        forecast=FITTING,
         fit=CERTIFICATE,
         code=code("issue_forecasts"),
     script:
@@ -66,20 +68,20 @@ rule issue_forecasts:
 
 
 rule verify_forecasts:
-    """Score every model against the climatology, and keep the outlook."""
+    """Work out the probabilities, score every model against the climatology, and keep the outlook."""
     input:
-        leads=expand(rules.issue_forecasts.output.casts, lead=LEADS, allow_missing=True),
-        target=rules.prepare_target.output.series,
+        leads=expand(rules.issue_forecasts.output.fitted, lead=LEADS, allow_missing=True),
+        predictand=rules.prepare_target.output.predictand,
         inputs=rules.prepare_target.output.inputs,
     output:
-        casts=f"{TARGET}/_work/forecasts.nc",
-        seasons=f"{TARGET}/forecast/skill_by_season.csv",
-        contributions=f"{TARGET}/forecast/contributions.csv",
+        results=f"{TARGET}/_work/results.nc",
+        seasons_csv=f"{TARGET}/forecast/skill_by_season.csv",
+        contributions_csv=f"{TARGET}/forecast/contributions.csv",
         record=f"{TARGET}/forecast/record.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
-        hindcast=in_report("forecast/hindcast.csv"),
-        skill=in_report("forecast/skill.csv"),
-        outlook=in_report("forecast/outlook.csv"),
+        hindcast_csv=in_report("forecast/hindcast.csv"),
+        skill_csv=in_report("forecast/skill.csv"),
+        outlook_csv=in_report("forecast/outlook.csv"),
     log:
         f"{TARGET_LOGS}/verify_forecasts.log",
     conda:
@@ -101,8 +103,8 @@ rule assess_forecast_stability:
     input:
         unpack(kernels_of_target),
         monthly=expand(rules.read_variable.output.field, variable=plan.variables),
-        target=rules.prepare_target.output.series,
-        casts=rules.issue_forecasts.output.casts,
+        predictand=rules.prepare_target.output.predictand,
+        fitted=rules.issue_forecasts.output.fitted,
     output:
         f"{TARGET}/forecast/stability-lead-{{lead}}.nc",
     log:
@@ -114,7 +116,7 @@ rule assess_forecast_stability:
         mem_mb=memory(plan.largest_job_in_designs),
         runtime=minutes(plan.config.stability.resamples * FORECAST.sparse.history),
     params:
-        forecast=ANY_LEAD,
+        forecast=FITTING,
         fit=CERTIFICATE,
         stability=RESAMPLING,
         code=code("assess_forecast_stability"),
@@ -125,14 +127,13 @@ rule assess_forecast_stability:
 rule draw_forecasts:
     """The outlook, skill against lead, hindcasts against observations, reliability, and the outlook's predictors."""
     input:
-        casts=rules.verify_forecasts.output.casts,
-        target=rules.prepare_target.output.series,
-    output:
+        results=rules.verify_forecasts.output.results,
+    output:  # each is named after its function in sgl.plots
         outlook=f"{TARGET}/forecast/outlook.png",  # not in_report, which would fail on stored results that lack it
         skill=in_report("forecast/skill.png"),
         hindcasts=in_report("forecast/hindcasts.png"),
         reliability=in_report("forecast/reliability.png"),
-        support=in_report("forecast/support_maps.png"),
+        forecast_maps=in_report("forecast/support_maps.png"),
     log:
         f"{TARGET_LOGS}/draw_forecasts.log",
     conda:
@@ -151,7 +152,7 @@ rule draw_forecast_stability:
     """How often each cell is chosen, at each lead."""
     input:
         maps=expand(rules.assess_forecast_stability.output[0], lead=LEADS, allow_missing=True),
-        target=rules.prepare_target.output.series,
+        predictand=rules.prepare_target.output.predictand,
     output:
         in_report("forecast/stability_maps.png"),
     log:

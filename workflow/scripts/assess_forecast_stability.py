@@ -1,24 +1,18 @@
-from sgl.forecast.problem import Problem
-from sgl.forecast.schedule import Schedule
-from sgl.forecast.sparse.series import RawSeries
-from sgl.forecast.stability import forecast_stability
+from sgl.forecast.hindcast import forecast_stability, problem_for
 from sgl.run.job import job
-from sgl.run.storage import read_netcdf, write_netcdf
-from sgl.run.stored_arrays import load_target
-from sgl.run.stored_fields import open_stored_fields
-from sgl.run.stored_predictors import load_predictors
+from sgl.run.storage.arrays import load_predictand
+from sgl.run.storage.labelled import open_stored_fields, read_netcdf, write_netcdf
+from sgl.run.storage.predictors import load_predictors
 
 with job(snakemake.log[0], snakemake.threads):
-    target = load_target(snakemake.input.target)
+    params = snakemake.params
+    lead = int(snakemake.wildcards.lead)
+    predictand = load_predictand(snakemake.input.predictand)
+    simulated = predictand.metadata.simulated
+    fields = open_stored_fields(predictand.metadata.variables, snakemake.input.monthly)
     predictors = load_predictors(snakemake.input)
-    schedule = Schedule(target.months, int(snakemake.wildcards.lead), snakemake.params.forecast.value)
-    raw = None
-    if schedule.settings.is_sparse:
-        raw = RawSeries.of(open_stored_fields(target.metadata.variables, snakemake.input.monthly), predictors.columns)
-    problem = Problem.of(target.values, predictors, raw, schedule, snakemake.params.fit.value)
+    problem = problem_for(predictand, predictors, fields, lead, params.forecast.value, params.fit.value)
 
-    stability = forecast_stability(problem, read_netcdf(snakemake.input.casts), snakemake.params.stability.value)
+    stability = forecast_stability(problem, read_netcdf(snakemake.input.fitted), params.stability.value)
 
-    write_netcdf(
-        snakemake.output[0], stability.assign_attrs(lead=schedule.lead), target.metadata.simulated, compress=True
-    )
+    write_netcdf(snakemake.output[0], stability.assign_attrs(lead=lead), simulated, compress=True)

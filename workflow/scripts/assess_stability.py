@@ -1,13 +1,13 @@
 from sgl.analysis.regression import Regression
-from sgl.analysis.stability import same_month_stability
+from sgl.analysis.selection import same_month_stability
 from sgl.run.job import job
-from sgl.run.result_files import load_analysis
-from sgl.run.storage import write_netcdf
-from sgl.run.stored_arrays import load_columns, load_target, map_design
+from sgl.run.storage.analysis import load_analysis
+from sgl.run.storage.arrays import load_columns, load_predictand, map_design
+from sgl.run.storage.labelled import write_netcdf
 
 with job(snakemake.log[0], snakemake.threads):
     params = snakemake.params
-    target = load_target(snakemake.input.target)
+    target = load_predictand(snakemake.input.predictand)
     regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
     found = load_analysis(snakemake.input.summary)
 

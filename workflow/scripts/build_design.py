@@ -3,8 +3,8 @@ from sgl.analysis.design import design_bands, design_columns
 from sgl.data.domain import Domain
 from sgl.files import read_json
 from sgl.run.job import job
-from sgl.run.stored_arrays import save_columns, save_design
-from sgl.run.stored_fields import open_stored_fields
+from sgl.run.storage.arrays import save_columns, save_design
+from sgl.run.storage.labelled import open_stored_fields
 
 with job(snakemake.log[0], snakemake.threads) as log:
     domain = Domain.from_plain(read_json(snakemake.input.survey))

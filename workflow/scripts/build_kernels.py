@@ -1,9 +1,9 @@
 from sgl.data.domain import Domain
 from sgl.files import read_json
-from sgl.forecast.predictors import Predictors
+from sgl.forecast.features.predictors import Predictors
 from sgl.run.job import job
-from sgl.run.stored_fields import open_stored_fields
-from sgl.run.stored_predictors import save_predictors
+from sgl.run.storage.labelled import open_stored_fields
+from sgl.run.storage.predictors import save_predictors
 from sgl.targets.cells import allowed_cells
 
 with job(snakemake.log[0], snakemake.threads):

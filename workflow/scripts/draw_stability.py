@@ -2,9 +2,9 @@ import sgl.run.without_dask  # noqa: F401
 from sgl.plots.maps import stability_map
 from sgl.plots.style import save
 from sgl.run.job import job
-from sgl.run.result_files import load_stability
-from sgl.run.stored_arrays import load_target
+from sgl.run.storage.analysis import load_stability
+from sgl.run.storage.arrays import load_predictand
 
 with job(snakemake.log[0], snakemake.threads):
-    metadata = load_target(snakemake.input.target).metadata
+    metadata = load_predictand(snakemake.input.predictand).metadata
     save(stability_map(load_stability(snakemake.input.maps, metadata)), snakemake.output[0])

@@ -4,7 +4,7 @@ from sgl.files import read_json
 from sgl.plots.experiments import times
 from sgl.plots.style import save
 from sgl.run.job import job
-from sgl.run.storage import write_csv
+from sgl.run.storage.labelled import write_csv
 
 with job(snakemake.log[0], snakemake.threads):
     timings = [read_json(path) for path in snakemake.input.times]

@@ -4,12 +4,12 @@ from sgl.analysis.selection import select_and_refit
 from sgl.files import read_json
 from sgl.run.job import job
 from sgl.run.provenance import provenance
-from sgl.run.result_files import save_analysis
-from sgl.run.stored_arrays import load_columns, load_paths, load_target, map_design
+from sgl.run.storage.analysis import save_analysis
+from sgl.run.storage.arrays import load_columns, load_paths, load_predictand, map_design
 
 with job(snakemake.log[0], snakemake.threads):
     config = snakemake.params.config.value
-    target = load_target(snakemake.input.target)
+    target = load_predictand(snakemake.input.predictand)
     regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
     paths = load_paths(snakemake.input.paths)
 

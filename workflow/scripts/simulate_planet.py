@@ -1,6 +1,6 @@
 from sgl.data.sources.simulated import simulate_planet, simulated_extent
 from sgl.run.job import job
-from sgl.run.storage import write_netcdf
+from sgl.run.storage.labelled import write_netcdf
 
 with job(snakemake.log[0], snakemake.threads):
     data = snakemake.params.data.value

@@ -1,9 +1,9 @@
 from sgl.analysis.regression import Regression
 from sgl.run.job import job, usable_threads
-from sgl.run.stored_arrays import load_columns, load_target, map_design, save_paths
+from sgl.run.storage.arrays import load_columns, load_predictand, map_design, save_paths
 
 with job(snakemake.log[0], snakemake.threads) as log:
-    target = load_target(snakemake.input.target)
+    target = load_predictand(snakemake.input.predictand)
     regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
     settings = snakemake.params.fit.value
 

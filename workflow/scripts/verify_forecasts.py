@@ -1,27 +1,35 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 from sgl.files import read_json, write_json
-from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, season_table, skill_table
-from sgl.forecast.verification import verify
-from sgl.run.job import job
-from sgl.run.kept_outlooks import keep_series_outlook, series_record
+from sgl.forecast.models import unused_settings
+from sgl.forecast.results import join_leads, verify_lead, with_thresholds
+from sgl.run.job import job, usable_threads
+from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.run.provenance import provenance
-from sgl.run.storage import read_netcdf, write_csv, write_netcdf
-from sgl.run.stored_arrays import load_target
+from sgl.run.storage.arrays import load_predictand
+from sgl.run.storage.forecasts import save_results
+from sgl.run.storage.labelled import read_netcdf, spill, write_csv
 
-with job(snakemake.log[0], snakemake.threads):
+work = Path(snakemake.output.results).parent
+with job(snakemake.log[0], snakemake.threads), TemporaryDirectory(dir=work) as scratch:
     config = snakemake.params.config.value
-    series = load_target(snakemake.input.target)
-    metadata = series.metadata
+    (target,) = config.targets
+    inputs = read_json(snakemake.input.inputs)
+    predictand = load_predictand(snakemake.input.predictand)
+    settings = with_thresholds(config.forecast, target, predictand)
 
-    casts = verify([read_netcdf(path) for path in snakemake.input.leads], config.forecast, metadata)
+    leads = []
+    for path in snakemake.input.leads:
+        at_lead = verify_lead(read_netcdf(path), predictand, settings, usable_threads(snakemake.threads))
+        leads.append(spill(at_lead, Path(scratch, Path(path).name)) if target.is_region else at_lead)
+        del at_lead
+    results = join_leads(leads, predictand, settings)
 
-    write_netcdf(snakemake.output.casts, casts, metadata.simulated, compress=True)
-    write_csv(snakemake.output.hindcast, hindcast_table(casts), metadata.simulated)
-    write_csv(snakemake.output.skill, skill_table(casts), metadata.simulated)
-    write_csv(snakemake.output.outlook, outlook_table(casts), metadata.simulated)
-    write_csv(snakemake.output.seasons, season_table(casts), metadata.simulated)
-    write_csv(snakemake.output.contributions, contribution_table(casts), metadata.simulated)
-    write_json(snakemake.output.provenance, provenance(config, read_json(snakemake.input.inputs)["sources"]))
+    warnings = [*inputs["guesses"], *unused_settings(settings, len(predictand.sites))]
+    results = save_results(dict(snakemake.output.items()), results, warnings)
+    write_json(snakemake.output.provenance, provenance(config, inputs["sources"]))
 
     kept = snakemake.params.kept.value
-    keep_series_outlook(kept, casts, config.targets[0])
-    write_csv(snakemake.output.record, series_record(kept, series, config.targets[0]), metadata.simulated)
+    keep_outlook(kept, results, target)
+    write_csv(snakemake.output.record, record_table(kept, predictand, target), predictand.metadata.simulated)

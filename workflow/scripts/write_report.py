@@ -2,7 +2,7 @@ from sgl.files import replacing
 from sgl.report.page import render_page
 from sgl.run.job import job
 from sgl.run.paths import Paths
-from sgl.run.stored_findings import stored_findings
+from sgl.run.storage.findings import stored_findings
 
 with job(snakemake.log[0], snakemake.threads):
     paths = Paths(snakemake.params.config.value)

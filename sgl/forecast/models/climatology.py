@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sgl.forecast.model_types import Forecasts, Model
-from sgl.forecast.problem import Problem
+from sgl.forecast.models.protocol import Baseline
+from sgl.forecast.probability.distribution import Prediction
+from sgl.forecast.problem import Window
 
 
-def forecast(problem: Problem) -> Forecasts:
-    # The outcomes were standardised by this model's own errors.
-    return Forecasts(anomaly=np.zeros(len(problem.issues)), error=np.ones(len(problem.issues)))
+def forecast(window: Window) -> Prediction:
+    return Prediction(np.zeros(window.normal.shape))
 
 
-MODEL = Model("Climatology", forecast)
+MODEL = Baseline("Climatology", lambda problem: forecast)

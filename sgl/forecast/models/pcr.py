@@ -1,26 +1,26 @@
 """Principal-component regression on the latest month of all series, with and without their trend."""
 
+from functools import partial
+
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from sgl.forecast.averaging import average
-from sgl.forecast.components import components_at
-from sgl.forecast.dense import UNPENALISED
-from sgl.forecast.model_types import Forecasts, Model
-from sgl.forecast.problem import Problem, Window
+from sgl.forecast.features.kernels import components_at
+from sgl.forecast.features.own_past import UNPENALISED
+from sgl.forecast.models.averaging import average
+from sgl.forecast.models.protocol import Baseline
+from sgl.forecast.probability.distribution import Prediction
+from sgl.forecast.problem import ForecastProblem, Window
 
 COUNTS = np.array([0, 1, 2, 3, 5, 8, 12, 20, 30])  # of components, beside the target's latest anomaly
 CASES_PER_COMPONENT = 4
 
 
-def forecast(problem: Problem) -> Forecasts:
-    forecasts = []
-    errors = []
-    for yearly in problem.predictors.kernels.components.values():
-        fits = [_fit_window(problem, window, components_at(yearly, window.issues[0])) for window in problem.windows]
-        forecasts.append(np.hstack([of_window for of_window, _ in fits]))
-        errors.append(np.column_stack([error for _, error in fits]))
-    return average(problem, np.vstack(forecasts), np.vstack(errors))
+def forecast(problem: ForecastProblem, window: Window) -> Prediction:
+    components = problem.predictors.kernels.components.values()
+    fits = [_fit_counts(problem, window, components_at(yearly, window.issues[0])) for yearly in components]
+    forecasts, errors = map(np.concatenate, zip(*fits, strict=True))
+    return average(problem, window, forecasts, errors)[0]
 
 
 def nested_forecasts(design: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
@@ -31,14 +31,13 @@ def nested_forecasts(design: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.n
     return np.cumsum(solved[:, :1] * solved[:, 1:], axis=0)
 
 
-def _fit_window(problem: Problem, window: Window, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _fit_counts(problem: ForecastProblem, window: Window, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each of the `COUNTS`: forecasts of the window's issues, and the error of blocked cross-validation."""
-    training = window.training[window.informative]
-    y = window.y[window.informative]
+    training = window.training[window.known[:, 0]]
+    y = window.y[window.known]
     folds = problem.schedule.folds(training)
-    latest = window.climatology.latest
-    scores = scores[: len(latest), : len(y) // CASES_PER_COMPONENT]
-    design = np.column_stack([latest, scores])
+    scores = scores[: len(window.latest), : len(y) // CASES_PER_COMPONENT]
+    design = np.column_stack([window.latest, scores])
     counts = np.minimum(COUNTS, scores.shape[1] if folds else 0)  # nothing could tell how many, so take none
 
     errors = []
@@ -48,4 +47,4 @@ def _fit_window(problem: Problem, window: Window, scores: np.ndarray) -> tuple[n
     return forecasts, np.mean(np.hstack(errors) ** 2, axis=1)
 
 
-MODEL = Model("Principal components", forecast)
+MODEL = Baseline("Principal components", lambda problem: partial(forecast, problem), for_regions=False)

@@ -1,22 +1,19 @@
-"""Damped persistence: the target's latest anomaly, times its least-squares slope."""
+"""Damped persistence: each site's latest anomaly, times its own least-squares slope."""
 
 import numpy as np
 
-from sgl.forecast.model_types import Forecasts, Model
-from sgl.forecast.problem import Problem
+from sgl.forecast.features.own_past import UNPENALISED
+from sgl.forecast.models.protocol import Baseline
+from sgl.forecast.probability.distribution import Prediction
+from sgl.forecast.problem import Window
 
 
-def forecast(problem: Problem) -> Forecasts:
-    anomalies = []
-    errors = []
-    for window in problem.windows:
-        latest = window.climatology.latest
-        own = latest[window.training[window.informative]]
-        y = window.y[window.informative]
-        slope = own @ y / (own @ own or 1.0)
-        anomalies.append(slope * latest[window.issues])
-        errors.append(np.sqrt(np.mean((y - slope * own) ** 2)))
-    return Forecasts(np.concatenate(anomalies), problem.for_each_issue(np.array(errors)))
+def forecast(window: Window) -> Prediction:
+    own = window.latest[window.training] * window.known
+    slopes = (own * window.y).sum(axis=0) / ((own**2).sum(axis=0) + UNPENALISED)
+    squared_errors = (window.y - slopes * own) ** 2 * window.known
+    error = np.sqrt(squared_errors.sum(axis=0) / np.maximum(window.known.sum(axis=0), 1))
+    return Prediction(slopes * window.latest[window.issues], error)
 
 
-MODEL = Model("Damped persistence", forecast)
+MODEL = Baseline("Damped persistence", lambda problem: forecast)

@@ -1,0 +1,108 @@
+"""A climatology that keeps up with the trend: the seasonal cycle, plus part of the last ten years' mean anomaly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgl.forecast.features.smoothing import smooth_means, smooth_spreads
+from sgl.forecast.schedule import Schedule
+from sgl.preprocessing.anomalies import Seasons
+
+RECENT_MONTHS = 120
+# In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.
+LARGEST_ANOMALY = 5.0
+FEWEST_YEARS = 3  # of a calendar month, for it to have a normal and a spread
+
+
+def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
+    """The mean over the ten years up to each month, drawn towards zero where fewer than half of them are known."""
+    total = np.nancumsum(anomalies, axis=0)
+    count = np.cumsum(np.isfinite(anomalies), axis=0, dtype=np.int32)
+    total[RECENT_MONTHS:] -= total[:-RECENT_MONTHS]
+    count[RECENT_MONTHS:] -= count[:-RECENT_MONTHS]
+    full_count = RECENT_MONTHS // 12 * values_per_year
+    total /= np.maximum(count, full_count / 2)
+    return total
+
+
+@dataclass(frozen=True)
+class Climatology:
+    """For a forecast issued after each month: its expected value, the outcome's spread, and the latest anomaly.
+
+    The first two are NaN for a time of year that the training years have too few values of. Each has a column
+    for each site.
+    """
+
+    expected: np.ndarray
+    spread: np.ndarray
+    latest: np.ndarray
+
+    @classmethod
+    def fit(cls, values: np.ndarray, schedule: Schedule, origin: int, is_smoothed: bool = True) -> "Climatology":
+        """Parameters come from the months up to `origin`. Later months enter only as each one becomes known."""
+        months = schedule.months[: len(values)]
+        calendar_month = months % 12
+        outcomes = schedule.outcomes(values)
+        training = schedule.issues[schedule.issues + schedule.horizon <= origin]
+
+        cycle = Seasons.fit(outcomes[training], months[training])
+        count = _monthly_totals(np.isfinite(outcomes[training]), months[training])
+        monthly = Seasons.fit(values[: origin + 1], months[: origin + 1])
+        means = cycle.mean
+        if is_smoothed:
+            years = _monthly_totals(np.isfinite(values[: origin + 1]), months[: origin + 1])
+            monthly = Seasons(smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years))
+            in_season = range(schedule.lead, schedule.horizon + 1)
+            smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in in_season], axis=0)
+            means = np.where(cycle.spread > 0, smooth, cycle.mean)
+        normal = np.where(count > 0, means, np.nan)[calendar_month]
+        anomalies = outcomes - normal
+        level = _recent_level(anomalies, schedule)
+        expected = normal + _shrunk_slope(level[training], anomalies[training]) * level
+
+        total = _monthly_totals((outcomes - expected)[training] ** 2, months[training])
+        spread = np.where(cycle.spread > 0, np.sqrt(total / np.maximum(count, 1)), 0.0)
+        if is_smoothed:
+            spread = smooth_spreads(spread, count)
+        spread = spread[calendar_month]
+
+        # A season that has never varied, such as a desert's dry one, takes no part in the trend either.
+        expected = np.where(spread > 0, expected, normal)
+        is_unknown = count[calendar_month] < FEWEST_YEARS
+        expected[is_unknown] = spread[is_unknown] = np.nan
+        return cls(expected, spread, _latest_anomalies(monthly.apply(values, months), origin))
+
+
+def _monthly_totals(values: np.ndarray, months: np.ndarray) -> np.ndarray:
+    """For each calendar month, the sum of the values that are known."""
+    return np.array([np.nansum(values[months % 12 == month], axis=0) for month in range(12)])
+
+
+def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
+    """At each month, the recent mean anomaly of the outcomes that have been observed by then."""
+    issues = schedule.issues[schedule.issues + schedule.horizon < len(anomalies)]
+    when_observed = np.full(anomalies.shape, np.nan)
+    when_observed[issues + schedule.horizon] = anomalies[issues]
+    return recent_mean(when_observed, schedule.settings.issues_per_year)
+
+
+def _latest_anomalies(anomalies: np.ndarray, origin: int) -> np.ndarray:
+    """Each month's own standardised anomaly, less the part of it that is only the trend."""
+    level = recent_mean(anomalies)
+    carried_on = _shrunk_slope(level[:origin], anomalies[1 : origin + 1])
+    departures = np.nan_to_num(anomalies - carried_on * level)
+    return np.clip(departures, -LARGEST_ANOMALY, LARGEST_ANOMALY)
+
+
+def _shrunk_slope(level: np.ndarray, anomaly: np.ndarray) -> np.ndarray:
+    """How much of the recent level carries on, from 0 to 1. A slope within its own standard error counts as 0."""
+    is_known = np.isfinite(anomaly)
+    level = np.where(is_known, level, 0)
+    anomaly = np.where(is_known, anomaly, 0)
+    covariance = (level * anomaly).sum(axis=0)
+    carries_on = covariance > 0
+    level_squares = np.where(carries_on, (level**2).sum(axis=0), 1)
+    slope = np.where(carries_on, covariance, 1) / level_squares
+    residual_variance = ((anomaly - slope * level) ** 2).sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)
+    slope_variance = residual_variance / level_squares
+    return np.where(carries_on, np.clip(slope - slope_variance / slope, 0, 1), 0.0)

@@ -1,0 +1,153 @@
+"""How alike the climate of any two months is. Entry (s, t) of a kernel depends on no month after s and t."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+
+from sgl.forecast.features.climatology import recent_mean
+from sgl.forecast.schedule import FIRST_YEARS
+from sgl.preprocessing.columns import Columns
+
+BLOCK = 2048  # series worked on at a time, so that no temporary array is as large as all of them
+TROPICS = 25.0  # degrees of latitude. Most of what can be foreseen by seasons comes from within them
+LEAST_LATITUDE_WEIGHT = 0.1  # so that a domain far from the tropics is not reduced to its nearest edge
+ALL_YEAR_SHARE = 0.3  # of the seasonal kernel: what months half a year apart still share
+SEASON_SHARPNESS = 1.5  # months three apart keep about a fifth of the rest
+# Scales are taken from these months: late enough to have two years of memory, and before any forecast is issued.
+SCALING_MONTHS = slice(24, 12 * FIRST_YEARS)
+MOST_COMPONENTS = 30
+NEGLIGIBLE_VARIANCE = 1e-8  # as a share of the first component's; less is rounding error
+
+
+class Span(NamedTuple):
+    """The mean of the months from `nearest` to `furthest` back, and its weight in a kernel."""
+
+    nearest: int
+    furthest: int
+    weight: float
+
+
+THIS_MONTH = (Span(0, 0, 1.0),)
+TWO_YEARS = (*THIS_MONTH, Span(0, 2, 1.0), Span(3, 11, 0.5), Span(12, 23, 0.3))
+
+
+class Recipe(NamedTuple):
+    """What goes into a kernel. Without the `trend`, each series is a departure from its own last ten years."""
+
+    tropical: bool
+    trend: bool
+    seasonal: bool = False
+    spans: tuple[Span, ...] = THIS_MONTH
+
+
+RECIPES = {
+    "plain": Recipe(tropical=True, trend=True),
+    "seasonal": Recipe(tropical=True, trend=True, seasonal=True),
+    "memory": Recipe(tropical=True, trend=True, seasonal=True, spans=TWO_YEARS),
+    "detrended": Recipe(tropical=True, trend=False, seasonal=True, spans=TWO_YEARS),
+    "anomalies": Recipe(tropical=False, trend=True),
+    "departures": Recipe(tropical=False, trend=False),
+}
+BASELINE_KERNELS = ("anomalies", "departures")
+
+
+@dataclass(frozen=True)
+class Kernels:
+    """A matrix on (month, month) for each of the `RECIPES`, with a diagonal of about 1.
+
+    A kernel is Σ over its spans of scale · A Z W Zᵀ Aᵀ, times the likeness of the seasons. Z holds the anomalies, A
+    takes the span's mean, `span_scales` has the scales, and `tropical_weights` is the diagonal of our own model's W.
+    The baselines' kernels have their yearly `components` too.
+    """
+
+    matrices: dict[str, np.ndarray]
+    span_scales: dict[str, np.ndarray]
+    tropical_weights: np.ndarray
+    components: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, anomalies: np.ndarray, columns: Columns) -> "Kernels":
+        n_months = len(anomalies)
+        weights = {tropical: _series_weights(anomalies, columns, tropical) for tropical in (True, False)}
+        grams = {tropical: _gram(anomalies, weights[tropical]) for tropical in weights}
+        matrices = {}
+        span_scales = {}
+        for name, recipe in RECIPES.items():
+            total_weight = sum(span.weight for span in recipe.spans)
+            matrix = np.zeros((n_months, n_months))
+            scales = []
+            for span in recipe.spans:
+                averaging = span_averaging(span, recipe.trend, n_months)
+                term = averaging @ grams[recipe.tropical] @ averaging.T
+                scales.append(span.weight / total_weight / (term.diagonal()[SCALING_MONTHS].mean() or 1.0))
+                matrix += scales[-1] * term
+            matrices[name] = matrix * seasonal_factor(recipe, np.arange(n_months)[:, None], n_months)
+            span_scales[name] = np.array(scales)
+        components = {name: yearly_components(matrices[name]) for name in BASELINE_KERNELS}
+        return cls(matrices, span_scales, weights[True], components)
+
+
+def season_likeness(months_apart: np.ndarray) -> np.ndarray:
+    """1 for the same time of year, and next to 0 for the opposite one."""
+    return np.exp(SEASON_SHARPNESS * (np.cos(2 * np.pi * months_apart / 12) - 1))
+
+
+def seasonal_factor(recipe: Recipe, months: np.ndarray, n_months: int) -> np.ndarray:
+    if not recipe.seasonal:
+        return np.ones(n_months)
+    return ALL_YEAR_SHARE + (1 - ALL_YEAR_SHARE) * season_likeness(months - np.arange(n_months))
+
+
+def span_averaging(span: Span, trend: bool, n_months: int) -> np.ndarray:
+    """The lower-triangular matrix that takes a series to its means over the span, or to their departures."""
+    back = np.subtract.outer(np.arange(n_months), np.arange(n_months))
+    averaging = ((back >= span.nearest) & (back <= span.furthest)) / (span.furthest - span.nearest + 1)
+    return averaging if trend else averaging - recent_mean(averaging)
+
+
+def _series_weights(anomalies: np.ndarray, columns: Columns, tropical: bool) -> np.ndarray:
+    """Each field weighs as much as another, and so do all indices together: or ten would drown among 10,000 cells."""
+    weights = np.ones(len(columns))
+    if tropical:
+        latitudes = columns.latitudes
+        amplitude = np.maximum(np.exp(-((latitudes / TROPICS) ** 2) / 2), LEAST_LATITUDE_WEIGHT)
+        weights[: len(latitudes)] = amplitude**2
+    variances = np.mean(anomalies[: SCALING_MONTHS.stop] ** 2, axis=0, dtype=float)
+    block_of_series = np.minimum(columns.owners, len(columns.variables))
+    totals = np.bincount(block_of_series, weights * variances)
+    totals[totals == 0] = np.inf  # a block that does not vary in the first years is left out
+    return weights / totals[block_of_series]
+
+
+def _gram(anomalies: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    gram = np.zeros((len(anomalies), len(anomalies)))
+    for start in range(0, anomalies.shape[1], BLOCK):
+        block = slice(start, start + BLOCK)
+        scaled = anomalies[:, block] * np.sqrt(weights[block])
+        gram += scaled @ scaled.T
+    return gram
+
+
+def leading_eigenvectors(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The largest variances of a Gram matrix, the largest first, and their vectors. There are fewer if it has fewer."""
+    variances, vectors = eigh(gram, subset_by_index=(max(len(gram) - count, 0), len(gram) - 1), check_finite=False)
+    kept = np.flatnonzero(variances > NEGLIGIBLE_VARIANCE * max(variances[-1], 0))[::-1]
+    return variances[kept], vectors[:, kept]
+
+
+def yearly_components(kernel: np.ndarray) -> np.ndarray:
+    """Principal components on (year, month, component), each from the months up to its year. Missing ones are 0."""
+    last_months = range(12 * FIRST_YEARS, len(kernel), 12)
+    scores = np.zeros((len(last_months), len(kernel), MOST_COMPONENTS))
+    for of_year, last in zip(scores, last_months, strict=True):
+        known = slice(last + 1)
+        variances, vectors = leading_eigenvectors(kernel[known, known], MOST_COMPONENTS)
+        of_year[:, : len(variances)] = kernel[:, known] @ (vectors / variances)
+    return scores
+
+
+def components_at(yearly: np.ndarray, origin: int) -> np.ndarray:
+    """The latest scores that are known at the month `origin`."""
+    return yearly[origin // 12 - FIRST_YEARS]

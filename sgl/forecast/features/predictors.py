@@ -1,0 +1,74 @@
+"""The predictors as forecasts see them. They do not depend on the target's values, so all its leads share them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from sgl.errors import InputError
+from sgl.forecast.features.climatology import LARGEST_ANOMALY
+from sgl.forecast.features.kernels import BLOCK, RECIPES, Kernels, seasonal_factor, span_averaging
+from sgl.forecast.schedule import FIRST_YEARS
+from sgl.geo.grid import Grid
+from sgl.preprocessing.anomalies import CONSTANT
+from sgl.preprocessing.columns import Columns
+
+
+@dataclass(frozen=True)
+class Predictors:
+    """`anomalies` is on (month, series), `columns` says where each series is from, and `kernels` compare the months."""
+
+    anomalies: np.ndarray
+    columns: Columns
+    kernels: Kernels
+
+    @classmethod
+    def of(cls, fields: Mapping[str, xr.DataArray], grid: Grid, allowed: np.ndarray) -> "Predictors":
+        """From the `allowed` cells of the fields, and all indices. Of lazy fields only one is in memory at a time."""
+        columns = Columns.of(fields, grid, lambda field: field.notnull().any("time")).within(allowed)
+        if not len(columns):
+            raise InputError("No usable predictor is left. Loosen the target's predictors:, or add data.")
+        n_months = next(iter(fields.values())).sizes["time"]
+        anomalies = np.empty((n_months, len(columns)), dtype=np.float32, order="F")
+        for name, field in fields.items():
+            positions, raw = columns.stack(name, field.to_numpy())
+            for start in range(0, len(positions), BLOCK):
+                block = slice(start, start + BLOCK)
+                anomalies[:, positions[block]] = running_anomalies(raw[:, block])
+        return cls(anomalies, columns, Kernels.of(anomalies, columns))
+
+    def shares(self, issue: int, cases: np.ndarray, case_weights: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Each series' part in Σ K[issue, cases] @ weights, over some of our own models' kernels."""
+        n_months = len(self.anomalies)
+        shares = np.zeros(self.anomalies.shape[1])
+        for name, weights in case_weights.items():
+            recipe = RECIPES[name]
+            weights = weights * seasonal_factor(recipe, np.array(issue), n_months)[cases]
+            for span, scale in zip(recipe.spans, self.kernels.span_scales[name], strict=True):
+                averaging = span_averaging(span, recipe.trend, n_months)
+                rows = np.array([averaging[issue], weights @ averaging[cases]], dtype=self.anomalies.dtype)
+                now, learnt = rows @ self.anomalies
+                shares += scale * now * learnt
+        return shares * self.kernels.tropical_weights
+
+
+def running_anomalies(raw: np.ndarray) -> np.ndarray:
+    """Each value of (month, series), standardised by its calendar month in the years up to its own.
+
+    So no anomaly depends on a later month, and one matrix serves every training window. The first years, in which
+    nothing is issued, standardise one another. A gap, and a month that has not varied yet, is 0.
+    """
+    anomalies = np.zeros(raw.shape)
+    for month in range(12):
+        values = raw[month::12].astype(float)
+        is_known = np.isfinite(values)
+        values[~is_known] = 0
+        last_year_used = np.clip(np.arange(len(values)), FIRST_YEARS - 1, len(values) - 1)
+        count = np.maximum(is_known.cumsum(axis=0)[last_year_used], 1)
+        mean = values.cumsum(axis=0)[last_year_used] / count
+        variance = (values**2).cumsum(axis=0)[last_year_used] / count - mean**2
+        spread = np.sqrt(np.maximum(variance, 0))
+        varies = spread > CONSTANT * np.abs(mean)
+        np.divide(values - mean, spread, out=anomalies[month::12], where=is_known & varies)
+    return np.clip(anomalies, -LARGEST_ANOMALY, LARGEST_ANOMALY)

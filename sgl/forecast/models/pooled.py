@@ -1,0 +1,122 @@
+"""The fit for many sites: the dense term for all at once, with its tuning pooled over them.
+
+For each candidate kernel and μ, the dense term's forecast is a weighted sum of the training cases, with weights that do
+not depend on the site. The region's leading patterns can be foreseen better than the rest, so each part has its own
+average over the candidates. The sparse term is fitted to those patterns, since one site is too noisy to show a link.
+"""
+
+import numpy as np
+
+from sgl.forecast.features.own_past import OWN_SHARE, UNPENALISED, months_before, with_own_state
+from sgl.forecast.features.patterns import leading_patterns
+from sgl.forecast.models.averaging import likelihood_weights
+from sgl.forecast.models.dense import MEMBERS, DenseTerm, penalised_fit
+from sgl.forecast.models.protocol import Evidence, OurModel
+from sgl.forecast.models.sparse_term import SELECTED_PENALTY, SparseTerm, sparse_term_stability
+from sgl.forecast.probability.calibration import calibrate_pooled
+from sgl.forecast.probability.distribution import Prediction
+from sgl.forecast.problem import ForecastProblem, Training, Window
+
+PENALTIES = (1.0, 3.0, 10.0, 30.0, 100.0)  # μ. One site is noisier than an index, so they reach higher
+# The sites' own slopes are fitted once, beside this dense term. A fit for each candidate was no better.
+SLOPES_KERNEL = "seasonal"
+SLOPES_PENALTY = 5.0
+POOLING = 200.0  # in cases: after so many, a site's slope is half its own and half the region's
+INDEPENDENT_PER_MONTH = 0.7  # errors in a region: about four places, twice a year
+N_SPARSE_PATTERNS = 3
+ROUNDING = 1e-12  # of a squared error. With few sites the patterns leave only that, which must not rank the candidates
+# In standard deviations. The sites share their tuning, which one desert's first storm must not decide.
+LARGEST_OUTCOME = 3.0
+
+
+class PooledFit:
+    """After each window, `patterns`, `links`, `loadings`, `slopes`, `residuals` and `weights` are that window's."""
+
+    def __init__(self, problem: ForecastProblem) -> None:
+        self.problem = problem
+        kernels = with_own_state({name: problem.predictors.kernels.matrices[name] for name in MEMBERS}, problem.values)
+        self.candidates = [(name, DenseTerm(problem, kernels[name], mu)) for name in MEMBERS for mu in PENALTIES]
+        self.for_slopes = DenseTerm(problem, kernels[SLOPES_KERNEL], SLOPES_PENALTY)
+        self.sparse_term = SparseTerm(problem)
+        # Mean squared errors on (candidate, part, month of issue), or NaN.
+        self.errors = np.full((len(self.candidates), 2, len(problem.values)), np.nan)
+
+    def __call__(self, window: Window) -> Prediction:
+        self.patterns = leading_patterns(window.y)
+        self.links, self.loadings = self._narrow_links(window)
+        terms = [window.latest, *months_before(window.latest)]
+        if len(linked := np.flatnonzero(self.links.any(axis=1))):
+            anomalies = self.problem.predictors.anomalies[: len(window.latest), linked]
+            terms.append(anomalies @ self.links[linked] @ self.loadings)
+        in_training = np.array([term[window.training] * window.known for term in terms])
+        self.slopes = pooled_slopes(self.for_slopes.whiten(in_training), self.for_slopes.whiten(window.y))
+        self.residuals = window.y - np.einsum("kts,sk->ts", in_training, self.slopes)
+        of_terms = np.einsum("kts,sk->ts", np.array([term[window.issues] for term in terms]), self.slopes)
+
+        smoothers = np.array([dense.smoother(window) for _, dense in self.candidates])
+        parts = self._parts(smoothers @ self.residuals)  # on (part, candidate, issue, site)
+        self.weights = self._candidate_weights(window.issues[0])
+        outcomes = self.problem.standardised(self.problem.outcomes[window.issues], window.normal, window.spread)
+        self._record_errors(window.issues, parts, outcomes - of_terms)
+        return Prediction(of_terms + np.einsum("cp,pcis->is", self.weights, parts))
+
+    def evidence(self, window: Window, site: int | None) -> Evidence:
+        predictors = self.problem.predictors
+        if site is None:
+            sizes = np.abs(self.links).max(axis=1, initial=0)
+            return self.sparse_term.evidence(window, sizes, np.zeros(len(sizes)))
+
+        coefficients = self.links @ self.loadings[:, site] * self.slopes[site, -1]
+        parts = self._parts(self.residuals)[:, :, site]
+        case_weights = dict.fromkeys(MEMBERS, np.zeros(len(window.training)))
+        for (name, dense), weights in zip(self.candidates, self.weights, strict=True):
+            case_weights[name] = case_weights[name] + (1 - OWN_SHARE) * dense.case_weights(weights @ parts)
+        issue = window.issues[-1]
+        shares = coefficients * predictors.anomalies[issue] + predictors.shares(issue, window.training, case_weights)
+        return self.sparse_term.evidence(window, coefficients, shares)
+
+    def _narrow_links(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        """The sparse term's coefficients on (series, pattern), and what a unit of each pattern is at each site."""
+        patterns = self.patterns[:, :N_SPARSE_PATTERNS]
+        scores = window.y @ patterns
+        own_scores = window.latest[window.training] @ patterns
+        spreads = np.sqrt(np.mean(scores**2, axis=0))
+        links = np.zeros((len(self.problem.predictors.columns), len(spreads)))
+        for index in reversed(range(len(spreads))):  # the strongest last, so that its λ is the one reported
+            target = self.sparse_term.whiten(scores[:, index] / spreads[index], own_scores[:, index])
+            selected = self.sparse_term.select(target)
+            design = np.column_stack([self.sparse_term.X[: len(target.y), selected], target.own])
+            penalties = np.append(np.full(len(selected), SELECTED_PENALTY), UNPENALISED)
+            links[selected, index] = penalised_fit(design, target.y, penalties)[:-1]
+        return links, (patterns * spreads).T
+
+    def _parts(self, fields: np.ndarray) -> np.ndarray:
+        """What lies in the leading patterns and what does not, along a new first axis. Sites are the last."""
+        leading = fields @ self.patterns @ self.patterns.T
+        return np.array([leading, fields - leading])
+
+    def _candidate_weights(self, origin: int) -> np.ndarray:
+        """On (candidate, part), from the hindcasts that had been verified by then."""
+        verified = self.errors[:, :, : max(origin - self.problem.schedule.horizon + 1, 0)]
+        n_months = np.isfinite(verified[0, 0]).sum()
+        errors = np.maximum(np.nansum(verified, axis=2) / max(n_months, 1), ROUNDING)
+        return likelihood_weights(errors, INDEPENDENT_PER_MONTH * n_months)
+
+    def _record_errors(self, issues: np.ndarray, parts: np.ndarray, wanted: np.ndarray) -> None:
+        is_known = np.isfinite(wanted)
+        misses = parts - self._parts(np.nan_to_num(wanted))[:, None]
+        n_known = is_known.sum(axis=1)
+        totals = np.einsum("pcis,pcis,is->cpi", misses, misses, is_known.astype(float))
+        self.errors[:, :, issues] = totals / np.where(n_known > 0, n_known, np.nan)
+
+
+def pooled_slopes(terms: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Least squares for each site, drawn towards the fit to all. `terms` is on (term, case, site)."""
+    gram = np.einsum("kts,lts->skl", terms, terms)
+    products = np.einsum("kts,ts->sk", terms, y)
+    identity = np.eye(len(terms))
+    of_region = np.linalg.solve(gram.sum(axis=0) + identity, products.sum(axis=0))
+    return np.linalg.solve(gram + POOLING * identity, (products + POOLING * of_region)[:, :, None])[:, :, 0]
+
+
+MODEL = OurModel(PooledFit, Training(largest_outcome=LARGEST_OUTCOME), calibrate_pooled, sparse_term_stability)

@@ -1,0 +1,115 @@
+"""The sparse term: the cells that tell something which the wide patterns miss.
+
+    minimise over a, f, β:   ½‖y − Ua − f − Xβ‖²  +  (μ/2) fᵀK⁻¹f  +  λ Ω(β)
+
+On rows that are whitened as in `dense`, and with U projected out, this is the solver's own problem.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.linalg.blas import dger, strmm
+
+from sgl.config.model import Stability
+from sgl.forecast.models.dense import DenseTerm
+from sgl.forecast.models.protocol import Evidence, Penalties
+from sgl.forecast.problem import ForecastProblem, Window
+from sgl.preprocessing.resampling import selection_frequency
+from sgl.solver.inputs import build_problem
+from sgl.solver.path import SGLPath, quiet_sgl_path
+
+KERNEL = "plain"
+MU = 1.0
+TAU = 0.8
+N_SHIFTS = 19  # so that chance alone beats them all once in twenty times
+MARGIN = 1.15  # on their largest. A cell that enters by chance costs more than a marginal one gains
+MOST_SERIES = 8  # beyond that, a link is not narrow
+# The selected series are fitted afresh, since a λ that keeps chance out shrinks them. This penalty is in cases, and is
+# just enough to share the weight among neighbouring cells.
+SELECTED_PENALTY = 10.0
+
+
+class Whitened(NamedTuple):
+    """L⁻¹ times a series of outcomes, and L⁻¹ times its own latest anomalies."""
+
+    y: np.ndarray
+    own: np.ndarray
+
+
+class SparseTerm:
+    """`X` is L⁻¹ times the predictors at the problem's cases. An infinite `mu` leaves the dense term out.
+
+    `lam` is the penalty of the latest selection. `max_gap` and `uncertified` cover all selections.
+    """
+
+    def __init__(self, problem: ForecastProblem, mu: float = MU) -> None:
+        predictors = problem.predictors
+        self.fit = problem.fit
+        self.groups = predictors.columns.cells
+        self.dense = DenseTerm(problem, predictors.kernels.matrices[KERNEL], mu)
+        at_cases = predictors.anomalies.T.take(problem.cases, axis=1).T
+        self.X = strmm(1.0, self.dense.inverse_factor, at_cases, lower=True, overwrite_b=True)
+        self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
+        self.lam = 0.0
+        self.max_gap = 0.0
+        self.uncertified = 0
+
+    def whiten(self, y: np.ndarray, own: np.ndarray) -> Whitened:
+        return Whitened(*self.dense.whiten(np.column_stack([y, own])).T)
+
+    def whiten_site(self, window: Window) -> Whitened:
+        """For a window of one site."""
+        return self.whiten(window.y, window.latest[window.training] * window.known)
+
+    def select(self, target: Whitened) -> np.ndarray:
+        """The series that enter, the strongest first. A fit that is not certified selects none.
+
+        λ is the least at which no cell would enter if the target were shifted in time. A shifted target keeps its
+        persistence and loses any link, so this λ needs no model of the noise.
+        """
+        n_cases = len(target.y)
+        residual = without_own(target.own, target.y)
+        shifts = np.linspace(0.1 * n_cases, 0.9 * n_cases, N_SHIFTS).astype(int)
+        shifted = without_own(target.own, np.column_stack([np.roll(residual, shift) for shift in shifts]))
+        residuals = np.column_stack([residual, shifted]).astype(self.X.dtype)
+        correlations, *by_chance = (residuals.T @ self.X[:n_cases]).astype(float)
+        self.lam = MARGIN * max(map(self.penalty.dual_norm, by_chance))
+        if not 0 < self.lam < self.penalty.dual_norm(correlations):  # then β = 0 is the exact solution
+            return np.arange(0)
+
+        path = self.solve(target, np.arange(n_cases), self.lam)
+        self.max_gap = max(self.max_gap, float(path.gaps[0] / (residual @ residual)))
+        self.uncertified += not path.converged[0]
+        strongest_first = path.coefs.indices[np.argsort(-np.abs(path.coefs.data))]
+        return strongest_first[: MOST_SERIES if path.converged[0] else 0]
+
+    def solve(self, target: Whitened, rows: np.ndarray, lam: float) -> SGLPath:
+        """On some of the target's rows."""
+        own = target.own[rows]
+        X = without_own(own, self.X.T.take(rows, axis=1).astype(float).T, in_place=True)
+        return quiet_sgl_path(X, without_own(own, target.y[rows]), self.groups, TAU, lambdas=[lam], **self.fit.limits)
+
+    def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray) -> Evidence:
+        penalties = Penalties(TAU, self.lam / len(window.training), 0.0)
+        return Evidence(coefficients[None, :], shares, penalties, penalties, self.max_gap, self.uncertified)
+
+
+def sparse_term_stability(problem: ForecastProblem, fitted: xr.Dataset, settings: Stability) -> np.ndarray:
+    """With no dense term beside it, which would take the wide patterns and leave the map empty."""
+    alone = SparseTerm(problem, mu=np.inf)
+    window = problem.outlook_window()
+    target = alone.whiten_site(window)
+    alone.select(target)
+    months = problem.schedule.months[window.training]
+    return selection_frequency(
+        lambda rows, lam: alone.solve(target, rows, lam), months, alone.lam or 1.0, alone.groups, settings
+    )
+
+
+def without_own(own: np.ndarray, values: np.ndarray, in_place: bool = False) -> np.ndarray:
+    """Less the least-squares multiple of `own`, from a vector or from each column."""
+    slopes = own @ values / (own @ own or 1.0)
+    if not in_place:
+        return values - np.multiply.outer(own, slopes)
+    return dger(-1.0, own, slopes, a=values, overwrite_a=True)

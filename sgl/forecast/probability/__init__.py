@@ -1,0 +1,1 @@
+"""From a model's standardised forecast to calibrated probabilities."""

@@ -1,0 +1,80 @@
+"""The numbers that users read off a distribution: intervals, terciles, quantiles and the chance of a threshold."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from sgl.errors import InputError
+from sgl.forecast.probability.distribution import INTERVAL_TOP, Distribution, Normals
+from sgl.forecast.schedule import Schedule
+
+LEAST_SHARE_OF_PERIOD = 0.8  # of its years, as the WMO asks of a normal
+DIMS = ("issued", "site")
+
+
+def read_off(
+    forecasts: Mapping[str, Distribution], normals: Normals, schedule: Schedule, fixed_terciles: np.ndarray | None
+) -> xr.Dataset:
+    """On (model, issued, site), from each model's distribution. The schedule's settings say what is asked for."""
+    settings = schedule.settings
+    distributions = forecasts.values()
+    events = xr.Dataset(coords={"model": list(forecasts)})
+    by_model = ("model", *DIMS)
+    events["forecast"] = by_model, [one.mean for one in distributions]
+    events["low"] = by_model, [one.quantile(1 - INTERVAL_TOP) for one in distributions]
+    # One storm in a dry season can lift the mean above the ninth decile.
+    events["high"] = by_model, [np.maximum(one.quantile(INTERVAL_TOP), one.mean) for one in distributions]
+
+    limits = {"": np.array([normals.distribution.quantile(level) for level in (1 / 3, 2 / 3)])}
+    if fixed_terciles is not None:
+        limits["_fixed"] = fixed_terciles
+    for suffix, (lower, upper) in limits.items():
+        below = np.array([one.cdf(lower) for one in distributions])
+        above = np.array([1 - one.cdf(upper) for one in distributions])
+        # Where the season has never varied, no model has anything to say.
+        below[:, normals.spread == 0] = above[:, normals.spread == 0] = 1 / 3
+        events[f"p_below{suffix}"] = by_model, below
+        events[f"p_normal{suffix}"] = by_model, 1 - below - above
+        events[f"p_above{suffix}"] = by_model, above
+        events[f"lower_tercile{suffix}"] = DIMS, lower
+        events[f"upper_tercile{suffix}"] = DIMS, upper
+
+    if settings.quantiles:
+        values = [[one.quantile(level) for level in settings.quantiles] for one in distributions]
+        events["forecast_quantile"] = ("model", "quantile", *DIMS), values
+        events.coords["quantile"] = settings.quantiles
+    if settings.thresholds:
+        amounts = [_in_the_targets_units(threshold, normals) for threshold in settings.thresholds]
+        events["p_under"] = ("model", "threshold", *DIMS), [list(map(one.cdf, amounts)) for one in distributions]
+        events.coords["threshold"] = settings.thresholds
+    return events
+
+
+def base_period_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray) -> np.ndarray | None:
+    """The lower and the upper on (issue, site), if a base period is set. They define an event, and enter no model."""
+    if not schedule.settings.base_period:
+        return None
+    first_year, last_year = schedule.settings.base_period
+    means = schedule.season_means(values)
+    year, calendar_month = np.divmod(schedule.months, 12)
+    in_period = (year >= first_year) & (year <= last_year)
+    bounds = np.full((2, 12, means.shape[1]), np.nan)
+    for month in range(12):
+        seasons = means[in_period & (calendar_month == month)]
+        has_enough = np.isfinite(seasons).sum(axis=0) >= LEAST_SHARE_OF_PERIOD * (last_year - first_year + 1)
+        if has_enough.any():
+            enough = seasons[:, has_enough]
+            bounds[:, month, has_enough] = np.nanquantile(enough, [1 / 3, 2 / 3], axis=0, method="median_unbiased")
+    if np.isnan(bounds).all():
+        raise InputError(
+            f"forecast.base_period: the target and its predictors share under {LEAST_SHARE_OF_PERIOD:.0%} of the years "
+            f"{first_year} to {last_year}. Choose a period within {year[0]} to {year[-1]} that the target covers."
+        )
+    return bounds[:, (schedule.months[issues] + schedule.lead) % 12]
+
+
+def _in_the_targets_units(threshold: str, normals: Normals) -> np.ndarray:
+    if threshold.endswith("mm"):
+        return float(threshold.removesuffix("mm")) / normals.to_mm
+    return np.array(float(threshold))

@@ -1,0 +1,164 @@
+"""The table of scores. Each compares a model's hindcasts with the climatology's for the same months, site by site."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sgl.forecast.models import REFERENCE
+from sgl.forecast.probability.terciles import ABOVE, BELOW, observed_terciles
+from sgl.forecast.schedule import FEWEST_CASES, is_near
+from sgl.forecast.verification.intervals import correlation_with_bound, mean_of_known, msess_interval, ratio
+from sgl.months import months_of
+from sgl.solver.arrays import compiled
+
+SCORED = ("forecast", "low", "high", "p_below", "p_above", "observed", "lower_tercile", "upper_tercile")
+CALENDAR_MONTHS = list(range(1, 13))
+FEWEST_YEARS_SCORED = 2
+PROBABILITY_DECIMALS = 6  # beyond them, two forecasts of one third differ only by rounding
+
+Hindcasts = Mapping[str, np.ndarray]
+"""One model's arrays of the names in `SCORED`, on (issue, site)."""
+
+
+class Comparison:
+    """One model beside the climatology, in order of time, with so many hindcasts in a year.
+
+    `forecast` and `observed` are departures from the climatology. They are NaN where a hindcast cannot be verified.
+    """
+
+    def __init__(self, hindcasts: Hindcasts, reference: Hindcasts, per_year: int) -> None:
+        self.hindcasts = hindcasts
+        self.reference = reference
+        self.per_year = per_year
+        self.observed = hindcasts["observed"] - reference["forecast"]
+        self.forecast = np.where(np.isnan(self.observed), np.nan, hindcasts["forecast"] - reference["forecast"])
+        self.errors = (self.forecast - self.observed) ** 2
+        self.n = np.isfinite(self.observed).sum(axis=0)
+        self.tercile = observed_terciles(hindcasts)
+        self.below = np.round(hindcasts["p_below"], PROBABILITY_DECIMALS)
+        self.above = np.round(hindcasts["p_above"], PROBABILITY_DECIMALS)
+
+    def msess(self) -> np.ndarray:
+        return 1 - ratio(mean_of_known(self.errors), mean_of_known(self.observed**2))
+
+    @cached_property
+    def msess_interval(self) -> tuple[np.ndarray, np.ndarray]:
+        return msess_interval(self.errors, self.observed**2, self.per_year)
+
+    @cached_property
+    def correlation(self) -> tuple[np.ndarray, np.ndarray]:
+        return correlation_with_bound(self.forecast, self.observed, self.per_year)
+
+    def rpss(self) -> np.ndarray:
+        ours, theirs = (ranked_probability(one, self.tercile) for one in (self.hindcasts, self.reference))
+        return 1 - ratio(mean_of_known(ours), mean_of_known(theirs))
+
+    def coverage(self) -> np.ndarray:
+        observed = self.hindcasts["observed"]
+        return ratio(((self.hindcasts["low"] <= observed) & (observed <= self.hindcasts["high"])).sum(axis=0), self.n)
+
+    def roc_area(self, probability: np.ndarray, tercile: int) -> np.ndarray:
+        return concordance(probability, np.where(np.isnan(self.tercile), np.nan, self.tercile == tercile))
+
+    def groc(self) -> np.ndarray:
+        # Of two tercile forecasts, that with the larger (1 − below) / (1 − above) is the more likely to draw the higher
+        # category. That is the comparison of Mason and Weigel (2009), so their score needs only this order.
+        return concordance(ratio(1 - self.below, 2 - self.below - self.above), self.tercile)
+
+
+class Score(NamedTuple):
+    """`compute` gives a value for each site."""
+
+    long_name: str
+    compute: Callable[[Comparison], np.ndarray]
+
+
+# A new score is a line here. The files and the tables follow.
+SCORES = {
+    "n": Score("number of verified hindcasts", lambda both: both.n),
+    "msess": Score("mean squared error skill score against the climatology", Comparison.msess),
+    "msess_low": Score("lower end of the 95% interval of MSESS", lambda both: both.msess_interval[0]),
+    "msess_high": Score("upper end of the 95% interval of MSESS", lambda both: both.msess_interval[1]),
+    "correlation": Score(
+        "correlation of forecast and observed departures from the climatology", lambda both: both.correlation[0]
+    ),
+    "correlation_low": Score("lower end of the correlation's 95% interval", lambda both: both.correlation[1]),
+    "rpss": Score("ranked probability skill score of the terciles against the climatology", Comparison.rpss),
+    "rmse": Score("root mean squared error", lambda both: np.sqrt(mean_of_known(both.errors))),
+    "coverage": Score("share of outcomes within the 80% interval", Comparison.coverage),
+    "roc_below": Score("area under the ROC curve of the lower tercile", lambda both: both.roc_area(both.below, BELOW)),
+    "roc_above": Score("area under the ROC curve of the upper tercile", lambda both: both.roc_area(both.above, ABOVE)),
+    "groc": Score("generalised ROC score of the tercile probabilities", Comparison.groc),
+    "two_afc": Score(
+        "two-alternative forced choice score of the departures from the climatology",
+        lambda both: concordance(both.forecast, both.observed),
+    ),
+}
+
+
+def score_hindcasts(hindcasts: xr.Dataset, lead: int) -> xr.Dataset:
+    """The `SCORES` on (model, site). Those named `season_` are by the first `month` forecast, with its neighbours.
+
+    All but `n` are NaN at a site with too few hindcasts.
+    """
+    by_model = {model: _arrays(hindcasts.sel(model=model)) for model in hindcasts["model"].values}
+    first_month = (months_of(hindcasts["issued"]) + lead) % 12 + 1
+
+    def scores_of(chosen: np.ndarray) -> dict[str, np.ndarray]:
+        per_year = len(np.unique(first_month[chosen]))
+        fewest = max(FEWEST_CASES, min(FEWEST_YEARS_SCORED * per_year, chosen.sum()))
+        rows = {model: {name: values[chosen] for name, values in of.items()} for model, of in by_model.items()}
+        comparisons = [Comparison(of_model, rows[REFERENCE], per_year) for of_model in rows.values()]
+        scores = {name: np.array([score.compute(both) for both in comparisons]) for name, score in SCORES.items()}
+        n = scores.pop("n")
+        return {"n": n} | {name: np.where(n >= fewest, values, np.nan) for name, values in scores.items()}
+
+    all_year = scores_of(np.ones(len(first_month), dtype=bool))
+    seasons = [scores_of(is_near(first_month, month) & (month in first_month)) for month in CALENDAR_MONTHS]
+    scores = xr.Dataset({name: (("model", "site"), all_year[name]) for name in SCORES}, {"month": CALENDAR_MONTHS})
+    for name in SCORES:
+        scores[f"season_{name}"] = ("model", "month", "site"), np.stack([season[name] for season in seasons], axis=1)
+    return scores
+
+
+def ranked_probability(forecasts: Hindcasts, tercile: np.ndarray) -> np.ndarray:
+    """Each forecast's ranked probability score, or NaN where no tercile was observed."""
+    errors = (forecasts["p_below"] - (tercile == BELOW)) ** 2 + (forecasts["p_above"] - (tercile == ABOVE)) ** 2
+    return np.where(np.isfinite(tercile), errors, np.nan)
+
+
+def concordance(forecast: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """Of the pairs of cases with different outcomes, the share that the forecasts put in order. A tie counts half.
+
+    With outcomes of 0 and 1 this is the area under the ROC curve.
+    """
+    balance, n_pairs = _count_pairs(*(np.array(values.T, dtype=float, order="C") for values in (forecast, observed)))
+    return (1 + ratio(balance, n_pairs)) / 2
+
+
+@compiled
+def _count_pairs(forecast: np.ndarray, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row: pairs in order less pairs out of order, and all pairs. Any comparison with NaN is false."""
+    balance = np.zeros(len(forecast))
+    n_pairs = np.zeros(len(forecast))
+    for site in range(len(forecast)):
+        forecasts = forecast[site]
+        outcomes = observed[site]
+        site_balance = 0
+        site_pairs = 0
+        for first in range(len(outcomes)):
+            for second in range(first):
+                rise = int(outcomes[first] > outcomes[second]) - int(outcomes[first] < outcomes[second])
+                forecast_rise = int(forecasts[first] > forecasts[second]) - int(forecasts[first] < forecasts[second])
+                site_balance += rise * forecast_rise
+                site_pairs += rise * rise
+        balance[site] = site_balance
+        n_pairs[site] = site_pairs
+    return balance, n_pairs
+
+
+def _arrays(of_model: xr.Dataset) -> Hindcasts:
+    return {name: of_model[name].to_numpy().astype(float) for name in SCORED}

@@ -1,0 +1,66 @@
+"""Which sites have skill that chance would not give. A whole map of them is tested at once (Wilks, 2016)."""
+
+import numpy as np
+import xarray as xr
+from scipy.special import stdtr
+from scipy.stats import false_discovery_control, rankdata
+
+from sgl.forecast.models import OURS, REFERENCE
+from sgl.forecast.schedule import is_near
+from sgl.forecast.verification.intervals import NEARLY_ONE, mean_of_known, ratio, standard_scores
+from sgl.forecast.verification.verdict import is_judged_by_season, is_skilful, our_scores
+from sgl.months import months_of
+
+FALSE_DISCOVERY_RATE = 0.025  # one-sided, as the 95% interval of a single series is
+LONGEST_LAG = 26  # months: the same season two years on, with its neighbours
+FEWEST_INDEPENDENT = 4
+
+
+def judge_outlook(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Dataset:
+    """`skilful` and `p_value` for each site. A lone site is judged by its intervals, and a map by one test for all."""
+    issues = months_of(results["issued"])
+    is_in_season = is_near(issues, int(months_of(results["outlook_issued"])))
+    in_season = results[["forecast", "observed"]].isel(issued=is_in_season)
+    normal = in_season["forecast"].sel(model=REFERENCE)
+    forecast = (in_season["forecast"].sel(model=OURS) - normal).to_numpy()
+    p_values = chance_of_correlation(forecast, (in_season["observed"] - normal).to_numpy(), issues[is_in_season])
+    has_claim = results["outlook_forecast"].notnull().to_numpy()
+    p_values[~has_claim] = np.nan
+
+    all_year, season = our_scores(results, lead)
+    if is_lone_site:
+        skilful = has_claim & is_skilful(season if is_judged_by_season(all_year["n"], season["n"]) else all_year)
+    else:  # a forecast can correlate, and still be so far off that the climatology is the better guess
+        skilful = discoveries(p_values) & (season["msess"] > 0)
+    return xr.Dataset({"p_value": ("site", p_values), "skilful": ("site", skilful)})
+
+
+def chance_of_correlation(forecast: np.ndarray, observed: np.ndarray, issues: np.ndarray) -> np.ndarray:
+    """For each column, the one-sided p-value of Spearman's correlation, or NaN where it cannot be tested.
+
+    Persistence in both series leaves fewer independent cases than there are rows (Bretherton et al., 1999).
+    """
+    is_pair = np.isfinite(forecast + observed)
+    n = is_pair.sum(axis=0)
+    ranks = (rankdata(np.where(is_pair, values, np.nan), axis=0, nan_policy="omit") for values in (forecast, observed))
+    a, b = standard_scores(*ranks)
+
+    inflation = np.ones(len(n))
+    for lag in range(1, LONGEST_LAG + 1):
+        later, earlier = np.nonzero(np.subtract.outer(issues, issues) == lag)
+        persistence = np.nan_to_num(mean_of_known(a[later] * a[earlier]))
+        inflation += 2 * persistence * ratio(np.nansum(b[later] * b[earlier], axis=0), n)
+    n_independent = n / np.maximum(inflation, 1)
+
+    freedom = np.where(n_independent >= FEWEST_INDEPENDENT, n_independent - 2, np.nan)
+    correlation = np.clip(mean_of_known(a * b), -NEARLY_ONE, NEARLY_ONE)
+    return stdtr(freedom, -correlation * np.sqrt(freedom / (1 - correlation**2)))
+
+
+def discoveries(p_values: np.ndarray) -> np.ndarray:
+    """By the rule of Benjamini and Hochberg, among those that are not NaN."""
+    is_tested = np.isfinite(p_values)
+    found = np.zeros(len(p_values), dtype=bool)
+    if is_tested.any():
+        found[is_tested] = false_discovery_control(p_values[is_tested]) <= FALSE_DISCOVERY_RATE
+    return found

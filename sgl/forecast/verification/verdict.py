@@ -1,0 +1,66 @@
+"""What a lone site's scores say about its skill, as a decision and in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from sgl.forecast.models import OURS
+from sgl.months import months_of
+
+FEWEST_IN_SEASON = 60  # hindcasts: twenty years of three months
+JUDGED = ("n", "msess", "msess_low", "msess_high", "correlation", "correlation_low")
+DRY = "No outlook: this is a dry season, in which too little rain falls to tell a wet year from a dry one."
+NO_CLIMATOLOGY = "No outlook: the record has too few values at this time of year to know what is normal."
+
+Scores = Mapping[str, Any]
+
+
+def is_judged_by_season(n: Any, season_n: Any) -> bool:
+    """Whether a lone site has enough hindcasts of its outlook's time of year, and others beside them."""
+    return bool(FEWEST_IN_SEASON <= season_n < n)
+
+
+def is_skilful(scores: Scores) -> Any:
+    # Even a ten-year climatology trails a steep trend, and MSESS alone would reward the removal of that bias.
+    return (scores["msess_low"] > 0) & (scores["correlation_low"] > 0)
+
+
+def verdict(results: xr.Dataset, lead: int) -> str:
+    """The judgement of a series' outlook, in words."""
+    all_year, season = our_scores(results, lead)
+    if results["outlook_dry"]:
+        words = DRY
+    elif results["outlook_forecast"].isnull():
+        words = NO_CLIMATOLOGY
+    elif is_judged_by_season(all_year["n"], season["n"]):
+        overall = "Over all seasons MSESS is {msess:.2f} ({msess_low:.2f} to {msess_high:.2f}).".format(**all_year)
+        words = f"{skill_in_words(season, ' at this time of year')} {overall}"
+    else:
+        words = skill_in_words(all_year)
+    if uncertified := int(results["uncertified"]):
+        words += f" {uncertified} candidates missed fit.tol and were left out."
+    return words
+
+
+def skill_in_words(scores: Scores, when: str = "") -> str:
+    """One model's skill at one lead. `when` narrows it to a season, as " at this time of year"."""
+    measured = f"MSESS {scores['msess']:.2f}, 95% interval {scores['msess_low']:.2f} to {scores['msess_high']:.2f}"
+    correlation = f"correlation {scores['correlation']:.2f}"
+    if is_skilful(scores):
+        return f"The hindcasts beat the climatology{when} ({measured}; {correlation})."
+    if scores["msess_high"] < 0:
+        return f"No skill{when}: the hindcasts did worse than the climatology ({measured}). Use the climatology."
+    if scores["msess_low"] > 0:
+        return (
+            f"Skill cannot be told from zero{when}: the hindcasts only lessen the climatology's bias "
+            f"({measured}; {correlation})."
+        )
+    return f"Skill cannot be told from zero{when} ({measured}). Use the climatology."
+
+
+def our_scores(results: xr.Dataset, lead: int) -> tuple[Scores, Scores]:
+    """Over all seasons, and at the outlook's time of year."""
+    month = (int(months_of(results["outlook_issued"])) + lead) % 12 + 1
+    ours = results.sel(model=OURS, month=month)
+    return {name: ours[name].values for name in JUDGED}, {name: ours[f"season_{name}"].values for name in JUDGED}

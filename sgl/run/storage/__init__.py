@@ -1,0 +1,1 @@
+"""What a run keeps on disk: its intermediate files, and the results that docs/outputs.md describes."""

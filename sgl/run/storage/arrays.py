@@ -1,0 +1,93 @@
+"""Intermediate files in NumPy's own formats, so that the solver's jobs need not import xarray."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from sgl.files import replacing
+from sgl.geo.grid import Grid
+from sgl.preprocessing.columns import Columns
+from sgl.targets.metadata import Metadata
+from sgl.targets.predictand import Predictand
+from sgl.targets.rain import Rain
+from sgl.targets.sites import Sites
+
+PREDICTAND_ARRAYS = ("months", "observed", "allowed", "own_cells")
+
+
+def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -> None:
+    # Checked here because np.savez has allow_pickle only from NumPy 2.2, and before that stores it as one more array.
+    stored: dict[str, Any] = {name: np.asarray(values) for name, values in arrays.items()}
+    for name, values in stored.items():
+        if values.dtype.hasobject:
+            raise ValueError(f"{name} holds Python objects, which could not be loaded again.")
+    with replacing(path) as scratch:
+        np.savez(scratch, **stored)
+
+
+def load_arrays(path: str) -> dict[str, np.ndarray]:
+    with np.load(path) as stored:
+        return dict(stored)
+
+
+def save_paths(path: str, paths: Sequence[Mapping[str, np.ndarray]]) -> None:
+    """The scores of each τ's path."""
+    save_arrays(path, {name: np.stack([scores[name] for scores in paths]) for name in paths[0]})
+
+
+def load_paths(path: str) -> list[dict[str, np.ndarray]]:
+    stacked = load_arrays(path)
+    return [dict(zip(stacked, rows, strict=True)) for rows in zip(*stacked.values(), strict=True)]
+
+
+def save_design(path: str, bands: Iterable[np.ndarray], shape: tuple[int, int]) -> None:
+    """Xᵀ as a .npy file. It is written in order and not through a map, which a full disk kills without a word."""
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        np.lib.format.write_array_header_1_0(stream, {"descr": "<f8", "fortran_order": False, "shape": shape})
+        for band in bands:
+            stream.write(band.astype("<f8", copy=False).data)
+
+
+def map_design(path: str) -> np.ndarray:
+    """Xᵀ, left on disk. Jobs that run side by side share its pages."""
+    return np.asarray(np.load(path, mmap_mode="r"))
+
+
+def save_columns(path: str, columns: Columns) -> None:
+    names = {"variables": columns.variables, "indices": columns.indices}
+    save_arrays(path, {"lat": columns.grid.lat, "lon": columns.grid.lon, "present": columns.present, **names})
+
+
+def load_columns(path: str) -> Columns:
+    stored = load_arrays(path)
+    return Columns(Grid.of(stored), stored["variables"].tolist(), stored["present"], stored["indices"].tolist())
+
+
+def save_predictand(path: str, predictand: Predictand) -> None:
+    sites = predictand.sites
+    described = {
+        "metadata": predictand.metadata.plain(),
+        "rain": predictand.rain and vars(predictand.rain),
+        "left_out": list(predictand.left_out),
+        "dims": sites.dims,
+        "coords": {name: values.tolist() for name, values in sites.coords.items()},
+    }
+    arrays = {name: getattr(predictand, name) for name in PREDICTAND_ARRAYS}
+    save_arrays(
+        path, {"described": json.dumps(described), "lat": predictand.grid.lat, "lon": predictand.grid.lon, **arrays}
+    )
+
+
+def load_predictand(path: str) -> Predictand:
+    stored = load_arrays(path)
+    described = json.loads(stored["described"].item())
+    return Predictand(
+        metadata=Metadata.from_plain(described["metadata"]),
+        sites=Sites(tuple(described["dims"]), {name: np.array(values) for name, values in described["coords"].items()}),
+        grid=Grid.of(stored),
+        rain=described["rain"] and Rain(**described["rain"]),
+        left_out=described["left_out"],
+        **{name: stored[name] for name in PREDICTAND_ARRAYS},
+    )

@@ -1,0 +1,52 @@
+"""A target's forecasts as files."""
+
+from collections.abc import Mapping, Sequence
+
+import xarray as xr
+
+from sgl.files import FORMAT_VERSION, write_json
+from sgl.forecast import tables
+from sgl.run.storage.labelled import write_csv, write_netcdf
+from sgl.targets.metadata import Metadata
+
+PENALTIES = ("tau", "alpha", "l2")
+# By the names of the rules' outputs. A series gets tables, and a region gets NetCDF files.
+TABLES = {
+    "outlook_csv": tables.outlook_table,
+    "hindcast_csv": tables.hindcast_table,
+    "skill_csv": tables.skill_table,
+    "seasons_csv": tables.season_table,
+    "contributions_csv": tables.contribution_table,
+}
+PARTS = {"outlook_nc": tables.outlook_part, "skill_nc": tables.skill_part, "pattern_nc": tables.pattern_part}
+
+
+def save_results(paths: Mapping[str, str], results: xr.Dataset, warnings: Sequence[str]) -> xr.Dataset:
+    """Write each file that `paths` names. Returns, and saves for the figures, all that is small enough to hold."""
+    simulated = Metadata.of(results).simulated
+    if "hindcast_nc" in paths:  # a region's hindcasts are written as they are read
+        write_netcdf(paths["hindcast_nc"], tables.hindcast_part(results), simulated, compress=True)
+        results = results.drop_dims("issued")
+    results = results.load()
+
+    write_netcdf(paths["results"], results, simulated)
+    for name in TABLES.keys() & paths.keys():
+        write_csv(paths[name], TABLES[name](results), simulated)
+    for name in PARTS.keys() & paths.keys():
+        write_netcdf(paths[name], PARTS[name](results), simulated, compress=True)
+    if "summary" in paths:
+        write_json(
+            paths["summary"], {"format_version": FORMAT_VERSION, **tables.summarise(results), "warnings": warnings}
+        )
+    return results
+
+
+def save_outlook_model(path: str, fitted: xr.Dataset, simulated: bool) -> None:
+    """The coefficients of one lead's outlook, and the pattern behind it."""
+    names = [name for name in fitted.data_vars if str(name).endswith(("coefficient", "pattern"))]
+    model = fitted[names].reset_coords(drop=True).drop_attrs(deep=False)
+    model.attrs["lead"] = int(fitted["lead"])
+    for name in PENALTIES:
+        model.attrs[name] = float(fitted[name])
+    model.attrs["sparsest_tau_alpha_l2"] = [float(fitted[f"sparsest_{name}"]) for name in PENALTIES]
+    write_netcdf(path, model, simulated, compress=True)

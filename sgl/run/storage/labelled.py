@@ -1,0 +1,79 @@
+"""NetCDF and CSV files. Each is written whole or not at all, with the format version and any "simulated" label."""
+
+import errno
+import shutil
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from sgl.files import FORMAT_VERSION, replacing
+from sgl.months import first_days, months_of
+
+FULL_DISK_BYTES = 2**20  # with less room than this, a failed write is put down to the disk
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool = False) -> None:
+    attrs = {"Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
+    if simulated:
+        attrs |= {"simulated": "true", "comment": "SIMULATED data: not observations"}
+    encoding: dict[Hashable, dict[str, object]] = {}
+    for name, values in dataset.variables.items():
+        if name in dataset.coords and values.dtype.kind == "f" and not values.isnull().any():
+            encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
+        elif name in dataset.data_vars and values.dtype.kind in "biuf":
+            encoding[name] = {"zlib": compress}
+    with replacing(path) as scratch:
+        try:
+            dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+        except (RuntimeError, OSError) as error:  # NetCDF calls a full disk an "HDF error"
+            if shutil.disk_usage(Path(path).parent).free < FULL_DISK_BYTES:
+                raise OSError(errno.ENOSPC, "No space left on device") from error
+            raise
+
+
+def open_netcdf(path: str, chunks: dict[str, int] | None = None) -> xr.Dataset:
+    """Lazily, and with dates in seconds, as they were before they were written."""
+    return xr.open_dataset(path, engine="netcdf4", chunks=chunks, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
+
+
+def read_netcdf(path: str) -> xr.Dataset:
+    with open_netcdf(path) as stored:
+        return stored.load()
+
+
+def spill(results: xr.Dataset, path: Path) -> xr.Dataset:
+    """The same results, left on disk and read one model at a time. A large region's leads do not all fit in memory."""
+    results.to_netcdf(path, engine="netcdf4")
+    return open_netcdf(str(path), chunks={"model": 1})
+
+
+def write_csv(path: str, table: pd.DataFrame, simulated: bool) -> None:
+    if simulated:
+        table = table.assign(data="simulated")
+    with replacing(path) as scratch:
+        table.map(_as_text_to_spreadsheets).to_csv(scratch, index=False, float_format="%.10g")
+
+
+def _as_text_to_spreadsheets(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+
+
+def save_field(path: str, field: xr.DataArray) -> None:
+    """A monthly field as an intermediate file. Its months are numbers, which need no calendar."""
+    months = xr.Variable("month", months_of(field["time"]), {"long_name": "12 * year + month - 1"})
+    numbered = field.rename(time="month").assign_coords(month=months)
+    write_netcdf(path, numbered.to_dataset(name="value"), simulated="simulated" in field.attrs)
+
+
+def open_stored_field(path: str) -> xr.DataArray:
+    """Lazily, and with no cache: what is read from it does not stay in memory."""
+    numbered = xr.open_dataset(path, engine="netcdf4", cache=False)["value"]
+    return numbered.rename(month="time").assign_coords(time=first_days(numbered["month"].to_numpy()))
+
+
+def open_stored_fields(names: Iterable[str], paths: Iterable[str]) -> dict[str, xr.DataArray]:
+    return {name: open_stored_field(path) for name, path in zip(names, paths, strict=True)}

@@ -1,0 +1,142 @@
+"""What `sgl.analyse` and `sgl.predict` are given, brought to one set of months and one grid."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sgl.config.data import Data
+from sgl.config.files import FILE_KEYS, SERIES_KEYS
+from sgl.config.loading import parse
+from sgl.config.targets import Box, Target
+from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series
+from sgl.data.fields.variable import GriddedVariable
+from sgl.data.sources import Download, complete_target
+from sgl.data.survey import Coverage, shared_domain
+from sgl.errors import InputError
+from sgl.geo.grid import Grid, wrap
+from sgl.geo.towns import at_its_place
+from sgl.months import first_days, months_of
+from sgl.preprocessing.anomalies import is_copy, paper_anomalies
+from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations
+from sgl.targets.predictand import Predictand
+from sgl.targets.preparation import as_sampled, prepare_predictand
+from sgl.targets.sampling import refuse_unpredictable, sample_gridded, sample_target
+
+Array: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame
+TargetLike: TypeAlias = Array | Mapping[str, Any]
+
+EVERYWHERE = Box(south=-90, north=90, west=-180, east=180)
+
+
+class Inputs(NamedTuple):
+    fields: dict[str, xr.DataArray]
+    target: Target
+    predictand: Predictand
+
+
+def gather_inputs(predictors: Fields, given: TargetLike, data: Data) -> Inputs:
+    """In memory, by the same steps as the workflow's shared jobs. Of `data`, the period and the resolution count."""
+    variables = gridded_variables(predictors)
+    domain = shared_domain({name: Coverage.of(gridded) for name, gridded in variables.items()}, data)
+    fields = {name: domain.read(gridded) for name, gridded in variables.items()}
+
+    keys = _as_keys(given)
+    kind = next((kind for kind in ("field", "stations", "series") if isinstance(keys.get(kind), Array)), None)
+    if kind:
+        array = as_data_array(keys[kind])
+        target, sample = _sample_array(keys, kind, array, domain.months)
+        may_be_a_copy = kind == "series" and bool(point_of(array))
+    else:
+        names = map(keys.get, ("name", "place", "variable", "column", "source"))
+        target = _parsed(keys, next(filter(None, names), Path(str(keys.get("series") or keys.get("stations"))).stem))
+        sample = sample_target(target, domain.months, None if target.file else _predictor_of(target, fields))
+        may_be_a_copy = bool(target.path) and not target.field
+
+    is_in_a_predictor = _is_in_a_predictor(target, sample, variables) if may_be_a_copy else not target.file
+    return Inputs(fields, target, prepare_predictand(target, domain, sample, is_in_a_predictor))
+
+
+def _as_keys(given: TargetLike) -> dict[str, Any]:
+    if isinstance(given, Array):
+        return {key_for(given): given}
+    if isinstance(given, Mapping) and not isinstance(given, xr.Dataset):
+        return dict(given)
+    raise InputError(
+        f"The target is a {type(given).__name__}. Give a DataArray along time, such as sgl.open_series returns, "
+        "or keys such as {'variable': 'slp', 'lat': -12.5, 'lon': 130}."
+    )
+
+
+def _parsed(keys: Mapping[str, Any], name: object) -> Target:
+    """No folder is named after a caller's target, so any name will do."""
+    target = parse(Target, {**keys, "name": "target"}, "target").model_copy(update={"name": str(name)})
+    target = at_its_place(complete_target(target))
+    if not target.source:
+        return target
+    path = Download(target.source, str(target.variable)).path
+    if not Path(path).exists():
+        raise InputError(
+            f"target source: {path} is not here, and only the workflow downloads. Work in a project that has run "
+            f"with {target.source}, or give the target a path."
+        )
+    return target.model_copy(update={"path": path})
+
+
+def _predictor_of(target: Target, fields: Mapping[str, xr.DataArray]) -> xr.DataArray:
+    names = [name for name, field in fields.items() if field.ndim > 1]
+    if target.variable not in names:
+        raise InputError(
+            f"target variable: {target.variable!r} is not among the predictors ({', '.join(names)}). "
+            "Choose one of those, or give the target a path."
+        )
+    return fields[str(target.variable)]
+
+
+def _sample_array(
+    keys: Mapping[str, Any], kind: str, array: xr.DataArray, months: np.ndarray
+) -> tuple[Target, xr.DataArray]:
+    """The target and its sample, where the key `kind` holds the values themselves."""
+    for key in (*SERIES_KEYS, *FILE_KEYS, "positions", "station_column"):
+        if key in keys:
+            raise InputError(f"target: {key} has no effect on values that are in memory. Remove it.")
+    name = keys.get("name") or array.name or ("stations" if kind == "stations" else "target")
+
+    if kind == "stations":
+        target = _parsed({**keys, "stations": "in memory"}, name)
+        return target, sample_stations(array, target.name, months)
+    if kind == "field":
+        variable = str(array.name or "target")
+        target = _parsed({**keys, "field": EVERYWHERE, "variable": variable}, name)
+        (gridded,) = gridded_variables({variable: array}).values()
+        gridded.refuse_undeclared_fill()
+        sample = sample_gridded(target, gridded, months)
+        grid = Grid.of(sample)
+        west, east = wrap(grid.eastward[[0, -1]])
+        extent = Box(south=grid.lat[0], north=grid.lat[-1], west=west, east=east)
+        return target.model_copy(update={"field": extent}), sample
+
+    place = {} if keys.keys() & {"place", "lat", "lon", "box"} else point_of(array)
+    target = _parsed({**keys, **place, "series": "in memory"}, name)
+    sample = monthly_series(array, f"The target {name}").reindex(time=first_days(months))
+    refuse_unpredictable(sample, f"The target {name}")
+    return target, sample.assign_attrs({"name": array.name or "", **sample.attrs})
+
+
+def _is_in_a_predictor(target: Target, sample: xr.DataArray, variables: Mapping[str, GriddedVariable]) -> bool:
+    """Whether a predictor has the target's values at the target's place, in any units. Arrays have no paths to tell."""
+    months = months_of(sample["time"])
+    known = np.isfinite(sample.to_numpy())
+    anomalies = paper_anomalies(sample.to_numpy()[known], months[known])
+    for gridded in variables.values():
+        if gridded.is_index:
+            continue
+        with suppress(InputError):  # this predictor does not reach the place, or is masked there
+            there = sample_gridded(as_sampled(target, sample), gridded, months).to_numpy()[known]
+            if is_copy(anomalies, paper_anomalies(there, months[known])):
+                return True
+    return False

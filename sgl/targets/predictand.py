@@ -1,0 +1,49 @@
+"""A target's values, as the analysis and the forecasts take them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sgl.geo.grid import Grid
+from sgl.targets.metadata import Metadata
+from sgl.targets.rain import Rain
+from sgl.targets.sites import Sites
+
+FEWEST_SITE_MONTHS = 120  # for a site to get a forecast of its own
+
+
+@dataclass(frozen=True)
+class Predictand:
+    """`observed` is on (month, site), over the predictors' `months`. It is in the target's units, and NaN in gaps.
+
+    Two masks are on the predictors' `grid`. The target's limits leave some cells `allowed`. The target is made of its
+    `own_cells`, which would give it away in the same month. `rain` is None for any other quantity. `left_out` has a
+    line for each station that gets no forecast.
+    """
+
+    metadata: Metadata
+    months: np.ndarray
+    sites: Sites
+    observed: np.ndarray
+    grid: Grid
+    allowed: np.ndarray
+    own_cells: np.ndarray
+    rain: Rain | None = None
+    left_out: Sequence[str] = ()
+
+    @cached_property
+    def n_months(self) -> np.ndarray:
+        """How many months have a value, at each site."""
+        return np.isfinite(self.observed).sum(axis=0)
+
+    @property
+    def is_reported(self) -> np.ndarray:
+        """Which sites are long enough for a forecast of their own."""
+        return self.n_months >= FEWEST_SITE_MONTHS
+
+    @property
+    def known(self) -> np.ndarray:
+        """The positions of the months in which any site has a value."""
+        return np.flatnonzero(np.isfinite(self.observed).any(axis=1))

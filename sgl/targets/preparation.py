@@ -1,0 +1,99 @@
+"""From a target's sample to its `Predictand`."""
+
+import logging
+
+import numpy as np
+import xarray as xr
+
+from sgl.config.targets import Target
+from sgl.data.domain import Domain
+from sgl.data.time.stamps import SAMPLES_PER_DAY
+from sgl.errors import InputError
+from sgl.months import first_days, list_months, month_label, months_of
+from sgl.targets.cells import MOST_SITES, allowed_cells, covering_cells
+from sgl.targets.metadata import Metadata
+from sgl.targets.predictand import FEWEST_SITE_MONTHS, Predictand
+from sgl.targets.rain import recognise_rain
+from sgl.targets.sampling import is_predictable
+from sgl.targets.sites import STATIONS, Sites
+
+log = logging.getLogger(__name__)
+
+
+def prepare_predictand(target: Target, domain: Domain, sample: xr.DataArray, is_in_a_predictor: bool) -> Predictand:
+    """Set a target's values beside the predictors."""
+    sites = Sites.of(sample)
+    sample = sample.reindex(time=first_days(domain.months))
+    if not sites.is_series:
+        _refuse_unfit_region(target, sample, len(sites))
+    observed = sample.to_numpy().reshape(len(domain.months), -1).astype(float)
+    is_known = np.isfinite(observed).any(axis=1)
+    if not is_known.all():
+        log.info("Left out, as the target is missing: %s", list_months(domain.months[~is_known]))
+
+    lat, lon = _cell_of(sample) or target.centre
+    metadata = Metadata(
+        target=target.name,
+        lat=lat,
+        lon=lon,
+        box=target.area,
+        variable=target.variable,
+        units=target.units or sample.attrs.get("units"),
+        start=month_label(domain.months[is_known][0]),
+        end=month_label(domain.months[is_known][-1]),
+        simulated=domain.simulated or "simulated" in sample.attrs,
+        variables=domain.titles,
+    )
+    own_cells = np.zeros(domain.grid.shape, dtype=bool)
+    if is_in_a_predictor and sites.is_series:
+        own_cells = covering_cells(as_sampled(target, sample), domain.grid)
+    names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
+    called = " ".join(str(name) for name in names if name)
+    return Predictand(
+        metadata=metadata,
+        months=domain.months,
+        sites=sites,
+        observed=observed,
+        grid=domain.grid,
+        allowed=allowed_cells(target, domain.grid),
+        own_cells=own_cells,
+        rain=recognise_rain(observed, called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
+        left_out=_stations_left_out(sample) if sites.dims == STATIONS else [],
+    )
+
+
+def as_sampled(target: Target, sample: xr.DataArray) -> Target:
+    """A target that may have moved to the nearest cell with data, fixed where its values were taken."""
+    cell = _cell_of(sample)
+    if not cell or not (target.place or target.source):
+        return target
+    return target.model_copy(update={"place": None, "source": None, "lat": cell[0], "lon": cell[1]})
+
+
+def _cell_of(sample: xr.DataArray) -> tuple[float, float] | None:
+    is_one_cell = sample.ndim == 1 and "lat" in sample.coords
+    return (float(sample["lat"]), float(sample["lon"])) if is_one_cell else None
+
+
+def _refuse_unfit_region(target: Target, sample: xr.DataArray, n_sites: int) -> None:
+    if n_sites > MOST_SITES:  # a field has been refused already, before it was read
+        raise InputError(
+            f"Target {target.name} has {n_sites:,} stations, and the limit is {MOST_SITES:,}. "
+            "Split it into several targets."
+        )
+    if not is_predictable(sample, FEWEST_SITE_MONTHS).any():
+        first, last = map(month_label, months_of(sample["time"])[[0, -1]])
+        raise InputError(
+            f"Target {target.name}: no cell or station has {FEWEST_SITE_MONTHS} months that vary from year to year in "
+            f"{first} to {last}. Check where it lies, data.start and data.end."
+        )
+
+
+def _stations_left_out(sample: xr.DataArray) -> list[str]:
+    """Those that could not be read, and those that are too short."""
+    counts = sample.count("time").to_series()
+    too_short = counts[counts < FEWEST_SITE_MONTHS].items()
+    lines = [
+        f"{station}: {count} months in the period, of the {FEWEST_SITE_MONTHS} needed" for station, count in too_short
+    ]
+    return [*sample.attrs.get("left_out", ()), *lines]

@@ -1,0 +1,137 @@
+"""Taking a target's monthly values from a grid or from a file.
+
+A sample is a DataArray on time and on the dimensions of the target's sites. It has the attributes of the variable that
+it comes from. A series that is one cell has that cell's `lat` and `lon`.
+"""
+
+import numpy as np
+import xarray as xr
+
+from sgl.config.targets import Target
+from sgl.data.any_series import read_any_series
+from sgl.data.fields.reader import open_gridded
+from sgl.data.fields.variable import GriddedVariable
+from sgl.data.stations import read_network
+from sgl.data.survey import FEWEST_MONTHS
+from sgl.errors import InputError
+from sgl.geo.grid import Grid
+from sgl.geo.labels import place_label
+from sgl.geo.regrid import regrid
+from sgl.guesses import guess
+from sgl.months import first_days, month_label, months_of
+from sgl.preprocessing.anomalies import Seasons
+from sgl.targets.cells import Footprint, field_grid, target_cells
+
+FARTHEST_MOVE_KM = 500  # from a town to the cell that stands for it: two cells of 2.5°
+SEARCH_MARGIN = 30  # cells read around a target in its own file, to find a usable one if its own is masked
+
+
+def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | None = None) -> xr.DataArray:
+    """`predictor` is the field that the target is part of, if there is one.
+
+    A target with a file of its own is read from that, on its own grid, even if the file is a predictor's too.
+    """
+    if target.stations:
+        return read_network(target)
+    if target.series:
+        series = read_any_series(target)
+        sample = xr.DataArray(series.reindex(months).to_numpy(), {"time": first_days(months)}, attrs=series.attrs)
+        refuse_unpredictable(sample, f"Target {target.name}: {target.series}")
+        return sample
+    if target.own_file:
+        with open_gridded(target.own_file) as gridded:
+            gridded.refuse_undeclared_fill()
+            _refuse_short_overlap(target, gridded, months)
+            return sample_gridded(target, gridded, months)
+    assert predictor is not None
+    field = predictor.load()
+    return sample_field(target, regrid(field, field_grid(target, Grid.of(field))) if target.field else field)
+
+
+def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray) -> xr.DataArray:
+    """Only the target's surroundings are read, unless they have to be brought to another resolution."""
+    source = gridded.grid
+    grid = field_grid(target, source) if target.field else _surroundings(target, source)
+    if not target.resolution:
+        rows = np.flatnonzero(np.isin(source.lat, grid.lat))
+        gridded = gridded.cut(rows, np.flatnonzero(np.isin(source.lon, grid.lon)))
+    return sample_field(target, gridded.monthly(months, grid))
+
+
+def sample_field(target: Target, field: xr.DataArray) -> xr.DataArray:
+    """The area-weighted mean at each site, from a field on (time, lat, lon)."""
+    grid = Grid.of(field)
+    footprint = Footprint.of(target, grid)
+    sites = footprint.sites
+    values = footprint.means(field.to_numpy()).reshape(len(field), *sites.shape)
+    sample = xr.DataArray(values, {"time": field["time"], **sites.labels}, ("time", *sites.dims), attrs=field.attrs)
+    if sites.is_series and not is_predictable(sample):
+        return _nearest_usable_cell(target, field)
+    if target.area:
+        return sample
+    row, column = np.argwhere(target_cells(target, grid))[0]
+    return sample.assign_coords(lat=grid.lat[row], lon=grid.lon[column])
+
+
+def is_predictable(values: xr.DataArray, fewest_months: int = FEWEST_MONTHS) -> np.ndarray:
+    """For each series along time: whether it is long enough, and varies from year to year."""
+    is_long = np.isfinite(values.to_numpy()).sum(axis=0) >= fewest_months
+    return is_long & Seasons.fit(values.to_numpy(), months_of(values["time"])).varies
+
+
+def refuse_unpredictable(series: xr.DataArray, where: str) -> None:
+    if not is_predictable(series):
+        first, last = map(month_label, months_of(series["time"])[[0, -1]])
+        raise InputError(
+            f"{where} has {int(series.count())} whole months in {first} to {last}. "
+            f"It needs {FEWEST_MONTHS} that vary from year to year. Check column:, data.start and data.end."
+        )
+
+
+def _refuse_short_overlap(target: Target, gridded: GriddedVariable, months: np.ndarray) -> None:
+    n_shared = len(np.intersect1d(gridded.months(), months))
+    if n_shared < FEWEST_MONTHS:
+        raise InputError(
+            f"Target {target.name}: {gridded.where} shares {n_shared} months with the predictors, and needs "
+            f"{FEWEST_MONTHS}. Use a longer record, or widen data.start and data.end."
+        )
+
+
+def _nearest_usable_cell(target: Target, field: xr.DataArray) -> xr.DataArray:
+    """For a target whose own cell has no data, as a coastal town's may not.
+
+    Coordinates in a file of the user's are meant exactly, so those are refused instead.
+    """
+    where = f"Target {target.name}: {target.source or target.variable}"
+    grid = Grid.of(field)
+    usable = is_predictable(field)
+    may_move = bool(target.place or target.source) and not target.box
+    if not usable.any():
+        if may_move:
+            raise InputError(
+                f"{where} has no data within {FARTHEST_MOVE_KM} km. Choose a source that covers the place."
+            )
+        raise InputError(f"{where} is missing or constant everywhere. Check it.")
+
+    distances = np.where(usable, grid.distances_km(*target.centre), np.inf)
+    row, column = np.unravel_index(np.argmin(distances), grid.shape)
+    lat = float(grid.lat[row])
+    lon = float(grid.lon[column])
+    nearest = f"{place_label(lat, lon)}, {distances[row, column]:,.0f} km away"
+    if not may_move or distances[row, column] > FARTHEST_MOVE_KM:
+        raise InputError(
+            f"{where} is masked or constant there. The nearest usable cell is {nearest}: "
+            f"set lat: {lat:g} and lon: {lon:g}."
+        )
+    guess(f"{where} has no data there, so the nearest cell with data is used: {nearest}.")
+    return field.isel(lat=row, lon=column)
+
+
+def _surroundings(target: Target, grid: Grid) -> Grid:
+    """The target's rows and columns, and those within the margin."""
+    rows, columns = np.nonzero(target_cells(target, grid))
+    offsets = np.arange(-SEARCH_MARGIN, SEARCH_MARGIN + 1)
+    n_rows, n_columns = grid.shape
+    near_rows = np.clip(np.add.outer(np.unique(rows), offsets), 0, n_rows - 1)
+    near_columns = np.add.outer(np.unique(columns), offsets) % n_columns
+    return Grid(grid.lat[np.unique(near_rows)], grid.lon[np.unique(near_columns)])

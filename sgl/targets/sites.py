@@ -1,0 +1,78 @@
+"""The places that a target has values for: one series, the cells of a field, or the stations of a network."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sgl.geo.grid import Grid, lat_lon_attributes
+
+if TYPE_CHECKING:  # the many solver jobs would each pay for importing it
+    import xarray as xr
+
+FIELD = ("lat", "lon")
+STATIONS = ("station",)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The code works along one flat axis of sites. Users see them on `dims`, with the labels in `coords`.
+
+    A series is one site, and has no dimension.
+    """
+
+    dims: tuple[str, ...] = ()
+    coords: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, values: "xr.DataArray") -> "Sites":
+        """The sites that some values are given at."""
+        dims = tuple(dim for dim in (*FIELD, *STATIONS) if dim in values.dims)
+        labels = {
+            str(name): coord for name, coord in values.coords.items() if coord.ndim == 1 and coord.dims[0] in dims
+        }
+        return cls(dims, {name: np.array(coord.to_numpy().tolist()) for name, coord in labels.items()})
+
+    @property
+    def is_series(self) -> bool:
+        return not self.dims
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(self.coords[dim]) for dim in self.dims)
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def areas(self) -> np.ndarray:
+        """Each site's weight in a mean over the sites, in their `shape`. Stations count alike."""
+        return Grid.of(self.coords).areas if self.dims == FIELD else np.ones(self.shape)
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """The coordinates, as xarray takes them."""
+        attrs = lat_lon_attributes(is_axis=self.dims == FIELD)
+        return {
+            name: (name if name in self.dims else self.dims, values, attrs.get(name))
+            for name, values in self.coords.items()
+        }
+
+    def unflatten(self, results: "xr.Dataset", given: np.ndarray) -> "xr.Dataset":
+        """Put results on `dims`. Their last dimension, `site`, runs over the sites that are marked as `given`.
+
+        A field keeps its other cells, blank. A network loses its other stations.
+        """
+        if self.dims == STATIONS:
+            kept = Sites(self.dims, {name: values[given] for name, values in self.coords.items()})
+            return results.rename(site="station").assign_coords(kept.labels)
+        placed = results.drop_dims("site").assign_coords(self.labels)
+        for name, values in results.data_vars.items():
+            if "site" in values.dims:
+                other_sizes = values.shape[:-1]
+                flat = np.full((*other_sizes, len(self)), np.nan if values.dtype.kind == "f" else 0, values.dtype)
+                flat[..., given] = values.to_numpy()
+                placed[name] = (*values.dims[:-1], *self.dims), flat.reshape(other_sizes + self.shape), values.attrs
+        return placed

@@ -18,6 +18,7 @@ nav:
       - Set up a forecast: forecasts.md
       - Map a region: regions.md
       - Run on a cluster: clusters.md
+      - Troubleshooting: troubleshooting.md
   - Look up:
       - Sources and downloads: downloads.md
       - Gridded files: grids.md
@@ -26,6 +27,7 @@ nav:
       - Outputs: outputs.md
       - The Python API: api.md
       - API reference: reference.md
+      - Glossary: glossary.md
   - Understand:
       - How a forecast is made: forecast-method.md
       - The method: method.md

@@ -9,7 +9,7 @@ import xarray as xr
 from joblib import cpu_count
 
 from sgl.analysis.design import design_columns, design_in_memory
-from sgl.analysis.regression import Regression
+from sgl.analysis.regression import Regression, refuse_obstacles
 from sgl.analysis.selection import same_month_stability, select_and_refit
 from sgl.config.data import Data
 from sgl.config.loading import parse
@@ -131,4 +131,5 @@ def analyse(
 def _regression(fields: Mapping[str, xr.DataArray], series: Predictand, n_threads: int) -> Regression:
     anomalies = {name: field_anomalies(field, name, n_threads) for name, field in fields.items()}
     columns = design_columns(anomalies, series.grid)
+    refuse_obstacles(series, columns)
     return Regression.of(series, design_in_memory(anomalies, columns, n_threads), columns)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from sgl.errors import InputError
 from sgl.geo.grid import Grid
 from sgl.preprocessing.columns import Columns
 
@@ -15,11 +15,8 @@ BAND_VALUES = 2**23  # stacked at a time: 64 MB
 
 def design_columns(anomalies: Mapping[str, xr.DataArray], grid: Grid) -> Columns:
     """A column for every usable series. The anomalies of any other are NaN from the first month on."""
-    for name, values in anomalies.items():
-        if values[0].isnull().all():
-            where = " in every cell" if values.ndim > 1 else ""
-            raise InputError(f"{name} is constant or too gappy{where}. Remove it, or set data.start and data.end.")
-    return Columns.of(anomalies, grid, lambda field: field[0].notnull())
+    columns = Columns.of(anomalies, grid, lambda field: field[0].notnull())
+    return replace(columns, indices=[name for name in columns.indices if anomalies[name][0].notnull()])
 
 
 def design_bands(anomalies: Mapping[str, xr.DataArray], columns: Columns) -> Iterator[np.ndarray]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from sgl.config.model import Fit
@@ -38,14 +39,11 @@ class Regression:
     @classmethod
     def of(cls, target: Predictand, stored: np.ndarray, stored_columns: Columns) -> "Regression":
         columns = stored_columns.within(target.allowed & ~target.own_cells)
-        if not len(columns):
-            raise InputError(
-                f"Target {target.metadata.target}: no usable predictor is left. Loosen its predictors:, or add data."
-            )
         values = target.observed[:, 0]
         standardised = Seasons.fit(values, target.months).apply(values, target.months)
         y = detrend(standardised, target.months)[target.known]
-        return cls(stored, target.known, columns.positions_in(stored_columns), columns, y)
+        kind = cls if len(columns) else WithoutPredictors
+        return kind(stored, target.known, columns.positions_in(stored_columns), columns, y)
 
     @property
     def training(self) -> np.ndarray:
@@ -104,3 +102,39 @@ class Regression:
         problem, order = build_problem(self.design(everything), self.y, self.columns.cells, tau)
         ratio = lambda_ratios(settings.n_lambdas, settings.delta)[lambda_index]
         return follow_path(problem, order, np.array([problem.lambda_max * ratio]), settings.tol, settings.max_iter)
+
+
+class WithoutPredictors(Regression):
+    """Every fit is the mean. A run that forecasts can go on with this, and still has all of its files."""
+
+    def fit(self, samples: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
+        return self._empty_path(np.ones(1))
+
+    def validate(self, settings: Fit, n_threads: int = 1) -> Iterator[PathScores]:
+        return (self._score(self._empty_path(lambda_ratios(settings.n_lambdas, settings.delta))) for _ in settings.taus)
+
+    def refit(self, tau: float, lambda_index: int, settings: Fit) -> SGLPath:
+        return self._empty_path(np.ones(1))
+
+    def _empty_path(self, lambdas: np.ndarray) -> SGLPath:
+        n = len(lambdas)
+        return SGLPath(lambdas, csr_array((n, 0)), np.zeros(n), np.ones(n, dtype=bool), np.zeros(n, dtype=int), 1.0)
+
+
+def obstacles(target: Predictand, stored_columns: Columns) -> list[str]:
+    """What keeps the analysis from being made as it was asked for, each with its remedy. None stops a forecast."""
+    found = []
+    usable = {stored_columns.names[owner] for owner in np.unique(stored_columns.owners)}
+    for name in target.metadata.variables:
+        if name not in usable:
+            where = " in every cell" if name in stored_columns.variables else ""
+            found.append(f"{name} is constant or too gappy{where}. Remove it, or set data.start and data.end.")
+    if not len(stored_columns.within(target.allowed & ~target.own_cells)):
+        name = target.metadata.target
+        found.append(f"Target {name}: no usable predictor is left. Loosen its predictors:, or add data.")
+    return found
+
+
+def refuse_obstacles(target: Predictand, stored_columns: Columns) -> None:
+    if found := obstacles(target, stored_columns):
+        raise InputError(found[0])

@@ -42,7 +42,7 @@ def select_and_refit(
     strongest = predictor_table(maps, metadata.lat, metadata.lon).head(N_STRONGEST)
 
     named = [f"{predictor_label(row.variable, row.place)} ({row.coefficient:+.3f})" for row in strongest.itertuples()]
-    warnings = _warnings(cv, lambda_index, bool(refit.converged[0]))
+    warnings = _warnings(cv, lambda_index, bool(refit.converged[0])) if len(coefficients) else []
     if named and is_copy(regression.y, regression.column(int(np.argmax(np.abs(coefficients))))):
         warnings.append(
             f"The target is a copy of its strongest predictor, {named[0]}. "

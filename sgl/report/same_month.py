@@ -48,6 +48,8 @@ class SameMonth:
 
     @property
     def in_words(self) -> str:
+        if not self.n_features:
+            return f"There is no same-month analysis for {self.target}, since no predictor is left for it."
         if not self.strongest:
             return f"Nothing in the same month's fields helps to estimate {self.target}."
         first = self.strongest[0]

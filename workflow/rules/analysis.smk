@@ -1,5 +1,7 @@
 # The same-month analysis of each target.
 
+from types import SimpleNamespace
+
 PATH_THREADS = 4  # so that two targets' jobs fit side by side on eight cores
 PATH_MB = 150  # for the matrices of one path
 
@@ -65,6 +67,8 @@ rule solve_path:
         runtime=minutes(len(plan.config.fit.taus) * plan.config.fit.n_lambdas / 50),
     params:
         fit=Tracked(plan.config.fit),
+        # Snakemake does not watch a parameter of this type, so adding forecasts solves no path again.
+        run=SimpleNamespace(has_forecasts=bool(plan.config.forecast)),
         code=code("solve_path"),
     script:
         "../scripts/solve_path.py"

@@ -1,5 +1,5 @@
 import sgl.run.without_dask  # noqa: F401
-from sgl.analysis.regression import Regression
+from sgl.analysis.regression import Regression, obstacles
 from sgl.analysis.selection import select_and_refit
 from sgl.files import read_json
 from sgl.run.job import job
@@ -10,12 +10,14 @@ from sgl.run.storage.arrays import load_columns, load_paths, load_predictand, ma
 with job(snakemake.log[0], snakemake.threads):
     config = snakemake.params.config.value
     target = load_predictand(snakemake.input.predictand)
-    regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
+    columns = load_columns(snakemake.input.columns)
+    regression = Regression.of(target, map_design(snakemake.input.design), columns)
     paths = load_paths(snakemake.input.paths)
 
     found = select_and_refit(regression, paths, config.fit, target.metadata)
 
     inputs = read_json(snakemake.input.inputs)
+    found.attrs["warnings"] += [f"For the same-month analysis only: {one}" for one in obstacles(target, columns)]
     found.attrs["warnings"] += inputs["guesses"]
     found.attrs["guesses"] = inputs["guesses"]
     save_analysis(snakemake.output, found, provenance(config, inputs["sources"]))

@@ -31,7 +31,7 @@ dependencies:
   - ruamel.yaml>=0.18
   - scikit-learn>=1.7
   - scipy>=1.15
-  - snakemake>=9.27
+  - snakemake>=9.27,<10
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - urllib3>=2.2

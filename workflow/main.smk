@@ -27,8 +27,8 @@ include: "rules/experiments.smk"
 onstart:
     refuse_late_config()
     set_aside_outdated()
-    forget_planned_params()
-    lift_idle_rate_limit()
+    internals.forget_planned_params(workflow)
+    internals.lift_idle_rate_limit(workflow)
 
 
 onsuccess:

@@ -7,25 +7,26 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sgl.errors import ERROR_MARK, InputError
+from sgl.project import WORKFLOW
 from sgl.report.page import render_overview
 from sgl.report.printable import printable
 from sgl.report.terminal import closing_words
-from sgl.run.configuration import Given, refuse_late_configfiles, resolve
+from sgl.run import snakemake_internals as internals
+from sgl.run.configuration import refuse_late_configfiles, resolve
 from sgl.run.folders import PATH_VARIABLE, any_of
 from sgl.run.job import job_errors
-from sgl.run.outdated import PlannedJob, outdated_by, set_aside
+from sgl.run.outdated import outdated_by, set_aside
 from sgl.run.plan import Plan
 from sgl.run.storage.findings import stored_findings
 from sgl.run.tracking import Tracked, code_digest
 
 STARTED = time.time()
-SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
+SCRIPTS = internals.folder_of_this_file(workflow, usual=Path(WORKFLOW).with_name("rules")).parent / "scripts"
 ENVIRONMENT = "../../envs/environment.yaml"
 BASE_MEMORY_MB = 600  # Python with its libraries
 BASE_MINUTES = 3
 REGION_COPIES = 40  # of the region's monthly values, which a lead holds at once
-DEFAULT_JOBS_PER_SECOND = 100  # Snakemake's limit, which our jobs are too slow to reach
-CONFIG_FILES = [Path(file) for file in workflow.configfiles]
+CONFIG_FILES = internals.config_files(workflow)
 
 
 @contextmanager
@@ -37,18 +38,9 @@ def one_line_errors():
 
 
 def make_plan():
-    if workflow.modifier.path_modifier.prefix or workflow.modifier.path_modifier.modifies_prefixes:
+    if internals.has_prefix(workflow):
         raise InputError("This workflow cannot be given a prefix. Keep its results apart with run: in its config.")
-    command_line = workflow.config_settings
-    command_line_files = [Path(file) for file in command_line.configfiles]
-    given = Given(
-        project=Path(str(workflow.basedir)),
-        config=config,
-        directive_files=CONFIG_FILES[len(command_line_files) :],
-        command_line_files=command_line_files,
-        command_line_keys=command_line.config,
-    )
-    resolved, notes = resolve(given)
+    resolved, notes = resolve(internals.given_config(workflow, config, Path(str(workflow.basedir))))
     for note in notes:
         logger.warning(printable(note))
     return Plan(resolved)
@@ -96,38 +88,17 @@ def final_outputs():
 
 def refuse_late_config():
     with one_line_errors():
-        refuse_late_configfiles([Path(file) for file in workflow.configfiles[len(CONFIG_FILES) :]])
+        refuse_late_configfiles(internals.config_files(workflow)[len(CONFIG_FILES) :])
 
 
 def set_aside_outdated():
     """Before any job starts, and so before Snakemake deletes the outputs that it is going to write again."""
-    if workflow.touch or plan.to_download:  # a download may fail, and prepare_target does this once it has not
+    if plan.to_download:  # a download may fail, and prepare_target does this once it has not
         return
-    jobs = []
-    for job in workflow.dag.jobs:
-        target = job.wildcards_dict.get("target")
-        if target in plan.targets and job.rule.script:
-            # By its script, since a module's rules may have been given other names.
-            script = Path(str(job.rule.script)).stem
-            outputs = [Path(file) for file in job.output]
-            jobs.append(PlannedJob(script, Path(plan.results, target), outputs, workflow.dag.needrun(job)))
+    jobs = internals.planned_jobs(workflow, {target: Path(plan.results, target) for target in plan.targets})
     for folder, files in outdated_by(jobs).items():
         if shelf := set_aside(folder, files):
             logger.info(printable(f"The results in {folder} that are out of date were moved to {shelf}"))
-
-
-def forget_planned_params():
-    """Or Snakemake would record the fingerprints from before a download, and rerun everything next time."""
-    remembered = getattr(workflow.persistence, "_params", None)
-    if hasattr(remembered, "cache_clear"):
-        remembered.cache_clear()
-
-
-def lift_idle_rate_limit():
-    """Under a limit, each job leaves Snakemake a timer that fires every second. Hundreds of them take up a core."""
-    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limiter and workflow.local_exec and limiter.max_jobs / limiter.timespan >= DEFAULT_JOBS_PER_SECOND:
-        workflow.scheduler.job_rate_limiter = None
 
 
 def overview_page():

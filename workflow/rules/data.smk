@@ -7,10 +7,9 @@ from sgl.data.sources import Download
 
 # NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.
 MOST_CONNECTIONS = 2
-if workflow.global_resources.get("sgl_connections").value != 1:  # a user may ask for fewer
-    workflow.register_resource("sgl_connections", MOST_CONNECTIONS)
+HAS_LIMIT = internals.limit_resource(workflow, "sgl_connections", MOST_CONNECTIONS)
 
-logger.addFilter(CredentialFilter(chain.from_iterable(plan.config.data.mirrors.values())))
+internals.filter_messages(logger, CredentialFilter(chain.from_iterable(plan.config.data.mirrors.values())))
 
 ANY_DOWNLOAD = Download("{source}", "{name}")
 # A look ahead, since the two wildcards must be constrained as a pair.
@@ -29,7 +28,7 @@ rule download_variable:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 1 if HAS_LIMIT else 1024  # asking for every core keeps other downloads away
     resources:
         mem_mb=memory(0.2, more_mb=600),
         runtime=minutes(60, more=60),

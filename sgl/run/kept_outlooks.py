@@ -74,15 +74,19 @@ def _read_leads(path: Path) -> Iterator[xr.Dataset]:
 def _record_row(outlook: xr.Dataset, predictand: Predictand, target: Target) -> dict[str, Any]:
     row: dict[str, Any] = {name: month_label(int(months_of(outlook[name]))) for name in DATES}
     row |= {name: outlook[name].item() for name in ["lead", "written", *([] if target.is_region else FORECAST_COLUMNS)]}
-    is_comparable = outlook["subject"].item() == _subject(predictand.metadata, target)
+    metadata = predictand.metadata
+    # The second release named the file of a series only, and its outlooks must still be compared.
+    subjects = _subject(metadata, target), _subject(metadata, target, names_file=bool(target.series))
+    is_comparable = outlook["subject"].item() in subjects
     return row | (outcome(outlook, predictand) if is_comparable else {"note": ANOTHER_TARGET})
 
 
-def _subject(metadata: Metadata, target: Target) -> str:
+def _subject(metadata: Metadata, target: Target, names_file: bool = True) -> str:
     """What an outlook is of. A table's units and place are only what the user says of it, and so do not count."""
     parts: dict[str, Any] = {"data": "simulated" if metadata.simulated else "observed"}
+    if names_file and not target.source:
+        parts["file"] = Path(target.file).name if target.file else "of the predictor"
     if target.series or target.stations:
-        parts["file"] = target.series and Path(target.series).name  # stations are matched by their own names
         parts |= {"table": target.table, "column": target.column, "aggregate": target.aggregate}
         parts["where"] = target.where and sorted(target.where.items())
     else:

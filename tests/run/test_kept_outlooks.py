@@ -82,3 +82,24 @@ def test_a_regions_scores_by_hand():
     # At a: 0.4² + 0.1², and at b: 0.6² + 0.9². The usual odds score 5/9 at each.
     expected = {"n_sites": 2, "hit_rate": 0.5, "rpss": 1 - (0.17 + 1.17) / (10 / 9)}
     assert outcome(said, predictand) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("keys", "file_key", "second_release"),
+    [
+        ({}, "stations", "data simulated"),
+        (FIELD, "path", "data simulated; variable air; units degC; lat 15; lon 30; box [0.0, 30.0, 0.0, 60.0]"),
+    ],
+)
+def test_an_outlook_is_not_scored_against_another_file(planet, keys, file_key, second_release):
+    given = FIELD if keys else planet["air"].sel(lat=0, drop=True).rename(lon="station")
+    results = sgl.predict(planet, given, leads=[1], end="2015-08", refit_years=20)
+    predictand = predictand_of(planet, given)
+    rain, moved, tmax = (Target(name="a", **keys, **{file_key: file}) for file in ("rain.x", "old/rain.x", "tmax.x"))
+    keep_outlook("kept", results, rain)
+    assert record_table("kept", predictand, moved)["n_sites"].notna().all()
+    other = record_table("kept", predictand, tmax).iloc[0]
+    assert np.isnan(other["n_sites"]) and "another place, file" in other["note"]
+
+    xr.load_dataset("kept/2015-08.nc").assign_attrs(subject=second_release).to_netcdf("kept/2015-08.nc")
+    assert record_table("kept", predictand, rain)["n_sites"].notna().all()

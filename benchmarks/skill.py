@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 import sgl
+from sgl.forecast.tables import sites_of
 
 Keys = dict[str, Any]
 
@@ -127,7 +128,7 @@ def series_rows(folder: Path) -> Iterator[Keys]:
         predictors = _open(folder, group.predictors)
         for name, keys in group.targets.items():
             default = _predict(folder, predictors, keys, group.settings)
-            sparse = _predict(folder, predictors, keys, group.settings | {"history": 1})
+            sparse = _predict(folder, predictors, keys, group.settings | {"model": "sparse"})
             for lead in default["lead"].values:
                 at_lead = default.sel(lead=lead)
                 msess = at_lead["msess"].to_series()
@@ -149,8 +150,7 @@ def region_rows(folder: Path) -> Iterator[Keys]:
     for group in REGIONS:
         ((name, keys),) = group.targets.items()
         results = _predict(folder, _open(folder, group.predictors), keys, group.settings | {"leads": [1]}).isel(lead=0)
-        sites = results["skilful"].dims
-        means = results[["msess", "rpss", "groc", "coverage"]].mean(sites)
+        means = results[["msess", "rpss", "groc", "coverage"]].map(sites_of(results).mean)
         row: Keys = {"target": name, "sites": int(results["outlook_normal"].count())}
         for score in ("msess", "rpss", "groc"):
             row[score] = float(means[score].sel(model="sgl"))

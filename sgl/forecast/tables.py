@@ -56,10 +56,11 @@ def hindcast_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def skill_table(results: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead and model. A region's scores are means over its sites, for those scores that have one."""
+    """A row for each lead and model. A region's scores are means over its area, for those scores that have one."""
     scores = results[score_names(results)]
-    if dims := sites_of(results).dims:
-        scores = scores.drop_vars(WITHOUT_A_MEAN, errors="ignore").mean(dims)
+    sites = sites_of(results)
+    if not sites.is_series:
+        scores = scores.drop_vars(WITHOUT_A_MEAN, errors="ignore").map(sites.mean)
     return scores.to_dataframe(["lead", "model"]).reset_index()[["lead", "model", *scores]]
 
 

@@ -10,7 +10,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 
 from sgl.forecast.models import OURS
-from sgl.forecast.tables import along_lead
+from sgl.forecast.tables import along_lead, sites_of
 from sgl.plots.sites import Mask, SiteMap, SitePositions
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, drawing, region_metadata
 
@@ -36,8 +36,8 @@ def skill_map(casts: xr.Dataset) -> Figure:
     """Map our hindcast skill over a field or stations beside CCA's, as MSESS and as RPSS, for each lead.
 
     All panels share one scale, on which 0 is the climatology's skill and 1 is perfect. The scores cover all seasons,
-    and each title has their plain mean over the cells or stations. Stations with no position get a row each, up to the
-    30 with the highest MSESS.
+    and each title has their mean, in which a cell counts by its area. Stations with no position get a row each, up to
+    the 30 with the highest MSESS.
 
     Parameters
     ----------
@@ -90,7 +90,7 @@ def _draw_maps(
     maps = []
     for index, (lead, score, model) in enumerate(product(casts["lead"].values, SCORES, MODEL_NAMES)):
         values = sites.flat(casts[score].sel(lead=lead, model=model))
-        title = f"{MODEL_NAMES[model]}, lead {lead}: {_mean(values, score)}"
+        title = f"{MODEL_NAMES[model]}, lead {lead}: {_mean(casts.sel(lead=lead), model, score)}"
         site_map = SiteMap(part, places[index], sites, title, map_width)
         site_map.paint(WORSE + BETTER, np.digitize(values, LEVELS), values)
         site_map.mask(DRY, sites.flat(casts["outlook_dry"].sel(lead=lead)).astype(bool))
@@ -125,10 +125,13 @@ def _draw_list(axes: Axes, at_lead: xr.Dataset, score: str, stations: np.ndarray
     axes.plot(ours[stations], rows, "o", color=OUR_COLOUR, markersize=5, label=MODEL_NAMES[OURS])
     axes.axvline(0, color="black", linewidth=0.8)
     axes.grid(alpha=0.25)
-    axes.set_title(f"Lead {int(at_lead['lead'])}: our {_mean(ours, score)}, CCA's {_mean(rival, score)}")
+    axes.set_title(
+        f"Lead {int(at_lead['lead'])}: our {_mean(at_lead, OURS, score)}, CCA's {_mean(at_lead, RIVAL, score)}"
+    )
 
 
-def _mean(values: np.ndarray, score: str) -> str:
-    if np.isnan(values).all():
+def _mean(at_lead: xr.Dataset, model: str, score: str) -> str:
+    mean = float(sites_of(at_lead).mean(at_lead[score].sel(model=model)))
+    if np.isnan(mean):
         return f"no {score.upper()}"
-    return f"mean {score.upper()} {np.nanmean(values):.2f}".replace("-", "−")
+    return f"mean {score.upper()} {mean:.2f}".replace("-", "−")

@@ -51,6 +51,11 @@ class Sites:
         """Each site's weight in a mean over the sites, in their `shape`. Stations count alike."""
         return Grid.of(self.coords).areas if self.dims == FIELD else np.ones(self.shape)
 
+    def mean(self, values: "xr.DataArray") -> "xr.DataArray":
+        """Over the sites that have a value, each weighted by its area."""
+        one_map = values.isel({dim: 0 for dim in values.dims if dim not in self.dims}, drop=True).transpose(*self.dims)
+        return values.weighted(one_map.copy(data=self.areas)).mean(self.dims)
+
     @property
     def labels(self) -> dict[str, Any]:
         """The coordinates, as xarray takes them."""

@@ -103,3 +103,14 @@ def test_an_outlook_is_not_scored_against_another_file(planet, keys, file_key, s
 
     xr.load_dataset("kept/2015-08.nc").assign_attrs(subject=second_release).to_netcdf("kept/2015-08.nc")
     assert record_table("kept", predictand, rain)["n_sites"].notna().all()
+
+
+def test_a_fields_outcome_weighs_each_cell_by_its_area():
+    month = np.datetime64("2020-01-01", "s")
+    axes = {"lat": np.array([0.0, 60]), "lon": np.array([0.0])}
+    columns = {"p_below": 0.6, "p_normal": 0.3, "p_above": 0.1, "lower_tercile": 1, "upper_tercile": 2, "skilful": True}
+    outlook = xr.Dataset({name: (list(axes), np.full((2, 1), value)) for name, value in columns.items()}, axes)
+    predictand = SimpleNamespace(
+        sites=Sites(tuple(axes), axes), months=np.array([12 * 2020]), observed=np.array([[0.0, 3]])
+    )
+    assert outcome(outlook.assign_coords(valid=month, valid_end=month), predictand)["hit_rate"] == pytest.approx(2 / 3)

@@ -15,6 +15,7 @@ from sgl.forecast.probability.terciles import (
 from sgl.forecast.verification.scores import ranked_probability
 from sgl.months import months_of
 from sgl.targets.predictand import Predictand
+from sgl.targets.sites import Sites
 
 USUAL_ODDS = {name: np.array(1 / 3) for name in PROBABILITIES}
 
@@ -22,7 +23,7 @@ USUAL_ODDS = {name: np.array(1 / 3) for name in PROBABILITIES}
 def outcome(outlook: xr.Dataset, predictand: Predictand) -> dict[str, Any]:
     """The columns of record.csv for one lead of an outlook. Empty until every month of its period has been observed.
 
-    A series gets its value. A region gets scores over the sites that were called skilful.
+    A series gets its value. A region gets scores over the area of the sites that were called skilful.
     """
     sites = predictand.sites
     labels = {"month": predictand.months} | {dim: sites.coords[dim] for dim in sites.dims}
@@ -42,8 +43,10 @@ def outcome(outlook: xr.Dataset, predictand: Predictand) -> dict[str, Any]:
     if not is_counted.any():
         return {"n_sites": 0}
 
+    areas = Sites.of(outlook["skilful"]).areas
+
     def mean(by_site: np.ndarray) -> float:
-        return float(np.average(by_site[is_counted]))
+        return float(np.average(by_site[is_counted], weights=areas[is_counted]))
 
     return {
         "n_sites": int(is_counted.sum()),

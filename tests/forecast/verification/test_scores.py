@@ -8,7 +8,9 @@ from scipy import stats
 from sklearn.calibration import calibration_curve
 from sklearn.metrics import roc_auc_score
 
-from tests.forecast.regions import gauges, predict, sea
+from sgl import plots
+from sgl.forecast.tables import summarise
+from tests.forecast.regions import field, following, gauges, predict, sea
 
 TERCILES = ("below", "normal", "above")
 
@@ -102,3 +104,17 @@ def test_a_planted_link_is_forecast_as_well_as_it_can_be(casts):
     assert linked.skilful.all()
     assert linked.outlook_p_above.sel(station="warmer") > 0.8
     assert linked.outlook_p_below.sel(station="colder") > 0.8
+
+
+def test_a_regions_means_weigh_each_cell_by_its_area():
+    mode, sst = sea()
+    values = following(mode, np.array([[2, 2], [1, 1], [0, 0]]))
+    values[:, 1, 1] = np.nan
+    results = predict(sst, field(values, [0.0, 35, 70], [0.0, 10]))
+    msess = results.msess.sel(model="sgl", lead=1)
+    expected = float(msess.weighted(np.cos(np.radians(msess.lat))).mean())
+    assert expected > msess.mean() + 0.05
+    assert summarise(results)["skill"][0]["msess"] == pytest.approx(expected)
+    assert f"Ours, lead 1: mean MSESS {expected:.2f}" in [
+        axes.get_title("left") for axes in plots.skill_map(results).axes
+    ]

@@ -17,6 +17,7 @@ ALL_YEAR_SHARE = 0.3  # of the seasonal kernel: what months half a year apart st
 SEASON_SHARPNESS = 1.5  # months three apart keep about a fifth of the rest
 # Scales are taken from these months: late enough to have two years of memory, and before any forecast is issued.
 SCALING_MONTHS = slice(24, 12 * FIRST_YEARS)
+LEAST_PRESENT = 0.5  # of a block's variance, for the first years to give its scale
 MOST_COMPONENTS = 30
 NEGLIGIBLE_VARIANCE = 1e-8  # as a share of the first component's; less is rounding error
 
@@ -72,16 +73,20 @@ class Kernels:
         n_months = len(anomalies)
         weights = {tropical: _series_weights(anomalies, columns, tropical) for tropical in (True, False)}
         grams = {tropical: _gram(anomalies, weights[tropical]) for tropical in weights}
+        n_blocks = len(np.unique(_blocks(columns)))
         matrices = {}
         span_scales = {}
         for name, recipe in RECIPES.items():
             total_weight = sum(span.weight for span in recipe.spans)
             matrix = np.zeros((n_months, n_months))
+            # White noise stands in for the blocks that are blank while the scales are taken.
+            absent = n_blocks - grams[recipe.tropical].diagonal()[: SCALING_MONTHS.stop].mean()
             scales = []
             for span in recipe.spans:
                 averaging = span_averaging(span, recipe.trend, n_months)
                 term = averaging @ grams[recipe.tropical] @ averaging.T
-                scales.append(span.weight / total_weight / (term.diagonal()[SCALING_MONTHS].mean() or 1.0))
+                variances = term.diagonal() + absent * (averaging**2).sum(axis=1)
+                scales.append(span.weight / total_weight / variances[SCALING_MONTHS].mean())
                 matrix += scales[-1] * term
             matrices[name] = matrix * seasonal_factor(recipe, np.arange(n_months)[:, None], n_months)
             span_scales[name] = np.array(scales)
@@ -115,10 +120,17 @@ def _series_weights(anomalies: np.ndarray, columns: Columns, tropical: bool) -> 
         amplitude = np.maximum(np.exp(-((latitudes / TROPICS) ** 2) / 2), LEAST_LATITUDE_WEIGHT)
         weights[: len(latitudes)] = amplitude**2
     variances = np.mean(anomalies[: SCALING_MONTHS.stop] ** 2, axis=0, dtype=float)
-    block_of_series = np.minimum(columns.owners, len(columns.variables))
+    block_of_series = _blocks(columns)
     totals = np.bincount(block_of_series, weights * variances)
-    totals[totals == 0] = np.inf  # a block that does not vary in the first years is left out
+    # A block that is mostly blank in the first years counts as it will once it is there: with a variance of 1.
+    when_whole = np.bincount(block_of_series, weights)
+    totals = np.where(totals < LEAST_PRESENT * when_whole, when_whole, totals)
     return weights / totals[block_of_series]
+
+
+def _blocks(columns: Columns) -> np.ndarray:
+    """For each series, the number of its field. All indices share one further number."""
+    return np.minimum(columns.owners, len(columns.variables))
 
 
 def _gram(anomalies: np.ndarray, weights: np.ndarray) -> np.ndarray:

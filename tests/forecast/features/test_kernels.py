@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import sgl
 from sgl.forecast.features.predictors import Predictors, running_anomalies
 from sgl.geo.grid import Grid
+from tests.forecast.regions import following, sea
 from tests.forecast.worlds import MONTHS, world
 
 
@@ -45,3 +47,26 @@ def test_the_series_shares_add_up_to_the_dense_forecast(problem, name):
     kernels, weights = problem.predictors.kernels, np.random.default_rng(0).standard_normal(200)
     shares = problem.predictors.shares(190, np.arange(200), {name: weights})
     assert shares.sum() == pytest.approx(kernels.matrices[name][190] @ weights, abs=1e-4)
+
+
+@pytest.mark.parametrize(("kind", "blank_months"), [("index", 72), ("field", 66), ("lone field", 100)])
+def test_a_predictor_that_starts_late_counts_once_it_is_there(kind, blank_months):
+    mode, sst = sea()
+    late = sst.mean(["lat", "lon"]) if kind == "index" else sst
+    others = {} if kind == "lone field" else {"other": sea(5)[1]}
+    target = xr.DataArray(following(mode, np.array(1.5)), {"time": sst.time})
+    predictors = {"late": late.where(late.time >= late.time[blank_months], 0), **others}
+    msess = sgl.predict(predictors, target, leads=1, refit_years=4).msess
+    assert msess.sel(model=["sgl", "ridge"]).min() > 0.4
+
+    grid = Grid.of(sst)
+    variances = Predictors.of(predictors, grid, np.ones(grid.shape, dtype=bool)).kernels.matrices["plain"].diagonal()
+    assert 0.5 < variances[200:].mean() < 2
+
+
+def test_the_sparse_model_says_which_predictor_it_cannot_use():
+    mode, sst = sea()
+    predictors = {"late": sst.where((sst.time >= sst.time[72]) == (sst.lon < 180)), "other": sea(5)[1]}
+    target = xr.DataArray(following(mode, np.array(1.5)), {"time": sst.time})
+    with pytest.warns(UserWarning, match="late is constant or lacks over 10% of its months"):
+        sgl.predict(predictors, target, leads=1, taus=[1], l2=[0], n_lambdas=2, refit_years=20)

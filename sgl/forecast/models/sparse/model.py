@@ -14,6 +14,8 @@ from sgl.forecast.models.sparse.cases import Cases, build_cases, raw_series
 from sgl.forecast.probability.calibration import calibrate_spread_of_rain
 from sgl.forecast.probability.distribution import Prediction
 from sgl.forecast.problem import ForecastProblem, Training, Window
+from sgl.guesses import guess
+from sgl.preprocessing.anomalies import MOST_GAPS
 from sgl.preprocessing.resampling import selection_frequency
 from sgl.solver.inputs import build_problem
 from sgl.solver.path import SGLPath, lambda_ratios, quiet_sgl_path
@@ -45,6 +47,13 @@ class SparseFit:
         return prediction
 
     def evidence(self, window: Window, site: int | None) -> Evidence:
+        columns = self.problem.predictors.columns
+        usable = np.unique(columns.owners[np.isfinite(self.by_window[-1].coefficients[0])])
+        for name in (columns.names[owner] for owner in np.setdiff1d(columns.owners, usable)):
+            guess(
+                f"{name} is constant or lacks over {MOST_GAPS:.0%} of its months, so the sparse model cannot use it. "
+                "Set data.start later, or choose another forecast.model."
+            )
         return self.by_window[-1]._replace(
             max_gap=max(evidence.max_gap for evidence in self.by_window),
             uncertified=sum(evidence.uncertified for evidence in self.by_window),

@@ -12,7 +12,7 @@ import xarray as xr
 
 from sgl import __version__
 from sgl.forecast.models import OURS
-from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, TERCILES, likeliest_tercile
+from sgl.forecast.probability.terciles import LEAST_LEAN, LIMITS, PROBABILITIES, TERCILES, likeliest_tercile
 from sgl.geo.grid import Grid
 from sgl.months import month_label, months_of
 from sgl.targets.metadata import Metadata
@@ -163,12 +163,13 @@ def _has_forecast(results: xr.Dataset) -> xr.DataArray:
 
 def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
     """One outlook's period and certificate, and how many sites say what."""
-    likeliest, _ = likeliest_tercile(at_lead, OUTLOOK)
+    likeliest, chance = likeliest_tercile(at_lead, OUTLOOK)
     is_skilful = at_lead["skilful"].to_numpy()
     outlook: dict[str, Any] = {name: month_label(int(months_of(at_lead[f"{OUTLOOK}{name}"]))) for name in DATES}
     outlook |= {name: at_lead[name].item() for name in ("lead", "max_gap", "uncertified")}
     outlook |= {"n_skilful": int(is_skilful.sum()), "n_dry": int(at_lead["outlook_dry"].sum())}
-    return outlook | {f"n_{name}": int(np.sum(is_skilful & (likeliest == i))) for i, name in enumerate(TERCILES)}
+    leanings = likeliest[is_skilful & (chance >= LEAST_LEAN)]
+    return outlook | {f"n_{name}": int(np.sum(leanings == tercile)) for tercile, name in enumerate(TERCILES)}
 
 
 def _part(results: xr.Dataset, names: Sequence[Any]) -> xr.Dataset:

@@ -20,6 +20,7 @@ MOST_TICKS = 6
 TICK_MONTHS = (3, 6, 12, 24, 60, 120)
 LEAST_LABELLED = 0.07  # a narrower bar has no room for its number
 PALE = 0.35
+NEAR_NORMAL_GREY = "#dedede"
 # In inches. The figure is narrow, so that it can be read on a phone.
 WIDTH = 6.0
 PLUME_HEIGHT = 3.0
@@ -104,8 +105,8 @@ def _draw_plume(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
 
 
 def _draw_terciles(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
-    less, near, more = RAIN_SHADES if quantity.is_rain else OTHER_SHADES
-    colours = [less[2], near[0], more[2]]
+    less, _, more = RAIN_SHADES if quantity.is_rain else OTHER_SHADES
+    colours = [less[1], NEAR_NORMAL_GREY, more[1]]
     labels = []
     for row, lead in enumerate(casts["lead"].values):
         at_lead = casts.sel(lead=lead)

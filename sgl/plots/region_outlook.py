@@ -9,25 +9,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from sgl.forecast.probability.terciles import PROBABILITIES, likeliest_tercile
+from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, likeliest_tercile
 from sgl.forecast.tables import OUTLOOK, along_lead
 from sgl.months import month_label, months_of, named_month
 from sgl.plots.sites import Mask, SiteMap, SitePositions
 from sgl.plots.style import TERCILE_TITLES, drawing, outlook_period, region_metadata
 from sgl.targets.metadata import Metadata
 
-# Each shade begins at one of these percentages. Near normal is seldom more likely than its third shade.
-STEPS = (33, 40, 45, 50, 60, 70)
-GREYS = ["#dedede", "#bdbdbd", "#969696"]
-BROWNS = ["#fbf3c4", "#f5de7a", "#e8b63f", "#cf8033", "#a5501e", "#6b300b"]
-GREENS = ["#e0f5d5", "#b7e4a5", "#82cc7c", "#44a95c", "#1a7f44", "#00502a"]
-BLUES = ["#dcecf9", "#b3d5f0", "#80b7e3", "#4890cf", "#2062b0", "#0b3578"]
-REDS = ["#fee3d2", "#fcbb9c", "#fb8d68", "#ee5438", "#c4201c", "#7d0812"]
+# Each shade begins at one of these percentages. Near normal is seldom more likely than its last shade.
+STEPS = (40, 45, 50, 60, 70)
+GREYS = ["#bdbdbd", "#969696"]
+BROWNS = ["#f5de7a", "#e8b63f", "#cf8033", "#a5501e", "#6b300b"]
+GREENS = ["#b7e4a5", "#82cc7c", "#44a95c", "#1a7f44", "#00502a"]
+BLUES = ["#b3d5f0", "#80b7e3", "#4890cf", "#2062b0", "#0b3578"]
+REDS = ["#fcbb9c", "#fb8d68", "#ee5438", "#c4201c", "#7d0812"]
 RAIN_SHADES = (BROWNS, GREYS, GREENS)
 OTHER_SHADES = (BLUES, GREYS, REDS)
 Shades = tuple[list[str], ...]
 
 NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "o", 0.35)
+NO_LEAN = Mask("No clear lean: all under 40%", "#f1eee4", "#8c8c8c", "", "D", 0.35)
 DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "...", "s", 0.5)
 NO_DATA = Mask("No data", "white", "#8c8c8c", "", "X", 0.3)
 LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "handleheight": 1.3}
@@ -41,42 +42,46 @@ TICKS_WIDTH = 0.55
 PANEL_MARGIN = 0.7  # for a panel's ticks and its title
 HEADING_HEIGHT = 0.35
 SCALES_HEIGHT = 0.85
-LEGEND_HEIGHT = 0.3
+LEGEND_HEIGHT = 0.5
 ROW_HEIGHT = 0.17
 LIST_WIDTH = 5.0
 
 
 class SiteOutlooks(NamedTuple):
-    """One lead, with a value for each site. A site is in just one of the four states."""
+    """One lead, with a value for each site. A site either `leans`, or is under just one of the `masks`."""
 
     title: str
     tercile: np.ndarray
     chance: np.ndarray
-    is_skilful: np.ndarray
-    has_no_skill: np.ndarray
-    is_dry: np.ndarray
-    has_no_data: np.ndarray
+    leans: np.ndarray
+    masks: dict[Mask, np.ndarray]
 
     @classmethod
     def of(cls, at_lead: xr.Dataset, sites: SitePositions) -> "SiteOutlooks":
         tercile, chance = map(np.ravel, likeliest_tercile(at_lead.transpose(..., *sites.dims), OUTLOOK))
-        is_dry = sites.flat(at_lead["outlook_dry"]).astype(bool)
-        is_forecast = np.isfinite(chance) & ~is_dry
-        is_skilful = is_forecast & sites.flat(at_lead["skilful"]).astype(bool)
-        has_no_data = ~is_forecast & ~is_dry
-        return cls(_title(at_lead), tercile, chance, is_skilful, is_forecast & ~is_skilful, is_dry, has_no_data)
 
-    @property
-    def masks(self) -> dict[Mask, np.ndarray]:
-        return {NO_DATA: self.has_no_data, DRY: self.is_dry, NO_SKILL: self.has_no_skill}
+        def flag(name: str) -> np.ndarray:
+            """Results of the second release lack some."""
+            return sites.flat(at_lead[name]).astype(bool) if name in at_lead else np.zeros(len(chance), dtype=bool)
+
+        # The first reason that holds is the one that is shown.
+        reasons = {
+            DRY: flag("outlook_dry"),
+            NO_DATA: np.isnan(chance),
+            NO_SKILL: ~flag("skilful"),
+            NO_LEAN: chance < LEAST_LEAN,
+        }
+        first_reason = np.select(list(reasons.values()), list(range(len(reasons))), -1)
+        masks = {mask: first_reason == position for position, mask in enumerate(reasons)}
+        return cls(_title(at_lead), tercile, chance, first_reason < 0, masks)
 
 
 def outlook_map(casts: xr.Dataset) -> Figure:
     """Map the most likely tercile of a field or of stations, shaded by its probability, for each lead.
 
-    Rain is brown, grey or green, and anything else is blue, grey or red. Only a `skilful` outlook is coloured. The rest
-    is marked as without skill, too dry in that season, or without data. Stations are dots, and those with no position
-    get a row each, up to the 30 with the strongest outlooks.
+    Rain is brown, grey or green, and anything else is blue, grey or red. Only a `skilful` outlook with a chance of 40%
+    or more is coloured. Any other site is marked with its reason. Stations are dots, and those with no position get a
+    row each, up to the 30 with the strongest outlooks.
 
     Parameters
     ----------
@@ -126,7 +131,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
             for index, outlook in enumerate(outlooks):
                 _draw_map(SiteMap(parts["maps"], places[index], sites, outlook.title, map_width), outlook, shades)
             _draw_scales(parts["scales"], shades)
-            masks = [NO_SKILL, DRY, NO_DATA] if is_rain else [NO_SKILL, NO_DATA]
+            masks = [mask for mask in outlooks[0].masks if any(one.masks[mask].any() for one in outlooks)]
             parts["legend"].legend(handles=[sites.legend_entry(mask) for mask in masks], **LEGEND | {"loc": "center"})
         if sites.n_listed:
             places = parts["lists"].add_gridspec(lists_down, lists_across)
@@ -176,15 +181,17 @@ def _draw_map(site_map: SiteMap, outlook: SiteOutlooks, shades: Shades) -> None:
     step = np.digitize(100 * outlook.chance, STEPS[1:])
     shade = first_shade[outlook.tercile] + np.minimum(step, n_shades[outlook.tercile] - 1)
     palette = [colour for of_tercile in shades for colour in of_tercile]
-    site_map.paint(palette, shade, np.where(outlook.is_skilful, outlook.chance, np.nan))
-    if not outlook.is_skilful.any():
+    site_map.paint(palette, shade, np.where(outlook.leans, outlook.chance, np.nan))
+    if not outlook.leans.any():
         site_map.panel.write(_why_blank(outlook, site_map.sites))
 
 
 def _why_blank(outlook: SiteOutlooks, sites: SitePositions) -> str:
-    if outlook.has_no_skill.any():
+    if outlook.masks[NO_LEAN].any():
+        return f"No {sites.noun} has a clear lean\nfor this period."
+    if outlook.masks[NO_SKILL].any():
         return f"No {sites.noun} has skill\nfor this period.\nExpect the usual odds."
-    if outlook.is_dry.any():
+    if outlook.masks[DRY].any():
         return "No outlook:\nthis is the dry season."
     return "No outlook:\nthere are too few data."
 
@@ -206,13 +213,13 @@ def _draw_scales(part: SubFigure, shades: Shades) -> None:
 
 def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: SiteOutlooks, sites: SitePositions, shades: Shades) -> None:
     """The three probabilities of stations that cannot be put on a map."""
-    stations = sites.listed(outlook.chance + outlook.is_skilful)  # a skilful one goes before any other
+    stations = sites.listed(outlook.chance + outlook.leans)  # one that leans goes before any other
     rows = np.arange(len(stations))
-    is_skilful = outlook.is_skilful[stations]
-    left = np.zeros(is_skilful.sum())
+    leans = outlook.leans[stations]
+    left = np.zeros(leans.sum())
     for name, colours in zip(PROBABILITIES, shades, strict=True):
-        percent = 100 * sites.flat(at_lead[f"outlook_{name}"])[stations[is_skilful]]
-        bars = axes.barh(rows[is_skilful], percent, 0.85, left, color=_bar_colour(colours))
+        percent = 100 * sites.flat(at_lead[f"outlook_{name}"])[stations[leans]]
+        bars = axes.barh(rows[leans], percent, 0.85, left, color=_bar_colour(colours))
         axes.bar_label(
             bars, [f"{value:.0f}" if value >= 6 else "" for value in percent], label_type="center", fontsize=7
         )
@@ -227,4 +234,4 @@ def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: SiteOutlooks, sites: Si
 
 def _bar_colour(colours: list[str]) -> str:
     """Pale enough for a number on top."""
-    return colours[len(colours) // 3]
+    return colours[len(colours) // 4]

@@ -29,7 +29,7 @@ CAPTIONS = {
 }
 REGION_CAPTIONS = {
     "forecast/outlook_map.png": "The most likely tercile and its probability, wherever hindcasts of this time of year "
-    "have shown skill. By chance alone each tercile has 33%.",
+    "have shown skill and it reaches 40%. By chance alone each tercile has 33%.",
     "forecast/skill_map.png": "Hindcast skill over all seasons, beside that of canonical correlation analysis (CCA) on "
     "the same months. 0 is no better than the climatology, and 1 is perfect.",
     "forecast/support_maps.png": "The state of the climate that goes with an outlook like this one. It shows "

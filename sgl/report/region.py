@@ -31,7 +31,7 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class RegionOutlook(Period):
-    """How many sites say what. `msess` is each model's mean over the sites."""
+    """How many sites say what. `n_below` and its like count the skilful ones that lean. `msess` is by model."""
 
     region: Region
     n_skilful: int
@@ -54,6 +54,8 @@ class RegionOutlook(Period):
         with_skill = f"{self.n_skilful:,} {self.region.noun} that have shown skill"
         n_others = self.region.n_sites - self.n_skilful
         others = f" The other {n_others:,} get no outlook." if n_others else ""
+        if not count:
+            return f"{self.season} has no clear lean at any of the {with_skill}.{others}"
         return f"{self.season} leans towards {side} normal at {count:,} of the {with_skill}.{others}"
 
     @property
@@ -61,9 +63,11 @@ class RegionOutlook(Period):
         sentences = [f"{self.season} (lead {self.lead}, issued {self.issued}):"]
         if self.n_skilful:
             counts = sorted([(self.n_above, "above"), (self.n_normal, "near"), (self.n_below, "below")], reverse=True)
-            likeliest = ", ".join(f"{word} normal at {count:,}" for count, word in counts if count)
+            leanings = [f"{word} normal at {count:,}" for count, word in counts if count]
+            if n_without := self.n_skilful - sum(count for count, _ in counts):
+                leanings.append(f"no clear lean at {n_without:,}")
             sentences.append(f"{self.n_skilful:,} of {self.region} have skill at this time of year.")
-            sentences.append(f"Most likely there: {likeliest}.")
+            sentences.append(f"Most likely there: {', '.join(leanings)}.")
         else:
             sentences.append(f"none of the {self.region} has shown skill at this time of year, so expect the normal.")
         if self.n_dry:

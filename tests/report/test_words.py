@@ -98,3 +98,14 @@ def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
     )
     assert page.count("sst-") == len(sources)
     assert max(map(len, page.splitlines())) < 10_000
+
+
+@pytest.mark.parametrize(
+    ("chance", "words"), [(0.37, "no clear lean at any of the 2"), (0.4, "above normal at 2 of the 2")]
+)
+def test_a_region_leans_from_the_same_chance_as_a_series(chance, words):
+    mode, sst = sea()
+    results = predict(sst, gauges(mode)[["warmer", "colder"]])
+    for name, value in {"below": 0.3, "normal": 0.7 - chance, "above": chance}.items():
+        results[f"outlook_p_{name}"][:] = value
+    assert words in described(results)

@@ -45,6 +45,7 @@ LONG_NAMES = {
     "p_above": "probability of the upper tercile",
     "p_under": "probability of staying under the threshold",
     "dry": "whether the season is too dry for an outlook",
+    "closed": "whether the site has had no value in the year up to the month of issue",
     "to_mm": "factor from a value to the season's total in millimetres",
     "skilful": "whether hindcasts of this time of year have skill, with the false discovery rate controlled",
     "p_value": "one-sided p-value of the rank correlation of hindcasts of this time of year",
@@ -91,6 +92,7 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     results = xr.concat(blocks, "site", data_vars="minimal", coords="minimal", compat="override", join="override")
     del blocks
 
+    results["outlook_closed"] = "site", predictand.is_closed(issues[-1])[predictand.is_reported]
     results.update(judge_outlook(results, schedule.lead, is_lone_site=len(predictand.sites) == 1))
     results.update(reliability_table(results, results["has_terciles"].to_numpy()))
     results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])

@@ -81,6 +81,7 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
     if dims:
         place = [name for name in ("station_name", "lat", "lon") if name in ours.coords and name not in dims]
         names = [*dims, "lead", *place, *DATES, *numbers, *season, "skilful", "p_value", *scores, "season_msess"]
+        names.append("closed")
     else:
         names = [*DATES, "lead", "model", *numbers, "max_gap", "uncertified", *scores, "verdict", "skilful", *season]
         names += ["season_n", "season_msess", "season_msess_low", "season_msess_high"]
@@ -168,6 +169,7 @@ def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
     outlook: dict[str, Any] = {name: month_label(int(months_of(at_lead[f"{OUTLOOK}{name}"]))) for name in DATES}
     outlook |= {name: at_lead[name].item() for name in ("lead", "max_gap", "uncertified")}
     outlook |= {"n_skilful": int(is_skilful.sum()), "n_dry": int(at_lead["outlook_dry"].sum())}
+    outlook["n_closed"] = int(at_lead["outlook_closed"].sum())
     leanings = likeliest[is_skilful & (chance >= LEAST_LEAN)]
     return outlook | {f"n_{name}": int(np.sum(leanings == tercile)) for tercile, name in enumerate(TERCILES)}
 

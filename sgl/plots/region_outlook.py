@@ -30,6 +30,7 @@ Shades = tuple[list[str], ...]
 NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "o", 0.35)
 NO_LEAN = Mask("No clear lean: all under 40%", "#f1eee4", "#8c8c8c", "", "D", 0.35)
 DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "...", "s", 0.5)
+CLOSED = Mask("No value for a year: no outlook", "white", "#444444", "xxx", "P", 0.4)
 NO_DATA = Mask("No data", "white", "#8c8c8c", "", "X", 0.3)
 LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "handleheight": 1.3}
 
@@ -68,6 +69,7 @@ class SiteOutlooks(NamedTuple):
         reasons = {
             DRY: flag("outlook_dry"),
             NO_DATA: np.isnan(chance),
+            CLOSED: flag("outlook_closed"),
             NO_SKILL: ~flag("skilful"),
             NO_LEAN: chance < LEAST_LEAN,
         }

@@ -39,6 +39,7 @@ class RegionOutlook(Period):
     n_below: int
     n_normal: int
     n_above: int
+    n_closed: int = 0
     uncertified: int
     msess: Mapping[str, float | None]
 
@@ -72,6 +73,8 @@ class RegionOutlook(Period):
             sentences.append(f"none of the {self.region} has shown skill at this time of year, so expect the normal.")
         if self.n_dry:
             sentences.append(f"It is the dry season at {self.n_dry:,}.")
+        if self.n_closed:
+            sentences.append(f"There has been no value for a year at {self.n_closed:,}, so no skill is claimed there.")
         if self.msess["sgl"] is not None:
             sentences.append("Mean MSESS over all seasons is {sgl:z.2f}, and CCA's {cca:z.2f}.".format_map(self.msess))
         if self.uncertified:

@@ -43,6 +43,10 @@ class Predictand:
         """Which sites are long enough for a forecast of their own."""
         return self.n_months >= FEWEST_SITE_MONTHS
 
+    def is_closed(self, position: int) -> np.ndarray:
+        """Which sites have had no value in the twelve months up to this one."""
+        return np.isnan(self.observed[: position + 1][-12:]).all(axis=0)
+
     @property
     def known(self) -> np.ndarray:
         """The positions of the months in which any site has a value."""

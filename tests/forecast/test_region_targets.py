@@ -135,7 +135,7 @@ def test_one_or_two_gauges_are_a_network_too(stations):
     casts = predict(SST, gauges(MODE)[stations])
     assert list(casts.station) == stations
     assert (casts.msess.sel(model=["sgl", "cca"]) > 0.5).all()
-    assert casts.skilful.all()
+    assert casts.skilful.values[0].tolist() == [station != "closed" for station in stations]
 
 
 @pytest.mark.parametrize("stations", [["short", "empty"], ["constant"]])
@@ -234,3 +234,10 @@ def test_a_new_baseline_is_one_entry_for_a_region_too(monkeypatch):
     monkeypatch.setitem(BASELINES, "again", ".persistence")
     msess = predict(SST, gauges(MODE)).msess
     np.testing.assert_array_equal(msess.sel(model="again"), msess.sel(model="persistence"))
+
+
+def test_a_closed_gauge_is_marked_and_claims_no_skill(network):
+    table = outlook_table(network).set_index("station")
+    assert list(table.index[table.closed]) == ["closed"]
+    assert table.season_msess["closed"] > 0.3 and not table.skilful["closed"]
+    assert "no value for a year at 1," in " ".join(sgl.describe(network).split())

@@ -24,7 +24,8 @@ def judge_outlook(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Data
     normal = in_season["forecast"].sel(model=REFERENCE)
     forecast = (in_season["forecast"].sel(model=OURS) - normal).to_numpy()
     p_values = chance_of_correlation(forecast, (in_season["observed"] - normal).to_numpy(), issues[is_in_season])
-    has_claim = results["outlook_forecast"].notnull().to_numpy()
+    # A closed gauge's skill was shown with its own latest values, which its outlook lacks.
+    has_claim = (results["outlook_forecast"].notnull() & ~results["outlook_closed"]).to_numpy()
     p_values[~has_claim] = np.nan
 
     all_year, season = our_scores(results, lead)

@@ -56,6 +56,7 @@ def test_an_outlook_is_judged_by_its_own_season_and_must_beat_the_climatology():
         **{name: (("model", "site"), np.ones((2, 3))) for name in JUDGED},
         **{f"season_{name}": (("model", "month", "site"), season_msess) for name in JUDGED},
         "outlook_forecast": ("site", np.zeros(3)),
+        "outlook_closed": ("site", np.zeros(3, dtype=bool)),
         "outlook_issued": np.datetime64("2020-01-01", "s"),
     }
     coords = {"model": ["sgl", "climatology"], "issued": first_days(issues), "month": range(1, 13)}

@@ -1,6 +1,6 @@
 """From the fitted models to the result that `sgl.predict` describes: probabilities, scores and labels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +11,7 @@ from sgl.config.targets import Target
 from sgl.errors import InputError
 from sgl.forecast.models import OURS
 from sgl.forecast.probability.distribution import Normals, Prediction
-from sgl.forecast.probability.events import DIMS, base_period_terciles, read_off
+from sgl.forecast.probability.events import DIMS, base_period_terciles, normal_terciles, read_off
 from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, observed_terciles, tercile_names
 from sgl.forecast.schedule import FEWEST_CASES, Schedule
 from sgl.forecast.tables import OUTLOOK
@@ -23,6 +23,7 @@ from sgl.months import first_days, months_of
 from sgl.targets.predictand import Predictand
 
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
+CLIMATOLOGY = ("normal", "spread", "years")
 # A name stands for its forms with `outlook_`, `season_` and `_fixed` too.
 IN_THE_TARGETS_UNITS = {
     "forecast": "mean of the forecast distribution",
@@ -45,6 +46,7 @@ LONG_NAMES = {
     "p_above": "probability of the upper tercile",
     "p_under": "probability of staying under the threshold",
     "dry": "whether the season is too dry for an outlook",
+    "tied": "whether so many years have one value that the terciles tie, and have no probabilities",
     "closed": "whether the site has had no value in the year up to the month of issue",
     "to_mm": "factor from a value to the season's total in millimetres",
     "skilful": "whether hindcasts of this time of year have skill, with the false discovery rate controlled",
@@ -79,13 +81,17 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     """One lead's share of the result, from what `fit_lead` gave."""
     schedule = Schedule(predictand.months, int(fitted["lead"]), settings)
     issues = fitted["issues"].to_numpy()
-    fixed = base_period_terciles(predictand.observed[:, predictand.is_reported], schedule, issues)
+    values = predictand.observed[:, predictand.is_reported]
+    fixed = base_period_terciles(values, schedule, issues)
 
     def verify_block(start: int) -> xr.Dataset:
-        block = slice(start, start + SITES_AT_A_TIME)
-        return _verify_sites(
-            fitted.isel(site=block), predictand, schedule, None if fixed is None else fixed[..., block]
-        )
+        sites = slice(start, start + SITES_AT_A_TIME)
+        block = fitted.isel(site=sites)
+        normals = Normals.of(schedule, issues, *(block[name].to_numpy() for name in CLIMATOLOGY), predictand.rain)
+        terciles = {"": normal_terciles(values[:, sites], schedule, issues, normals)}
+        if fixed is not None:
+            terciles["_fixed"] = fixed[..., sites]
+        return _verify_sites(block, normals, terciles, schedule, predictand.sites.is_series)
 
     with ThreadPoolExecutor(n_threads) as pool:
         blocks = list(pool.map(verify_block, range(0, fitted.sizes["site"], SITES_AT_A_TIME)))
@@ -131,25 +137,24 @@ def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Fo
 
 
 def _verify_sites(
-    fitted: xr.Dataset, predictand: Predictand, schedule: Schedule, fixed_terciles: np.ndarray | None
+    fitted: xr.Dataset, normals: Normals, terciles: Mapping[str, np.ndarray], schedule: Schedule, is_series: bool
 ) -> xr.Dataset:
     """The hindcasts with their scores, and apart from them the outlook, which is the last issue."""
-    issues, normal, spread, years = (fitted[name].to_numpy() for name in ("issues", "normal", "spread", "years"))
-    normals = Normals.of(schedule, issues, normal, spread, years, predictand.rain)
     predictions = map(Prediction, fitted["anomaly"].to_numpy(), fitted["error"].to_numpy())
     forecasts = dict(zip(fitted["model"].values, map(normals.shifted, predictions), strict=True))
-    every = read_off(forecasts, normals, schedule, fixed_terciles)
+    every = read_off(forecasts, normals, terciles, schedule.settings)
     every["observed"] = DIMS, fitted["observed"].to_numpy()
-    every.coords["issued"] = first_days(schedule.months[issues])
+    every.coords["issued"] = first_days(schedule.months[fitted["issues"].to_numpy()])
     is_dry = xr.DataArray(normals.is_dry, dims=DIMS)
-    if predictand.sites.is_series:  # a region's hindcasts cover every season, so that its maps of skill have no holes
-        terciles = [name for name in map(str, every) if name.removesuffix("_fixed") in (*PROBABILITIES, *LIMITS)]
-        every.update(every[terciles].where(~is_dry))
+    if is_series:  # a region's hindcasts cover every season, so that its maps of skill have no holes
+        masked = [name for name in map(str, every) if name.removesuffix("_fixed") in (*PROBABILITIES, *LIMITS)]
+        every.update(every[masked].where(~is_dry))
     else:
         every = every.astype(np.float32)
 
     outlook = every.drop_vars("observed").sel(model=OURS, drop=True).isel(issued=-1).where(~is_dry[-1]).reset_coords()
     outlook = outlook.assign(normal=("site", normals.normal[-1]), dry=is_dry[-1], to_mm=normals.to_mm[-1, 0])
+    outlook["tied"] = outlook["forecast"].notnull() & outlook["lower_tercile"].isnull()
     hindcasts = every.assign(to_mm=("issued", normals.to_mm[:, 0]), has_terciles=(DIMS, normals.has_terciles))
     hindcasts = hindcasts.isel(issued=slice(-1))
     hindcasts.update(score_hindcasts(hindcasts, schedule.lead))

@@ -33,11 +33,12 @@ def score_names(results: xr.Dataset) -> list[str]:
     return [name for name in map(str, results) if f"season_{name}" in results]
 
 
-def along_lead(results: xr.Dataset) -> xr.Dataset:
-    """Give a result back the dimension that selecting one lead took away."""
-    if "lead" in results.dims:
-        return results
-    return results.expand_dims("lead")
+def as_whole(results: xr.Dataset) -> xr.Dataset:
+    """Give a result the dimension that selecting one lead took away, and the flags that the second release lacked."""
+    if "skilful" in results:
+        flags = {OUTLOOK + name: xr.zeros_like(results["skilful"]) for name in ("closed", "tied")}
+        results = results.assign({name: flag for name, flag in flags.items() if name not in results})
+    return results if "lead" in results.dims else results.expand_dims("lead")
 
 
 def hindcasts_at(results: xr.Dataset, lead: int) -> xr.Dataset:
@@ -81,10 +82,10 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
     if dims:
         place = [name for name in ("station_name", "lat", "lon") if name in ours.coords and name not in dims]
         names = [*dims, "lead", *place, *DATES, *numbers, *season, "skilful", "p_value", *scores, "season_msess"]
-        names.append("closed")
+        names += ["closed", "tied"]
     else:
         names = [*DATES, "lead", "model", *numbers, "max_gap", "uncertified", *scores, "verdict", "skilful", *season]
-        names += ["season_n", "season_msess", "season_msess_low", "season_msess_high"]
+        names += ["season_n", "season_msess", "season_msess_low", "season_msess_high", "tied"]
 
     keys = ["lead", *dims]
     columns = {
@@ -168,8 +169,8 @@ def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
     is_skilful = at_lead["skilful"].to_numpy()
     outlook: dict[str, Any] = {name: month_label(int(months_of(at_lead[f"{OUTLOOK}{name}"]))) for name in DATES}
     outlook |= {name: at_lead[name].item() for name in ("lead", "max_gap", "uncertified")}
-    outlook |= {"n_skilful": int(is_skilful.sum()), "n_dry": int(at_lead["outlook_dry"].sum())}
-    outlook["n_closed"] = int(at_lead["outlook_closed"].sum())
+    outlook["n_skilful"] = int(is_skilful.sum())
+    outlook |= {f"n_{name}": int(at_lead[OUTLOOK + name].sum()) for name in ("dry", "closed", "tied")}
     leanings = likeliest[is_skilful & (chance >= LEAST_LEAN)]
     return outlook | {f"n_{name}": int(np.sum(leanings == tercile)) for tercile, name in enumerate(TERCILES)}
 

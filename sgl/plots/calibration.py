@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sgl.forecast.models import OURS
-from sgl.forecast.tables import along_lead, hindcasts_at, sites_of
+from sgl.forecast.tables import as_whole, hindcasts_at, sites_of
 from sgl.forecast.verification.reliability import reliability_table
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, TERCILE_TITLES, checked_metadata, drawing
 from sgl.targets.sites import FIELD, STATIONS
@@ -37,7 +37,7 @@ def reliability(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.reliability(casts).savefig("reliability.png")
     """
     metadata = checked_metadata(casts, "skilful", "sgl.predict")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     leads = casts["lead"].values
     pooled = {FIELD: "all cells and seasons", STATIONS: "all stations and seasons"}.get(
         sites_of(casts).dims, "all seasons"

@@ -12,7 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from sgl.forecast.tables import along_lead
+from sgl.forecast.tables import as_whole
 from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
 from sgl.plots.sites import SitePositions
@@ -71,7 +71,7 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.forecast_maps(casts).savefig("forecast_maps.png")
     """
     metadata = checked_metadata(casts, "pattern", "sgl.predict")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     is_region = is_of_region(casts)
     area = _area_to_outline(casts) if is_region else None
     if is_region:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sgl.forecast.models import OURS, REFERENCE
-from sgl.forecast.tables import along_lead, hindcasts_at
+from sgl.forecast.tables import as_whole, hindcasts_at
 from sgl.months import months_of
 from sgl.plots.style import OUR_COLOUR, drawing, literal, metadata_of
 
@@ -44,7 +44,7 @@ def skill(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.skill(casts).savefig("skill.png")
     """
     metadata = metadata_of(casts, "msess", "sgl.predict")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     leads = casts["lead"].values
     models = [model for model in casts["model"].values if model != REFERENCE]
     # The models stand a little apart, so that their intervals do not hide one another.
@@ -90,7 +90,7 @@ def hindcasts(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.hindcasts(casts).savefig("hindcasts.png")
     """
     metadata = metadata_of(casts, "observed", "sgl.predict")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     leads = casts["lead"].values
     label = casts["label"].sel(model=OURS).item()
     title = f"{metadata.target}: hindcasts and observations, less the climatology"

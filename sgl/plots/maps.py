@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.figure import Figure
 
-from sgl.forecast.tables import along_lead
+from sgl.forecast.tables import as_whole
 from sgl.geo.grid import Grid
 from sgl.plots.geo import MapPanel
 from sgl.plots.style import drawing, literal, metadata_of
@@ -145,7 +145,7 @@ def stability_map(results: xr.Dataset) -> Figure:
     >>> sgl.plots.stability_map(casts).savefig("stability_map.png")
     """
     metadata = metadata_of(results, "frequency", "sgl.analyse or sgl.predict with stability=True")
-    frequency = (along_lead(results) if "lead" in results.coords else results)["frequency"]
+    frequency = (as_whole(results) if "lead" in results.coords else results)["frequency"]
     shown = xr.where(frequency < RAREST_SHOWN, 0, frequency)
     maps = _by_lead(shown) if "lead" in shown.dims else {"Same month": shown}
     scale = Scale(f"Share of resamples, from {RAREST_SHOWN:g}", STRENGTH, Normalize(0, 1))

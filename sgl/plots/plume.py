@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from sgl.forecast.models import REFERENCE
 from sgl.forecast.probability.terciles import PROBABILITIES
-from sgl.forecast.tables import along_lead, hindcasts_at
+from sgl.forecast.tables import as_whole, hindcasts_at
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month
 from sgl.plots.region_outlook import OTHER_SHADES, RAIN_SHADES
 from sgl.plots.style import OUR_COLOUR, drawing, literal, metadata_of, outlook_period, quantity_of
@@ -49,7 +49,7 @@ def outlook(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.outlook(casts).savefig("outlook.png")
     """
     metadata = metadata_of(casts, "outlook_forecast", "sgl.predict")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     quantity = quantity_of(casts.isel(lead=0), metadata)
     issued = month_label(int(months_of(casts["outlook_issued"]).max()))
     title = f"{metadata.target}: outlook from data up to {named_month(issued)}"
@@ -116,7 +116,8 @@ def _draw_terciles(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
         chances = np.array([float(at_lead[f"outlook_{name}"]) for name in PROBABILITIES])
         if not np.isfinite(chances).all():
             reason = "Dry season" if at_lead["outlook_dry"] else "No climatology"
-            axes.text(0.5, row, f"{reason}: no outlook", ha="center", va="center", color="#555555")
+            words = "Terciles tie: no lean" if at_lead["outlook_tied"] else f"{reason}: no outlook"
+            axes.text(0.5, row, words, ha="center", va="center", color="#555555")
             labels.append(label)
             continue
         starts = np.cumsum(chances) - chances

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
 from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, likeliest_tercile
-from sgl.forecast.tables import OUTLOOK, along_lead
+from sgl.forecast.tables import OUTLOOK, as_whole
 from sgl.months import month_label, months_of, named_month
 from sgl.plots.sites import Mask, SiteMap, SitePositions
 from sgl.plots.style import TERCILE_TITLES, drawing, outlook_period, region_metadata
@@ -30,6 +30,7 @@ Shades = tuple[list[str], ...]
 NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "o", 0.35)
 NO_LEAN = Mask("No clear lean: all under 40%", "#f1eee4", "#8c8c8c", "", "D", 0.35)
 DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "...", "s", 0.5)
+TIED = Mask("Terciles tie: no lean", "#e6dcf2", "#7b5ea7", "--", "v", 0.5)
 CLOSED = Mask("No value for a year: no outlook", "white", "#444444", "xxx", "P", 0.4)
 NO_DATA = Mask("No data", "white", "#8c8c8c", "", "X", 0.3)
 LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "handleheight": 1.3}
@@ -62,12 +63,12 @@ class SiteOutlooks(NamedTuple):
         tercile, chance = map(np.ravel, likeliest_tercile(at_lead.transpose(..., *sites.dims), OUTLOOK))
 
         def flag(name: str) -> np.ndarray:
-            """Results of the second release lack some."""
-            return sites.flat(at_lead[name]).astype(bool) if name in at_lead else np.zeros(len(chance), dtype=bool)
+            return sites.flat(at_lead[name]).astype(bool)
 
         # The first reason that holds is the one that is shown.
         reasons = {
             DRY: flag("outlook_dry"),
+            TIED: flag("outlook_tied"),
             NO_DATA: np.isnan(chance),
             CLOSED: flag("outlook_closed"),
             NO_SKILL: ~flag("skilful"),
@@ -102,7 +103,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.outlook_map(casts).savefig("outlook_map.png")
     """
     metadata = region_metadata(casts, "outlook_dry", "forecast_maps or hindcasts")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     sites = SitePositions(casts)
     is_rain = bool(casts.attrs["rain"])
     shades = RAIN_SHADES if is_rain else OTHER_SHADES
@@ -193,6 +194,8 @@ def _why_blank(outlook: SiteOutlooks, sites: SitePositions) -> str:
         return f"No {sites.noun} has a clear lean\nfor this period."
     if outlook.masks[NO_SKILL].any():
         return f"No {sites.noun} has skill\nfor this period.\nExpect the usual odds."
+    if outlook.masks[TIED].any():
+        return "No lean:\nthe terciles tie."
     if outlook.masks[DRY].any():
         return "No outlook:\nthis is the dry season."
     return "No outlook:\nthere are too few data."

@@ -10,7 +10,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 
 from sgl.forecast.models import OURS
-from sgl.forecast.tables import along_lead, sites_of
+from sgl.forecast.tables import as_whole, sites_of
 from sgl.plots.sites import Mask, SiteMap, SitePositions
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, drawing, region_metadata
 
@@ -56,7 +56,7 @@ def skill_map(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.skill_map(casts).savefig("skill_map.png")
     """
     metadata = region_metadata(casts, "msess", "skill")
-    casts = along_lead(casts)
+    casts = as_whole(casts)
     sites = SitePositions(casts)
     n_leads = casts.sizes["lead"]
 

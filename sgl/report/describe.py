@@ -51,7 +51,7 @@ def describe(results: xr.Dataset) -> str:
         found = SameMonth.of(summarise_analysis(results))
         words = paragraphs([SIMULATED if results.attrs["simulated"] else None, found.in_words, *found.warnings])
     elif is_ours and "outlook_forecast" in results and "model" in results.dims:
-        words = outlook_words(_findings(tables.along_lead(results)), in_full=True)
+        words = outlook_words(_findings(tables.as_whole(results)), in_full=True)
     else:
         raise InputError("describe: this is not a whole result. Pass it what sgl.predict or sgl.analyse returns.")
     return Text(words.strip())

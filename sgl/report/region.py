@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sgl.forecast.verification.verdict import TIED
 from sgl.report.timeliness import Period
 
 MOST_NAMED = 3
@@ -40,6 +41,7 @@ class RegionOutlook(Period):
     n_normal: int
     n_above: int
     n_closed: int = 0
+    n_tied: int = 0
     uncertified: int
     msess: Mapping[str, float | None]
 
@@ -47,6 +49,8 @@ class RegionOutlook(Period):
     def headline(self) -> str:
         if self.n_dry == self.region.n_sites:
             return f"{self.season} is the dry season everywhere, and has no outlook."
+        if self.n_dry + self.n_tied == self.region.n_sites:
+            return f"{self.season}. {TIED}"
         if not self.n_skilful:
             return f"For {self.season}, expect the usual odds. Forecasts for this time of year have not shown skill."
         less, more = ("drier than", "wetter than") if self.region.is_rain else ("below", "above")
@@ -73,6 +77,8 @@ class RegionOutlook(Period):
             sentences.append(f"none of the {self.region} has shown skill at this time of year, so expect the normal.")
         if self.n_dry:
             sentences.append(f"It is the dry season at {self.n_dry:,}.")
+        if self.n_tied:
+            sentences.append(f"The terciles tie at {self.n_tied:,}, so there is no lean there.")
         if self.n_closed:
             sentences.append(f"There has been no value for a year at {self.n_closed:,}, so no skill is claimed there.")
         if self.msess["sgl"] is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, TERCILES
-from sgl.forecast.verification.verdict import is_judged_by_season, is_skilful
+from sgl.forecast.verification.verdict import TIED, is_judged_by_season, is_skilful
 from sgl.months import named_month
 from sgl.quantities import Quantity, decimals_for
 from sgl.report.timeliness import Period
@@ -20,7 +20,8 @@ NEAR_NORMAL = "near normal"
 class SeriesOutlook(Period):
     """A row of outlook.csv or record.csv. Amounts are in the target's `units`, and NaN where there is none.
 
-    `fixed` are the probabilities of the terciles of the `base_period`, and `under` those of each threshold.
+    There are no `probabilities` where the terciles tie. `fixed` are those of the terciles of the `base_period`, and
+    `under` those of each threshold.
     """
 
     units: str | None
@@ -74,7 +75,7 @@ class SeriesOutlook(Period):
 
     @property
     def odds(self) -> str:
-        return " / ".join(f"{100 * chance:.0f}" for chance in self.probabilities)
+        return " / ".join(f"{100 * chance:.0f}" for chance in self.probabilities) or "the terciles tie"
 
     @property
     def interval(self) -> str:
@@ -98,6 +99,9 @@ class SeriesOutlook(Period):
         normal = f" The normal is {self.amount(self.normal)}." if math.isfinite(self.normal) else ""
         if not self.units and self.valid != self.valid_end:
             normal += " Amounts are means of the months, not totals, since the target's units were not given."
+        expect = f"Expect about {self.amount(self.forecast)}, with an 80% chance of {self.interval}."
+        if not self.probabilities:
+            return f"{self.season}. {TIED} {expect}{normal}"
         likeliest, chance = max(zip(self.tercile_words, self.probabilities, strict=True), key=lambda pair: pair[1])
         if not self.skilful:
             leaning = f"The model leans {likeliest} ({chance:.0%}), but its" if chance >= LEAST_LEAN else "The model's"
@@ -112,7 +116,7 @@ class SeriesOutlook(Period):
             side = likeliest if likeliest == NEAR_NORMAL else f"{likeliest} than normal"
             verb = "is likely to be" if chance >= LIKELY else "leans towards"
             lean = f"{self.season} {verb} {side}: a {chance:.0%} chance, against the usual 33%."
-        return f"{lean} Expect about {self.amount(self.forecast)}, with an 80% chance of {self.interval}.{normal}"
+        return f"{lean} {expect}{normal}"
 
     @property
     def in_full(self) -> str:
@@ -129,10 +133,9 @@ class SeriesOutlook(Period):
         def number(value: float, sign: str = "") -> str:
             return f"{scale * value:{sign}z.{decimals}f}"
 
-        sentences = [
-            f"{heading}: {number(self.forecast)}{suffix}, 80% interval {number(self.low)} to {number(self.high)}; "
-            f"below, near, above normal {_percentages(self.probabilities)}."
-        ]
+        interval = f"80% interval {number(self.low)} to {number(self.high)}"
+        terciles = f"; below, near, above normal {_percentages(self.probabilities)}" if self.probabilities else ""
+        sentences = [f"{heading}: {number(self.forecast)}{suffix}, {interval}{terciles}."]
         if self.base_period and self.fixed:
             sentences.append(f"Against {self.base_period[0]} to {self.base_period[1]}: {_percentages(self.fixed)}.")
         for threshold, chance in self.under.items():

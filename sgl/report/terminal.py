@@ -82,7 +82,7 @@ def _table(outlooks: Sequence[SeriesOutlook]) -> str:
         label = outlook.label(among=outlooks)
         normal = outlook.amount(outlook.normal)
         if outlook.is_given:
-            chances = [f"{chance:.0%}" for chance in outlook.probabilities]
+            chances = [f"{chance:.0%}" for chance in outlook.probabilities] or ["–", "terciles tie", "–"]
             amounts = [outlook.amount(outlook.forecast), outlook.interval, normal]
             rows.append([label, *chances, *amounts, "yes" if outlook.skilful else "no"])
         else:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from sgl.config.model import Forecast
 from sgl.errors import InputError
-from sgl.forecast.probability.distribution import INTERVAL_TOP, Distribution, Normals
+from sgl.forecast.probability.distribution import INTERVAL_TOP, TRACE, Distribution, Normals
 from sgl.forecast.schedule import Schedule
 
 LEAST_SHARE_OF_PERIOD = 0.8  # of its years, as the WMO asks of a normal
@@ -14,10 +15,9 @@ DIMS = ("issued", "site")
 
 
 def read_off(
-    forecasts: Mapping[str, Distribution], normals: Normals, schedule: Schedule, fixed_terciles: np.ndarray | None
+    forecasts: Mapping[str, Distribution], normals: Normals, terciles: Mapping[str, np.ndarray], settings: Forecast
 ) -> xr.Dataset:
-    """On (model, issued, site), from each model's distribution. The schedule's settings say what is asked for."""
-    settings = schedule.settings
+    """On (model, issued, site), from each model's distribution. `terciles` are keyed by the suffix of their names."""
     distributions = forecasts.values()
     events = xr.Dataset(coords={"model": list(forecasts)})
     by_model = ("model", *DIMS)
@@ -26,14 +26,12 @@ def read_off(
     # One storm in a dry season can lift the mean above the ninth decile.
     events["high"] = by_model, [np.maximum(one.quantile(INTERVAL_TOP), one.mean) for one in distributions]
 
-    limits = {"": np.array([normals.distribution.quantile(level) for level in (1 / 3, 2 / 3)])}
-    if fixed_terciles is not None:
-        limits["_fixed"] = fixed_terciles
-    for suffix, (lower, upper) in limits.items():
+    for suffix, (lower, upper) in terciles.items():
+        # Where a third of the years have one value, as dry ones do, there are no three equally likely categories.
+        is_tied = (lower >= upper) | (normals.spread == 0) | (normals.is_rain & (lower <= TRACE * normals.normal))
+        lower, upper = np.where(is_tied, np.nan, [lower, upper])
         below = np.array([one.cdf(lower) for one in distributions])
         above = np.array([1 - one.cdf(upper) for one in distributions])
-        # Where the season has never varied, no model has anything to say.
-        below[:, normals.spread == 0] = above[:, normals.spread == 0] = 1 / 3
         events[f"p_below{suffix}"] = by_model, below
         events[f"p_normal{suffix}"] = by_model, 1 - below - above
         events[f"p_above{suffix}"] = by_model, above
@@ -49,6 +47,19 @@ def read_off(
         events["p_under"] = ("model", "threshold", *DIMS), [list(map(one.cdf, amounts)) for one in distributions]
         events.coords["threshold"] = settings.thresholds
     return events
+
+
+def normal_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray, normals: Normals) -> np.ndarray:
+    """The climatology's lower and upper on (issue, site), from its distribution and the `values` on (month, site)."""
+    lower, upper = (normals.distribution.quantile(level) for level in (1 / 3, 2 / 3))
+    if normals.is_rain:
+        # A short record hides how skewed rain is, so the distribution may miss that a third of the years were dry.
+        outcomes = schedule.outcomes(values)
+        for row, issue in enumerate(issues):
+            earlier = outcomes[issue % 12 : max(issue - schedule.horizon + 1, 0) : 12]
+            n_rainless = (earlier <= TRACE * normals.normal[row]).sum(axis=0)
+            lower[row, 3 * n_rainless >= np.isfinite(earlier).sum(axis=0)] = 0
+    return np.array([lower, upper])
 
 
 def base_period_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray) -> np.ndarray | None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from sgl.forecast.models import OURS
@@ -11,6 +12,7 @@ from sgl.months import months_of
 FEWEST_IN_SEASON = 60  # hindcasts: twenty years of three months
 JUDGED = ("n", "msess", "msess_low", "msess_high", "correlation", "correlation_low")
 DRY = "No outlook: this is a dry season, in which too little rain falls to tell a wet year from a dry one."
+TIED = "The terciles tie, so there is no lean: at this time of year many years have one value, such as no rain."
 NO_CLIMATOLOGY = "No outlook: the record has too few values at this time of year to know what is normal."
 
 Scores = Mapping[str, Any]
@@ -38,6 +40,8 @@ def verdict(results: xr.Dataset, lead: int) -> str:
         words = f"{skill_in_words(season, ' at this time of year')} {overall}"
     else:
         words = skill_in_words(all_year)
+    if results["outlook_tied"]:
+        words = f"{TIED} {words}"
     if uncertified := int(results["uncertified"]):
         words += f" {uncertified} candidates missed fit.tol and were left out."
     return words
@@ -45,6 +49,8 @@ def verdict(results: xr.Dataset, lead: int) -> str:
 
 def skill_in_words(scores: Scores, when: str = "") -> str:
     """One model's skill at one lead. `when` narrows it to a season, as " at this time of year"."""
+    if np.isnan(scores["msess"]):  # as in a season that never varies
+        return f"Skill cannot be measured{when}. Use the climatology."
     measured = f"MSESS {scores['msess']:.2f}, 95% interval {scores['msess_low']:.2f} to {scores['msess_high']:.2f}"
     correlation = f"correlation {scores['correlation']:.2f}"
     if is_skilful(scores):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.text import Text
 from scipy import optimize, stats
 
 import sgl
@@ -13,6 +14,7 @@ from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.tables import hindcast_table, outlook_table
 from sgl.guesses import GuessWarning
 from sgl.targets.rain import Rain
+from tests.forecast import regions
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, forecasts, world
 
 
@@ -106,3 +108,34 @@ def test_calibration_learns_the_slope_and_each_seasons_spread():
     np.testing.assert_allclose(learnt.anomaly[-60:], said[-60:], rtol=0.15)
     assert learnt.error[-60:].mean() == pytest.approx(1, abs=0.12)
     assert np.corrcoef(learnt.error[-60:, 0], spread[-60:, 0])[0, 1] > 0.9
+
+
+def very_skewed(shape):
+    return np.random.default_rng(0).gamma(0.12, 26 / 0.12, shape)
+
+
+def test_tied_terciles_are_named_and_get_no_probabilities_but_keep_their_amounts():
+    values = np.where(MONTHS % 12 < 6, very_skewed(len(MONTHS)), gamma_noise(0, shape=4))
+    results = forecasts(values, world(0)[1], rain=Rain(1), thresholds=["20 mm"], base_period="1971-2000", **DEFAULT)
+    ours = hindcast_table(results).query("model == 'sgl'")
+    is_skewed = ours.valid.str[5:].astype(int) <= 6
+    assert ours[is_skewed].p_normal.isna().mean() > 0.9
+    assert ours[~is_skewed].p_normal.notna().all()
+    assert ours.p_normal.max() < 0.4
+    assert (ours.p_normal.isna() == (ours.observed_tercile == "")).all()
+
+    outlook = outlook_table(results).iloc[0]
+    assert outlook.tied and not outlook.dry
+    assert outlook[["forecast", "high", "p_under_20mm"]].notna().all()
+    words = " ".join(sgl.describe(results).split())
+    assert "t: Feb 2010. The terciles tie, so there is no lean" in words and "nan" not in words
+    assert "Terciles tie: no lean" in [text.get_text() for text in sgl.plots.outlook(results).axes[1].texts]
+
+
+def test_a_region_counts_and_marks_its_tied_cells():
+    values = very_skewed((regions.N, 3, 4))
+    values[:, 0] = np.random.default_rng(1).gamma(4, 25, (regions.N, 4))
+    results = regions.predict(regions.sea()[1], regions.field(values, name="rain", units="mm"), dry_mm=0)
+    assert results.outlook_tied.sum("lon").values.tolist() == [[0, 4, 4]]
+    assert "The terciles tie at 8," in " ".join(sgl.describe(results).split())
+    assert "Terciles tie: no lean" in [text.get_text() for text in sgl.plots.outlook_map(results).findobj(Text)]

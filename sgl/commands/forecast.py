@@ -23,7 +23,7 @@ DEFAULT_DIRECTORY = Path("forecasts")
 def forecast(question: Question, directory: Path | None, configfile: Path | None, cores: int | None) -> None:
     directory = directory or _default_directory()
     config = ProjectConfig(directory.absolute() / DEFAULT_CONFIG)
-    if config.path.exists() and not config.keys.get("forecast"):
+    if config.path.exists() and config.keys.get("forecast") is None:
         raise InputError(
             f"{directory / DEFAULT_CONFIG} is of a project that makes no forecasts. Choose another --directory, or add "
             "forecast: {season: 3, leads: [1, 2, 3]} to it."

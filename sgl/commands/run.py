@@ -83,6 +83,8 @@ def _follow(lines: Iterable[str], log: TextIO) -> None:
 
 
 def _reasons(lines: Sequence[str]) -> str:
+    if "LockException:" in lines:
+        return "Another run is using this folder, or one was killed. If none is running, type: snakemake --unlock"
     ours = [line.removeprefix(ERROR_MARK) for line in lines if line.startswith(ERROR_MARK)]
     if ours and not any(reason.startswith("Traceback") for reason in ours):
         return f"\n{ERROR_MARK}".join(dict.fromkeys(ours))

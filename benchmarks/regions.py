@@ -78,18 +78,18 @@ def _measure(n_cells: int) -> tuple[float, int, float]:
     del signal
 
     started = time.perf_counter()
-    casts = sgl.predict({"sst": sst}, rain, leads=[1], progress=False)
+    results = sgl.predict({"sst": sst}, rain, leads=[1], progress=False)
     seconds = time.perf_counter() - started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return seconds, peak, float(casts["msess"].sel(model="sgl").mean())
+    return seconds, peak, float(results["msess"].sel(model="sgl").mean())
 
 
 def _count_skilful(noise: Noise, seed: int) -> int:
     rng = np.random.default_rng(seed)
     _, sst = _sea(rng, resolution=10)
     target = _field(_persistent(rng, noise.memory, NOISE_CELLS), "noise", "K")
-    casts = sgl.predict({"sst": sst}, target, leads=[noise.lead], season=noise.season, progress=False)
-    return int(casts["skilful"].sum())
+    results = sgl.predict({"sst": sst}, target, leads=[noise.lead], season=noise.season, progress=False)
+    return int(results["skilful"].sum())
 
 
 def _sea(rng: np.random.Generator, resolution: int) -> tuple[np.ndarray, xr.DataArray]:

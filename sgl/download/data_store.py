@@ -161,11 +161,11 @@ def _without_the_key(account: Account, archive: Archive, name: str) -> Iterator[
 
 
 def _explain(error: Exception, account: Account, archive: Archive) -> str:
-    said = " ".join(str(error).split())
+    message = " ".join(str(error).split())
     status = getattr(getattr(error, "response", None), "status_code", None)
     if isinstance(error, Fault):
-        return f"{said}. Any earlier file is as it was. Try again later."
-    if "licence" in said.lower() or "license" in said.lower():
+        return f"{message}. Any earlier file is as it was. Try again later."
+    if "licence" in message.lower() or "license" in message.lower():
         return (
             f"you have not accepted its licence. Log in, accept it at the foot of "
             f"{WEBSITE}/datasets/{archive.dataset}?tab=download and run this again."
@@ -174,4 +174,4 @@ def _explain(error: Exception, account: Account, archive: Archive) -> str:
         return f"the key was refused. {KEY_REMEDY}"
     if isinstance(error, requests.ConnectionError | requests.Timeout):
         return f"{public_url(account.url)} cannot be reached. Check the network and that url, or try again later."
-    return f"the request failed ({said}). Try again later, or see {WEBSITE}/requests for the reason."
+    return f"the request failed ({message}). Try again later, or see {WEBSITE}/requests for the reason."

@@ -111,10 +111,10 @@ def predict(
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1976, resolution=15)
     >>> dakar = planet["air"].sel(lat=14.7, lon=342.6, method="nearest")
-    >>> casts = sgl.predict({"water": planet["pr_wtr"]}, dakar, leads=[3])
-    >>> bool(casts["msess"].sel(model="sgl", lead=3) > 0.1)
+    >>> results = sgl.predict({"water": planet["pr_wtr"]}, dakar, leads=[3])
+    >>> bool(results["msess"].sel(model="sgl", lead=3) > 0.1)
     True
-    >>> casts["outlook_valid"].dt.strftime("%Y-%m").item()
+    >>> results["outlook_valid"].dt.strftime("%Y-%m").item()
     '2016-01'
     """
     settings = parse(Forecast, forecast, "predict")

@@ -33,17 +33,17 @@ def reliability(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
-    >>> sgl.plots.reliability(casts).savefig("reliability.png")
+    >>> results = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
+    >>> sgl.plots.reliability(results).savefig("reliability.png")
     """
     metadata = checked_metadata(casts, "skilful", "sgl.predict")
-    casts = as_whole(casts)
-    leads = casts["lead"].values
+    results = as_whole(casts)
+    leads = results["lead"].values
     pooled = {FIELD: "all cells and seasons", STATIONS: "all stations and seasons"}.get(
-        sites_of(casts).dims, "all seasons"
+        sites_of(results).dims, "all seasons"
     )
     colours = {
-        model: colour for model, colour in {RIVAL: CCA_COLOUR, OURS: OUR_COLOUR}.items() if model in casts["model"]
+        model: colour for model, colour in {RIVAL: CCA_COLOUR, OURS: OUR_COLOUR}.items() if model in results["model"]
     }
     title = f"{metadata.target}: reliability of the tercile probabilities, over {pooled}"
     with drawing(title, (9, 2.7 * len(leads) + 1.1), metadata.simulated) as figure:
@@ -51,13 +51,15 @@ def reliability(casts: xr.Dataset) -> Figure:
         for row, lead in zip(panels, leads, strict=True):
             # A series' result that an earlier release made has only its hindcasts.
             bins = (
-                casts.sel(lead=lead) if "reliability_count" in casts else reliability_table(hindcasts_at(casts, lead))
+                results.sel(lead=lead)
+                if "reliability_count" in results
+                else reliability_table(hindcasts_at(results, lead))
             )
             for axes, (tercile, name) in zip(row, TERCILE_TITLES.items(), strict=True):
                 axes.plot([0, 1], [0, 1], color="black", linewidth=0.7, label="Perfect")
                 for model, colour in colours.items():
                     _draw_bins(
-                        axes, bins.sel(tercile=tercile, model=model), colour, casts["label"].sel(model=model).item()
+                        axes, bins.sel(tercile=tercile, model=model), colour, results["label"].sel(model=model).item()
                     )
                 axes.set(title=f"{name}, lead {lead}", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
                 axes.grid(alpha=0.25)

@@ -67,22 +67,22 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air", "pr_wtr"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[3])
-    >>> sgl.plots.forecast_maps(casts).savefig("forecast_maps.png")
+    >>> results = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[3])
+    >>> sgl.plots.forecast_maps(results).savefig("forecast_maps.png")
     """
     metadata = checked_metadata(casts, "pattern", "sgl.predict")
-    casts = as_whole(casts)
-    is_region = is_of_region(casts)
-    area = _area_to_outline(casts) if is_region else None
+    results = as_whole(casts)
+    is_region = is_of_region(results)
+    area = _area_to_outline(results) if is_region else None
     if is_region:
         middle = ((area.south + area.north) / 2, area.middle) if area else (None, None)
         metadata = replace(metadata, lat=middle[0], lon=middle[1], box=None)
-        casts = casts.drop_vars(["lat", "lon"]).drop_dims(["lat", "lon"], errors="ignore")
-        casts = casts.rename(predictor_lat="lat", predictor_lon="lon")
-    view = whole_view(Grid.of(casts), metadata)
-    variables = _most_telling(casts)
-    leads = casts["lead"].values
-    has_bars = not is_region or "index_pattern" in casts
+        results = results.drop_vars(["lat", "lon"]).drop_dims(["lat", "lon"], errors="ignore")
+        results = results.rename(predictor_lat="lat", predictor_lon="lon")
+    view = whole_view(Grid.of(results), metadata)
+    variables = _most_telling(results)
+    leads = results["lead"].values
+    has_bars = not is_region or "index_pattern" in results
     map_width = (WIDTH - BARS_WIDTH * has_bars) / max(len(variables), 1.5)
     row_height = float(np.clip((map_width - 0.5) / view.aspect, 1.5, 3.2)) + ROW_MARGIN
     width = map_width * len(variables) + BARS_WIDTH * (has_bars if variables else 3)
@@ -93,7 +93,7 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
         places = figure.add_gridspec(len(leads), len(widths), width_ratios=widths)
         maps = []
         for row, lead in enumerate(leads):
-            at_lead = casts.sel(lead=lead)
+            at_lead = results.sel(lead=lead)
             for column, name in enumerate(variables):
                 panel = _pattern_panel(figure, places[row, column], view, at_lead, name)
                 if area:

@@ -40,13 +40,13 @@ def skill(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2])
-    >>> sgl.plots.skill(casts).savefig("skill.png")
+    >>> results = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2])
+    >>> sgl.plots.skill(results).savefig("skill.png")
     """
     metadata = metadata_of(casts, "msess", "sgl.predict")
-    casts = as_whole(casts)
-    leads = casts["lead"].values
-    models = [model for model in casts["model"].values if model != REFERENCE]
+    results = as_whole(casts)
+    leads = results["lead"].values
+    models = [model for model in results["model"].values if model != REFERENCE]
     # The models stand a little apart, so that their intervals do not hide one another.
     spacing = 0.02 * max(np.ptp(leads), 4)
     offsets = spacing * (np.arange(len(models)) - (len(models) - 1) / 2)
@@ -57,7 +57,7 @@ def skill(casts: xr.Dataset) -> Figure:
             axes = figure.add_subplot(places[0, column])
             axes.axhline(0, color="black", linewidth=0.8, label="Climatology")
             for model, offset, colour, marker in zip(models, offsets, cycle(COLOURS), cycle(MARKERS)):
-                scores = casts.sel(model=model)
+                scores = results.sel(model=model)
                 label = scores["label"].item()
                 x = leads + offset
                 axes.plot(x, scores[score], marker=marker, markersize=4, color=colour, linewidth=1.2, label=label)
@@ -66,7 +66,7 @@ def skill(casts: xr.Dataset) -> Figure:
             axes.set(title=title, xlabel="Lead (months)", xticks=leads, xlim=(leads[0] - 0.6, leads[-1] + 0.6))
             axes.grid(alpha=0.25)
         axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
-        _draw_seasons(figure.add_subplot(places[1, :]), casts.sel(model=OURS))
+        _draw_seasons(figure.add_subplot(places[1, :]), results.sel(model=OURS))
     return figure
 
 
@@ -86,18 +86,18 @@ def hindcasts(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
-    >>> sgl.plots.hindcasts(casts).savefig("hindcasts.png")
+    >>> results = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1])
+    >>> sgl.plots.hindcasts(results).savefig("hindcasts.png")
     """
     metadata = metadata_of(casts, "observed", "sgl.predict")
-    casts = as_whole(casts)
-    leads = casts["lead"].values
-    label = casts["label"].sel(model=OURS).item()
+    results = as_whole(casts)
+    leads = results["lead"].values
+    label = results["label"].sel(model=OURS).item()
     title = f"{metadata.target}: hindcasts and observations, less the climatology"
     with drawing(title, (10, 1.8 * len(leads) + 1.1), metadata.simulated) as figure:
         panels = figure.subplots(len(leads), sharex=True, squeeze=False)[:, 0]
         for axes, lead in zip(panels, leads, strict=True):
-            shown = _anomalies_by_month(hindcasts_at(casts, lead))
+            shown = _anomalies_by_month(hindcasts_at(results, lead))
             years = (shown["month"] + 0.5) / 12
             band = {"color": OUR_COLOUR, "alpha": 0.2, "linewidth": 0}
             axes.fill_between(years, shown["low"], shown["high"], label="80% interval", **band)

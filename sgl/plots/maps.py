@@ -141,8 +141,8 @@ def stability_map(results: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air", "pr_wtr"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[3], stability=True)
-    >>> sgl.plots.stability_map(casts).savefig("stability_map.png")
+    >>> results = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[3], stability=True)
+    >>> sgl.plots.stability_map(results).savefig("stability_map.png")
     """
     metadata = metadata_of(results, "frequency", "sgl.analyse or sgl.predict with stability=True")
     frequency = (as_whole(results) if "lead" in results.coords else results)["frequency"]

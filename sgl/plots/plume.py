@@ -45,30 +45,30 @@ def outlook(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2, 3], season=3)
-    >>> sgl.plots.outlook(casts).savefig("outlook.png")
+    >>> results = sgl.predict(planet, {"variable": "air", "lat": 15, "lon": -17}, leads=[1, 2, 3], season=3)
+    >>> sgl.plots.outlook(results).savefig("outlook.png")
     """
     metadata = metadata_of(casts, "outlook_forecast", "sgl.predict")
-    casts = as_whole(casts)
-    quantity = quantity_of(casts.isel(lead=0), metadata)
-    issued = month_label(int(months_of(casts["outlook_issued"]).max()))
+    results = as_whole(casts)
+    quantity = quantity_of(results.isel(lead=0), metadata)
+    issued = month_label(int(months_of(results["outlook_issued"]).max()))
     title = f"{metadata.target}: outlook from data up to {named_month(issued)}"
-    heights = [PLUME_HEIGHT, BAR_HEIGHT * casts.sizes["lead"] + 0.8]
+    heights = [PLUME_HEIGHT, BAR_HEIGHT * results.sizes["lead"] + 0.8]
     with drawing(title, (WIDTH, sum(heights) + 0.4), metadata.simulated) as figure:
         # Subfigures, so that the plume is not indented by the bars' labels.
         places = figure.add_gridspec(2, height_ratios=heights)
         upper, lower = (figure.add_subfigure(places[row]) for row in range(2))
-        _draw_plume(upper.subplots(), casts, quantity)
-        _draw_terciles(lower.subplots(), casts, quantity)
+        _draw_plume(upper.subplots(), results, quantity)
+        _draw_terciles(lower.subplots(), results, quantity)
     return figure
 
 
-def _draw_plume(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
+def _draw_plume(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
     """Each season stands at its middle month."""
-    season = int(casts.attrs["season"])
+    season = int(results.attrs["season"])
     to_middle = (season - 1) / 2
 
-    recent = hindcasts_at(casts, int(casts["lead"][0])).isel(issued=slice(-RECENT_SEASONS, None))
+    recent = hindcasts_at(results, int(results["lead"][0])).isel(issued=slice(-RECENT_SEASONS, None))
     observed = recent["observed"] - recent["forecast"].sel(model=REFERENCE)
     if quantity.is_rain:
         observed = observed * recent["to_mm"]
@@ -77,13 +77,13 @@ def _draw_plume(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
     with_gaps = observed.assign_coords(issued=months).reindex(issued=every_month)
     axes.plot(every_month + to_middle, with_gaps, ".-", color="black", linewidth=1.1, markersize=4, label="Observed")
 
-    scale = casts["outlook_to_mm"] if quantity.is_rain else 1
+    scale = results["outlook_to_mm"] if quantity.is_rain else 1
     low, mean, high = (
-        (scale * (casts[f"outlook_{name}"] - casts["outlook_normal"])).to_numpy()
+        (scale * (results[f"outlook_{name}"] - results["outlook_normal"])).to_numpy()
         for name in ("low", "forecast", "high")
     )
-    ahead = months_of(casts["outlook_valid"]) + to_middle
-    is_skilful = casts["skilful"].to_numpy().astype(bool)
+    ahead = months_of(results["outlook_valid"]) + to_middle
+    is_skilful = results["skilful"].to_numpy().astype(bool)
     axes.fill_between(ahead, low, high, color=OUR_COLOUR, alpha=0.15, linewidth=0)
     axes.vlines(ahead, low, high, color=OUR_COLOUR, alpha=0.5, linewidth=2, label="80% interval")
     axes.plot(ahead, mean, color=OUR_COLOUR, linewidth=1.2)
@@ -104,14 +104,14 @@ def _draw_plume(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4, columnspacing=1.2, handletextpad=0.4)
 
 
-def _draw_terciles(axes: Axes, casts: xr.Dataset, quantity: Quantity) -> None:
+def _draw_terciles(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
     less, _, more = RAIN_SHADES if quantity.is_rain else OTHER_SHADES
     colours = [less[1], NEAR_NORMAL_GREY, more[1]]
     labels = []
-    for row, lead in enumerate(casts["lead"].values):
-        at_lead = casts.sel(lead=lead)
+    for row, lead in enumerate(results["lead"].values):
+        at_lead = results.sel(lead=lead)
         label = outlook_period(at_lead)
-        if len(np.unique(casts["outlook_issued"])) > 1:  # then several leads may be for one season
+        if len(np.unique(results["outlook_issued"])) > 1:  # then several leads may be for one season
             label += f", lead {lead}"
         chances = np.array([float(at_lead[f"outlook_{name}"]) for name in PROBABILITIES])
         if not np.isfinite(chances).all():

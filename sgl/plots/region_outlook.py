@@ -99,15 +99,15 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
-    >>> sgl.plots.outlook_map(casts).savefig("outlook_map.png")
+    >>> results = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
+    >>> sgl.plots.outlook_map(results).savefig("outlook_map.png")
     """
     metadata = region_metadata(casts, "outlook_dry", "forecast_maps or hindcasts")
-    casts = as_whole(casts)
-    sites = SitePositions(casts)
-    is_rain = bool(casts.attrs["rain"])
+    results = as_whole(casts)
+    sites = SitePositions(results)
+    is_rain = bool(results.attrs["rain"])
     shades = RAIN_SHADES if is_rain else OTHER_SHADES
-    leads = [casts.sel(lead=lead) for lead in casts["lead"].values]
+    leads = [results.sel(lead=lead) for lead in results["lead"].values]
     outlooks = [SiteOutlooks.of(at_lead, sites) for at_lead in leads]
 
     n_across, map_width, map_height = _map_layout(len(leads), sites)

@@ -52,13 +52,13 @@ def skill_map(casts: xr.Dataset) -> Figure:
     --------
     >>> import sgl
     >>> planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]
-    >>> casts = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
-    >>> sgl.plots.skill_map(casts).savefig("skill_map.png")
+    >>> results = sgl.predict(planet, planet["air"].sel(lat=slice(-30, 30), lon=slice(0, 90)), leads=[1])
+    >>> sgl.plots.skill_map(results).savefig("skill_map.png")
     """
     metadata = region_metadata(casts, "msess", "skill")
-    casts = as_whole(casts)
-    sites = SitePositions(casts)
-    n_leads = casts.sizes["lead"]
+    results = as_whole(casts)
+    sites = SitePositions(results)
+    n_leads = results.sizes["lead"]
 
     heights = {}
     width = PAGE_WIDTH
@@ -77,39 +77,39 @@ def skill_map(casts: xr.Dataset) -> Figure:
         stacked = figure.subfigures(len(heights), height_ratios=list(heights.values()), squeeze=False)
         parts = dict(zip(heights, stacked[:, 0], strict=True))
         if view:
-            _draw_maps(parts["maps"], casts, sites, (n_down, n_across), map_width)
+            _draw_maps(parts["maps"], results, sites, (n_down, n_across), map_width)
         if sites.n_listed:
-            _draw_lists(parts["lists"], casts, sites)
+            _draw_lists(parts["lists"], results, sites)
     return figure
 
 
 def _draw_maps(
-    part: SubFigure, casts: xr.Dataset, sites: SitePositions, shape: tuple[int, int], map_width: float
+    part: SubFigure, results: xr.Dataset, sites: SitePositions, shape: tuple[int, int], map_width: float
 ) -> None:
     places = part.add_gridspec(*shape)
     maps = []
-    for index, (lead, score, model) in enumerate(product(casts["lead"].values, SCORES, MODEL_NAMES)):
-        values = sites.flat(casts[score].sel(lead=lead, model=model))
-        title = f"{MODEL_NAMES[model]}, lead {lead}: {_mean(casts.sel(lead=lead), model, score)}"
+    for index, (lead, score, model) in enumerate(product(results["lead"].values, SCORES, MODEL_NAMES)):
+        values = sites.flat(results[score].sel(lead=lead, model=model))
+        title = f"{MODEL_NAMES[model]}, lead {lead}: {_mean(results.sel(lead=lead), model, score)}"
         site_map = SiteMap(part, places[index], sites, title, map_width)
         site_map.paint(WORSE + BETTER, np.digitize(values, LEVELS), values)
-        site_map.mask(DRY, sites.flat(casts["outlook_dry"].sel(lead=lead)).astype(bool))
+        site_map.mask(DRY, sites.flat(results["outlook_dry"].sel(lead=lead)).astype(bool))
         maps.append(site_map.panel.axes)
 
     colours = ListedColormap(WORSE + BETTER)
     scale = ScalarMappable(BoundaryNorm(LEVELS, colours.N, extend="both"), colours)
     label = "0 is no better than the climatology, and 1 is perfect. MSESS scores the value, and RPSS the terciles."
     keys = [] if sites.are_stations else ["White: no data."]
-    if casts["outlook_dry"].any():
+    if results["outlook_dry"].any():
         keys.append(f"{'Squares' if sites.are_stations else 'Dots'}: {DRY.label.lower()}.")
     label = f"{label}\n{' '.join(keys)}".strip()
     part.colorbar(scale, ax=maps, label=label, format="%g", location="bottom", shrink=0.6, aspect=40, pad=0.02)
 
 
-def _draw_lists(part: SubFigure, casts: xr.Dataset, sites: SitePositions) -> None:
-    panels = part.subplots(casts.sizes["lead"], len(SCORES), sharex=True, sharey="row", squeeze=False)
-    for row, lead in zip(panels, casts["lead"].values, strict=True):
-        at_lead = casts.sel(lead=lead)
+def _draw_lists(part: SubFigure, results: xr.Dataset, sites: SitePositions) -> None:
+    panels = part.subplots(results.sizes["lead"], len(SCORES), sharex=True, sharey="row", squeeze=False)
+    for row, lead in zip(panels, results["lead"].values, strict=True):
+        at_lead = results.sel(lead=lead)
         stations = sites.listed(sites.flat(at_lead["msess"].sel(model=OURS)))
         for axes, score in zip(row, SCORES, strict=True):
             _draw_list(axes, at_lead, score, stations)

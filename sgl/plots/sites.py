@@ -45,13 +45,13 @@ class Mask(NamedTuple):
 class SitePositions:
     """Values are passed as flat arrays, in the order that `flat` gives."""
 
-    def __init__(self, casts: xr.Dataset) -> None:
-        self.dims = sites_of(casts).dims
+    def __init__(self, results: xr.Dataset) -> None:
+        self.dims = sites_of(results).dims
         self.are_stations = self.dims == STATIONS
-        self.grid = Grid.of(casts)  # for stations, one latitude and longitude each
+        self.grid = Grid.of(results)  # for stations, one latitude and longitude each
         if self.are_stations:
             self.is_placed = np.isfinite(self.grid.lat) & np.isfinite(self.grid.lon)
-            self._names = casts.get("station_name", casts["station"]).to_numpy()
+            self._names = results.get("station_name", results["station"]).to_numpy()
         else:
             self.is_placed = np.ones(self.grid.shape, dtype=bool).ravel()
 

@@ -97,11 +97,11 @@ def metadata_of(results: xr.Dataset, needed: str, made_by: str) -> Metadata:
     return checked_metadata(results, needed, made_by)
 
 
-def region_metadata(casts: xr.Dataset, needed: str, for_series: str) -> Metadata:
+def region_metadata(results: xr.Dataset, needed: str, for_series: str) -> Metadata:
     """The same for a region. `for_series` names the figure that a single series has instead."""
-    if isinstance(casts, xr.Dataset) and "msess" in casts.variables and not is_of_region(casts):
+    if isinstance(results, xr.Dataset) and "msess" in results.variables and not is_of_region(results):
         raise InputError(f"This figure is for a field or stations. For a single series, use {for_series}.")
-    return checked_metadata(casts, needed, "sgl.predict")
+    return checked_metadata(results, needed, "sgl.predict")
 
 
 def checked_metadata(results: xr.Dataset, needed: str, made_by: str) -> Metadata:

@@ -50,11 +50,17 @@ def describe(results: xr.Dataset) -> str:
     if is_ours and "strongest" in results.attrs and "coefficient" in results:
         found = SameMonth.of(summarise_analysis(results))
         words = paragraphs([SIMULATED if results.attrs["simulated"] else None, found.in_words, *found.warnings])
-    elif is_ours and "outlook_forecast" in results and "model" in results.dims:
+    elif is_ours and _is_whole_forecast(results):
         words = outlook_words(_findings(tables.as_whole(results)), in_full=True)
     else:
         raise InputError("describe: this is not a whole result. Pass it what sgl.predict or sgl.analyse returns.")
     return Text(words.strip())
+
+
+def _is_whole_forecast(results: xr.Dataset) -> bool:
+    if "skilful" not in results or not {"model", "month"} <= set(results.dims):
+        return False
+    return tables.sites_of(results).is_series == ("contribution" in results)  # and so not one site of a region
 
 
 def _findings(results: xr.Dataset) -> Findings:

@@ -132,10 +132,10 @@ def test_a_late_gauge_gets_no_forecast_until_it_has_a_climatology(network):
 
 @pytest.mark.parametrize("stations", [["gappy"], ["colder", "closed"]])
 def test_one_or_two_gauges_are_a_network_too(stations):
-    casts = predict(SST, gauges(MODE)[stations])
-    assert list(casts.station) == stations
-    assert (casts.msess.sel(model=["sgl", "cca"]) > 0.5).all()
-    assert casts.skilful.values[0].tolist() == [station != "closed" for station in stations]
+    results = predict(SST, gauges(MODE)[stations])
+    assert list(results.station) == stations
+    assert (results.msess.sel(model=["sgl", "cca"]) > 0.5).all()
+    assert results.skilful.values[0].tolist() == [station != "closed" for station in stations]
 
 
 @pytest.mark.parametrize("stations", [["short", "empty"], ["constant"]])

@@ -85,7 +85,7 @@ def test_the_masks_differ_from_each_other(rain_map):
 
 
 def test_the_shade_follows_the_likeliest_tercile_and_its_probability(rain):
-    casts = rain.copy(deep=True).assign_attrs(rain=0)
+    results = rain.copy(deep=True).assign_attrs(rain=0)
     shades = {
         (0, 10): ((0.05, 0.2, 0.75), DARKEST["red"]),
         (0, 15): ((0.75, 0.2, 0.05), DARKEST["blue"]),
@@ -97,8 +97,8 @@ def test_the_shade_follows_the_likeliest_tercile_and_its_probability(rain):
     }
     for (lat, lon), (chances, _) in shades.items():
         for tercile, chance in zip(("below", "normal", "above"), chances, strict=True):
-            casts[f"outlook_p_{tercile}"].loc[{"lat": lat, "lon": lon}] = chance
-    picture = Picture(plots.outlook_map(casts))
+            results[f"outlook_p_{tercile}"].loc[{"lat": lat, "lon": lon}] = chance
+    picture = Picture(plots.outlook_map(results))
     assert {place: picture.at(*place) for place in shades} == {place: shade for place, (_, shade) in shades.items()}
 
 
@@ -138,10 +138,10 @@ def test_the_outlook_says_what_it_is_for(rain):
 
 
 def test_each_skill_map_shows_its_own_model_and_score(rain):
-    casts = rain.copy(deep=True)
-    casts["msess"].loc[WETTER | {"model": ["sgl", "cca"]}] = [[0.7], [-0.2]]
-    casts["rpss"].loc[WETTER | {"model": ["sgl", "cca"]}] = [[0.25], [0.02]]
-    picture = Picture(plots.skill_map(casts))
+    results = rain.copy(deep=True)
+    results["msess"].loc[WETTER | {"model": ["sgl", "cca"]}] = [[0.7], [-0.2]]
+    results["rpss"].loc[WETTER | {"model": ["sgl", "cca"]}] = [[0.25], [0.02]]
+    picture = Picture(plots.skill_map(results))
     titles = [axes.get_title("left") or axes.get_title() for axes in picture.maps]
     assert [title.rsplit(" ", 1)[0] for title in titles] == [
         f"{model}, lead 1: mean {score}" for score in ("MSESS", "RPSS") for model in ("Ours", "CCA")
@@ -151,18 +151,18 @@ def test_each_skill_map_shows_its_own_model_and_score(rain):
 
 
 def test_a_file_and_one_lead_draw_the_same_outlook(rain, rain_map):
-    rain.to_netcdf("casts.nc")
-    one_lead = xr.load_dataset("casts.nc").sel(lead=1)
+    rain.to_netcdf("results.nc")
+    one_lead = xr.load_dataset("results.nc").sel(lead=1)
     np.testing.assert_array_equal(Picture(plots.outlook_map(one_lead)).pixels, rain_map.pixels)
 
 
 @pytest.mark.parametrize("kind", ["rain", "network"])
 def test_every_figure_is_made_from_one_lead_of_a_file(kind, request):
-    casts = request.getfixturevalue(kind)
-    casts.to_netcdf("casts.nc")
-    one_lead = xr.load_dataset("casts.nc").sel(lead=1)
+    results = request.getfixturevalue(kind)
+    results.to_netcdf("results.nc")
+    one_lead = xr.load_dataset("results.nc").sel(lead=1)
     for draw in FIGURES:
-        assert f"{casts.target}: " in words(draw(one_lead))
+        assert f"{results.target}: " in words(draw(one_lead))
 
 
 def test_figures_of_a_series_and_of_a_region_refuse_each_other(rain):

@@ -109,3 +109,5 @@ def test_a_region_leans_from_the_same_chance_as_a_series(chance, words):
     for name, value in {"below": 0.3, "normal": 0.7 - chance, "above": chance}.items():
         results[f"outlook_p_{name}"][:] = value
     assert words in described(results)
+    with pytest.raises(sgl.InputError, match="not a whole result"):
+        sgl.describe(results.sel(station="warmer"))

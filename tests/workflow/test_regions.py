@@ -59,7 +59,7 @@ def test_a_region_takes_one_job_a_lead_and_no_same_month_analysis(run):
 def test_the_files_hold_the_librarys_numbers(run, target, sites, monkeypatch):
     monkeypatch.chdir(run[0])
     planet = xr.load_dataset("results/test/_shared/simulated-planet.nc")[DATA["variables"]]
-    casts = sgl.predict(planet, target, **CONFIG["forecast"])
+    results = sgl.predict(planet, target, **CONFIG["forecast"])
     hindcast, skill, outlook = (
         xr.load_dataset(forecast_file(run, target, f"{name}.nc")) for name in ("hindcast", "skill", "outlook")
     )
@@ -71,9 +71,9 @@ def test_the_files_hold_the_librarys_numbers(run, target, sites, monkeypatch):
     for stored, names in ((hindcast, ["forecast", "p_below", "observed"]), (skill, ["msess", "rpss", "groc"])):
         for name in names:
             assert stored[name].notnull().any()
-            np.testing.assert_allclose(stored[name], casts[name], rtol=1e-4, atol=1e-5)
-    np.testing.assert_allclose(outlook["p_above"], casts["outlook_p_above"], atol=1e-5)
-    np.testing.assert_array_equal(outlook["skilful"], casts["skilful"])
+            np.testing.assert_allclose(stored[name], results[name], rtol=1e-4, atol=1e-5)
+    np.testing.assert_allclose(outlook["p_above"], results["outlook_p_above"], atol=1e-5)
+    np.testing.assert_array_equal(outlook["skilful"], results["skilful"])
 
     table = pd.read_csv(forecast_file(run, target, "outlook.csv"))
     at_rows = outlook.sel({key: xr.DataArray(table[key].to_numpy(), dims="row") for key in ("lead", *sites)})

@@ -125,20 +125,20 @@ def test_the_library_gives_the_workflows_numbers(run, index):
         if isinstance(value, int | float | str) and key != "format_version":
             assert found.attrs[key] == (pytest.approx(value, abs=1e-8) if isinstance(value, float) else value), key
 
-    casts = sgl.predict(planet, target, **CONFIG["forecast"], stability=CONFIG["stability"])
+    results = sgl.predict(planet, target, **CONFIG["forecast"], stability=CONFIG["stability"])
     hindcast = pd.read_csv(folder / "forecast/hindcast.csv", parse_dates=["issued"])
     for table, keys in (
         (hindcast, ["model", "lead", "issued"]),
         (pd.read_csv(folder / "forecast/skill.csv"), ["model", "lead"]),
     ):
-        at_rows = casts.sel({key: xr.DataArray(table[key].to_numpy(), dims="row") for key in keys})
+        at_rows = results.sel({key: xr.DataArray(table[key].to_numpy(), dims="row") for key in keys})
         at_rows["q0.5"] = at_rows["forecast_quantile"].sel(quantile=0.5)
         for column in table.select_dtypes("number"):
             np.testing.assert_allclose(at_rows[column], table[column], rtol=1e-6, atol=1e-7)
-    assert len(hindcast) == casts["forecast"].count()
+    assert len(hindcast) == results["forecast"].count()
     outlook = pd.read_csv(folder / "forecast/outlook.csv")
-    np.testing.assert_allclose(casts["outlook_forecast"], outlook["forecast"], rtol=1e-6)
-    assert casts["verdict"].values.tolist() == outlook["verdict"].tolist()
+    np.testing.assert_allclose(results["outlook_forecast"], outlook["forecast"], rtol=1e-6)
+    assert results["verdict"].values.tolist() == outlook["verdict"].tolist()
     for name, file in (("coefficient", "coefficients"), ("frequency", "stability")):
         stored = xr.load_dataset(folder / f"forecast/{file}-lead-3.nc")[name]
-        np.testing.assert_allclose(casts[name].sel(lead=3), stored, atol=1e-7)
+        np.testing.assert_allclose(results[name].sel(lead=3), stored, atol=1e-7)

@@ -16,11 +16,11 @@ def test_a_narrow_link_is_found_by_the_sparse_term():
     lat, lon = np.linspace(-30, 30, 7), np.arange(0.0, 360, 10)
     sst = field(np.random.default_rng(4).standard_normal((N, len(lat), len(lon))), lat, lon, "sst")
     links = np.array([[1.5] * 4, [-1.5] * 4, [0] * 4])
-    casts = predict(sst, field(following(sst.sel(lat=10, lon=200).values, links))).isel(lead=0)
-    coefficient = casts.coefficient.sel(variable="sst")
+    results = predict(sst, field(following(sst.sel(lat=10, lon=200).values, links))).isel(lead=0)
+    coefficient = results.coefficient.sel(variable="sst")
     assert coefficient.sel(predictor_lat=10, predictor_lon=200) > 0.8 * coefficient.sum()
-    assert casts.uncertified == 0
-    msess = casts.msess.sel(lat=[0, 5]).mean(["lat", "lon"])
+    assert results.uncertified == 0
+    msess = results.msess.sel(lat=[0, 5]).mean(["lat", "lon"])
     assert msess.sel(model="sgl") > 0.5
     assert msess.sel(model="cca") < 0.1
-    np.testing.assert_array_equal(casts.skilful, links != 0)
+    np.testing.assert_array_equal(results.skilful, links != 0)

@@ -78,12 +78,14 @@ def test_one_far_cell_is_found_and_fitted_in_full():
     wind = planet["uwnd"].sel(lat=-45, lon=210, drop=True).groupby("time.month")
     signal = ((wind - wind.mean()).groupby("time.month") / wind.std()).drop_vars("month").shift(time=3, fill_value=0)
     target = signal + np.random.default_rng(0).standard_normal(len(signal))
-    casts = sgl.predict(planet, target, leads=3, refit_years=3, stability={"resamples": 5}).isel(lead=0)
-    known_link = 1 - ((target - signal).sel(time=casts.valid) ** 2).mean() / casts.rmse.sel(model="climatology") ** 2
-    assert casts.msess.sel(model="sgl") > max(known_link - 0.06, casts.msess.sel(model="ridge") + 0.1)
-    assert casts.coefficient.sel(variable="uwnd", lat=-45, lon=210) == casts.coefficient.max() > 0.6
-    assert casts.frequency.sel(lat=-45, lon=210) == 1 > casts.frequency.sum() - 1.5
-    rings = [line for line in sgl.plots.forecast_maps(casts).axes[0].lines if line.get_markerfacecolor() == "none"]
+    results = sgl.predict(planet, target, leads=3, refit_years=3, stability={"resamples": 5}).isel(lead=0)
+    known_link = (
+        1 - ((target - signal).sel(time=results.valid) ** 2).mean() / results.rmse.sel(model="climatology") ** 2
+    )
+    assert results.msess.sel(model="sgl") > max(known_link - 0.06, results.msess.sel(model="ridge") + 0.1)
+    assert results.coefficient.sel(variable="uwnd", lat=-45, lon=210) == results.coefficient.max() > 0.6
+    assert results.frequency.sel(lat=-45, lon=210) == 1 > results.frequency.sum() - 1.5
+    rings = [line for line in sgl.plots.forecast_maps(results).axes[0].lines if line.get_markerfacecolor() == "none"]
     assert rings[0].get_ydata()[0] == -45
 
 
@@ -99,11 +101,11 @@ def test_a_link_that_turns_with_the_year_is_learnt_and_the_outlook_judged_by_its
     mode, predictors, noise = wide_pattern(0)
     slope = np.select([MONTHS % 12 // 3 == 1, MONTHS % 12 // 3 == 2], [2, -1], 0)
     values = slope * np.roll(mode, 2) + noise
-    casts = forecasts(values[:-2], predictors[:-2], **DEFAULT)
-    assert casts.msess.sel(model="sgl") > casts.msess.sel(model="ridge") + 0.15
-    by_month = season_table(casts).query("model == 'sgl'").set_index("month")
+    results = forecasts(values[:-2], predictors[:-2], **DEFAULT)
+    assert results.msess.sel(model="sgl") > results.msess.sel(model="ridge") + 0.15
+    by_month = season_table(results).query("model == 'sgl'").set_index("month")
     assert by_month.msess[5] > 0.4 > 0.1 > by_month.msess[12]
-    rows = hindcast_table(casts)
+    rows = hindcast_table(results)
     assert by_month.msess[5] == pytest.approx(scores(rows[rows.valid.str[5:].isin(["04", "05", "06"])]).msess)
 
     # Twenty years of hindcasts are enough to judge a season by.
@@ -119,17 +121,17 @@ def test_a_link_that_turns_with_the_year_is_learnt_and_the_outlook_judged_by_its
 
 def test_a_link_to_last_year_is_remembered():
     mode, predictors, noise = wide_pattern(1)
-    casts = forecasts(sum(np.roll(mode, back) for back in range(5, 14)) / 3 + noise, predictors, **DEFAULT)
-    assert casts.msess.sel(model="sgl") > casts.msess.sel(model="ridge") + 0.03
+    results = forecasts(sum(np.roll(mode, back) for back in range(5, 14)) / 3 + noise, predictors, **DEFAULT)
+    assert results.msess.sel(model="sgl") > results.msess.sel(model="ridge") + 0.03
 
 
 def test_an_index_is_not_drowned_by_a_field():
     planet = sgl.simulated_planet(start=1986, resolution=15)
     index, noise = (xr.DataArray(one, {"time": planet.time}) for one in np.random.default_rng(0).normal(size=(2, 358)))
     target = index.shift(time=1, fill_value=0) + noise
-    casts = sgl.predict({"wwv": index, "air": planet["air"]}, target, leads=1, refit_years=5).isel(lead=0)
-    assert casts.msess.sel(model=["sgl", "ridge", "pcr"]).min() > 0.35
-    assert casts.index_pattern.sel(index="wwv") > 0.9
+    results = sgl.predict({"wwv": index, "air": planet["air"]}, target, leads=1, refit_years=5).isel(lead=0)
+    assert results.msess.sel(model=["sgl", "ridge", "pcr"]).min() > 0.35
+    assert results.index_pattern.sel(index="wwv") > 0.9
 
 
 def test_the_baselines_agree_with_scikit_learn(problem):

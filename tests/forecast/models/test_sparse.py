@@ -88,13 +88,13 @@ def test_forecast_stability_scales_both_penalties_to_each_resample(monkeypatch):
 
 def test_the_outlooks_coefficients_are_the_mean_of_the_folds_elastic_nets():
     values, predictors = world(0)
-    casts = forecasts(values, predictors, lead=1, taus=[1], l2=[0.5], history=2, refit_years=30).sel(lead=1)
+    results = forecasts(values, predictors, lead=1, taus=[1], l2=[0.5], history=2, refit_years=30).sel(lead=1)
     cases = cases_at(values, predictors, [N - 1], lead=1, history=2)
-    strength = float(casts.alpha) + 0.5
-    net = ElasticNet(strength, l1_ratio=float(casts.alpha) / strength, fit_intercept=False, tol=1e-12)
+    strength = float(results.alpha) + 0.5
+    net = ElasticNet(strength, l1_ratio=float(results.alpha) / strength, fit_intercept=False, tol=1e-12)
     folds = [cases.fold(fitted) for fitted, _ in cases.schedule.folds(cases.training)]
     expected = np.mean([net.fit(fold.X, fold.y).coef_ for fold in folds], axis=0)
     np.testing.assert_allclose(
-        casts.coefficient.stack(column=["lat", "lon", "variable", "months_back"]), expected, atol=1e-4
+        results.coefficient.stack(column=["lat", "lon", "variable", "months_back"]), expected, atol=1e-4
     )
-    assert casts.coefficient.sel(months_back=1, variable="b", lon=1) == casts.coefficient.max()
+    assert results.coefficient.sel(months_back=1, variable="b", lon=1) == results.coefficient.max()

@@ -70,7 +70,7 @@ def test_an_outlook_is_judged_by_its_own_season_and_must_beat_the_climatology():
 @pytest.mark.parametrize(("seed", "season"), [(0, 1), (1, 3)])
 def test_no_cell_of_white_noise_is_skilful(seed, season):
     noise = np.random.default_rng(10 + seed).standard_normal((N, 10, 15))
-    casts = predict(sea(seed)[1], field(noise, np.arange(10.0), np.arange(15.0)), season=season)
-    assert (casts.p_value < 0.025).any()  # so a test of each cell by itself would have made a claim
-    assert not casts.skilful.any()
-    assert not casts.coefficient.any()
+    results = predict(sea(seed)[1], field(noise, np.arange(10.0), np.arange(15.0)), season=season)
+    assert (results.p_value < 0.025).any()  # so a test of each cell by itself would have made a claim
+    assert not results.skilful.any()
+    assert not results.coefficient.any()

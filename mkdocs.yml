@@ -28,12 +28,15 @@ nav:
       - The Python API: api.md
       - API reference: reference.md
       - Glossary: glossary.md
+      - Changelog: changelog.md
   - Understand:
       - How a forecast is made: forecast-method.md
       - The method: method.md
       - Performance: performance.md
       - Limits: limits.md
+  - Develop:
       - Architecture: architecture.md
+      - Contributing: contributing.md
 
 validation:
   omitted_files: warn

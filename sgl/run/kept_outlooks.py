@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sgl.config.data import Data
 from sgl.config.targets import Target
+from sgl.data.sources import source_of
 from sgl.forecast.probability.terciles import PROBABILITIES
 from sgl.forecast.tables import DATES, outlook_part, outlook_table
 from sgl.forecast.verification.record import outcome
@@ -28,10 +30,10 @@ ANOTHER_TARGET = "It was issued for another place, file or quantity under this n
 log = logging.getLogger(__name__)
 
 
-def keep_outlook(folder: str, results: xr.Dataset, target: Target) -> None:
+def keep_outlook(folder: str, results: xr.Dataset, target: Target, data: Data) -> None:
     """A series is kept as CSV, a field as NetCDF, and stations as both."""
     metadata = Metadata.of(results)
-    stamp = {"written": date.today().isoformat(), "subject": _subject(metadata, target)}
+    stamp = {"written": date.today().isoformat(), "subject": _subject(metadata, target, _origin(target, data))}
     issues = months_of(results["outlook_issued"])
     for issued in np.unique(issues):  # with season_start, each lead has its own month
         path = Path(folder, f"{month_label(issued)}.{_suffix(target)}")
@@ -44,12 +46,15 @@ def keep_outlook(folder: str, results: xr.Dataset, target: Target) -> None:
             write_netcdf(str(path), outlook_part(of_month).assign_attrs(stamp), metadata.simulated, compress=True)
 
 
-def record_table(folder: str, predictand: Predictand, target: Target) -> pd.DataFrame:
+def record_table(folder: str, predictand: Predictand, target: Target, data: Data) -> pd.DataFrame:
     """A row for each lead of each kept outlook, with its outcome if its period is over."""
+    origin = _origin(target, data)
+    # The second release named the origin of a series only, and its outlooks must still be compared.
+    subjects = [_subject(predictand.metadata, target, one) for one in (origin, origin if target.series else None)]
     rows: list[dict[str, Any]] = []
     for path in sorted(Path(folder).glob(f"{MONTH}.{_suffix(target)}")):
         try:
-            rows += [_record_row(outlook, predictand, target) for outlook in _read_leads(path)]
+            rows += [_record_row(outlook, predictand, subjects) for outlook in _read_leads(path)]
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             # It may have been saved from a spreadsheet, and must not hold up this month's outlook.
             log.warning("%s: %r", path, error)
@@ -71,21 +76,27 @@ def _read_leads(path: Path) -> Iterator[xr.Dataset]:
     return (kept.isel(lead=position) for position in range(kept.sizes["lead"]))
 
 
-def _record_row(outlook: xr.Dataset, predictand: Predictand, target: Target) -> dict[str, Any]:
+def _record_row(outlook: xr.Dataset, predictand: Predictand, subjects: list[str]) -> dict[str, Any]:
     row: dict[str, Any] = {name: month_label(int(months_of(outlook[name]))) for name in DATES}
-    row |= {name: outlook[name].item() for name in ["lead", "written", *([] if target.is_region else FORECAST_COLUMNS)]}
-    metadata = predictand.metadata
-    # The second release named the file of a series only, and its outlooks must still be compared.
-    subjects = _subject(metadata, target), _subject(metadata, target, names_file=bool(target.series))
+    copied = ["lead", "written", *(FORECAST_COLUMNS if predictand.sites.is_series else [])]
+    row |= {name: outlook[name].item() for name in copied}
     is_comparable = outlook["subject"].item() in subjects
     return row | (outcome(outlook, predictand) if is_comparable else {"note": ANOTHER_TARGET})
 
 
-def _subject(metadata: Metadata, target: Target, names_file: bool = True) -> str:
+def _origin(target: Target, data: Data) -> str | None:
+    """The name of the file that the target is taken from, or else the source of its predictor."""
+    if target.source:  # the subject has that anyway
+        return None
+    if target.file:
+        return Path(target.file).name
+    (predictor,) = (variable for variable in data.variables if variable.key == target.variable)
+    return Path(predictor.path).name if predictor.path else source_of(predictor, data)
+
+
+def _subject(metadata: Metadata, target: Target, origin: str | None) -> str:
     """What an outlook is of. A table's units and place are only what the user says of it, and so do not count."""
-    parts: dict[str, Any] = {"data": "simulated" if metadata.simulated else "observed"}
-    if names_file and not target.source:
-        parts["file"] = Path(target.file).name if target.file else "of the predictor"
+    parts: dict[str, Any] = {"data": "simulated" if metadata.simulated else "observed", "file": origin}
     if target.series or target.stations:
         parts |= {"table": target.table, "column": target.column, "aggregate": target.aggregate}
         parts["where"] = target.where and sorted(target.where.items())

@@ -17,6 +17,7 @@ from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.targets.inputs import gather_inputs
 from sgl.targets.sites import Sites
 
+DATA = Data(source="files", variables=[{"name": "air", "path": "air.nc"}])
 PLACE = {"variable": "air", "lat": 30, "lon": 0}
 FIELD = {"variable": "air", "field": {"south": 0, "north": 30, "west": 0, "east": 60}}
 
@@ -33,15 +34,15 @@ def predictand_of(planet, target, **period):
 def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_known(planet):
     casts = sgl.predict(planet, PLACE, leads=[1, 3], season=2, end="2015-07", refit_years=20)
     target = Target(name="a", **PLACE)
-    keep_outlook("kept", casts, target)
+    keep_outlook("kept", casts, target, DATA)
     first = Path("kept/2015-07.csv").read_bytes()
-    keep_outlook("kept", casts.assign(outlook_forecast=casts["outlook_forecast"] + 1), target)
+    keep_outlook("kept", casts.assign(outlook_forecast=casts["outlook_forecast"] + 1), target, DATA)
     assert Path("kept/2015-07.csv").read_bytes() == first
 
     air = planet["air"].sel(lat=30, lon=0)
     series = predictand_of(planet, PLACE)
     Path("kept/2015-06.csv").write_text("saved;by;a;spreadsheet\n1;2;3;4")
-    damaged, over, running = record_table("kept", series, target).to_dict("records")
+    damaged, over, running = record_table("kept", series, target, DATA).to_dict("records")
     happened = float(air.sel(time=["2015-08-01", "2015-09-01"]).mean())
     limits = [float(casts[f"outlook_{name}_tercile"][0]) for name in ("lower", "upper")]
     assert over["observed"] == pytest.approx(happened)
@@ -49,26 +50,28 @@ def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_kno
     assert np.isnan(running["observed"])
     assert "cannot be read" in damaged["note"]
 
+    for data in (Data(variables=["air"]), Data(source="files", variables=[{"name": "air", "path": "model.nc"}])):
+        assert "another place, file" in record_table("kept", series, target, data)["note"][1]
     series = replace(series, metadata=replace(series.metadata, lat=0.0))
-    moved = record_table("kept", series, target).iloc[1]
+    moved = record_table("kept", series, target, DATA).iloc[1]
     assert np.isnan(moved["observed"]) and "another place" in moved["note"]
 
-    keep_outlook("gauge", casts, Target(name="a", series="farm-a.csv"))
+    keep_outlook("gauge", casts, Target(name="a", series="farm-a.csv"), DATA)
     same, other = (Target(name="a", series=file, units="mm") for file in ("moved/farm-a.csv", "farm-b.csv"))
-    assert record_table("gauge", series, same)["observed"][0] == pytest.approx(happened)
-    assert record_table("gauge", series, other)["observed"].isna().all()
+    assert record_table("gauge", series, same, DATA)["observed"][0] == pytest.approx(happened)
+    assert record_table("gauge", series, other, DATA)["observed"].isna().all()
 
 
 def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
     casts = sgl.predict(planet, FIELD, leads=[1], season=2, end="2015-08", refit_years=20)
     casts["skilful"][:] = True
     target = Target(name="a", **FIELD)
-    keep_outlook("kept", casts, target)
+    keep_outlook("kept", casts, target, DATA)
     assert [file.name for file in Path("kept").iterdir()] == ["2015-08.nc"]
     region = predictand_of(planet, FIELD)
-    assert record_table("kept", region, target).loc[0, ["valid", "n_sites"]].tolist() == ["2015-09", 6]
+    assert record_table("kept", region, target, DATA).loc[0, ["valid", "n_sites"]].tolist() == ["2015-09", 6]
     region = predictand_of(planet, FIELD, end="2015-09")
-    assert pd.isna(record_table("kept", region, target).loc[0, "n_sites"])
+    assert pd.isna(record_table("kept", region, target, DATA).loc[0, "n_sites"])
 
 
 def test_a_regions_scores_by_hand():
@@ -96,13 +99,13 @@ def test_an_outlook_is_not_scored_against_another_file(planet, keys, file_key, s
     results = sgl.predict(planet, given, leads=[1], end="2015-08", refit_years=20)
     predictand = predictand_of(planet, given)
     rain, moved, tmax = (Target(name="a", **keys, **{file_key: file}) for file in ("rain.x", "old/rain.x", "tmax.x"))
-    keep_outlook("kept", results, rain)
-    assert record_table("kept", predictand, moved)["n_sites"].notna().all()
-    other = record_table("kept", predictand, tmax).iloc[0]
+    keep_outlook("kept", results, rain, DATA)
+    assert record_table("kept", predictand, moved, DATA)["n_sites"].notna().all()
+    other = record_table("kept", predictand, tmax, DATA).iloc[0]
     assert np.isnan(other["n_sites"]) and "another place, file" in other["note"]
 
     xr.load_dataset("kept/2015-08.nc").assign_attrs(subject=second_release).to_netcdf("kept/2015-08.nc")
-    assert record_table("kept", predictand, rain)["n_sites"].notna().all()
+    assert record_table("kept", predictand, rain, DATA)["n_sites"].notna().all()
 
 
 def test_a_fields_outcome_weighs_each_cell_by_its_area():

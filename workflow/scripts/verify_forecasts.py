@@ -31,5 +31,6 @@ with job(snakemake.log[0], snakemake.threads), TemporaryDirectory(dir=work) as s
     write_json(snakemake.output.provenance, provenance(config, inputs["sources"]))
 
     kept = snakemake.params.kept.value
-    keep_outlook(kept, results, target)
-    write_csv(snakemake.output.record, record_table(kept, predictand, target), predictand.metadata.simulated)
+    keep_outlook(kept, results, target, config.data)
+    record = record_table(kept, predictand, target, config.data)
+    write_csv(snakemake.output.record, record, predictand.metadata.simulated)

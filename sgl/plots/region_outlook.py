@@ -1,7 +1,7 @@
 """A region's outlook: the most likely tercile, where there is skill."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -31,9 +31,8 @@ NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "
 NO_LEAN = Mask("No clear lean: all under 40%", "#f1eee4", "#8c8c8c", "", "D", 0.35)
 DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "...", "s", 0.5)
 TIED = Mask("Terciles tie: no lean", "#e6dcf2", "#7b5ea7", "--", "v", 0.5)
-CLOSED = Mask("No value for a year: no outlook", "white", "#444444", "xxx", "P", 0.4)
+CLOSED = Mask("No value for a year: no skill claimed", "white", "#444444", "xxx", "P", 0.4)
 NO_DATA = Mask("No data", "white", "#8c8c8c", "", "X", 0.3)
-LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "handleheight": 1.3}
 
 # In inches.
 PAGE_WIDTH = 11.0
@@ -44,7 +43,7 @@ TICKS_WIDTH = 0.55
 PANEL_MARGIN = 0.7  # for a panel's ticks and its title
 HEADING_HEIGHT = 0.35
 SCALES_HEIGHT = 0.85
-LEGEND_HEIGHT = 0.5
+LEGEND_HEIGHT = 0.3
 ROW_HEIGHT = 0.17
 LIST_WIDTH = 5.0
 
@@ -109,6 +108,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     shades = RAIN_SHADES if is_rain else OTHER_SHADES
     leads = [results.sel(lead=lead) for lead in results["lead"].values]
     outlooks = [SiteOutlooks.of(at_lead, sites) for at_lead in leads]
+    masks = [mask for mask in outlooks[0].masks if any(one.masks[mask].any() for one in outlooks)]
 
     n_across, map_width, map_height = _map_layout(len(leads), sites)
     n_down = math.ceil(len(leads) / n_across)
@@ -119,7 +119,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     if sites.view:
         heights["maps"] = n_down * (map_height + PANEL_MARGIN)
         heights["scales"] = SCALES_HEIGHT
-        heights["legend"] = LEGEND_HEIGHT
+        heights["legend"] = LEGEND_HEIGHT * max(math.ceil(len(masks) / 2), 1)
     if sites.n_listed:
         heights["lists"] = lists_down * (ROW_HEIGHT * sites.n_listed + PANEL_MARGIN + 0.4) + LEGEND_HEIGHT
         width = max(width, lists_across * LIST_WIDTH)
@@ -134,14 +134,15 @@ def outlook_map(casts: xr.Dataset) -> Figure:
             for index, outlook in enumerate(outlooks):
                 _draw_map(SiteMap(parts["maps"], places[index], sites, outlook.title, map_width), outlook, shades)
             _draw_scales(parts["scales"], shades)
-            masks = [mask for mask in outlooks[0].masks if any(one.masks[mask].any() for one in outlooks)]
-            parts["legend"].legend(handles=[sites.legend_entry(mask) for mask in masks], **LEGEND | {"loc": "center"})
+            parts["legend"].legend(
+                handles=[sites.legend_entry(mask) for mask in masks], loc="center", ncols=2, handleheight=1.3
+            )
         if sites.n_listed:
             places = parts["lists"].add_gridspec(lists_down, lists_across)
             for index, (at_lead, outlook) in enumerate(zip(leads, outlooks, strict=True)):
                 _draw_list(parts["lists"].add_subplot(places[index]), at_lead, outlook, sites, shades)
             bars = [Patch(color=_bar_colour(colours)) for colours in shades]
-            parts["lists"].legend(bars, TERCILE_TITLES.values(), **LEGEND)
+            parts["lists"].legend(bars, TERCILE_TITLES.values(), loc="outside lower center", ncols=3)
     return figure
 
 

@@ -101,7 +101,8 @@ class SeriesOutlook(Period):
             normal += " Amounts are means of the months, not totals, since the target's units were not given."
         expect = f"Expect about {self.amount(self.forecast)}, with an 80% chance of {self.interval}."
         if not self.probabilities:
-            return f"{self.season}. {TIED} {expect}{normal}"
+            no_skill = "The forecasts of its amount have not shown skill."
+            return f"{self.season}. {TIED} {expect if self.skilful else no_skill}{normal}"
         likeliest, chance = max(zip(self.tercile_words, self.probabilities, strict=True), key=lambda pair: pair[1])
         if not self.skilful:
             leaning = f"The model leans {likeliest} ({chance:.0%}), but its" if chance >= LEAST_LEAN else "The model's"

@@ -44,8 +44,8 @@ class Predictand:
         return self.n_months >= FEWEST_SITE_MONTHS
 
     def is_closed(self, position: int) -> np.ndarray:
-        """Which sites have had no value in the twelve months up to this one."""
-        return np.isnan(self.observed[: position + 1][-12:]).all(axis=0)
+        """Which sites have had no value in the twelve months up to this one, while others may have gone on."""
+        return np.isnan(self.observed[: position + 1][-12:]).all(axis=0) & (len(self.sites) > 1)
 
     @property
     def known(self) -> np.ndarray:

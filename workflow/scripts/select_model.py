@@ -17,7 +17,7 @@ with job(snakemake.log[0], snakemake.threads):
     found = select_and_refit(regression, paths, config.fit, target.metadata)
 
     inputs = read_json(snakemake.input.inputs)
-    found.attrs["warnings"] += [f"For the same-month analysis only: {one}" for one in obstacles(target, columns)]
+    found.attrs["warnings"] += [f"In the same-month analysis: {one}" for one in obstacles(target, columns)]
     found.attrs["warnings"] += inputs["guesses"]
     found.attrs["guesses"] = inputs["guesses"]
     save_analysis(snakemake.output, found, provenance(config, inputs["sources"]))

@@ -57,12 +57,13 @@ def test_a_changed_setting_reruns_only_what_depends_on_it(finished, change, expe
     [
         ("plots/geo.py", FIGURES),
         ("solver/newton.py", {"compile_solver": 1, "solve_path": 1, "select_model": 1} | FIGURES),
-        ("forecast/dense.py", {}),
+        ("forecast/models/dense.py", {}),
     ],
 )
 def test_a_changed_line_of_code_reruns_what_depends_on_it(finished, tmp_path, module, expected):
     shutil.copytree(ROOT / "sgl", tmp_path / "sgl", ignore=shutil.ignore_patterns("__pycache__"))
-    with (tmp_path / "sgl" / module).open("a") as file:
+    with (tmp_path / "sgl" / module).open("r+") as file:
+        file.read()
         file.write("CHANGED = True\n")
     assert jobs(snakemake(finished.folder, *finished.config, "-n", env={"PYTHONPATH": str(tmp_path)})) == expected
 

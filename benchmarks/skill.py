@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
+from tqdm import tqdm
 
 import sgl
 from sgl.forecast.tables import sites_of
@@ -126,7 +127,7 @@ def tables(folder: Path, plume: Path | None) -> Iterator[tuple[str, pd.DataFrame
 def series_rows(folder: Path) -> Iterator[Keys]:
     for group_name, group in SERIES.items():
         predictors = _open(folder, group.predictors)
-        for name, keys in group.targets.items():
+        for name, keys in tqdm(group.targets.items(), group_name, unit="target", disable=None):
             default = _predict(folder, predictors, keys, group.settings)
             sparse = _predict(folder, predictors, keys, group.settings | {"model": "sparse"})
             for lead in default["lead"].values:

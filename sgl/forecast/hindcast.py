@@ -8,9 +8,10 @@ import xarray as xr
 
 from sgl.config.model import Fit, Forecast, Stability
 from sgl.errors import InputError
+from sgl.forecast import OURS, REFERENCE
 from sgl.forecast.explanation import explain
 from sgl.forecast.features.predictors import Predictors
-from sgl.forecast.models import OURS, REFERENCE, baselines, our_model, with_model
+from sgl.forecast.models import baselines, our_model, with_model
 from sgl.forecast.models.protocol import Evidence, Forecaster
 from sgl.forecast.probability.calibration import Outcomes
 from sgl.forecast.probability.distribution import Normals, Prediction

@@ -10,7 +10,7 @@ import xarray as xr
 
 from sgl.config.model import Fit
 from sgl.errors import InputError
-from sgl.forecast.features.climatology import FEWEST_YEARS, Climatology
+from sgl.forecast.features.climatology import FEWEST_YEARS_OF_A_NORMAL, Climatology
 from sgl.forecast.features.patterns import fill_gaps
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.schedule import FEWEST_CASES, Schedule
@@ -57,7 +57,7 @@ class Window:
     def years(self) -> np.ndarray:
         """How many years each site's climatology rests on."""
         seasons_known = sum(self.known[self.training % 12 == month].any(axis=0) for month in range(12))
-        return np.maximum(self.known.sum(axis=0) / np.maximum(seasons_known, 1), FEWEST_YEARS)
+        return np.maximum(self.known.sum(axis=0) / np.maximum(seasons_known, 1), FEWEST_YEARS_OF_A_NORMAL)
 
 
 @dataclass(frozen=True)

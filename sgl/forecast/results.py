@@ -9,7 +9,7 @@ import xarray as xr
 from sgl.config.model import Forecast
 from sgl.config.targets import Target
 from sgl.errors import InputError
-from sgl.forecast.models import OURS
+from sgl.forecast import OURS
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.probability.events import DIMS, base_period_terciles, normal_terciles, read_off
 from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, observed_terciles, tercile_names

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from sgl import __version__
-from sgl.forecast.models import OURS
+from sgl.forecast import OURS
 from sgl.forecast.probability.terciles import LEAST_LEAN, LIMITS, PROBABILITIES, TERCILES, likeliest_tercile
 from sgl.geo.grid import Grid
 from sgl.months import month_label, months_of

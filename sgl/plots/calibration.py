@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sgl.forecast.models import OURS
+from sgl.forecast import OURS
 from sgl.forecast.tables import as_whole, hindcasts_at, sites_of
 from sgl.forecast.verification.reliability import reliability_table
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, TERCILE_TITLES, checked_metadata, drawing

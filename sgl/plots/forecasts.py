@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sgl.forecast.models import OURS, REFERENCE
+from sgl.forecast import OURS, REFERENCE
 from sgl.forecast.tables import as_whole, hindcasts_at
 from sgl.months import months_of
 from sgl.plots.style import OUR_COLOUR, drawing, literal, metadata_of

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from sgl.forecast.models import REFERENCE
+from sgl.forecast import REFERENCE
 from sgl.forecast.probability.terciles import PROBABILITIES
 from sgl.forecast.tables import as_whole, hindcasts_at
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month

@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 
-from sgl.forecast.models import OURS
+from sgl.forecast import OURS
 from sgl.forecast.tables import as_whole, sites_of
 from sgl.plots.sites import Mask, SiteMap, SitePositions
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, drawing, region_metadata

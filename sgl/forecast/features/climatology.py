@@ -11,7 +11,7 @@ from sgl.preprocessing.anomalies import Seasons
 RECENT_MONTHS = 120
 # In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.
 LARGEST_ANOMALY = 5.0
-FEWEST_YEARS = 3  # of a calendar month, for it to have a normal and a spread
+FEWEST_YEARS_OF_A_NORMAL = 3  # of one calendar month
 
 
 def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
@@ -68,7 +68,7 @@ class Climatology:
 
         # A season that has never varied, such as a desert's dry one, takes no part in the trend either.
         expected = np.where(spread > 0, expected, normal)
-        is_unknown = count[calendar_month] < FEWEST_YEARS
+        is_unknown = count[calendar_month] < FEWEST_YEARS_OF_A_NORMAL
         expected[is_unknown] = spread[is_unknown] = np.nan
         return cls(expected, spread, _latest_anomalies(monthly.apply(values, months), origin))
 

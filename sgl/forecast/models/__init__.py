@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 from sgl.config.model import SPARSE, Forecast, SparseSettings
 from sgl.errors import InputError
+from sgl.forecast import REFERENCE
 
 if TYPE_CHECKING:
     from sgl.forecast.models.protocol import Baseline, OurModel
 
-OURS = "sgl"
-REFERENCE = "climatology"
 POOLED = "pooled"
 
 # A new model is a module with a `MODEL`, and a line here. Each is loaded on first use, since most need numba.

@@ -15,7 +15,7 @@ from sgl.forecast.probability.distribution import Prediction
 from sgl.forecast.problem import ForecastProblem, Window
 
 KERNEL = "plain"  # the latest month with our own weight on the tropics, which suits it better than the whole globe
-FEWEST_YEARS = 4
+FEWEST_YEARS_FITTED = 4
 MOST_X_MODES = 8
 MOST_Y_MODES = 6
 MOST_CCA_MODES = 3
@@ -36,7 +36,7 @@ def forecast(problem: ForecastProblem, window: Window) -> Prediction:
     for month in np.unique(window.issues % 12):
         is_fitted = window.training % 12 == month
         is_issued = window.issues % 12 == month
-        if is_fitted.sum() < FEWEST_YEARS:
+        if is_fitted.sum() < FEWEST_YEARS_FITTED:
             continue
         years = np.concatenate([window.training[is_fitted], window.issues[is_issued]])
         x_gram = kernel[np.ix_(years, years)]

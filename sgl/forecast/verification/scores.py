@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sgl.forecast.models import REFERENCE
+from sgl.forecast import REFERENCE
 from sgl.forecast.probability.terciles import ABOVE, BELOW, observed_terciles
 from sgl.forecast.schedule import FEWEST_CASES, is_near
 from sgl.forecast.verification.intervals import correlation_with_bound, mean_of_known, msess_interval, ratio

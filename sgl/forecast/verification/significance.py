@@ -5,7 +5,7 @@ import xarray as xr
 from scipy.special import stdtr
 from scipy.stats import false_discovery_control, rankdata
 
-from sgl.forecast.models import OURS, REFERENCE
+from sgl.forecast import OURS, REFERENCE
 from sgl.forecast.schedule import is_near
 from sgl.forecast.verification.intervals import NEARLY_ONE, mean_of_known, ratio, standard_scores
 from sgl.forecast.verification.verdict import is_judged_by_season, is_skilful, our_scores

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sgl.forecast.models import OURS
+from sgl.forecast import OURS
 from sgl.months import months_of
 
 FEWEST_IN_SEASON = 60  # hindcasts: twenty years of three months

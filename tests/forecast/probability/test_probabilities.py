@@ -139,3 +139,10 @@ def test_a_region_counts_and_marks_its_tied_cells():
     assert results.outlook_tied.sum("lon").values.tolist() == [[0, 4, 4]]
     assert "The terciles tie at 8," in " ".join(sgl.describe(results).split())
     assert "Terciles tie: no lean" in [text.get_text() for text in sgl.plots.outlook_map(results).findobj(Text)]
+
+
+def test_later_rainless_years_tie_no_earlier_terciles():
+    values = np.where(MONTHS >= 12 * 1995, 0, gamma_noise(0, shape=4))
+    rows = hindcast_table(forecasts(values, world(0)[1], rain=Rain(1), refit_years=30))
+    assert rows.query("issued < '1995-01'").p_below.notna().all()
+    assert rows.query("issued > '2009-01'").p_below.isna().all()

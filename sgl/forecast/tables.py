@@ -78,24 +78,25 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
     ours = results.sel(model=OURS, month=results["outlook_valid"].dt.month)
     numbers = ["forecast", "low", "high", *TERCILE_COLUMNS]
     season = ["normal", "dry", "to_mm"]
-    scores = score_names(results)
     if dims:
         place = [name for name in ("station_name", "lat", "lon") if name in ours.coords and name not in dims]
-        names = [*dims, "lead", *place, *DATES, *numbers, *season, "skilful", "p_value", *scores, "season_msess"]
-        names += ["closed", "tied"]
+        names = [*dims, "lead", *place, *DATES, *numbers, *season, "skilful", "p_value", "n", "msess", "correlation"]
+        names += ["rpss", "rmse", "coverage", "roc_below", "roc_above", "groc", "two_afc", "season_msess"]
     else:
-        names = [*DATES, "lead", "model", *numbers, "max_gap", "uncertified", *scores, "verdict", "skilful", *season]
-        names += ["season_n", "season_msess", "season_msess_low", "season_msess_high", "tied"]
+        names = [*DATES, "lead", "model", *numbers, "max_gap", "uncertified", "n", "msess", "msess_low", "msess_high"]
+        names += ["correlation", "correlation_low", "rpss", "rmse", "coverage", "verdict", "skilful", *season]
+        names += ["season_n", "season_msess", "season_msess_low", "season_msess_high"]
+    # These come last, so that no released column moves.
+    further = [name for name in score_names(results) if name not in names] + (["tied", "closed"] if dims else ["tied"])
 
     keys = ["lead", *dims]
-    columns = {
-        name: ours[OUTLOOK + name if OUTLOOK + name in ours.variables else name] for name in names if name not in keys
-    }
+    variables = {name: OUTLOOK + name if OUTLOOK + name in ours.variables else name for name in names + further}
+    columns = {name: ours[variable] for name, variable in variables.items() if name not in keys}
     asked = _asked_for(ours, OUTLOOK)
     arrays = {name: values.variable for name, values in (columns | asked).items()}
     table = xr.Dataset(arrays, {name: ours[name].values for name in keys}).to_dataframe(keys).reset_index()
     is_listed = np.tile(_has_forecast(results).to_numpy().ravel(), results.sizes["lead"])
-    return _with_month_labels(table.loc[is_listed, [*names, *asked]])
+    return _with_month_labels(table.loc[is_listed, [*names, *asked, *further]])
 
 
 def contribution_table(results: xr.Dataset) -> pd.DataFrame:

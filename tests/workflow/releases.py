@@ -41,7 +41,8 @@ def assert_same_results(folder, stored, unrevised=lambda table: table):
         assert new.exists()
         if old.suffix == ".csv":
             table = pd.read_csv(old)
-            assert set(table) <= set(pd.read_csv(new))
+            columns = [column for column in table if column != "data"]  # the label of simulated data stays last
+            assert list(pd.read_csv(new))[: len(columns)] == columns
             pd.testing.assert_frame_equal(
                 unrevised(pd.read_csv(new)[table.columns]), unrevised(table), rtol=1e-3, atol=1e-6, obj=name
             )

@@ -23,7 +23,6 @@ from sgl.months import first_days, months_of
 from sgl.targets.predictand import Predictand
 
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
-CLIMATOLOGY = ("normal", "spread", "years")
 # A name stands for its forms with `outlook_`, `season_` and `_fixed` too.
 IN_THE_TARGETS_UNITS = {
     "forecast": "mean of the forecast distribution",
@@ -87,7 +86,8 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     def verify_block(start: int) -> xr.Dataset:
         sites = slice(start, start + SITES_AT_A_TIME)
         block = fitted.isel(site=sites)
-        normals = Normals.of(schedule, issues, *(block[name].to_numpy() for name in CLIMATOLOGY), predictand.rain)
+        normal, spread, years = (block[name].to_numpy() for name in ("normal", "spread", "years"))
+        normals = Normals.of(schedule, issues, normal, spread, years, predictand.rain)
         terciles = {"": normal_terciles(values[:, sites], schedule, issues, normals)}
         if fixed is not None:
             terciles["_fixed"] = fixed[..., sites]

@@ -93,6 +93,8 @@ def _table(outlooks: Sequence[SeriesOutlook]) -> str:
 
 
 def _same_month(found: SameMonth) -> list[str]:
+    if not found.n_features:
+        return [found.in_words]
     return [
         f"τ* = {found.tau:g}, λ* = {found.lam:.4g} (index {found.lambda_index}); largest gap {found.max_gap:.1e}·‖y‖²",
         f"Validation MSE {found.validation_mse:.6g}, against {found.baseline_mse:.3g} with no predictor",

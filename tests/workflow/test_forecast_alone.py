@@ -39,7 +39,8 @@ def test_a_forecast_needs_no_analysis_and_a_new_question_refits_nothing():
     assert pd.read_csv(folder / "forecast/outlook.csv")["forecast"].notna().all()
     assert summary(folder)["n_features"] == 0
     assert "In the same-month analysis: late is constant or too gappy" in printed
-    assert "There is no same-month analysis for t" in Path("results/default/report.html").read_text("utf-8")
+    for words in (printed, Path("results/default/report.html").read_text("utf-8")):
+        assert "There is no same-month analysis for t" in words and "λ* =" not in words
 
     asked = {"forecast": CONFIG["forecast"] | {"quantiles": [0.2], "base_period": "1991-2010"}}
     asked["targets"] = [EVERYWHERE | {"thresholds": [10]}]

@@ -42,7 +42,9 @@ def assert_same_results(folder, stored, unrevised=lambda table: table):
         if old.suffix == ".csv":
             table = pd.read_csv(old)
             columns = [column for column in table if column != "data"]  # the label of simulated data stays last
-            assert list(pd.read_csv(new))[: len(columns)] == columns
+            # The second release lost a base period's columns from a region's table.
+            today = [column for column in pd.read_csv(new) if column in table or not column.endswith("_fixed")]
+            assert today[: len(columns)] == columns
             pd.testing.assert_frame_equal(
                 unrevised(pd.read_csv(new)[table.columns]), unrevised(table), rtol=1e-3, atol=1e-6, obj=name
             )

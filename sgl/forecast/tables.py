@@ -107,10 +107,10 @@ def contribution_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def summarise(results: xr.Dataset) -> dict[str, Any]:
-    """The target as a whole, in plain values: what each outlook says, and the skill."""
+    """A region as a whole, in plain values: what each outlook says, and the skill."""
     skill = skill_table(results)
     return Metadata.of(results).plain() | {
-        "kind": {(): "series", FIELD: "field"}.get(sites_of(results).dims, "stations"),
+        "kind": "field" if sites_of(results).dims == FIELD else "stations",
         "rain": bool(results.attrs["rain"]),
         "n_sites": int(_has_forecast(results).sum()),
         "left_out": results.attrs["left_out"].splitlines(),
@@ -130,9 +130,9 @@ def skill_part(results: xr.Dataset) -> xr.Dataset:
 
 
 def pattern_part(results: xr.Dataset) -> xr.Dataset:
-    """On the predictors' own `lat` and `lon`."""
+    """A region's, on the predictors' own `lat` and `lon`."""
     pattern = _part(results, [name for name in map(str, results) if name.endswith(("pattern", "coefficient"))])
-    return pattern.rename(predictor_lat="lat", predictor_lon="lon") if "predictor_lat" in pattern.dims else pattern
+    return pattern.rename(predictor_lat="lat", predictor_lon="lon")
 
 
 def outlook_part(results: xr.Dataset) -> xr.Dataset:

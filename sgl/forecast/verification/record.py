@@ -12,10 +12,10 @@ from sgl.forecast.probability.terciles import (
     observed_terciles,
     tercile_names,
 )
+from sgl.forecast.tables import sites_of
 from sgl.forecast.verification.scores import ranked_probability
 from sgl.months import months_of
 from sgl.targets.predictand import Predictand
-from sgl.targets.sites import Sites
 
 USUAL_ODDS = {name: np.array(1 / 3) for name in PROBABILITIES}
 
@@ -43,7 +43,7 @@ def outcome(outlook: xr.Dataset, predictand: Predictand) -> dict[str, Any]:
     if not is_counted.any():
         return {"n_sites": 0}
 
-    areas = Sites.of(outlook["skilful"]).areas
+    areas = sites_of(outlook).areas
 
     def mean(by_site: np.ndarray) -> float:
         return float(np.average(by_site[is_counted], weights=areas[is_counted]))

@@ -6,10 +6,10 @@ import xarray as xr
 
 from sgl.files import FORMAT_VERSION, write_json
 from sgl.forecast import tables
+from sgl.forecast.models.protocol import Penalties
 from sgl.run.storage.labelled import write_csv, write_netcdf
 from sgl.targets.metadata import Metadata
 
-PENALTIES = ("tau", "alpha", "l2")
 # By the names of the rules' outputs. A series gets tables, and a region gets NetCDF files.
 TABLES = {
     "outlook_csv": tables.outlook_table,
@@ -46,7 +46,7 @@ def save_outlook_model(path: str, fitted: xr.Dataset, simulated: bool) -> None:
     names = [name for name in fitted.data_vars if str(name).endswith(("coefficient", "pattern"))]
     model = fitted[names].reset_coords(drop=True).drop_attrs(deep=False)
     model.attrs["lead"] = int(fitted["lead"])
-    for name in PENALTIES:
+    for name in Penalties._fields:
         model.attrs[name] = float(fitted[name])
-    model.attrs["sparsest_tau_alpha_l2"] = [float(fitted[f"sparsest_{name}"]) for name in PENALTIES]
+    model.attrs["sparsest_tau_alpha_l2"] = [float(fitted[f"sparsest_{name}"]) for name in Penalties._fields]
     write_netcdf(path, model, simulated, compress=True)

@@ -11,16 +11,17 @@ from sgl.errors import InputError
 from sgl.forecast import OURS, REFERENCE
 from sgl.forecast.explanation import explain
 from sgl.forecast.features.predictors import Predictors
-from sgl.forecast.models import baselines, our_model, with_model
-from sgl.forecast.models.protocol import Evidence, Forecaster
+from sgl.forecast.models import POOLED, baselines, our_model, with_model
+from sgl.forecast.models.protocol import Evidence
 from sgl.forecast.probability.calibration import Outcomes
 from sgl.forecast.probability.distribution import Normals, Prediction
-from sgl.forecast.problem import ForecastProblem
+from sgl.forecast.problem import ForecastProblem, Window
 from sgl.forecast.schedule import FEWEST_CASES, Schedule, refuse_short_record
 from sgl.preprocessing.maps import frequency_map
 from sgl.targets.predictand import Predictand
 
 OUR_LABEL = "Our model (sgl)"
+N_NEAREST = 8  # neighbours whose hindcasts are kept, for a track record that has too few of its own
 
 
 def problem_for(
@@ -32,11 +33,15 @@ def problem_for(
     fit: Fit,
 ) -> ForecastProblem:
     """Sites that are too short to be reported stay in, so that no forecast depends on how long their records go on."""
-    settings = with_model(settings, len(predictand.sites)).model_copy(update={"leads": [lead]})
+    neighbours = predictand.neighbours
+    settings = with_model(settings, len(predictand.sites), neighbours is not None).model_copy(update={"leads": [lead]})
     refuse_short_record(predictand.metadata.target, len(predictand.known), settings)
     values = predictand.observed[:, predictand.n_months > 0]
+    n_neighbours = 0
+    if neighbours is not None and settings.model == POOLED:
+        values, n_neighbours = np.hstack([values, neighbours]), neighbours.shape[1]
     schedule = Schedule(predictand.months, lead, settings)
-    return ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit)
+    return ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit, n_neighbours)
 
 
 def fit_lead(
@@ -45,35 +50,40 @@ def fit_lead(
     """Each model's calibrated `anomaly` and `error`, with the climatology that they are in units of.
 
     `issue` runs over the hindcasts that are scored, and ends with the outlook. `site` runs over the reported sites.
-    What stands behind the outlook is there too.
+    What stands behind the outlook is there too, and a point has our hindcasts for its nearest `neighbour` cells.
     """
     schedule = problem.schedule
+    calibrate = our_model(schedule.settings).calibration
     rows, evidence = _run_windows(problem, predictand.sites.is_series, after_each_window)
     issues = rows["issues"]
-    normals = Normals.of(schedule, issues, rows["normal"], rows["spread"], rows["years"], predictand.rain)
-    observed = problem.outcomes[issues]
-    observed[-1] = np.nan  # the outlook's season may have passed, and is then among the hindcasts too
-    is_scored = np.isin(issues, problem.scored) & np.isfinite(observed + normals.normal).any(axis=1)
+    with_neighbours = _outcomes(problem, predictand, rows)
+    outcomes = _outcomes(problem.alone, predictand, rows) if problem.n_neighbours else with_neighbours
+    is_scored = np.isin(issues, problem.scored) & np.isfinite(outcomes.observed + outcomes.normals.normal).any(axis=1)
     if is_scored.sum() < FEWEST_CASES:
         raise InputError(f"Only {is_scored.sum()} hindcasts can be verified. {schedule.too_short}")
     kept_rows = np.append(np.flatnonzero(is_scored), len(issues) - 1)
-    kept = np.ix_(kept_rows, predictand.is_reported[predictand.n_months > 0])
+    kept = np.ix_(kept_rows, np.flatnonzero(predictand.is_reported[predictand.n_months > 0]))
 
-    anomaly = problem.standardised(observed, normals.normal, normals.spread)
-    outcomes = Outcomes(issues, schedule.horizon, observed, anomaly, normals)
+    def raw(model: str) -> Prediction:
+        return Prediction(rows.pop(f"{model} anomaly"), rows.pop(f"{model} error"))
+
+    our_raw = raw(OURS)
+    ours = calibrate(our_raw, with_neighbours)
+    explanation = explain(problem, predictand, evidence, our_raw.anomaly, ours, with_neighbours)
     labels = {OURS: OUR_LABEL} | {name: model.label for name, model in baselines(predictand.sites.is_series).items()}
-    calibrated = np.empty((2, len(labels), *observed[kept].shape))
+    calibrated = np.empty((2, len(labels), *outcomes.observed[kept].shape))
     for position, name in enumerate(labels):
-        prediction = raw = Prediction(rows.pop(f"{name} anomaly"), rows.pop(f"{name} error"))
-        if name != REFERENCE:
-            prediction = our_model(schedule.settings).calibration(raw, outcomes)
-        if name == OURS:
-            explanation = explain(problem, predictand, evidence, raw.anomaly, prediction, outcomes)
+        prediction = ours if name == OURS else raw(name) if name == REFERENCE else calibrate(raw(name), outcomes)
         calibrated[:, position] = [np.asarray(values)[kept] for values in prediction]
 
-    by_site = {"normal": normals.normal, "spread": normals.spread, "years": normals.years, "observed": observed}
+    normals = with_neighbours.normals
+    by_site = {"normal": normals.normal, "spread": normals.spread, "years": normals.years}
+    by_site["observed"] = with_neighbours.observed
     fitted = xr.Dataset({name: (("issue", "site"), values[kept]) for name, values in by_site.items()})
     fitted["anomaly"], fitted["error"] = ((("model", "issue", "site"), values) for values in calibrated)
+    if problem.n_neighbours:
+        for name, values in (by_site | ours._asdict()).items():
+            fitted[f"neighbour_{name}"] = ("issue", "neighbour"), values[kept_rows, 1 : 1 + N_NEAREST]
     fitted["issues"] = "issue", issues[kept_rows]
     fitted["origin"] = "issue", rows["origin"][kept_rows]
     coords = {"lead": schedule.lead, "model": list(labels), "label": ("model", list(labels.values()))}
@@ -82,26 +92,44 @@ def fit_lead(
 
 def forecast_stability(problem: ForecastProblem, fitted: xr.Dataset, settings: Stability) -> xr.Dataset:
     """How often a Sparse-Group Lasso by itself chooses each cell, for the outlook that `fit_lead` gave."""
-    frequency = our_model(problem.schedule.settings).stability(problem, fitted, settings)
+    frequency = our_model(problem.schedule.settings).stability(problem.alone, fitted, settings)
     return frequency_map(problem.predictors.columns, frequency)
 
 
 def _run_windows(
     problem: ForecastProblem, is_series: bool, after_each: Callable[[], object]
 ) -> tuple[dict[str, np.ndarray], Evidence]:
-    """Arrays with a row for each issue of each window in turn, and the evidence for the last."""
+    """Arrays with a row for each issue of each window in turn, and the evidence for the last.
+
+    The baselines are not given the neighbours.
+    """
     ours = our_model(problem.schedule.settings).start(problem)
-    forecasters: dict[str, Forecaster] = {OURS: ours}
-    forecasters |= {name: model.start(problem) for name, model in baselines(is_series).items()}
+    others = {name: model.start(problem.alone) for name, model in baselines(is_series).items()}
     blocks = defaultdict(list)
-    for window in problem.windows():
-        by_site = {"normal": window.normal, "spread": window.spread, "years": window.years}
-        for name, forecast in forecasters.items():
-            by_site[f"{name} anomaly"], by_site[f"{name} error"] = map(np.asarray, forecast(window))
-        for name, values in by_site.items():
-            blocks[name].append(np.broadcast_to(values, window.normal.shape))
+
+    def add(window: Window, arrays: Mapping[str, np.ndarray | float], prefix: str = "") -> None:
+        for name, values in arrays.items():
+            blocks[prefix + name].append(np.broadcast_to(values, window.normal.shape))
+
+    for alone in problem.alone.windows():
+        window = problem.window(alone.issues) if problem.n_neighbours else alone
+        add(window, {"normal": window.normal, "spread": window.spread, "years": window.years})
+        add(window, ours(window)._asdict(), f"{OURS} ")
+        for name, forecast in others.items():
+            add(alone, forecast(alone)._asdict(), f"{name} ")
         blocks["issues"].append(window.issues)
         blocks["origin"].append(np.full(len(window.issues), window.issues[0]))
         after_each()
     evidence = ours.evidence(window, site=0 if is_series else None)
     return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}, evidence
+
+
+def _outcomes(problem: ForecastProblem, predictand: Predictand, rows: Mapping[str, np.ndarray]) -> Outcomes:
+    """At the problem's sites, which are the first of those in `rows`."""
+    issues = rows["issues"]
+    normal, spread, years = (rows[name][:, : problem.values.shape[1]] for name in ("normal", "spread", "years"))
+    normals = Normals.of(problem.schedule, issues, normal, spread, years, predictand.rain)
+    observed = problem.outcomes[issues]
+    observed[-1] = np.nan  # the outlook's season may have passed, and is then among the hindcasts too
+    anomaly = problem.standardised(observed, normals.normal, normals.spread)
+    return Outcomes(issues, problem.schedule.horizon, observed, anomaly, normals)

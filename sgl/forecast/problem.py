@@ -1,7 +1,7 @@
 """What one target and lead ask of every model: the training windows, in standardised units."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -62,7 +62,10 @@ class Window:
 
 @dataclass(frozen=True)
 class ForecastProblem:
-    """`values` is on (month, site). `asked` is the user's schedule, and `fields` are the predictors as read."""
+    """`values` is on (month, site). `asked` is the user's schedule, and `fields` are the predictors as read.
+
+    The last `n_neighbours` sites are not the target's own. They only help our model to learn.
+    """
 
     values: np.ndarray
     asked: Schedule
@@ -70,6 +73,12 @@ class ForecastProblem:
     predictors: Predictors
     fields: Mapping[str, xr.DataArray]
     fit: Fit
+    n_neighbours: int = 0
+
+    @cached_property
+    def alone(self) -> "ForecastProblem":
+        """Without the neighbours."""
+        return replace(self, values=self.values[:, : -self.n_neighbours], n_neighbours=0) if self.n_neighbours else self
 
     @cached_property
     def schedule(self) -> Schedule:

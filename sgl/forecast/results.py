@@ -103,7 +103,7 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     results.update(reliability_table(results, results["has_terciles"].to_numpy()))
     results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
     placed = predictand.sites.unflatten(results.drop_vars("has_terciles"), predictand.is_reported)
-    results = placed.merge(fitted.drop_dims(["issue", "site"]).drop_attrs(deep=False))
+    results = placed.merge(fitted.drop_dims(["issue", "site", "neighbour"], errors="ignore").drop_attrs(deep=False))
     if predictand.sites.is_series:
         results["observed_tercile"] = "issued", tercile_names(observed_terciles(results.variables))
         results["season_n"] = results["season_n"].where(results["season_n"] >= FEWEST_CASES)

@@ -78,7 +78,7 @@ def _months_with_values(target: Target, domain: Domain) -> np.ndarray:
         return domain.months
     locate = field_grid if target.field else target_cells
     if target.series:
-        return domain.months[np.isfinite(sample_target(target, domain.months).values)]
+        return domain.months[np.isfinite(sample_target(target, domain.months).values.to_numpy())]
     if target.own_file:
         is_to_come = not Path(str(target.path)).exists()
         own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)

@@ -25,11 +25,12 @@ from sgl.preprocessing.anomalies import is_copy, paper_anomalies
 from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations
 from sgl.targets.predictand import Predictand
 from sgl.targets.preparation import as_sampled, prepare_predictand
-from sgl.targets.sampling import refuse_unpredictable, sample_gridded, sample_target
+from sgl.targets.sampling import Sample, refuse_unpredictable, sample_gridded, sample_target
 
 Array: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame
 TargetLike: TypeAlias = Array | Mapping[str, Any]
 
+ARRAY_KEYS = ("field", "stations", "series", "variable")  # which a caller may give the values themselves
 EVERYWHERE = Box(south=-90, north=90, west=-180, east=180)
 
 
@@ -46,18 +47,21 @@ def gather_inputs(predictors: Fields, given: TargetLike, data: Data) -> Inputs:
     fields = {name: domain.read(gridded) for name, gridded in variables.items()}
 
     keys = _as_keys(given)
-    kind = next((kind for kind in ("field", "stations", "series") if isinstance(keys.get(kind), Array)), None)
+    kind = next((kind for kind in ARRAY_KEYS if isinstance(keys.get(kind), Array)), None)
     if kind:
         array = as_data_array(keys[kind])
         target, sample = _sample_array(keys, kind, array, domain.months)
-        may_be_a_copy = kind == "series" and bool(point_of(array))
+        may_be_a_copy = bool(point_of(array)) if kind == "series" else kind == "variable" and not target.field
     else:
         names = map(keys.get, ("name", "place", "variable", "column", "source"))
         target = _parsed(keys, next(filter(None, names), Path(str(keys.get("series") or keys.get("stations"))).stem))
         sample = sample_target(target, domain.months, None if target.file else _predictor_of(target, fields))
         may_be_a_copy = bool(target.path) and not target.field
 
-    is_in_a_predictor = _is_in_a_predictor(target, sample, variables) if may_be_a_copy else not target.file
+    in_a_predictor = _same_in_a_predictor(target, sample.values, variables) if may_be_a_copy else None
+    if in_a_predictor and kind == "series":  # selected from that predictor, which has its neighbours too
+        sample = sample._replace(neighbours=in_a_predictor.neighbours)
+    is_in_a_predictor = in_a_predictor is not None or not (kind or target.file)
     return Inputs(fields, target, prepare_predictand(target, domain, sample, is_in_a_predictor))
 
 
@@ -97,9 +101,7 @@ def _predictor_of(target: Target, fields: Mapping[str, xr.DataArray]) -> xr.Data
     return fields[str(target.variable)]
 
 
-def _sample_array(
-    keys: Mapping[str, Any], kind: str, array: xr.DataArray, months: np.ndarray
-) -> tuple[Target, xr.DataArray]:
+def _sample_array(keys: Mapping[str, Any], kind: str, array: xr.DataArray, months: np.ndarray) -> tuple[Target, Sample]:
     """The target and its sample, where the key `kind` holds the values themselves."""
     for key in (*SERIES_KEYS, *FILE_KEYS, "positions", "station_column"):
         if key in keys:
@@ -108,35 +110,39 @@ def _sample_array(
 
     if kind == "stations":
         target = _parsed({**keys, "stations": "in memory"}, name)
-        return target, sample_stations(array, target.name, months)
-    if kind == "field":
+        return target, Sample(sample_stations(array, target.name, months))
+    if kind in ("field", "variable"):
         variable = str(array.name or "target")
-        target = _parsed({**keys, "field": EVERYWHERE, "variable": variable}, name)
+        target = _parsed({**keys, "variable": variable} | ({"field": EVERYWHERE} if kind == "field" else {}), name)
         (gridded,) = gridded_variables({variable: array}).values()
         gridded.refuse_undeclared_fill()
         sample = sample_gridded(target, gridded, months)
-        grid = Grid.of(sample)
+        if kind == "variable":
+            return target, sample
+        grid = Grid.of(sample.values)
         west, east = wrap(grid.eastward[[0, -1]])
         extent = Box(south=grid.lat[0], north=grid.lat[-1], west=west, east=east)
         return target.model_copy(update={"field": extent}), sample
 
     place = {} if keys.keys() & {"place", "lat", "lon", "box"} else point_of(array)
     target = _parsed({**keys, **place, "series": "in memory"}, name)
-    sample = monthly_series(array, f"The target {name}").reindex(time=first_days(months))
-    refuse_unpredictable(sample, f"The target {name}")
-    return target, sample.assign_attrs({"name": array.name or "", **sample.attrs})
+    series = monthly_series(array, f"The target {name}").reindex(time=first_days(months))
+    refuse_unpredictable(series, f"The target {name}")
+    return target, Sample(series.assign_attrs({"name": array.name or "", **series.attrs}))
 
 
-def _is_in_a_predictor(target: Target, sample: xr.DataArray, variables: Mapping[str, GriddedVariable]) -> bool:
-    """Whether a predictor has the target's values at the target's place, in any units. Arrays have no paths to tell."""
-    months = months_of(sample["time"])
-    known = np.isfinite(sample.to_numpy())
-    anomalies = paper_anomalies(sample.to_numpy()[known], months[known])
+def _same_in_a_predictor(
+    target: Target, series: xr.DataArray, variables: Mapping[str, GriddedVariable]
+) -> Sample | None:
+    """From a predictor that has the target's values at its place, in any units. Arrays have no paths to tell."""
+    months = months_of(series["time"])
+    known = np.isfinite(series.to_numpy())
+    anomalies = paper_anomalies(series.to_numpy()[known], months[known])
     for gridded in variables.values():
         if gridded.is_index:
             continue
         with suppress(InputError):  # this predictor does not reach the place, or is masked there
-            there = sample_gridded(as_sampled(target, sample), gridded, months).to_numpy()[known]
-            if is_copy(anomalies, paper_anomalies(there, months[known])):
-                return True
-    return False
+            there = sample_gridded(as_sampled(target, series), gridded, months)
+            if is_copy(anomalies, paper_anomalies(there.values.to_numpy()[known], months[known])):
+                return there
+    return None

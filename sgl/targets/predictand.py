@@ -20,7 +20,7 @@ class Predictand:
 
     Two masks are on the predictors' `grid`. The target's limits leave some cells `allowed`. The target is made of its
     `own_cells`, which would give it away in the same month. `rain` is None for any other quantity. `left_out` has a
-    line for each station that gets no forecast.
+    line for each station that gets no forecast. A point on a grid has `neighbours` on (month, cell), the nearest first.
     """
 
     metadata: Metadata
@@ -32,6 +32,7 @@ class Predictand:
     own_cells: np.ndarray
     rain: Rain | None = None
     left_out: Sequence[str] = ()
+    neighbours: np.ndarray | None = None
 
     @cached_property
     def n_months(self) -> np.ndarray:

@@ -14,16 +14,16 @@ from sgl.targets.cells import MOST_SITES, allowed_cells, covering_cells
 from sgl.targets.metadata import Metadata
 from sgl.targets.predictand import FEWEST_SITE_MONTHS, Predictand
 from sgl.targets.rain import recognise_rain
-from sgl.targets.sampling import is_predictable
+from sgl.targets.sampling import Sample, is_predictable
 from sgl.targets.sites import STATIONS, Sites
 
 log = logging.getLogger(__name__)
 
 
-def prepare_predictand(target: Target, domain: Domain, sample: xr.DataArray, is_in_a_predictor: bool) -> Predictand:
+def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_predictor: bool) -> Predictand:
     """Set a target's values beside the predictors."""
-    sites = Sites.of(sample)
-    sample = sample.reindex(time=first_days(domain.months))
+    sites = Sites.of(sampled.values)
+    sample = sampled.values.reindex(time=first_days(domain.months))
     if not sites.is_series:
         _refuse_unfit_region(target, sample, len(sites))
     observed = sample.to_numpy().reshape(len(domain.months), -1).astype(float)
@@ -59,6 +59,7 @@ def prepare_predictand(target: Target, domain: Domain, sample: xr.DataArray, is_
         own_cells=own_cells,
         rain=recognise_rain(observed, called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
         left_out=_stations_left_out(sample) if sites.dims == STATIONS else [],
+        neighbours=_usable_neighbours(sampled.neighbours, is_known),
     )
 
 
@@ -68,6 +69,15 @@ def as_sampled(target: Target, sample: xr.DataArray) -> Target:
     if not cell or not (target.place or target.source):
         return target
     return target.model_copy(update={"place": None, "source": None, "lat": cell[0], "lon": cell[1]})
+
+
+def _usable_neighbours(neighbours: np.ndarray | None, is_known: np.ndarray) -> np.ndarray | None:
+    """Only in the target's own months, so that they change neither what is scored nor when the outlook is issued."""
+    if neighbours is None:
+        return None
+    neighbours = np.where(is_known[:, None], neighbours, np.nan)
+    has_values = np.isfinite(neighbours).any(axis=0)
+    return neighbours[:, has_values] if has_values.any() else None
 
 
 def _cell_of(sample: xr.DataArray) -> tuple[float, float] | None:

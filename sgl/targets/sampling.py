@@ -1,8 +1,6 @@
-"""Taking a target's monthly values from a grid or from a file.
+"""Taking a target's monthly values from a grid or from a file."""
 
-A sample is a DataArray on time and on the dimensions of the target's sites. It has the attributes of the variable that
-it comes from. A series that is one cell has that cell's `lat` and `lon`.
-"""
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,23 +19,34 @@ from sgl.guesses import guess
 from sgl.months import first_days, month_label, months_of
 from sgl.preprocessing.anomalies import Seasons
 from sgl.targets.cells import Footprint, field_grid, target_cells
+from sgl.targets.neighbours import neighbourhood, neighbours_in
 
 FARTHEST_MOVE_KM = 500  # from a town to the cell that stands for it: two cells of 2.5°
 SEARCH_MARGIN = 30  # cells read around a target in its own file, to find a usable one if its own is masked
 
 
-def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | None = None) -> xr.DataArray:
+class Sample(NamedTuple):
+    """`values` is on time and on the dimensions of the target's sites, with the attributes of its variable.
+
+    A series that is one cell has that cell's `lat` and `lon`, and its `neighbours` on (month, cell).
+    """
+
+    values: xr.DataArray
+    neighbours: np.ndarray | None = None
+
+
+def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | None = None) -> Sample:
     """`predictor` is the field that the target is part of, if there is one.
 
     A target with a file of its own is read from that, on its own grid, even if the file is a predictor's too.
     """
     if target.stations:
-        return read_network(target)
+        return Sample(read_network(target))
     if target.series:
         series = read_any_series(target)
         sample = xr.DataArray(series.reindex(months).to_numpy(), {"time": first_days(months)}, attrs=series.attrs)
         refuse_unpredictable(sample, f"Target {target.name}: {target.series}")
-        return sample
+        return Sample(sample)
     if target.own_file:
         with open_gridded(target.own_file) as gridded:
             gridded.refuse_undeclared_fill()
@@ -48,7 +57,7 @@ def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | 
     return sample_field(target, regrid(field, field_grid(target, Grid.of(field))) if target.field else field)
 
 
-def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray) -> xr.DataArray:
+def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray) -> Sample:
     """Only the target's surroundings are read, unless they have to be brought to another resolution."""
     source = gridded.grid
     grid = field_grid(target, source) if target.field else _surroundings(target, source)
@@ -58,7 +67,7 @@ def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray)
     return sample_field(target, gridded.monthly(months, grid))
 
 
-def sample_field(target: Target, field: xr.DataArray) -> xr.DataArray:
+def sample_field(target: Target, field: xr.DataArray) -> Sample:
     """The area-weighted mean at each site, from a field on (time, lat, lon)."""
     grid = Grid.of(field)
     footprint = Footprint.of(target, grid)
@@ -66,11 +75,13 @@ def sample_field(target: Target, field: xr.DataArray) -> xr.DataArray:
     values = footprint.means(field.to_numpy()).reshape(len(field), *sites.shape)
     sample = xr.DataArray(values, {"time": field["time"], **sites.labels}, ("time", *sites.dims), attrs=field.attrs)
     if sites.is_series and not is_predictable(sample):
-        return _nearest_usable_cell(target, field)
-    if target.area:
-        return sample
-    row, column = np.argwhere(target_cells(target, grid))[0]
-    return sample.assign_coords(lat=grid.lat[row], lon=grid.lon[column])
+        sample = _nearest_usable_cell(target, field)
+    elif target.area:
+        return Sample(sample)
+    else:
+        row, column = np.argwhere(target_cells(target, grid))[0]
+        sample = sample.assign_coords(lat=grid.lat[row], lon=grid.lon[column])
+    return Sample(sample, neighbours_in(field, float(sample["lat"]), float(sample["lon"])))
 
 
 def is_predictable(values: xr.DataArray, fewest_months: int = FEWEST_MONTHS) -> np.ndarray:
@@ -128,10 +139,13 @@ def _nearest_usable_cell(target: Target, field: xr.DataArray) -> xr.DataArray:
 
 
 def _surroundings(target: Target, grid: Grid) -> Grid:
-    """The target's rows and columns, and those within the margin."""
+    """The target's rows and columns, those within the margin, and those of a point's neighbours."""
     rows, columns = np.nonzero(target_cells(target, grid))
     offsets = np.arange(-SEARCH_MARGIN, SEARCH_MARGIN + 1)
     n_rows, n_columns = grid.shape
-    near_rows = np.clip(np.add.outer(np.unique(rows), offsets), 0, n_rows - 1)
-    near_columns = np.add.outer(np.unique(columns), offsets) % n_columns
-    return Grid(grid.lat[np.unique(near_rows)], grid.lon[np.unique(near_columns)])
+    near_rows = np.unique(np.clip(np.add.outer(np.unique(rows), offsets), 0, n_rows - 1))
+    near_columns = np.unique(np.add.outer(np.unique(columns), offsets) % n_columns)
+    if not target.box:  # on a fine grid they lie beyond the margin
+        far_rows, far_columns = neighbourhood(grid, grid.lat[rows[0]], grid.lon[columns[0]])
+        near_rows, near_columns = np.union1d(near_rows, far_rows), np.union1d(near_columns, far_columns)
+    return Grid(grid.lat[near_rows], grid.lon[near_columns])

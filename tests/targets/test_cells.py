@@ -17,7 +17,7 @@ def test_a_box_is_an_area_weighted_mean():
     field = random_field()
     field[:, 4, 0] = np.nan
     box = Target(name="b", variable="v", box={"south": 0, "north": 60, "west": -30, "east": 30})
-    values = sample_field(box, field)
+    values = sample_field(box, field).values
     cut = field.sel(lat=[0, 30, 60], lon=[330, 0, 30])
     np.testing.assert_allclose(values, cut.weighted(np.cos(np.radians(cut.lat))).mean(["lat", "lon"]))
     assert box.centre == (30, 0)
@@ -29,7 +29,7 @@ def test_a_box_needs_nine_tenths_of_the_largest_area_seen_so_far():
     for month, n_absent in {0: 20, 5: 4, 6: 6, 7: 20}.items():
         field[month, 0, :n_absent] = np.nan
     box = Target(name="b", variable="v", box={"south": -1, "north": 1, "west": 0, "east": 49})
-    assert np.flatnonzero(np.isnan(sample_field(box, field).values)).tolist() == [6, 7]
+    assert np.flatnonzero(np.isnan(sample_field(box, field).values.values)).tolist() == [6, 7]
 
 
 def test_a_masked_target_is_told_the_nearest_usable_cell():

@@ -14,7 +14,7 @@ from sgl.targets.predictand import Predictand
 from sgl.targets.rain import Rain
 from sgl.targets.sites import Sites
 
-PREDICTAND_ARRAYS = ("months", "observed", "allowed", "own_cells")
+PREDICTAND_ARRAYS = ("months", "observed", "allowed", "own_cells", "neighbours")
 
 
 def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -> None:
@@ -74,7 +74,7 @@ def save_predictand(path: str, predictand: Predictand) -> None:
         "dims": sites.dims,
         "coords": {name: values.tolist() for name, values in sites.coords.items()},
     }
-    arrays = {name: getattr(predictand, name) for name in PREDICTAND_ARRAYS}
+    arrays = {name: values for name in PREDICTAND_ARRAYS if (values := getattr(predictand, name)) is not None}
     save_arrays(
         path, {"described": json.dumps(described), "lat": predictand.grid.lat, "lon": predictand.grid.lon, **arrays}
     )
@@ -89,5 +89,5 @@ def load_predictand(path: str) -> Predictand:
         grid=Grid.of(stored),
         rain=described["rain"] and Rain(**described["rain"]),
         left_out=described["left_out"],
-        **{name: stored[name] for name in PREDICTAND_ARRAYS},
+        **{name: stored[name] for name in PREDICTAND_ARRAYS if name in stored},
     )

@@ -40,8 +40,9 @@ def problem_for(
     n_neighbours = 0
     if neighbours is not None and settings.model == POOLED:
         values, n_neighbours = np.hstack([values, neighbours]), neighbours.shape[1]
-    schedule = Schedule(predictand.months, lead, settings)
-    return ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit, n_neighbours)
+    schedule = Schedule.of(predictand, lead, settings)
+    training = our_model(settings).training
+    return ForecastProblem(schedule.as_reported(values), schedule, training, predictors, fields, fit, n_neighbours)
 
 
 def fit_lead(

@@ -36,7 +36,8 @@ def predict(
     """Forecast a target months ahead, and measure how far such forecasts could be trusted in the past.
 
     The later half of the record is hindcast, by our model and by its baselines, from only what was known in each
-    month of issue. The outlook is issued from the last month that both the predictors and the target reach.
+    month of issue. The outlook is issued from the predictors' last month. If the target ends up to six months
+    sooner, the hindcasts get the same delay. If it ends sooner still, the outlook is issued from its last month.
 
     Parameters
     ----------

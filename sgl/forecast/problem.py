@@ -62,7 +62,7 @@ class Window:
 
 @dataclass(frozen=True)
 class ForecastProblem:
-    """`values` is on (month, site). `asked` is the user's schedule, and `fields` are the predictors as read.
+    """`values` is on (month, site), as reported. `asked` is the user's schedule. `fields` are the predictors as read.
 
     The last `n_neighbours` sites are not the target's own. They only help our model to learn.
     """

@@ -47,6 +47,7 @@ LONG_NAMES = {
     "dry": "whether the season is too dry for an outlook",
     "tied": "whether so many years have one value that the terciles tie, and have no probabilities",
     "closed": "whether the site has had no value in the year up to the month of issue",
+    "delay": "months by which the target's record is behind the predictors, in the outlook and in the hindcasts",
     "to_mm": "factor from a value to the season's total in millimetres",
     "skilful": "whether hindcasts of this time of year have skill, with the false discovery rate controlled",
     "p_value": "one-sided p-value of the rank correlation of hindcasts of this time of year",
@@ -78,9 +79,9 @@ def with_thresholds(settings: Forecast, target: Target, predictand: Predictand) 
 
 def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int = 1) -> xr.Dataset:
     """One lead's share of the result, from what `fit_lead` gave."""
-    schedule = Schedule(predictand.months, int(fitted["lead"]), settings)
+    schedule = Schedule.of(predictand, int(fitted["lead"]), settings)
     issues = fitted["issues"].to_numpy()
-    values = predictand.observed[:, predictand.is_reported]
+    values = schedule.as_reported(predictand.observed[:, predictand.is_reported])
     fixed = base_period_terciles(values, schedule, issues)
 
     def verify_block(start: int) -> xr.Dataset:
@@ -98,7 +99,8 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     results = xr.concat(blocks, "site", data_vars="minimal", coords="minimal", compat="override", join="override")
     del blocks
 
-    results["outlook_closed"] = "site", predictand.is_closed(issues[-1])[predictand.is_reported]
+    results["outlook_closed"] = "site", predictand.is_closed(issues[-1] - schedule.delay)[predictand.is_reported]
+    results["outlook_delay"] = schedule.delay
     results.update(judge_outlook(results, schedule.lead, is_lone_site=len(predictand.sites) == 1))
     results.update(reliability_table(results, results["has_terciles"].to_numpy()))
     results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])

@@ -6,12 +6,14 @@ import numpy as np
 
 from sgl.config.model import Forecast
 from sgl.errors import InputError
+from sgl.targets.predictand import Predictand
 
 # Half of these years train the first model, and the other half verify it.
 FEWEST_YEARS = 12
 FEWEST_YEARS_OF_ONE_SEASON = 24
 FIRST_YEARS = FEWEST_YEARS // 2  # nothing is issued within them
 FEWEST_CASES = 8
+LONGEST_DELAY = 6  # months. A record that is further behind has ended, and is not just late
 LEAST_FITTED_SHARE = 0.2  # of the training cases, for a fold to say anything about a model fitted to all
 
 
@@ -34,15 +36,38 @@ def is_near(months: np.ndarray, month: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Schedule:
-    """A forecast issued after month t is for the mean of months t + lead … t + horizon."""
+    """A forecast issued after month t is for the mean of the season that starts in month t + lead.
+
+    The target's values arrive `delay` months after the predictors'. The methods take them `as_reported`: each in the
+    row of the month in which it arrives. So a late target is a longer lead, and no model needs to know of it.
+    """
 
     months: np.ndarray
     lead: int
     settings: Forecast
+    delay: int = 0
+
+    @classmethod
+    def of(cls, predictand: Predictand, lead: int, settings: Forecast) -> "Schedule":
+        """The hindcasts get the same delay as the outlook has, so that their skill is the outlook's."""
+        on_time = cls(predictand.months, lead, settings)
+        behind = int(on_time.issues[-1] - predictand.known[-1])
+        return replace(on_time, delay=behind) if 0 < behind <= LONGEST_DELAY else on_time
+
+    @property
+    def rows_ahead(self) -> range:
+        """How long after its issue each month of the season is reported."""
+        return range(self.lead + self.delay, self.lead + self.delay + self.settings.season)
 
     @property
     def horizon(self) -> int:
-        return self.lead + self.settings.season - 1
+        """How long after its issue a forecast can be verified."""
+        return self.rows_ahead[-1]
+
+    def as_reported(self, observed: np.ndarray) -> np.ndarray:
+        reported = np.full(observed.shape, np.nan)
+        reported[self.delay :] = observed[: len(observed) - self.delay]
+        return reported
 
     @property
     def issues(self) -> np.ndarray:
@@ -63,7 +88,7 @@ class Schedule:
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
         """What a forecast issued after each month is for."""
-        return _months_later(self.season_means(values), self.lead)
+        return _months_later(self.season_means(values), self.rows_ahead[0])
 
     def verifiable_issues(self, known: np.ndarray) -> np.ndarray:
         """Those after the target's first years whose season lies within its record. It has the months `known`."""
@@ -72,10 +97,10 @@ class Schedule:
     def scored_issues(self, known: np.ndarray) -> np.ndarray:
         """Those in the later half of the target's record."""
         issues = self.verifiable_issues(known)
-        return issues[issues >= (known[0] + known[-1] + 1) // 2]
+        return issues[issues >= (known[0] + known[-1] + 1) // 2 - self.delay]
 
     def last_issue(self, known: np.ndarray) -> np.ndarray:
-        """The outlook's, as a block of one: the last that both the predictors and the target's record reach."""
+        """The outlook's, as a block of one: the last that both the predictors and the target's reports reach."""
         return self.issues[self.issues <= known[-1]][-1:]
 
     def in_blocks(self, issues: np.ndarray, years: int) -> list[np.ndarray]:

@@ -217,10 +217,47 @@ def test_probabilities_are_those_of_the_distribution_that_gives_the_interval():
     )
 
 
-def test_the_outlook_is_issued_when_the_target_ends():
+@pytest.mark.parametrize(("behind", "issued"), [(6, "2009-12"), (7, "2009-05")])
+def test_a_late_target_is_issued_from_the_newest_predictors_and_an_ended_one_from_its_end(behind, issued):
     values, predictors = world(0)
-    values[-5:] = np.nan
-    assert outlook_table(forecasts(values, predictors)).issued.tolist() == ["2009-07"]
+    values[-behind:] = np.nan
+    assert outlook_table(forecasts(values, predictors, **DEFAULT)).issued.tolist() == [issued]
+
+
+@pytest.mark.parametrize("settings", [DEFAULT, SPARSE, DEFAULT | {"model": "pooled", "season": 3, "rain": Rain(0.5)}])
+def test_the_hindcasts_of_a_late_target_lack_its_latest_months_too(settings):
+    values, predictors = world(1)
+    values[-4:] = np.nan
+    before = run(values, predictors, **settings).set_index("issued")
+    cut = 330
+    values[cut - 3 : -4] += 10
+    after = run(values, predictors, **settings).set_index("issued")
+    said = before.columns.drop(["observed", "observed_tercile"])
+    issued = before.index <= month_label(MONTHS[cut])
+    pd.testing.assert_frame_equal(before[issued][said], after[issued][said], rtol=1e-9)
+    next_month = month_label(MONTHS[cut + 1])
+    assert not np.allclose(before.forecast[next_month], after.forecast[next_month])
+
+
+def test_a_late_target_keeps_its_dates_its_terciles_and_the_newest_predictors():
+    values, predictors = world(0)
+    settings = DEFAULT | {"base_period": (1971, 2000)}
+    on_time = run(values, predictors, **settings)
+    late = run(np.append(values[:-4], [np.nan] * 4), predictors, **settings)
+    shared = on_time[on_time.valid <= "2009-08"].set_index(["model", "issued"]).sort_index()
+    same = late.set_index(["model", "issued"]).loc[shared.index]
+    for name in ("valid", "observed", "lower_tercile_fixed"):
+        assert same[name].tolist() == shared[name].tolist()
+    assert abs(same.forecast["climatology"] - shared.forecast["climatology"]).max() < 0.6
+    assert scores(late).msess > 0.3  # the link is to the month of issue
+
+
+@pytest.mark.parametrize(("season_start", "issued", "delay"), [(1, "2009-11", 3), (9, "2009-07", 0)])
+def test_one_season_a_year_is_delayed_only_as_far_as_its_month_of_issue_is(season_start, issued, delay):
+    values, predictors = world(0)
+    values[-4:] = np.nan
+    results = forecasts(values, predictors, season_start=season_start, **DEFAULT)
+    assert (outlook_table(results).issued.item(), results["outlook_delay"].item()) == (issued, delay)
 
 
 def test_a_time_of_year_with_no_climatology_gets_no_forecast(model):

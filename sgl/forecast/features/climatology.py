@@ -52,8 +52,7 @@ class Climatology:
         if is_smoothed:
             years = _monthly_totals(np.isfinite(values[: origin + 1]), months[: origin + 1])
             monthly = Seasons(smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years))
-            in_season = range(schedule.lead, schedule.horizon + 1)
-            smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in in_season], axis=0)
+            smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in schedule.rows_ahead], axis=0)
             means = np.where(cycle.spread > 0, smooth, cycle.mean)
         normal = np.where(count > 0, means, np.nan)[calendar_month]
         anomalies = outcomes - normal

@@ -50,7 +50,7 @@ def read_off(
 
 
 def normal_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray, normals: Normals) -> np.ndarray:
-    """The climatology's lower and upper on (issue, site), from its distribution and the `values` on (month, site)."""
+    """The climatology's lower and upper on (issue, site), from its distribution and the `values` as reported."""
     lower, upper = (normals.distribution.quantile(level) for level in (1 / 3, 2 / 3))
     if normals.is_rain:
         # A short record hides how skewed rain is, so the distribution may miss that a third of the years were dry.
@@ -68,7 +68,7 @@ def base_period_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndar
         return None
     first_year, last_year = schedule.settings.base_period
     means = schedule.season_means(values)
-    year, calendar_month = np.divmod(schedule.months, 12)
+    year, calendar_month = np.divmod(schedule.months - schedule.delay, 12)
     in_period = (year >= first_year) & (year <= last_year)
     bounds = np.full((2, 12, means.shape[1]), np.nan)
     for month in range(12):

@@ -8,7 +8,13 @@ import requests
 from urllib3.exceptions import DecodeError, HTTPError, InvalidHeader, ReadTimeoutError, SSLError
 from urllib3.util import Retry
 
-BUSY_STATUSES = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
+BUSY_STATUSES = (
+    HTTPStatus.TOO_MANY_REQUESTS,
+    HTTPStatus.SERVICE_UNAVAILABLE,
+    # A gateway gives these when the server behind it is unavailable.
+    HTTPStatus.BAD_GATEWAY,
+    HTTPStatus.GATEWAY_TIMEOUT,
+)
 
 
 class Fault(Exception):
@@ -28,7 +34,7 @@ class Busy(Fault):
 
     def __init__(self, status: int, retry_after: float | None) -> None:
         super().__init__(f"HTTP {status}")
-        self.status = status
+        self.is_rate_limit = status == HTTPStatus.TOO_MANY_REQUESTS
         self.retry_after = retry_after
 
 

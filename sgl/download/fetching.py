@@ -4,7 +4,6 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from http import HTTPStatus
 from pathlib import Path
 
 from sgl.config.data import Data
@@ -21,12 +20,10 @@ ATTEMPTS = 2
 SHORTEST_WAIT_SECONDS = 1.0
 TOTAL_WAIT_SECONDS = 900.0  # for one variable, over all its mirrors
 MOST_BUSY_ANSWERS = 30
-# The waits when a server names none. A rate limit takes minutes to lift, but a bare 503 is also how one that is down
-# answers, and that must not hold up the run.
-BACK_OFF_SECONDS: dict[int, tuple[float, ...]] = {
-    HTTPStatus.TOO_MANY_REQUESTS: (5, 10, 20, 40, 80, 160, 300),
-    HTTPStatus.SERVICE_UNAVAILABLE: (1, 2, 4, 8),
-}
+# The waits when a server names none. A rate limit takes minutes to lift, but a bare 502, 503 or 504 is also how one
+# that is down answers, and that must not hold up the run.
+RATE_LIMIT_SECONDS = (5, 10, 20, 40, 80, 160, 300)
+UNAVAILABLE_SECONDS = (1, 2, 4, 8)
 
 
 def fetch(wanted: Download, data: Data) -> None:
@@ -44,7 +41,7 @@ class _Mirror:
     transfers: list[Transfer]
     server: str
     faults: int = 0
-    busy_answers: Counter[tuple[int, bool]] = field(default_factory=Counter)
+    busy_answers: Counter[tuple[bool, bool]] = field(default_factory=Counter)
     due: float = 0.0  # on the monotonic clock
 
     @classmethod
@@ -113,8 +110,8 @@ def _reschedule(mirror: _Mirror, fault: Fault, mirrors: Sequence[_Mirror]) -> No
         return
 
     if isinstance(fault, Busy):
-        # A limit holds for all of a server's folders, but a bare 503 may mean that only this one is down.
-        is_limit = fault.status == HTTPStatus.TOO_MANY_REQUESTS or fault.retry_after is not None
+        # A limit holds for all of a server's folders, but "unavailable" may mean that only this one is down.
+        is_limit = fault.is_rate_limit or fault.retry_after is not None
         for one in mirrors:
             if one is mirror or (is_limit and one.server == mirror.server):
                 _hold_back(one, fault)
@@ -127,10 +124,10 @@ def _reschedule(mirror: _Mirror, fault: Fault, mirrors: Sequence[_Mirror]) -> No
 
 
 def _hold_back(mirror: _Mirror, busy: Busy) -> None:
-    waits = BACK_OFF_SECONDS[busy.status]
+    waits: Sequence[float] = RATE_LIMIT_SECONDS if busy.is_rate_limit else UNAVAILABLE_SECONDS
     if busy.retry_after is not None:
         waits = (max(busy.retry_after, SHORTEST_WAIT_SECONDS),) * MOST_BUSY_ANSWERS
-    kind = (busy.status, busy.retry_after is None)  # each has its own waits, and so its own count
+    kind = (busy.is_rate_limit, busy.retry_after is None)  # each has its own waits, and so its own count
     answers = mirror.busy_answers[kind]
     if answers >= len(waits):
         mirror.transfers.clear()

@@ -132,6 +132,10 @@ def ranges(asked):
         ([busy(429, 120), busy(503, 300), busy(429, 0)], [120, 300, 1]),
         ([429] * 5, [5, 10, 20, 40, 80]),
         ([503] * 4, [1, 2, 4, 8]),
+        ([502] * 4, [1, 2, 4, 8]),
+        ([504] * 4, [1, 2, 4, 8]),
+        ([502, 504, 503, 502], [1, 2, 4, 8]),
+        ([busy(502, 40), busy(504, 70)], [40, 70]),
         ([busy(429, "soon"), busy(429, -3)], [5, 10]),
         ([busy(503, MONDAY.replace("2026", "1999"))], [1]),
         ([busy(429, 2)] * 5 + [503], [2] * 5 + [1]),
@@ -158,6 +162,8 @@ def test_retry_after_may_be_a_date(served, clock):
         (busy(429, 0), 30, "HTTP 429"),
         (429, 615, "HTTP 429"),
         (503, 15, "HTTP 503"),
+        (502, 15, "HTTP 502"),
+        (500, 1, "HTTP 500"),
     ],
 )
 def test_waiting_has_an_end(served, clock, fault, total, said):
@@ -170,6 +176,12 @@ def test_a_busy_server_is_left_alone_in_all_its_folders_while_another_is_asked(s
     with mirror(served, [busy(429, 60)]) as (url, asked), mirror(served) as (other, _):
         fetch("slp", SAVED, [url + "a", url + "b", other], timeout=5)
     assert (len(asked), clock.waits) == (1, [])
+
+
+def test_two_failing_gateways_are_waited_for_together(served, clock):
+    with mirror(served, [502] * 4) as (first, _), mirror(served, [504] * 9) as (second, _):
+        fetch("slp", SAVED, [first, second], timeout=5)
+    assert clock.waits == [1, 2, 4, 8]
 
 
 def test_a_mirror_that_is_down_fails_at_once_whatever_the_timeout(served, clock):

@@ -52,6 +52,7 @@ def open_field(
         Whether a time stamp opens or closes the period of its mean. It overrules the file's time bounds.
     valid_range : "apply" or "ignore", optional
         Whether values outside the file's valid range are missing. By default flags are refused, and others kept.
+        In a built-in source's file under `resources/`, they are missing by default, with a warning.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""Whether a file that has arrived may take its place."""
+"""Whether a file that has arrived may take its place. Only its structure counts: its values are judged when read."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -47,10 +47,15 @@ def arriving(name: str, destination: Path, url: str, version: Mapping[str, str])
 def extent_of(name: str, path: str | Path) -> tuple[np.ndarray, Grid] | None:
     """A file's months and grid, or None if it cannot be read."""
     try:
-        with open_gridded(Variable(name=name, path=str(path))) as gridded:
+        with open_gridded(_unjudged(name, path)) as gridded:
             return gridded.months(), gridded.grid
     except InputError:
         return None
+
+
+def _unjudged(name: str, path: str | Path) -> Variable:
+    """With every value taken as it is. Another download would bring the same odd values, so they must not fail one."""
+    return Variable(name=name, path=str(path), missing=[], valid_range="ignore")
 
 
 def _read_whole(name: str, path: Path) -> tuple[np.ndarray, Grid]:
@@ -58,7 +63,7 @@ def _read_whole(name: str, path: Path) -> tuple[np.ndarray, Grid]:
         if not stream.read(4).startswith(NETCDF_STARTS):
             raise Refused("the answer is not NetCDF")
     try:
-        with open_gridded(Variable(name=name, path=str(path))) as gridded:
+        with open_gridded(_unjudged(name, path)) as gridded:
             months = gridded.months()
             grid = gridded.grid
             months_at_a_time = max(VALUES_AT_A_TIME // grid.areas.size, 1)

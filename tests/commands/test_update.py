@@ -64,6 +64,20 @@ def test_a_revision_of_the_same_size_is_noticed(served):
     assert (sgl.open_field(RAIN.path)[-1] == 7).all()
 
 
+@pytest.mark.parametrize("number", [1170, -999])
+def test_a_value_outside_the_valid_range_fails_no_download_and_no_update(served, capsys, number):
+    spoilt = SOURCES[RAIN_FILE].copy(deep=True)
+    spoilt["precip"][30, 2, 3] = number
+    write(spoilt.isel(time=slice(-1)), served / RAIN_FILE)
+    with mirror(served) as (url, _):
+        start_project(url)
+        write(spoilt, served / RAIN_FILE)
+        main(["update"])
+    assert "gpcp precip: updated, with data to 2026-11 (was 2026-10)" in capsys.readouterr().out
+    assert Path(RAIN.path).read_bytes() == (served / RAIN_FILE).read_bytes()
+    assert sgl.open_field(RAIN.path).isnull().sum() == 1
+
+
 def test_a_receipt_of_format_1_costs_one_download_and_no_rerun(served):
     with mirror(served) as (url, asked):
         start_project(url)

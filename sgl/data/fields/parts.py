@@ -8,6 +8,7 @@ import xarray as xr
 
 from sgl.config.data import Variable
 from sgl.data.fields.variable import DISAGREEMENT, GriddedVariable
+from sgl.data.missing.masked import MASKED
 from sgl.data.missing.packing import Packing, mask, valid_range
 from sgl.data.remedies import Remedies
 from sgl.data.time.stamps import SAMPLES_PER_DAY, samples_needed
@@ -56,7 +57,7 @@ class Part(NamedTuple):
         )
 
         # A fresh array: neither the packing nor the valid range may follow the values into our outputs.
-        attrs = {key: str(stored.attrs[key]) for key in ("units", "long_name") if key in stored.attrs}
+        attrs = {key: str(stored.attrs[key]) for key in ("units", "long_name", MASKED) if key in stored.attrs}
         if dataset.attrs.get("simulated") or stored.attrs.get("simulated"):
             attrs["simulated"] = "true"
         if SAMPLES_PER_DAY in stored.attrs:

@@ -15,6 +15,7 @@ from sgl.data.formats.containers import Group, expand_path, groups_holding, name
 from sgl.data.formats.signatures import Format
 from sgl.data.missing.zarr_gaps import judge_absent_chunks
 from sgl.data.remedies import FOR_FILES
+from sgl.data.sources import is_download
 from sgl.errors import InputError
 
 
@@ -24,7 +25,8 @@ def open_gridded(variable: Variable) -> Iterator[GriddedVariable]:
     name = short_name(variable.name)
     with ExitStack() as stack:
         parts: list[Part] = []
-        for path in expand_path(str(variable.path)):
+        paths = expand_path(str(variable.path))
+        for path in paths:
             groups = stack.enter_context(open_groups(path))
             matching_groups = groups_holding(groups, variable.name, path)
             if not matching_groups:
@@ -36,7 +38,13 @@ def open_gridded(variable: Variable) -> Iterator[GriddedVariable]:
                 parts.append(read_part(group.dataset, name, variable, where))
                 check_store(path, group, name, variable, where)
                 refuse_mismatch(parts[0], parts[-1], path)
-        yield join_parts(parts, variable, f"{variable.name} in {variable.path}", FOR_FILES)
+        gridded = join_parts(parts, variable, f"{variable.name} in {variable.path}", FOR_FILES)
+        yield masked_if_built_in(gridded, paths)
+
+
+def masked_if_built_in(gridded: GriddedVariable, paths: Sequence[str]) -> GriddedVariable:
+    """A built-in source breaks its own valid range here and there, and the user cannot be asked to know where."""
+    return gridded.within_valid_range() if all(map(is_download, paths)) else gridded
 
 
 def gridded_names(dataset: xr.Dataset) -> list[str]:

@@ -13,9 +13,10 @@ from sgl.config.files import FILE_KEYS
 from sgl.config.targets import Target
 from sgl.data.fields.axes import find_axis, merge_versions
 from sgl.data.fields.parts import Part, join_parts, refuse_mismatch
-from sgl.data.fields.reader import check_store
+from sgl.data.fields.reader import check_store, masked_if_built_in
 from sgl.data.fields.selection import pick, series_names
 from sgl.data.formats.containers import Group, expand_path, groups_holding, name_in, open_groups, short_name
+from sgl.data.missing.masked import MASKED
 from sgl.data.remedies import FOR_SERIES
 from sgl.data.tables.units import may_be_a_total
 from sgl.data.time.stamps import SAMPLES_PER_DAY
@@ -29,7 +30,8 @@ def read_container_series(options: Target) -> pd.Series:
     column = options.column
     with ExitStack() as stack:
         parts: list[Part] = []
-        for path in expand_path(str(options.series)):
+        paths = expand_path(str(options.series))
+        for path in paths:
             groups = stack.enter_context(open_groups(path))
             column = choose_variable(groups, column, path)
             variable = Variable(name=column, **keys)
@@ -39,11 +41,12 @@ def read_container_series(options: Target) -> pd.Series:
                 check_store(path, group, short_name(column), variable, where)
                 refuse_mismatch(parts[0], parts[-1], path)
         gridded = join_parts(parts, variable, f"{column} in {options.series}", FOR_SERIES)
+        gridded = masked_if_built_in(gridded, paths)
         months = np.unique(gridded.field["month"])
         means = gridded.monthly(months, gridded.grid)
 
     series = pd.Series(means.to_numpy().ravel(), months, dtype=float).dropna()
-    series.attrs = dict(means.attrs)
+    series.attrs = {key: value for key, value in means.attrs.items() if key != MASKED}  # its one cell has no place
     note_averaged_totals(means.attrs, gridded.where)
     return series
 

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from sgl.data.missing.fills import Examination, examine, judge_fills, judge_range
+from sgl.data.missing.masked import MASKED, as_attribute, warn_of_masking
 from sgl.data.missing.packing import Code, stands_apart
 from sgl.data.remedies import FOR_FILES, Remedies
 from sgl.data.time.stamps import SAMPLES_PER_DAY, samples_per_day
@@ -31,7 +32,7 @@ class GriddedVariable:
 
     Each sample has its `month`, the count `needed` for a mean, and its file's `valid_min` and `valid_max`. `where`
     names the record in messages. `missing` is what the user declared as missing, if anything, and `suspects` are the
-    codes that may have gone undeclared.
+    codes that may have gone undeclared. `is_masked` flags the values that `within_valid_range` took out of `field`.
     """
 
     field: xr.DataArray
@@ -40,6 +41,7 @@ class GriddedVariable:
     suspects: Sequence[Code] = ()
     remedies: Remedies = FOR_FILES
     is_index: bool = False  # then its one cell has no place
+    is_masked: xr.DataArray | None = None
 
     @property
     def grid(self) -> Grid:
@@ -73,12 +75,17 @@ class GriddedVariable:
         samples = regrid(source.drop_vars(["valid_min", "valid_max"]), grid)
         means = _monthly_means(samples)
         disagrees = (source.data == DISAGREEMENT).any(axis=(1, 2))
-        values, disagrees, examination = self._load(means.data, disagrees, self._examine(source))
+        # Any share of a masked value marks the cell of `grid` that it falls in.
+        is_masked = None if self.is_masked is None else regrid(self.is_masked[span].astype(np.float32), grid) > 0
+        values, disagrees, examination, is_masked = self._load(means.data, disagrees, self._examine(source), is_masked)
+        attrs = dict(self.field.attrs)
         if len(wanted):
             self._judge(source, disagrees, examination.ravel())
+            if is_masked is not None and is_masked.any():
+                warn_of_masking(_limits_of(source), attrs.get("units", ""), self.where)
+                attrs[MASKED] = as_attribute(is_masked)
         means = means.copy(data=values).reindex(month=months)
         dated = means.rename(month="time").assign_coords(time=first_days(months))
-        attrs = dict(self.field.attrs)
         if (source["needed"] > 1).any():
             samples_per_month = np.median(np.unique(source["month"], return_counts=True)[1])
             attrs[SAMPLES_PER_DAY] = samples_per_day(samples_per_month)
@@ -89,17 +96,38 @@ class GriddedVariable:
         return self.monthly(months, self.grid).isel(lat=0, lon=0, drop=True)
 
     def cut(self, rows: np.ndarray, columns: np.ndarray) -> "GriddedVariable":
-        return replace(self, field=self.field.isel(lat=rows, lon=columns))
+        is_masked = None if self.is_masked is None else self.is_masked.isel(lat=rows, lon=columns)
+        return replace(self, field=self.field.isel(lat=rows, lon=columns), is_masked=is_masked)
+
+    def within_valid_range(self) -> "GriddedVariable":
+        """With NaN for the values outside the valid range, of which `monthly` then warns.
+
+        A range that most values break is wrong itself, or in other units, and would mask the data. It is not applied.
+        """
+        field = self.field
+        if np.isinf(_limits_of(field)).all():
+            return self
+        is_outside = ((field < field["valid_min"]) | (field > field["valid_max"])) & (field != DISAGREEMENT)
+        tried = self._spread_steps
+        n_outside, n_values = self._load(is_outside.data[tried].sum(), field.notnull().data[tried].sum())
+        if 2 * n_outside > n_values:
+            return self
+        return replace(self, field=field.where(~is_outside), is_masked=is_outside)
 
     def sample(self, index: int) -> np.ndarray:
         """The values that one time step has."""
         if index not in self._maps:
             # The first map of a monthly record is looked at with the middle and the last, which may share its chunk.
-            wanted = [0, len(self.field) // 2, len(self.field) - 1] if index == 0 else [index]
+            wanted = self._spread_steps if index == 0 else [index]
             self._maps.clear()
             self._maps.update(zip(wanted, self._load(*(self.field.data[i] for i in wanted)), strict=True))
         values = self._maps[index]
         return values[~np.isnan(values)]
+
+    @property
+    def _spread_steps(self) -> list[int]:
+        """The first, the middle and the last time step."""
+        return [0, len(self.field) // 2, len(self.field) - 1]
 
     @cached_property
     def _maps(self) -> dict[int, np.ndarray]:
@@ -142,8 +170,7 @@ class GriddedVariable:
         for of_chunk in of_chunks:
             examination.add(of_chunk)
         judge_fills(examination, self.missing, self.remedies, self.where)
-        limits = (float(source["valid_min"].min()), float(source["valid_max"].max()))
-        judge_range(examination, limits, self.remedies, self.where)
+        judge_range(examination, _limits_of(source), self.remedies, self.where)
 
     def _load(self, *lazy: Any) -> tuple[Any, ...]:
         """Together, so that what they share is read once."""
@@ -153,6 +180,11 @@ class GriddedVariable:
             raise
         except (OSError, RuntimeError, ValueError, EOFError) as error:
             raise DamagedFileError(f"{self.where} is damaged ({error}). Fetch or copy it again.") from None
+
+
+def _limits_of(samples: xr.DataArray) -> tuple[float, float]:
+    """The widest valid range of their files."""
+    return float(samples["valid_min"].min()), float(samples["valid_max"].max())
 
 
 def _examine_chunk(block: np.ndarray, low: np.ndarray, high: np.ndarray, suspects: Sequence[Code]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Where the data come from: a published archive, the user's files, or the simulated planet."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import NamedTuple
 
 from sgl.config.data import REANALYSIS_1, Data, Variable
@@ -39,6 +40,13 @@ class Download(NamedTuple):
     def path(self) -> str:
         """Where it is kept. Each source has a folder, since their file names clash."""
         return f"resources/{self.source}/{self.name}.mon.mean.nc"
+
+
+def is_download(path: str) -> bool:
+    """Whether a file lies where a project keeps a built-in source's. Then it is one, however it came to be named."""
+    file = Path(path).absolute()
+    downloads = (Download(source, name) for source, archive in ARCHIVES.items() for name in archive.files)
+    return any(file.match(download.path) for download in downloads)
 
 
 def complete(data: Data) -> Data:

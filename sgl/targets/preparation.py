@@ -7,6 +7,7 @@ import xarray as xr
 
 from sgl.config.targets import Target
 from sgl.data.domain import Domain
+from sgl.data.impossible import warn_of_impossible_values
 from sgl.data.time.stamps import SAMPLES_PER_DAY
 from sgl.errors import InputError
 from sgl.months import first_days, list_months, month_label, months_of
@@ -49,6 +50,9 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         own_cells = covering_cells(as_sampled(target, sample), domain.grid)
     names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
     called = " ".join(str(name) for name in names if name)
+    # By its names and units alone, since a negative value must not hide that this is rain.
+    as_rain = recognise_rain(np.abs(observed), called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
+    warn_of_impossible_values(target, sample, called, as_rain)
     return Predictand(
         metadata=metadata,
         months=domain.months,

@@ -75,15 +75,16 @@ class GriddedVariable:
         samples = regrid(source.drop_vars(["valid_min", "valid_max"]), grid)
         means = _monthly_means(samples)
         disagrees = (source.data == DISAGREEMENT).any(axis=(1, 2))
-        # Any share of a masked value marks the cell of `grid` that it falls in.
-        is_masked = None if self.is_masked is None else regrid(self.is_masked[span].astype(np.float32), grid) > 0
-        values, disagrees, examination, is_masked = self._load(means.data, disagrees, self._examine(source), is_masked)
+        has_masked = False if self.is_masked is None else self.is_masked.data[span].any(axis=(1, 2))
+        values, disagrees, examination, has_masked = self._load(
+            means.data, disagrees, self._examine(source), has_masked
+        )
         attrs = dict(self.field.attrs)
         if len(wanted):
             self._judge(source, disagrees, examination.ravel())
-            if is_masked is not None and is_masked.any():
+            if np.any(has_masked):
                 warn_of_masking(_limits_of(source), attrs.get("units", ""), self.where)
-                attrs[MASKED] = as_attribute(is_masked)
+                attrs[MASKED] = self._masked_cells(span.start + np.flatnonzero(has_masked), grid)
         means = means.copy(data=values).reindex(month=months)
         dated = means.rename(month="time").assign_coords(time=first_days(months))
         if (source["needed"] > 1).any():
@@ -144,6 +145,12 @@ class GriddedVariable:
             low, high = examination.span
             if any(stands_apart(code.value, low, high, _PLAIN_GAP) for code in examination.codes):
                 judge_fills(examination, self.missing, self.remedies, self.where)
+
+    def _masked_cells(self, steps: np.ndarray, grid: Grid) -> str:
+        """The cells of `grid` in which any share of a masked value falls. Only these time steps are read again."""
+        assert self.is_masked is not None
+        shares = regrid(self.is_masked[steps].astype(np.float32), grid)
+        return as_attribute(*self._load(shares > 0))
 
     def _examine(self, source: xr.DataArray) -> Any:
         """Lazily, an array with the findings of each chunk."""

@@ -45,5 +45,5 @@ def warn_of_masking(limits: tuple[float, float], units: str, where: str) -> None
     declared = f"{low} to {high} {units}".rstrip()
     guess(
         f"{where} has values outside its valid range ({declared}), which are read as missing. "
-        "To keep them, set valid_range: ignore."
+        "If they are real, set valid_range: ignore."
     )

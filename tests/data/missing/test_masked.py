@@ -29,12 +29,13 @@ def test_a_built_in_source_is_masked_with_one_warning(number):
     save_rain(planted(number))
     with collecting_guesses() as guesses:
         rain = sgl.open_field(CMAP)
-        sgl.open_field(CMAP, end="1992-01", resolution=10)
+        part = sgl.open_field(CMAP, start="1991-03", end="1992-01")
+        sgl.open_field(CMAP, resolution=10)
     assert_holds(rain, planted(np.nan))
-    assert rain.attrs[MASKED] == "1991-05 5 10"
+    assert rain.attrs[MASKED] == part.attrs[MASKED] == "1991-05 5 10"
     assert guesses == [
         f"precip in {CMAP} has values outside its valid range (0 to 70 mm/day), which are read as missing. "
-        "To keep them, set valid_range: ignore."
+        "If they are real, set valid_range: ignore."
     ]
 
 

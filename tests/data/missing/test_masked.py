@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import sgl
 from sgl.config.data import Variable
@@ -102,8 +101,8 @@ def test_a_range_in_other_units_masks_nothing(values, guesses):
     assert_holds(opened(CMAP, "precip", guesses=guesses), values)
 
 
-def test_copies_that_disagree_are_still_refused():
-    rain = psl_dataset("precip", VALUES, LAT, LON, "1991-01", HEADERS["cmap"])
-    write(xr.concat([rain, rain.isel(time=[4]) + 1], "time"), CMAP)
-    with pytest.raises(InputError, match="repeats dates in 1991-05"):
-        sgl.open_field(CMAP)
+def test_downloads_that_disagree_are_still_refused():
+    save_rain(VALUES)
+    save_rain(planted(50), "resources/gpcp/precip.mon.mean.nc")
+    with pytest.raises(InputError, match="repeats dates in 1991-05, with other values"):
+        sgl.open_field("resources/*/precip.mon.mean.nc")

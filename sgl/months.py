@@ -1,6 +1,6 @@
 """Months as whole numbers, 12·year + month − 1, which mean the same in every calendar."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -24,6 +24,16 @@ def month_label(number: int) -> str:
 
 def this_month() -> str:
     return f"{date.today():%Y-%m}"
+
+
+def first_to_come(starts: Sequence[str], ends: Sequence[str]) -> int:
+    """The position of the period to lead with: the first that starts this month or later, or else the latest.
+
+    If all have passed, it is the first.
+    """
+    if max(ends) < this_month():
+        return 0
+    return starts.index(min((start for start in starts if start >= this_month()), default=max(starts)))
 
 
 def named_month(label: str) -> str:

@@ -38,6 +38,10 @@ class Quantity(NamedTuple):
     def is_rain(self) -> bool:
         return self.more == "wetter"
 
+    @property
+    def is_temperature(self) -> bool:
+        return self.more == "warmer"
+
     def number(self, value: float, spread: float) -> str:
         """To the digits that a `spread`, in the target's units, makes worth showing."""
         return f"{self.scale * value + self.offset:z.{decimals_for(self.scale * spread)}f}"

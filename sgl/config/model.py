@@ -50,6 +50,7 @@ class Forecast(Section):
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], OneOrMany, Sorted] = []
     thresholds: Thresholds = []
     dry_mm: Annotated[float, Field(ge=0)] = 10.0
+    mask: Literal["skilful"] | None = None
 
     # Without `model`, setting any of these selects the purely sparse model.
     history: Annotated[int, Field(ge=1, le=24)] | None = None
@@ -75,8 +76,8 @@ class Forecast(Section):
 
     @property
     def for_fitting(self) -> Self:
-        """Without the keys that only ask for more numbers from the fitted forecasts."""
-        return self.without("base_period", "quantiles", "thresholds")
+        """Without the keys that only say what to tell of the fitted forecasts."""
+        return self.without("base_period", "quantiles", "thresholds", "mask")
 
     @property
     def issues_per_year(self) -> int:

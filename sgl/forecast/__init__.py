@@ -3,3 +3,5 @@
 # Along `model` in the results.
 OURS = "sgl"
 REFERENCE = "climatology"
+
+STATE_YEARS = 30  # that the predictors' latest month is compared with, on the map of their `state`

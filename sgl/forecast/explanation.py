@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from sgl.forecast import STATE_YEARS
 from sgl.forecast.features.kernels import BLOCK
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.models.protocol import Evidence
@@ -10,10 +11,12 @@ from sgl.forecast.probability.calibration import Outcomes
 from sgl.forecast.probability.distribution import Prediction
 from sgl.forecast.problem import ForecastProblem
 from sgl.forecast.schedule import is_near
+from sgl.forecast.verification.intervals import mean_of_known
 from sgl.preprocessing.maps import coefficient_maps, labelled_columns
 from sgl.targets.predictand import Predictand
 
 PATTERN_NAME = "correlation of the predictor with the forecast, at the outlook's time of year"
+STATE_NAME = f"departure of the predictor in the month of issue from its mean over the {STATE_YEARS} years before"
 SIZE_NAME = "largest absolute coefficient in the sparse term of the region's leading patterns"
 
 
@@ -33,12 +36,14 @@ def explain(
         # A region has no one high or low, so its pattern is that which goes with forecasts like this outlook.
         likeness = raw @ (raw[-1] * normals.has_terciles[-1])
         maps = pattern_maps(likeness, outcomes.issues, problem.predictors)
+        maps.update(state_maps(problem, outcomes.issues[-1]))
         maps.update(labelled_columns(columns, np.abs(evidence.coefficients).max(axis=0), "coefficient", SIZE_NAME))
         return maps.rename(lat="predictor_lat", lon="predictor_lon").assign(certificate)  # the region has its own
 
     by_month = [coefficient_maps(columns, coefficients) for coefficients in evidence.coefficients]
     explanation = xr.concat(by_month, "months_back").assign_coords(months_back=np.arange(len(by_month)))
     explanation.update(pattern_maps(raw[:, 0], outcomes.issues, problem.predictors))
+    explanation.update(state_maps(problem, outcomes.issues[-1]))
 
     # Calibration and the change of units scale every part alike.
     departure = np.where(normals.is_dry, np.nan, normals.shifted(calibrated).mean - normals.normal)[-1, 0]
@@ -49,6 +54,21 @@ def explain(
 
     sparsest = {f"sparsest_{name}": value for name, value in evidence.sparsest._asdict().items()}
     return explanation.assign(evidence.penalties._asdict() | sparsest | certificate)
+
+
+def state_maps(problem: ForecastProblem, issue: int) -> xr.Dataset:
+    """What the predictors look like now. Each is in its own `variable_units`, as on a weather service's charts."""
+    columns = problem.predictors.columns
+    same_months = np.arange(issue % 12, issue + 1, 12)[-1 - STATE_YEARS :]
+    state = np.zeros(len(columns))
+    for name, field in problem.fields.items():
+        positions, series = columns.stack(name, field.isel(time=same_months).to_numpy())
+        state[positions] = series[-1] - mean_of_known(series[:-1].astype(float))
+    maps = labelled_columns(columns, state, "state", STATE_NAME)
+    for values in maps.values():
+        values.attrs = {"long_name": STATE_NAME}
+    units = [problem.fields[name].attrs.get("units", "") for name in columns.variables]
+    return maps.assign_coords(variable_units=("variable", np.array(units, dtype=str)))
 
 
 def pattern_maps(forecasts: np.ndarray, issues: np.ndarray, predictors: Predictors) -> xr.Dataset:

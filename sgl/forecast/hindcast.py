@@ -9,6 +9,7 @@ import xarray as xr
 from sgl.config.model import Fit, Forecast, Stability
 from sgl.errors import InputError
 from sgl.forecast import OURS, REFERENCE
+from sgl.forecast.analogues import analogues
 from sgl.forecast.explanation import explain
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.models import POOLED, baselines, our_model, with_model
@@ -55,7 +56,7 @@ def fit_lead(
     """
     schedule = problem.schedule
     calibrate = our_model(schedule.settings).calibration
-    rows, evidence = _run_windows(problem, predictand.sites.is_series, after_each_window)
+    rows, evidence, similar_years = _run_windows(problem, predictand.sites.is_series, after_each_window)
     issues = rows["issues"]
     with_neighbours = _outcomes(problem, predictand, rows)
     outcomes = _outcomes(problem.alone, predictand, rows) if problem.n_neighbours else with_neighbours
@@ -63,7 +64,8 @@ def fit_lead(
     if is_scored.sum() < FEWEST_CASES:
         raise InputError(f"Only {is_scored.sum()} hindcasts can be verified. {schedule.too_short}")
     kept_rows = np.append(np.flatnonzero(is_scored), len(issues) - 1)
-    kept = np.ix_(kept_rows, np.flatnonzero(predictand.is_reported[predictand.n_months > 0]))
+    kept_sites = np.flatnonzero(predictand.is_reported[predictand.n_months > 0])
+    kept = np.ix_(kept_rows, kept_sites)
 
     def raw(model: str) -> Prediction:
         return Prediction(rows.pop(f"{model} anomaly"), rows.pop(f"{model} error"))
@@ -88,7 +90,7 @@ def fit_lead(
     fitted["issues"] = "issue", issues[kept_rows]
     fitted["origin"] = "issue", rows["origin"][kept_rows]
     coords = {"lead": schedule.lead, "model": list(labels), "label": ("model", list(labels.values()))}
-    return fitted.merge(explanation).assign_coords(coords)
+    return fitted.merge(explanation).merge(similar_years.isel(site=kept_sites)).assign_coords(coords)
 
 
 def forecast_stability(problem: ForecastProblem, fitted: xr.Dataset, settings: Stability) -> xr.Dataset:
@@ -99,8 +101,8 @@ def forecast_stability(problem: ForecastProblem, fitted: xr.Dataset, settings: S
 
 def _run_windows(
     problem: ForecastProblem, is_series: bool, after_each: Callable[[], object]
-) -> tuple[dict[str, np.ndarray], Evidence]:
-    """Arrays with a row for each issue of each window in turn, and the evidence for the last.
+) -> tuple[dict[str, np.ndarray], Evidence, xr.Dataset]:
+    """Arrays with a row for each issue of each window in turn, and the evidence and the analogues for the last.
 
     The baselines are not given the neighbours.
     """
@@ -122,7 +124,8 @@ def _run_windows(
         blocks["origin"].append(np.full(len(window.issues), window.issues[0]))
         after_each()
     evidence = ours.evidence(window, site=0 if is_series else None)
-    return {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}, evidence
+    rows = {name: np.concatenate(blocks.pop(name)) for name in list(blocks)}
+    return rows, evidence, analogues(problem, window, evidence.kernel)
 
 
 def _outcomes(problem: ForecastProblem, predictand: Predictand, rows: Mapping[str, np.ndarray]) -> Outcomes:

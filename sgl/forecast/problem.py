@@ -38,7 +38,7 @@ class Window:
 
     `training` are the earlier issues with an outcome, and `y` holds those outcomes on (case, site). One that is not
     `known` is an estimate from the other sites, or else 0. `latest` is the anomaly on (month, site), up to the last
-    issue. The climatology's `normal` and `spread` are on (issue, site).
+    issue. The climatology's `normal` and `spread` are on (issue, site), and its `training_normal` is like `y`.
     """
 
     issues: np.ndarray
@@ -48,6 +48,7 @@ class Window:
     latest: np.ndarray
     normal: np.ndarray
     spread: np.ndarray
+    training_normal: np.ndarray
 
     @property
     def n_cases(self) -> int:
@@ -132,7 +133,8 @@ class ForecastProblem:
         values = self.values[: issues[-1] + 1]
         climatology = Climatology.fit(values, self.schedule, origin, self.training.smooths_climatology)
         training = self.cases[self.cases + self.schedule.horizon <= origin]
-        y = self.standardised(self.outcomes[training], climatology.expected[training], climatology.spread[training])
+        training_normal = climatology.expected[training]
+        y = self.standardised(self.outcomes[training], training_normal, climatology.spread[training])
         return Window(
             issues=issues,
             training=training,
@@ -141,6 +143,7 @@ class ForecastProblem:
             latest=climatology.latest,
             normal=climatology.expected[issues],
             spread=climatology.spread[issues],
+            training_normal=training_normal,
         )
 
     def standardised(self, outcomes: np.ndarray, normal: np.ndarray, spread: np.ndarray) -> np.ndarray:

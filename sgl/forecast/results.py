@@ -1,6 +1,6 @@
 """From the fitted models to the result that `sgl.predict` describes: probabilities, scores and labels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,59 +10,21 @@ from sgl.config.model import Forecast
 from sgl.config.targets import Target
 from sgl.errors import InputError
 from sgl.forecast import OURS
+from sgl.forecast.names import IN_THE_TARGETS_UNITS, LONG_NAMES, plain_name
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.probability.events import DIMS, base_period_terciles, normal_terciles, read_off
 from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, observed_terciles, tercile_names
 from sgl.forecast.schedule import FEWEST_CASES, Schedule
 from sgl.forecast.tables import OUTLOOK
 from sgl.forecast.verification.reliability import reliability_table
-from sgl.forecast.verification.scores import SCORES, score_hindcasts
+from sgl.forecast.verification.scores import score_hindcasts
 from sgl.forecast.verification.significance import judge_outlook
+from sgl.forecast.verification.track_record import track_record
 from sgl.forecast.verification.verdict import verdict
 from sgl.months import first_days, months_of
 from sgl.targets.predictand import Predictand
 
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
-# A name stands for its forms with `outlook_`, `season_` and `_fixed` too.
-IN_THE_TARGETS_UNITS = {
-    "forecast": "mean of the forecast distribution",
-    "observed": "observed mean of the months forecast",
-    "normal": "climatology of the months forecast",
-    "low": "lower end of the 80% interval",
-    "high": "upper end of the 80% interval",
-    "lower_tercile": "boundary of the lower tercile",
-    "upper_tercile": "boundary of the upper tercile",
-    "forecast_quantile": "quantile of the forecast distribution",
-    "contribution": "how far the predictor moves the outlook from its normal",
-    "own_contribution": "how far the target's own past moves the outlook from its normal",
-    "rmse": SCORES["rmse"].long_name,
-}
-LONG_NAMES = {
-    **IN_THE_TARGETS_UNITS,
-    **{name: score.long_name for name, score in SCORES.items()},
-    "p_below": "probability of the lower tercile",
-    "p_normal": "probability of the middle tercile",
-    "p_above": "probability of the upper tercile",
-    "p_under": "probability of staying under the threshold",
-    "dry": "whether the season is too dry for an outlook",
-    "tied": "whether so many years have one value that the terciles tie, and have no probabilities",
-    "closed": "whether the site has had no value in the year up to the month of issue",
-    "delay": "months by which the target's record is behind the predictors, in the outlook and in the hindcasts",
-    "to_mm": "factor from a value to the season's total in millimetres",
-    "skilful": "whether hindcasts of this time of year have skill, with the false discovery rate controlled",
-    "p_value": "one-sided p-value of the rank correlation of hindcasts of this time of year",
-    "reliability_count": "number of hindcasts in the bin of probability",
-    "reliability_forecast": "mean forecast probability in the bin",
-    "reliability_observed": "observed frequency in the bin",
-    "max_gap": "largest duality gap of the sparse term's fits, relative to the squared outcomes",
-    "uncertified": "number of fits that missed the tolerance and were left out",
-    "lead": "months from the last month of data to the first month forecast",
-    "issued": "last month of data",
-    "trained": "last month of data that the model was trained on",
-    "valid": "first month forecast",
-    "valid_end": "last month forecast",
-    "month": "calendar month in which the season starts, pooled with its neighbours",
-}
 
 
 def with_thresholds(settings: Forecast, target: Target, predictand: Predictand) -> Forecast:
@@ -87,12 +49,8 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     def verify_block(start: int) -> xr.Dataset:
         sites = slice(start, start + SITES_AT_A_TIME)
         block = fitted.isel(site=sites)
-        normal, spread, years = (block[name].to_numpy() for name in ("normal", "spread", "years"))
-        normals = Normals.of(schedule, issues, normal, spread, years, predictand.rain)
-        terciles = {"": normal_terciles(values[:, sites], schedule, issues, normals)}
-        if fixed is not None:
-            terciles["_fixed"] = fixed[..., sites]
-        return _verify_sites(block, normals, terciles, schedule, predictand.sites.is_series)
+        events = _events(block, values[:, sites], schedule, predictand, None if fixed is None else fixed[..., sites])
+        return _verify_sites(events, block, schedule.lead)
 
     with ThreadPoolExecutor(n_threads) as pool:
         blocks = list(pool.map(verify_block, range(0, fitted.sizes["site"], SITES_AT_A_TIME)))
@@ -102,11 +60,14 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     results["outlook_closed"] = "site", predictand.is_closed(issues[-1] - schedule.delay)[predictand.is_reported]
     results["outlook_delay"] = schedule.delay
     results.update(judge_outlook(results, schedule.lead, is_lone_site=len(predictand.sites) == 1))
+    results["outlook_told"] = results["skilful"] if settings.mask else results["outlook_forecast"].notnull()
+    results.update(track_record(results, _neighbours_hindcasts(fitted, schedule, predictand)))
     results.update(reliability_table(results, results["has_terciles"].to_numpy()))
     results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
     placed = predictand.sites.unflatten(results.drop_vars("has_terciles"), predictand.is_reported)
     results = placed.merge(fitted.drop_dims(["issue", "site", "neighbour"], errors="ignore").drop_attrs(deep=False))
     if predictand.sites.is_series:
+        results = results.drop_dims("band")
         results["observed_tercile"] = "issued", tercile_names(observed_terciles(results.variables))
         results["season_n"] = results["season_n"].where(results["season_n"] >= FEWEST_CASES)
         results["verdict"] = verdict(results, schedule.lead)
@@ -127,37 +88,64 @@ def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Fo
 
     metadata = predictand.metadata
     for name, values in results.variables.items():
-        plain_name = str(name).removeprefix(OUTLOOK).removeprefix("season_").removesuffix("_fixed")
-        if plain_name in LONG_NAMES:
-            values.attrs["long_name"] = LONG_NAMES[plain_name]
-        if metadata.units and plain_name in IN_THE_TARGETS_UNITS:
+        key = plain_name(str(name))
+        if key in LONG_NAMES:
+            values.attrs["long_name"] = LONG_NAMES[key]
+        if metadata.units and key in IN_THE_TARGETS_UNITS:
             values.attrs["units"] = metadata.units
     attrs = {"season": settings.season, "rain": int(bool(predictand.rain)), "left_out": "\n".join(predictand.left_out)}
+    if settings.mask:
+        attrs["mask"] = settings.mask
     if settings.base_period:
         attrs["base_period"] = list(settings.base_period)
     return metadata.label(results.transpose("model", "lead", "issued", ...)).assign_attrs(attrs)
 
 
-def _verify_sites(
-    fitted: xr.Dataset, normals: Normals, terciles: Mapping[str, np.ndarray], schedule: Schedule, is_series: bool
+def _events(
+    fitted: xr.Dataset, values: np.ndarray, schedule: Schedule, predictand: Predictand, fixed: np.ndarray | None = None
 ) -> xr.Dataset:
-    """The hindcasts with their scores, and apart from them the outlook, which is the last issue."""
+    """All that is read off the forecasts of some sites, which have these `values` and the terciles `fixed`."""
+    issues = fitted["issues"].to_numpy()
+    normal, spread, years = (fitted[name].to_numpy() for name in ("normal", "spread", "years"))
+    normals = Normals.of(schedule, issues, normal, spread, years, predictand.rain)
+    terciles = {"": normal_terciles(values, schedule, issues, normals)} | ({} if fixed is None else {"_fixed": fixed})
     predictions = map(Prediction, fitted["anomaly"].to_numpy(), fitted["error"].to_numpy())
     forecasts = dict(zip(fitted["model"].values, map(normals.shifted, predictions), strict=True))
-    every = read_off(forecasts, normals, terciles, schedule.settings)
-    every["observed"] = DIMS, fitted["observed"].to_numpy()
-    every.coords["issued"] = first_days(schedule.months[fitted["issues"].to_numpy()])
-    is_dry = xr.DataArray(normals.is_dry, dims=DIMS)
-    if is_series:  # a region's hindcasts cover every season, so that its maps of skill have no holes
-        masked = [name for name in map(str, every) if name.removesuffix("_fixed") in (*PROBABILITIES, *LIMITS)]
-        every.update(every[masked].where(~is_dry))
+    events = read_off(forecasts, normals, terciles, schedule.settings)
+    events["observed"] = DIMS, fitted["observed"].to_numpy()
+    if predictand.sites.is_series:  # a region's hindcasts cover every season, so that its maps of skill have no holes
+        masked = [name for name in map(str, events) if name.removesuffix("_fixed") in (*PROBABILITIES, *LIMITS)]
+        events.update(events[masked].where(xr.DataArray(~normals.is_dry, dims=DIMS)))
     else:
-        every = every.astype(np.float32)
+        events = events.astype(np.float32)
+    events = events.assign(normal=(DIMS, normals.normal), dry=(DIMS, normals.is_dry))
+    events = events.assign(to_mm=("issued", normals.to_mm[:, 0]), has_terciles=(DIMS, normals.has_terciles))
+    return events.assign_coords(issued=first_days(schedule.months[issues]))
 
-    outlook = every.drop_vars("observed").sel(model=OURS, drop=True).isel(issued=-1).where(~is_dry[-1]).reset_coords()
-    outlook = outlook.assign(normal=("site", normals.normal[-1]), dry=is_dry[-1], to_mm=normals.to_mm[-1, 0])
+
+def _verify_sites(events: xr.Dataset, fitted: xr.Dataset, lead: int) -> xr.Dataset:
+    """The hindcasts with their scores, and apart from them the outlook, which is the last issue."""
+    last = events.drop_vars(["observed", "has_terciles"]).sel(model=OURS, drop=True).isel(issued=-1)
+    of_season = last[["normal", "dry", "to_mm"]]
+    outlook = last.drop_vars(list(of_season)).where(~last["dry"]).assign(of_season).reset_coords()
     outlook["tied"] = outlook["forecast"].notnull() & outlook["lower_tercile"].isnull()
-    hindcasts = every.assign(to_mm=("issued", normals.to_mm[:, 0]), has_terciles=(DIMS, normals.has_terciles))
-    hindcasts = hindcasts.isel(issued=slice(-1))
-    hindcasts.update(score_hindcasts(hindcasts, schedule.lead))
-    return hindcasts.merge(outlook.rename({name: f"{OUTLOOK}{name}" for name in outlook.data_vars}))
+
+    hindcasts = events.drop_vars(["normal", "dry"]).isel(issued=slice(-1))
+    hindcasts.update(score_hindcasts(hindcasts, lead))
+
+    # The climate may have changed since, so each year's departure from its own normal is set against today's terciles.
+    analogues = fitted[["analogue_observed", "analogue_normal"]].reset_coords(drop=True)
+    as_of_today = analogues["analogue_observed"] - analogues["analogue_normal"] + outlook["normal"]
+    tercile = observed_terciles({name: outlook[name].to_numpy() for name in LIMITS} | {"observed": as_of_today.values})
+    analogues["analogue_tercile"] = as_of_today.dims, tercile
+    return hindcasts.merge(outlook.rename({name: f"{OUTLOOK}{name}" for name in outlook.data_vars})).merge(analogues)
+
+
+def _neighbours_hindcasts(fitted: xr.Dataset, schedule: Schedule, predictand: Predictand) -> xr.Dataset | None:
+    if "neighbour" not in fitted.dims or predictand.neighbours is None:
+        return None
+    names = {name: name.removeprefix("neighbour_") for name in map(str, fitted) if name.startswith("neighbour_")}
+    nearest = fitted[[*names, "issues"]].rename(names | {"neighbour": "site"})
+    nearest.update(nearest[["anomaly", "error"]].expand_dims(model=[OURS]))
+    values = schedule.as_reported(predictand.neighbours[:, : nearest.sizes["site"]])
+    return _events(nearest, values, schedule, predictand).isel(issued=slice(-1))

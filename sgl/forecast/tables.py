@@ -12,15 +12,28 @@ import xarray as xr
 
 from sgl import __version__
 from sgl.forecast import OURS
-from sgl.forecast.probability.terciles import LEAST_LEAN, LIMITS, PROBABILITIES, TERCILES, likeliest_tercile
+from sgl.forecast.probability.terciles import (
+    LEAST_LEAN,
+    LIMITS,
+    PROBABILITIES,
+    TERCILES,
+    band_of,
+    likeliest_tercile,
+    tercile_names,
+)
 from sgl.geo.grid import Grid
-from sgl.months import month_label, months_of
+from sgl.months import first_days, month_label, months_of
 from sgl.targets.metadata import Metadata
 from sgl.targets.sites import FIELD, Sites
 
 OUTLOOK = "outlook_"
 DATES = ["issued", "valid", "valid_end"]
 TERCILE_COLUMNS = [*PROBABILITIES, *LIMITS]
+TRACK = ("track_n", "track_hits", "track_years", "track_all_year", "track_nearby")
+EXPLAINING = ("pattern", "state", "coefficient")  # on the predictors' grid, or with `index_` before them
+# Of record.csv: the number of sites, the share at which the likeliest tercile came, and the RPSS.
+SKILFUL_SCORES = ("n_sites", "hit_rate", "rpss")
+TOLD_SCORES = ("n_told", "hit_rate_told", "rpss_told")
 OWN_PAST = "own past"
 WITHOUT_A_MEAN = ["n", "rmse", "msess_low", "msess_high", "correlation_low"]  # over the sites of a region
 
@@ -36,7 +49,9 @@ def score_names(results: xr.Dataset) -> list[str]:
 def as_whole(results: xr.Dataset) -> xr.Dataset:
     """Give a result the dimension that selecting one lead took away, and the flags that the second release lacked."""
     if "skilful" in results:
-        flags = {OUTLOOK + name: xr.zeros_like(results["skilful"]) for name in ("closed", "tied")}
+        never = xr.zeros_like(results["skilful"])
+        flags = {"outlook_closed": never, "outlook_tied": never, "some_skill": never}
+        flags["outlook_told"] = results["skilful"]
         results = results.assign({name: flag for name, flag in flags.items() if name not in results})
     return results if "lead" in results.dims else results.expand_dims("lead")
 
@@ -88,6 +103,7 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
         names += ["season_n", "season_msess", "season_msess_low", "season_msess_high"]
     # These come last, so that no released column moves.
     further = [name for name in score_names(results) if name not in names] + (["tied", "closed"] if dims else ["tied"])
+    further += [name for name in ("told", "some_skill", *TRACK, "delay") if {name, OUTLOOK + name} & set(results)]
 
     keys = ["lead", *dims]
     variables = {name: OUTLOOK + name if OUTLOOK + name in ours.variables else name for name in names + further}
@@ -104,6 +120,29 @@ def contribution_table(results: xr.Dataset) -> pd.DataFrame:
     own = results["own_contribution"].expand_dims(predictor=[OWN_PAST])
     parts = xr.concat([results["contribution"].drop_vars("title"), own], "predictor").rename("contribution")
     return parts.to_dataframe(dim_order=["lead", "predictor"]).reset_index()[["lead", "predictor", "contribution"]]
+
+
+def analogue_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each lead and each past year that was like this one, the most alike first, with what followed.
+
+    A region has the share of its area, or of its stations, that fell in each tercile.
+    """
+    if "analogue" not in results.dims:  # the second release had none
+        return pd.DataFrame()
+    sites = sites_of(results)
+    tercile = results["analogue_tercile"]
+    columns = {name: results[f"analogue_{name}"] for name in ("issued", "likeness")}
+    if sites.is_series:
+        columns |= {name: results[f"analogue_{name}"] for name in ("observed", "normal")}
+        columns["observed_tercile"] = tercile.copy(data=tercile_names(tercile.to_numpy()))
+    else:
+        for position, name in enumerate(TERCILES):
+            columns[f"share_{name}"] = sites.mean((tercile == position).where(tercile.notnull()))
+    arrays = xr.Dataset({name: values.variable for name, values in columns.items()}, {"lead": results["lead"].values})
+    table = arrays.to_dataframe(["lead", "analogue"]).reset_index().dropna(subset="likeness")
+    first_month = months_of(table["issued"]) + table["lead"].to_numpy()
+    table["valid"], table["valid_end"] = first_days(first_month), first_days(first_month + results.attrs["season"] - 1)
+    return _with_month_labels(table[[*DATES, "lead", *list(columns)[1:]]])
 
 
 def summarise(results: xr.Dataset) -> dict[str, Any]:
@@ -131,13 +170,15 @@ def skill_part(results: xr.Dataset) -> xr.Dataset:
 
 def pattern_part(results: xr.Dataset) -> xr.Dataset:
     """A region's, on the predictors' own `lat` and `lon`."""
-    pattern = _part(results, [name for name in map(str, results) if name.endswith(("pattern", "coefficient"))])
+    pattern = _part(results, [name for name in map(str, results) if name.endswith(EXPLAINING)])
     return pattern.rename(predictor_lat="lat", predictor_lon="lon")
 
 
 def outlook_part(results: xr.Dataset) -> xr.Dataset:
     names = [name for name in map(str, results) if name.startswith(OUTLOOK)]
-    outlook = results[[*names, "skilful", "p_value", "max_gap", "uncertified"]].set_coords("outlook_issued")
+    outlook = results[[*names, "skilful", "some_skill", "p_value", "max_gap", "uncertified"]].set_coords(
+        "outlook_issued"
+    )
     renamed = {name: name.removeprefix(OUTLOOK) for name in map(str, outlook.variables) if name.startswith(OUTLOOK)}
     return _as_cf(outlook.rename(renamed))
 
@@ -173,7 +214,23 @@ def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
     outlook["n_skilful"] = int(is_skilful.sum())
     outlook |= {f"n_{name}": int(at_lead[OUTLOOK + name].sum()) for name in ("dry", "closed", "tied")}
     leanings = likeliest[is_skilful & (chance >= LEAST_LEAN)]
-    return outlook | {f"n_{name}": int(np.sum(leanings == tercile)) for tercile, name in enumerate(TERCILES)}
+    outlook |= {f"n_{name}": int(np.sum(leanings == tercile)) for tercile, name in enumerate(TERCILES)}
+    if "region_track_n" not in at_lead:  # the second release told only what was skilful
+        return outlook
+
+    is_told = at_lead["outlook_told"].to_numpy().astype(bool)
+    outlook["masked"] = "mask" in at_lead.attrs
+    outlook["n_some_skill"] = int(at_lead["some_skill"].sum())
+    outlook["delay"] = int(at_lead["outlook_delay"])
+    outlook["leanings"] = {}
+    for tercile, name in enumerate(TERCILES):
+        chances = np.sort(chance[is_told & (likeliest == tercile) & (chance >= LEAST_LEAN)])
+        if len(chances):
+            usual = float(chances[len(chances) // 2])
+            counts = at_lead.sel(tercile=name).isel(band=int(band_of(usual)))
+            track = {f"track_{count}": int(counts[f"region_track_{count}"]) for count in ("n", "hits", "years")}
+            outlook["leanings"][name] = {"n_sites": len(chances), "usual": usual, "highest": float(chances[-1])} | track
+    return outlook
 
 
 def _part(results: xr.Dataset, names: Sequence[Any]) -> xr.Dataset:

@@ -45,7 +45,7 @@ def reliability(casts: xr.Dataset) -> Figure:
     colours = {
         model: colour for model, colour in {RIVAL: CCA_COLOUR, OURS: OUR_COLOUR}.items() if model in results["model"]
     }
-    title = f"{metadata.target}: reliability of the tercile probabilities, over {pooled}"
+    title = f"{metadata.title}: reliability of the tercile probabilities, over {pooled}"
     with drawing(title, (9, 2.7 * len(leads) + 1.1), metadata.simulated) as figure:
         panels = figure.subplots(len(leads), len(TERCILE_TITLES), sharex=True, sharey=True, squeeze=False)
         for row, lead in zip(panels, leads, strict=True):

@@ -1,4 +1,4 @@
-"""Why the outlook says what it says: the pattern behind it, the sparse term's cells, and each predictor's part."""
+"""Why the outlook says what it says: the pattern behind it, the climate now, and each predictor's part."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,15 +10,19 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
+from sgl.forecast import STATE_YEARS
 from sgl.forecast.tables import as_whole
 from sgl.geo.grid import Grid
+from sgl.months import first_to_come, month_label, months_of
 from sgl.plots.geo import MapPanel
 from sgl.plots.sites import SitePositions
 from sgl.plots.style import checked_metadata, drawing, is_of_region, literal, outlook_period, quantity_of
 from sgl.plots.views import View, framed, whole_view
-from sgl.quantities import decimals_for
+from sgl.quantities import Quantity, decimals_for
 from sgl.targets.metadata import Metadata
 
 MOST_VARIABLES = 2
@@ -32,21 +36,25 @@ LOWERS = "#2166ac"
 REGION_COLOUR = "#00873c"  # neither end of the pattern's scale
 SMALLEST_OUTLINE = 0.015  # of the map's width, so that a single station still shows
 
-SERIES_KEY = "Correlation with the forecast. Red: above normal there goes with a high forecast."
-REGION_KEY = (
-    "Correlation with how much past forecasts resemble this outlook.\n"
-    "Red: above normal there goes with an outlook like this one. Blue: below normal does."
-)
+STATE_STEPS = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
+STATE_REACH = 0.98  # the share of the cells that the scale holds
+ROUND_STEPS = (1, 2, 2.5, 4, 5, 10)
+
+SERIES_KEY = "Correlation with past forecasts.\nRed: above normal there goes with a {more} forecast."
+REGION_KEY = "Correlation with how much past forecasts resemble this outlook.\nRed: above normal there goes with it."
 
 # In inches.
-WIDTH = 11.0
-BARS_WIDTH = 2.3
-ROW_MARGIN = 0.65
-FRAME_HEIGHT = 1.2
+MAP_WIDTH = 5.3
+ROW_MARGIN = 1.25
+BAR_HEIGHT = 0.22
+BARS_MARGIN = 0.85
+FRAME_HEIGHT = 0.7
 
 
 def forecast_maps(casts: xr.Dataset) -> Figure:
-    """Map the pattern behind the forecast at each lead, beside what each predictor adds to this outlook.
+    """Map the pattern behind the outlook beside the predictors' anomalies now, and show what each predictor adds.
+
+    One lead is drawn: the first whose period has not begun, as in the headline. Select another with `sel(lead=...)`.
 
     The pattern is each cell's correlation with the forecasts made at the outlook's time of year, for the two variables
     that show it best. Rings mark the cells of the sparse term.
@@ -71,47 +79,49 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
     >>> sgl.plots.forecast_maps(results).savefig("forecast_maps.png")
     """
     metadata = checked_metadata(casts, "pattern", "sgl.predict")
-    results = as_whole(casts)
-    is_region = is_of_region(results)
-    area = _area_to_outline(results) if is_region else None
+    at_lead = _leading_outlook(as_whole(casts))
+    is_region = is_of_region(at_lead)
+    area = _area_to_outline(at_lead) if is_region else None
     if is_region:
         middle = ((area.south + area.north) / 2, area.middle) if area else (None, None)
         metadata = replace(metadata, lat=middle[0], lon=middle[1], box=None)
-        results = results.drop_vars(["lat", "lon"]).drop_dims(["lat", "lon"], errors="ignore")
-        results = results.rename(predictor_lat="lat", predictor_lon="lon")
-    view = whole_view(Grid.of(results), metadata)
-    variables = _most_telling(results)
-    leads = results["lead"].values
-    has_bars = not is_region or "index_pattern" in results
-    map_width = (WIDTH - BARS_WIDTH * has_bars) / max(len(variables), 1.5)
-    row_height = float(np.clip((map_width - 0.5) / view.aspect, 1.5, 3.2)) + ROW_MARGIN
-    width = map_width * len(variables) + BARS_WIDTH * (has_bars if variables else 3)
+        at_lead = at_lead.drop_vars(["lat", "lon"]).drop_dims(["lat", "lon"], errors="ignore")
+        at_lead = at_lead.rename(predictor_lat="lat", predictor_lon="lon")
+    view = whole_view(Grid.of(at_lead), metadata)
+    variables = _most_telling(at_lead)
+    key = REGION_KEY if is_region else SERIES_KEY.format(more=quantity_of(at_lead, metadata).more)
 
-    title = f"{metadata.target}: what the outlook draws on"
-    with drawing(title, (width, len(leads) * row_height + FRAME_HEIGHT), metadata.simulated) as figure:
-        widths = [map_width] * len(variables) + [BARS_WIDTH - 0.7] * has_bars
-        places = figure.add_gridspec(len(leads), len(widths), width_ratios=widths)
-        maps = []
-        for row, lead in enumerate(leads):
-            at_lead = results.sel(lead=lead)
-            for column, name in enumerate(variables):
-                panel = _pattern_panel(figure, places[row, column], view, at_lead, name)
+    heights = [float(np.clip((MAP_WIDTH - 0.5) / view.aspect, 1.5, 3.6)) + ROW_MARGIN] * len(variables)
+    n_bars = at_lead.sizes.get("index", 0) if is_region else at_lead.sizes["predictor"] + 1
+    if n_bars:
+        heights.append(BAR_HEIGHT * min(n_bars, MOST_BARS + 2) + BARS_MARGIN)
+
+    title = f"{metadata.title}: what the outlook for {outlook_period(at_lead)} draws on"
+    with drawing(title, (2 * MAP_WIDTH, sum(heights) + FRAME_HEIGHT), metadata.simulated) as figure:
+        rows = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+        for row, name in zip(rows, variables, strict=False):
+            places = row.add_gridspec(1, 2)
+            panels = [_pattern_panel(row, places[0], view, at_lead, name, key)]
+            if "state" in at_lead:  # the second release had none
+                panels.append(_state_panel(row, places[1], view, at_lead, name))
+            for panel in panels:
                 if area:
                     panel.outline(_at_least(area, SMALLEST_OUTLINE * view.width), REGION_COLOUR, 1.6)
                 else:
                     panel.mark_target(metadata, 5)
-                maps.append(panel.axes)
-            if not is_region:
-                _draw_contributions(figure.add_subplot(places[row, -1]), at_lead, metadata)
-            elif has_bars:
-                _draw_indices(figure.add_subplot(places[row, -1]), at_lead)
-        if maps:
-            target = "" if metadata.lat is None else " Green box: the region." if area else " Dot or box: the target."
-            key = REGION_KEY if is_region else SERIES_KEY
-            key += f"\nRings: the sparse term's cells.{target} Grey: no predictor."
-            scale = ScalarMappable(BoundaryNorm(LEVELS, COLOURS.N), COLOURS)
-            figure.colorbar(scale, ax=maps, label=key, location="bottom", shrink=0.7, aspect=45, pad=0.02)
+        if n_bars:
+            bars = rows[-1].add_subplot(rows[-1].add_gridspec(1, 3, width_ratios=[1, 2, 1])[1])
+            _draw_indices(bars, at_lead) if is_region else _draw_contributions(bars, at_lead, metadata)
+        if variables:
+            target = "" if metadata.lat is None else "Green box: the region. " if area else "Dot or box: the target. "
+            rings = "Rings: single cells that the model uses too. " if _sparse_cells(at_lead) else ""
+            figure.supxlabel(f"{target}{rings}Grey: no predictor.", fontsize=8)
     return figure
+
+
+def _leading_outlook(results: xr.Dataset) -> xr.Dataset:
+    starts, ends = (list(map(month_label, months_of(results[f"outlook_{name}"]))) for name in ("valid", "valid_end"))
+    return results.isel(lead=first_to_come(starts, ends))
 
 
 def _area_to_outline(results: xr.Dataset) -> View | None:
@@ -134,7 +144,8 @@ def _draw_contributions(axes: Axes, at_lead: xr.Dataset, metadata: Metadata) -> 
     bars = {name: quantity.scale * part for name, part in bars.items()}
     _signed_bars(axes, bars)
     total = sum(bars.values())
-    axes.set_title(f"{valid}:\n{total:+.{decimals_for(abs(total))}f} from normal", fontsize=8.5)
+    amount = f"{total:+.{decimals_for(abs(total))}f} {quantity.units}".rstrip()
+    axes.set_title(literal(f"What moves the outlook from normal: {amount} in all"))
     axes.set_xlabel(literal(quantity.units or "Target's units"))
 
 
@@ -146,8 +157,8 @@ def _draw_indices(axes: Axes, at_lead: xr.Dataset) -> None:
     correlations = at_lead["index_pattern"].to_series().sort_values(key=abs, ascending=False)
     _signed_bars(axes, correlations.iloc[:MOST_BARS].to_dict())
     issued = at_lead["outlook_issued"].dt.strftime("%B").item()
-    axes.set_title(f"Lead {int(at_lead['lead'])}: indices\naround {issued}")
-    axes.set(xlim=(-1, 1), xlabel="Correlation with an\noutlook like this one")
+    axes.set_title(f"Indices around {issued}")
+    axes.set(xlim=(-1, 1), xlabel="Correlation with an outlook like this one")
 
 
 def _most_telling(results: xr.Dataset) -> list[str]:
@@ -155,21 +166,40 @@ def _most_telling(results: xr.Dataset) -> list[str]:
     names = list(results["variable"].values)
     if len(names) <= MOST_VARIABLES:
         return names
-    strength = (results["pattern"] ** 2).mean(["lead", "lat", "lon"]).fillna(0).to_numpy()
-    largest = _coefficient_sizes(results).max(["lead", "lat", "lon"]).fillna(0).to_numpy()
+    strength = (results["pattern"] ** 2).mean(["lat", "lon"]).fillna(0).to_numpy()
+    largest = _coefficient_sizes(results).max(["lat", "lon"]).fillna(0).to_numpy()
     if largest.any():
         strength[np.argmax(largest)] = np.inf
     return [names[position] for position in sorted(np.argsort(-strength)[:MOST_VARIABLES])]
 
 
-def _pattern_panel(figure: Figure, place: Any, view: View, at_lead: xr.Dataset, name: str) -> MapPanel:
+def _pattern_panel(figure: FigureBase, place: Any, view: View, at_lead: xr.Dataset, name: str, key: str) -> MapPanel:
     issued = at_lead["outlook_issued"].dt.strftime("%B").item()
-    panel = MapPanel(figure, place, view, literal(f"Lead {int(at_lead['lead'])}: {name} around {issued}"))
-    pattern = at_lead["pattern"].sel(variable=name).transpose("lat", "lon").to_numpy()
-    panel.draw_cells(Grid.of(at_lead), pattern, COLOURS, BoundaryNorm(LEVELS, COLOURS.N))
+    panel = MapPanel(figure, place, view, literal(f"The pattern: {name} around {issued}"))
+    _shade(panel, at_lead["pattern"].sel(variable=name), LEVELS, key)
     for lat, lon, label in _sparse_cells(at_lead):
         panel.ring(lat, lon, "" if label == name else literal(label))
     return panel
+
+
+def _state_panel(figure: FigureBase, place: Any, view: View, at_lead: xr.Dataset, name: str) -> MapPanel:
+    state = at_lead["state"].sel(variable=name)
+    issued = at_lead["outlook_issued"].dt.strftime("%B %Y").item()
+    panel = MapPanel(figure, place, view, literal(f"Now: {name} in {issued}"))
+    reach = float(abs(state).quantile(STATE_REACH).fillna(0)) or 1.0
+    step = MaxNLocator(STATE_STEPS[-1], steps=ROUND_STEPS).tick_values(0, reach)[1]
+    units = Quantity.of(state["variable_units"].item(), to_mm=np.nan, normal=0).units
+    key = f"Anomaly{f' ({literal(units)})' if units else ''}, against the same month\nof the last {STATE_YEARS} years."
+    _shade(panel, state, step * STATE_STEPS, key, extend="both")
+    return panel
+
+
+def _shade(panel: MapPanel, values: xr.DataArray, levels: ArrayLike, key: str, extend: Any = "neither") -> None:
+    norm = BoundaryNorm(levels, COLOURS.N, extend=extend)
+    panel.draw_cells(Grid.of(values), values.transpose("lat", "lon").to_numpy(), COLOURS, norm)
+    style = {"location": "bottom", "shrink": 0.85, "aspect": 35, "pad": 0.02, "format": "%g"}
+    scale = panel.axes.figure.colorbar(ScalarMappable(norm, COLOURS), ax=panel.axes, label=key, **style)
+    scale.ax.tick_params(labelsize=7.5)
 
 
 def _signed_bars(axes: Axes, bars: Mapping[str, float]) -> None:

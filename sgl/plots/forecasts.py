@@ -51,7 +51,7 @@ def skill(casts: xr.Dataset) -> Figure:
     spacing = 0.02 * max(np.ptp(leads), 4)
     offsets = spacing * (np.arange(len(models)) - (len(models) - 1) / 2)
 
-    with drawing(f"{metadata.target}: hindcast skill against the climatology", (10, 6.2), metadata.simulated) as figure:
+    with drawing(f"{metadata.title}: hindcast skill against the climatology", (10, 6.2), metadata.simulated) as figure:
         places = figure.add_gridspec(2, 3, height_ratios=[1.2, 1])
         for column, (score, title) in enumerate(SCORE_TITLES.items()):
             axes = figure.add_subplot(places[0, column])
@@ -93,7 +93,7 @@ def hindcasts(casts: xr.Dataset) -> Figure:
     results = as_whole(casts)
     leads = results["lead"].values
     label = results["label"].sel(model=OURS).item()
-    title = f"{metadata.target}: hindcasts and observations, less the climatology"
+    title = f"{metadata.title}: hindcasts and observations, less the climatology"
     with drawing(title, (10, 1.8 * len(leads) + 1.1), metadata.simulated) as figure:
         panels = figure.subplots(len(leads), sharex=True, squeeze=False)[:, 0]
         for axes, lead in zip(panels, leads, strict=True):

@@ -77,7 +77,7 @@ def support_map(found: xr.Dataset) -> Figure:
     panel_height = (PAGE_WIDTH - 2 * PANEL_MARGIN) / (aspect + 1)
     size = PAGE_WIDTH, panel_height + PANEL_MARGIN + FRAME_HEIGHT
     count = f"{found.attrs['n_active_groups']:,} of {found.attrs['n_groups']:,} cells"
-    with drawing(f"{metadata.target}: where the same month's information is", size, metadata.simulated) as figure:
+    with drawing(f"{metadata.title}: where the same month's information is", size, metadata.simulated) as figure:
         places = figure.add_gridspec(1, 2, width_ratios=[aspect, 1])
         main = MapPanel(
             figure, places[0], whole, f"{metadata.start} to {metadata.end}, τ = {found.attrs['tau']:g}: {count}"
@@ -186,7 +186,7 @@ def _panels(
     panel_height = (width / n_across - PANEL_MARGIN) / float(np.clip(view.aspect, 0.7, 4))
     height = n_down * (panel_height + PANEL_MARGIN) + FRAME_HEIGHT
 
-    with drawing(f"{metadata.target}: {title}", (width, height), metadata.simulated) as figure:
+    with drawing(f"{metadata.title}: {title}", (width, height), metadata.simulated) as figure:
         places = figure.add_gridspec(n_down, n_across)
         panels = []
         for index, (name, values) in enumerate(maps.items()):

@@ -30,7 +30,7 @@ BAR_HEIGHT = 0.42
 def outlook(casts: xr.Dataset) -> Figure:
     """Draw the recent past and the outlook as departures from normal, and below them the chance of each tercile.
 
-    A lead whose hindcasts have shown no skill is drawn pale, and says so.
+    Each period says whether its skill is proven. With the mask "skilful", one whose skill is not is drawn pale.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def outlook(casts: xr.Dataset) -> Figure:
     results = as_whole(casts)
     quantity = quantity_of(results.isel(lead=0), metadata)
     issued = month_label(int(months_of(results["outlook_issued"]).max()))
-    title = f"{metadata.target}: outlook from data up to {named_month(issued)}"
+    title = f"{metadata.title}: outlook from data up to {named_month(issued)}"
     heights = [PLUME_HEIGHT, BAR_HEIGHT * results.sizes["lead"] + 0.8]
     with drawing(title, (WIDTH, sum(heights) + 0.4), metadata.simulated) as figure:
         # Subfigures, so that the plume is not indented by the bars' labels.
@@ -83,11 +83,11 @@ def _draw_plume(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
         for name in ("low", "forecast", "high")
     )
     ahead = months_of(results["outlook_valid"]) + to_middle
-    is_skilful = results["skilful"].to_numpy().astype(bool)
+    is_told = results["outlook_told"].to_numpy().astype(bool)
     axes.fill_between(ahead, low, high, color=OUR_COLOUR, alpha=0.15, linewidth=0)
     axes.vlines(ahead, low, high, color=OUR_COLOUR, alpha=0.5, linewidth=2, label="80% interval")
     axes.plot(ahead, mean, color=OUR_COLOUR, linewidth=1.2)
-    for chosen, filling, label in ((is_skilful, OUR_COLOUR, "Outlook"), (~is_skilful, "white", "Outlook, no skill")):
+    for chosen, filling, label in ((is_told, OUR_COLOUR, "Outlook"), (~is_told, "white", "Outlook, no skill")):
         if np.isfinite(mean[chosen]).any():
             axes.plot(ahead[chosen], mean[chosen], "o", color=OUR_COLOUR, markerfacecolor=filling, label=label)
 
@@ -121,10 +121,10 @@ def _draw_terciles(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
             labels.append(label)
             continue
         starts = np.cumsum(chances) - chances
-        bars = axes.barh(row, chances, 0.75, starts, color=colours, alpha=1 if at_lead["skilful"] else PALE)
+        bars = axes.barh(row, chances, 0.75, starts, color=colours, alpha=1 if at_lead["outlook_told"] else PALE)
         percentages = [f"{chance:.0%}" if chance >= LEAST_LABELLED else "" for chance in chances]
         axes.bar_label(bars, percentages, label_type="center", fontsize=10)
-        labels.append(label if at_lead["skilful"] else f"{label}\n(no skill)")
+        labels.append(f"{label}\n({_skill_label(at_lead)})")
 
     axes.set_yticks(range(len(labels)), labels)
     axes.set(xlim=(0, 1), ylim=(len(labels) - 0.5, -0.5), xticks=[])
@@ -134,3 +134,9 @@ def _draw_terciles(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
     names = [quantity.less.capitalize(), "Near normal", quantity.more.capitalize()]
     keys = [Patch(color=colour, label=name) for colour, name in zip(colours, names, strict=True)]
     axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
+
+
+def _skill_label(at_lead: xr.Dataset) -> str:
+    if not at_lead["outlook_told"]:
+        return "no skill"
+    return "proven skill" if at_lead["skilful"] else "some skill" if at_lead["some_skill"] else "no skill shown"

@@ -1,4 +1,4 @@
-"""A region's outlook: the most likely tercile, where there is skill."""
+"""A region's outlook: the most likely tercile, and where skill is proven."""
 
 import math
 from typing import NamedTuple
@@ -27,12 +27,13 @@ RAIN_SHADES = (BROWNS, GREYS, GREENS)
 OTHER_SHADES = (BLUES, GREYS, REDS)
 Shades = tuple[list[str], ...]
 
-NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "o", 0.35)
-NO_LEAN = Mask("No clear lean: all under 40%", "#f1eee4", "#8c8c8c", "", "D", 0.35)
-DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "...", "s", 0.5)
+NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "D", 0.35)
+NO_LEAN = Mask("No clear lean: all under 40%", "white", "#8c8c8c", "", "o", 0.35)
+DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "\\\\\\", "s", 0.5)
 TIED = Mask("Terciles tie: no lean", "#e6dcf2", "#7b5ea7", "--", "v", 0.5)
 CLOSED = Mask("No value for a year: no skill claimed", "white", "#444444", "xxx", "P", 0.4)
-NO_DATA = Mask("No data", "white", "#8c8c8c", "", "X", 0.3)
+NO_DATA = Mask("No data", "#e9eef2", "#8c8c8c", "", "X", 0.3)
+PROVEN = Mask("Skill is proven at this time of year", "none", "black", "..", ".", 0.3)
 
 # In inches.
 PAGE_WIDTH = 11.0
@@ -49,13 +50,17 @@ LIST_WIDTH = 5.0
 
 
 class SiteOutlooks(NamedTuple):
-    """One lead, with a value for each site. A site either `leans`, or is under just one of the `masks`."""
+    """One lead, with a value for each site. A site either `leans`, or is under just one of the `masks`.
+
+    Either may be stippled as `proven`.
+    """
 
     title: str
     tercile: np.ndarray
     chance: np.ndarray
     leans: np.ndarray
     masks: dict[Mask, np.ndarray]
+    proven: np.ndarray
 
     @classmethod
     def of(cls, at_lead: xr.Dataset, sites: SitePositions) -> "SiteOutlooks":
@@ -64,26 +69,31 @@ class SiteOutlooks(NamedTuple):
         def flag(name: str) -> np.ndarray:
             return sites.flat(at_lead[name]).astype(bool)
 
+        is_hidden = ~flag("outlook_told")
+        is_even = chance < LEAST_LEAN
         # The first reason that holds is the one that is shown.
         reasons = {
             DRY: flag("outlook_dry"),
             TIED: flag("outlook_tied"),
             NO_DATA: np.isnan(chance),
-            CLOSED: flag("outlook_closed"),
-            NO_SKILL: ~flag("skilful"),
-            NO_LEAN: chance < LEAST_LEAN,
+            CLOSED: flag("outlook_closed") & (is_hidden | is_even),
+            NO_SKILL: is_hidden,
+            NO_LEAN: is_even,
         }
         first_reason = np.select(list(reasons.values()), list(range(len(reasons))), -1)
         masks = {mask: first_reason == position for position, mask in enumerate(reasons)}
-        return cls(_title(at_lead), tercile, chance, first_reason < 0, masks)
+        # Under the mask all that is coloured is proven, and dots would add nothing.
+        proven = flag("skilful") & np.isfinite(chance) & ("mask" not in at_lead.attrs)
+        return cls(_title(at_lead), tercile, chance, first_reason < 0, masks, proven)
 
 
 def outlook_map(casts: xr.Dataset) -> Figure:
     """Map the most likely tercile of a field or of stations, shaded by its probability, for each lead.
 
-    Rain is brown, grey or green, and anything else is blue, grey or red. Only a `skilful` outlook with a chance of 40%
-    or more is coloured. Any other site is marked with its reason. Stations are dots, and those with no position get a
-    row each, up to the 30 with the strongest outlooks.
+    Rain is brown, grey or green, and anything else is blue, grey or red. A site is coloured where a chance reaches
+    40%, and stippled where it is `skilful`. Any other site is white, or marked with its reason. With the mask
+    "skilful", only those sites are coloured. Stations are dots, and those with no position get a row each, up to the
+    30 with the strongest outlooks.
 
     Parameters
     ----------
@@ -109,6 +119,8 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     leads = [results.sel(lead=lead) for lead in results["lead"].values]
     outlooks = [SiteOutlooks.of(at_lead, sites) for at_lead in leads]
     masks = [mask for mask in outlooks[0].masks if any(one.masks[mask].any() for one in outlooks)]
+    if any(one.proven.any() for one in outlooks):
+        masks.insert(0, PROVEN)
 
     n_across, map_width, map_height = _map_layout(len(leads), sites)
     n_down = math.ceil(len(leads) / n_across)
@@ -186,6 +198,7 @@ def _draw_map(site_map: SiteMap, outlook: SiteOutlooks, shades: Shades) -> None:
     shade = first_shade[outlook.tercile] + np.minimum(step, n_shades[outlook.tercile] - 1)
     palette = [colour for of_tercile in shades for colour in of_tercile]
     site_map.paint(palette, shade, np.where(outlook.leans, outlook.chance, np.nan))
+    site_map.mask(PROVEN, outlook.proven)
     if not outlook.leans.any():
         site_map.panel.write(_why_blank(outlook, site_map.sites))
 
@@ -233,9 +246,15 @@ def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: SiteOutlooks, sites: Si
     for mask, chosen in outlook.masks.items():
         for row in rows[chosen[stations]]:
             axes.text(1, row, mask.label, va="center", fontsize=7.5, color="#555555")
-    axes.set_yticks(rows, sites.names(stations), fontsize=7.5)
+    names = [
+        f"{name} •" if proven else name
+        for name, proven in zip(sites.names(stations), outlook.proven[stations], strict=True)
+    ]
+    axes.set_yticks(rows, names, fontsize=7.5)
     axes.set(title=outlook.title, xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
-    axes.set_xlabel(f"Probability (%)\n{sites.listed_note}")
+    axes.set_xlabel(
+        f"Probability (%)\n{sites.listed_note}{'. • Skill is proven' * outlook.proven[stations].any().item()}"
+    )
 
 
 def _bar_colour(colours: list[str]) -> str:

@@ -73,7 +73,7 @@ def skill_map(casts: xr.Dataset) -> Figure:
         heights["lists"] = n_leads * (ROW_HEIGHT * sites.n_listed + PANEL_MARGIN + 0.2) + 2 * LEGEND_HEIGHT
     size = width, sum(heights.values()) + HEADING_HEIGHT
 
-    with drawing(f"{metadata.target}: hindcast skill over all seasons", size, metadata.simulated) as figure:
+    with drawing(f"{metadata.title}: hindcast skill over all seasons", size, metadata.simulated) as figure:
         stacked = figure.subfigures(len(heights), height_ratios=list(heights.values()), squeeze=False)
         parts = dict(zip(heights, stacked[:, 0], strict=True))
         if view:

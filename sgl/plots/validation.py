@@ -37,7 +37,7 @@ def cv_error(found: xr.Dataset) -> Figure:
     reach = cv.sizes["lambda_index"] // 6 + 1
     near_best = cv.sel(lambda_index=slice(best - reach, best + reach))
 
-    with drawing(f"{metadata.target}: error on the second half of the record", (9, 3.9), metadata.simulated) as figure:
+    with drawing(f"{metadata.title}: error on the second half of the record", (9, 3.9), metadata.simulated) as figure:
         whole, close = figure.subplots(1, 2)
         _draw_paths(whole, cv, chosen)
         whole.set(title="The whole path", ylabel="Mean squared error (standardised anomaly)")

@@ -1,11 +1,13 @@
 """`sgl.describe`."""
 
+from dataclasses import replace
+
 import xarray as xr
 
 from sgl.analysis.summary import summarise as summarise_analysis
 from sgl.errors import InputError
 from sgl.forecast import tables
-from sgl.report.findings import SIMULATED, Findings
+from sgl.report.findings import SIMULATED, Findings, rows_of
 from sgl.report.same_month import SameMonth
 from sgl.report.terminal import outlook_words, paragraphs
 from sgl.targets.metadata import Metadata
@@ -51,7 +53,9 @@ def describe(results: xr.Dataset) -> str:
         found = SameMonth.of(summarise_analysis(results))
         words = paragraphs([SIMULATED if results.attrs["simulated"] else None, found.in_words, *found.warnings])
     elif is_ours and _is_whole_forecast(results):
-        words = outlook_words(_findings(tables.as_whole(results)), in_full=True)
+        whole = tables.as_whole(results)
+        findings = replace(_findings(whole), analogue_rows=rows_of(tables.analogue_table(whole)))
+        words = outlook_words(findings, in_full=True)
     else:
         raise InputError("describe: this is not a whole result. Pass it what sgl.predict or sgl.analyse returns.")
     return Text(words.strip())

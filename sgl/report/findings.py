@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from sgl.geo.labels import box_label, place_label
+from sgl.months import first_to_come
+from sgl.report.analogues import Analogue, analogues_in_words
 from sgl.report.region import Region, RegionOutcome, RegionOutlook
 from sgl.report.same_month import SameMonth
 from sgl.report.series import SeriesOutlook
-from sgl.report.timeliness import first_to_come, held_back_by, passed_notice
+from sgl.report.timeliness import held_back_by, late_notice, passed_notice
 from sgl.targets.metadata import Metadata
 
 SIMULATED = "SIMULATED DATA: these results describe a generated planet, not observations."
@@ -32,6 +34,7 @@ class Findings:
     region: Region | None = None
     outlooks: Sequence[SeriesOutlook] | Sequence[RegionOutlook] = ()
     skill: Sequence[Row] = ()
+    analogue_rows: Sequence[Row] = ()
     same_month: SameMonth | None = None
     warnings: Sequence[str] = ()
     record: Sequence[Row] = ()
@@ -79,7 +82,8 @@ class Findings:
     @property
     def first(self) -> SeriesOutlook | RegionOutlook:
         """The outlook to lead with."""
-        return self.outlooks[first_to_come(self.outlooks)]
+        starts, ends = [one.valid for one in self.outlooks], [one.valid_end for one in self.outlooks]
+        return self.outlooks[first_to_come(starts, ends)]
 
     @property
     def headline(self) -> str | None:
@@ -91,7 +95,22 @@ class Findings:
 
     @property
     def held_back(self) -> str | None:
-        return held_back_by(self.metadata.end, self.provenance) if self.outlooks and self.provenance else None
+        """Where the data end, and what that means for the outlook."""
+        if not self.outlooks:
+            return None
+        late = late_notice(self.outlooks)
+        last_used = max(outlook.issued for outlook in self.outlooks) if late else self.metadata.end
+        ends = held_back_by(last_used, self.provenance, bool(late)) if self.provenance else None
+        return " ".join(filter(None, [late, ends])) or None
+
+    @property
+    def analogues(self) -> list[Analogue]:
+        """Those of the outlook to lead with."""
+        return [Analogue.of(row) for row in self.analogue_rows if row["lead"] == self.first.lead]
+
+    @property
+    def analogues_in_words(self) -> str | None:
+        return analogues_in_words(self.analogues, self.first.sides)
 
     @property
     def past(self) -> Sequence[SeriesOutlook] | Sequence[RegionOutcome]:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import date
 from numbers import Real
 from pathlib import Path
@@ -46,10 +47,11 @@ def _render(template: str, run: str, findings: Sequence[Findings], figures: Mapp
             files[file["path"], file["sha256"]] = {"origin": origin, "sha256": file["sha256"]}
 
     templates = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined)
-    templates.filters |= {"score": _formatter("{:z.2f}"), "percent": _formatter("{:.0%}")}
+    templates.filters |= {"score": _score, "percent": _percent}
     return templates.get_template(template).render(
         run=run,
         title=_title(findings),
+        headings=_headings(findings),
         today=date.today().isoformat(),
         findings=findings,
         picture=picture,
@@ -61,15 +63,33 @@ def _render(template: str, run: str, findings: Sequence[Findings], figures: Mapp
     )
 
 
-def _formatter(pattern: str) -> Callable[[Any], str]:
+def _score(number: Any, decimals: int = 2) -> str:
+    return _formatted(number, f"z.{decimals}f")
+
+
+def _percent(number: Any) -> str:
+    return _formatted(number, ".0%")
+
+
+def _formatted(number: Any, pattern: str) -> str:
     """A number that is missing is shown as a dash."""
-    return lambda number: pattern.format(number) if isinstance(number, Real) and math.isfinite(number) else "–"
+    return format(number, pattern) if isinstance(number, Real) and math.isfinite(number) else "–"
+
+
+def _headings(findings: Sequence[Findings]) -> list[str]:
+    """Two sources of one town's rain are told apart by the targets' names."""
+    titles = Counter(one.metadata.title for one in findings)
+    named = (one.metadata for one in findings)
+    return [one.title if titles[one.title] == 1 else f"{one.title} ({one.target})" for one in named]
 
 
 def _title(findings: Sequence[Findings]) -> str:
-    names = [one.metadata.target for one in findings]
-    named = ", ".join(names) if len(names) <= MOST_IN_TITLE else f"these {len(names)} targets"
-    return f"Outlook for {named}" if any(one.headline for one in findings) else f"What predicts {named}?"
+    is_few = len(findings) <= MOST_IN_TITLE
+    has_outlook = any(one.headline for one in findings)
+    if has_outlook and is_few and all(one.metadata.heading for one in findings):
+        return ", ".join(dict.fromkeys(one.metadata.title for one in findings))
+    named = ", ".join(one.metadata.target for one in findings) if is_few else f"these {len(findings)} targets"
+    return f"Outlook for {named}" if has_outlook else f"What predicts {named}?"
 
 
 def _credits(findings: Sequence[Findings]) -> list[str]:

@@ -22,18 +22,18 @@ CAPTIONS = {
     "Below, the same by time of year.",
     "forecast/hindcasts.png": "Each hindcast uses only what was known in the month in which it was issued.",
     "forecast/reliability.png": "On the diagonal, events happened as often as they were forecast.",
-    "forecast/support_maps.png": "The state of the climate that goes with a high forecast at this time of year, and "
-    "what each predictor adds to this outlook. It shows association, not cause.",
+    "forecast/support_maps.png": "The state of the climate that goes with a high forecast at this time of year, beside "
+    "its state now. Where the colours agree, they raise the forecast. It shows association, not cause.",
     "forecast/stability_maps.png": "How often a sparse fit alone chooses each cell in half of the years. "
     "These few cells carry most of the signal. Neighbours share their count.",
 }
 REGION_CAPTIONS = {
-    "forecast/outlook_map.png": "The most likely tercile and its probability, wherever hindcasts of this time of year "
-    "have shown skill and it reaches 40%. By chance alone each tercile has 33%.",
+    "forecast/outlook_map.png": "The most likely tercile, shaded by its probability from 40% on. By chance alone each "
+    "tercile has 33%.",
     "forecast/skill_map.png": "Hindcast skill over all seasons, beside that of canonical correlation analysis (CCA) on "
     "the same months. 0 is no better than the climatology, and 1 is perfect.",
-    "forecast/support_maps.png": "The state of the climate that goes with an outlook like this one. It shows "
-    "association, not cause.",
+    "forecast/support_maps.png": "The state of the climate that goes with an outlook like this one, beside its "
+    "state now. It shows association, not cause.",
 }
 
 

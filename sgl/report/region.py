@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
 
+from sgl.forecast.probability.terciles import TERCILES
+from sgl.forecast.tables import SKILFUL_SCORES, TOLD_SCORES
 from sgl.forecast.verification.verdict import TIED
 from sgl.report.timeliness import Period
+from sgl.report.trust import TrackRecord
 
 MOST_NAMED = 3
 
@@ -32,7 +35,11 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class RegionOutlook(Period):
-    """How many sites say what. `n_below` and its like count the skilful ones that lean. `msess` is by model."""
+    """How many sites say what. `n_below` and its like count the skilful ones that lean. `msess` is by model.
+
+    `leanings` describe all sites that were told to lean, by tercile. A `masked` outlook tells only the skilful ones, as
+    earlier releases did.
+    """
 
     region: Region
     n_skilful: int
@@ -42,8 +49,16 @@ class RegionOutlook(Period):
     n_above: int
     n_closed: int = 0
     n_tied: int = 0
+    n_some_skill: int = 0
+    masked: bool = True
+    leanings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     uncertified: int
     msess: Mapping[str, float | None]
+
+    @property
+    def sides(self) -> tuple[str, str, str]:
+        less, more = ("drier than", "wetter than") if self.region.is_rain else ("below", "above")
+        return f"{less} normal", "near normal", f"{more} normal"
 
     @property
     def headline(self) -> str:
@@ -51,28 +66,45 @@ class RegionOutlook(Period):
             return f"{self.season} is the dry season everywhere, and has no outlook."
         if self.n_dry + self.n_tied == self.region.n_sites:
             return f"{self.season}. {TIED}"
-        if not self.n_skilful:
-            return f"For {self.season}, expect the usual odds. Forecasts for this time of year have not shown skill."
-        less, more = ("drier than", "wetter than") if self.region.is_rain else ("below", "above")
-        sides = {less: self.n_below, "near": self.n_normal, more: self.n_above}
-        side, count = max(sides.items(), key=lambda item: item[1])
-        with_skill = f"{self.n_skilful:,} {self.region.noun} that have shown skill"
-        n_others = self.region.n_sites - self.n_skilful
-        others = f" The other {n_others:,} get no outlook." if n_others else ""
-        if not count:
-            return f"{self.season} has no clear lean at any of the {with_skill}.{others}"
-        return f"{self.season} leans towards {side} normal at {count:,} of the {with_skill}.{others}"
+        if self.masked:
+            return self._headline_of_the_skilful
+        if not self.leanings:
+            return f"For {self.season}, expect the usual odds: no chance reaches 40% at any of the {self.region}."
+        (side, widest), *others = self._widest_first
+        sentences = [
+            f"{self.season} leans towards {side} at {widest['n_sites']:,} of the {self.region}.",
+            f"The chance there is typically {widest['usual']:.0%} and at most {widest['highest']:.0%}, "
+            "against the usual 33%.",
+        ]
+        if others:
+            sentences.append(f"It leans {' and '.join(_leanings_in_words(others))}.")
+        return " ".join(sentences)
+
+    @property
+    def trust(self) -> str | None:
+        """The track record of the typical lean, over all sites, and where skill is proven."""
+        if self.masked:
+            return None
+        if not self.leanings:
+            return self._skill_in_words
+        side, widest = self._widest_first[0]
+        track = TrackRecord(widest["track_n"], widest["track_hits"], widest["track_years"])
+        return f"{track.in_words(side, widest['usual'], f'at any of these {self.region.noun}')} {self._skill_in_words}"
 
     @property
     def in_full(self) -> str:
         sentences = [f"{self.season} (lead {self.lead}, issued {self.issued}):"]
-        if self.n_skilful:
+        if not self.masked:
+            leanings = ", ".join(_leanings_in_words(self._widest_first))
+            sentences.append(f"it leans {leanings}." if leanings else "no chance reaches 40%.")
+            sentences.append(self._skill_in_words)
+        elif self.n_skilful:
             counts = sorted([(self.n_above, "above"), (self.n_normal, "near"), (self.n_below, "below")], reverse=True)
-            leanings = [f"{word} normal at {count:,}" for count, word in counts if count]
+            likeliest = [f"{word} normal at {count:,}" for count, word in counts if count]
             if n_without := self.n_skilful - sum(count for count, _ in counts):
-                leanings.append(f"no clear lean at {n_without:,}")
+                likeliest.append(f"no clear lean at {n_without:,}")
             sentences.append(f"{self.n_skilful:,} of {self.region} have skill at this time of year.")
-            sentences.append(f"Most likely there: {', '.join(leanings)}.")
+            sentences.append(f"Most likely there: {', '.join(likeliest)}.")
         else:
             sentences.append(f"none of the {self.region} has shown skill at this time of year, so expect the normal.")
         if self.n_dry:
@@ -87,11 +119,51 @@ class RegionOutlook(Period):
             sentences.append(f"{self.uncertified} sparse fits missed fit.tol and were left out.")
         return " ".join(sentences)
 
+    @property
+    def _widest_first(self) -> list[tuple[str, Mapping[str, Any]]]:
+        side_of = dict(zip(TERCILES, self.sides, strict=True))
+        leanings = [(side_of[tercile], leaning) for tercile, leaning in self.leanings.items()]
+        return sorted(leanings, key=lambda pair: -pair[1]["n_sites"])
+
+    @property
+    def _skill_in_words(self) -> str:
+        if not self.n_skilful + self.n_some_skill:
+            return f"None of the {self.region} has shown skill at this time of year."
+        proven = f"{self.n_skilful:,}" if self.n_skilful else "none"
+        some = f" There is some skill, not proven, at {self.n_some_skill:,}." if self.n_some_skill else ""
+        return f"At this time of year, skill is proven at {proven} of the {self.region}.{some}"
+
+    @property
+    def _headline_of_the_skilful(self) -> str:
+        if not self.n_skilful:
+            return f"For {self.season}, expect the usual odds. Forecasts for this time of year have not shown skill."
+        counts = zip(self.sides, (self.n_below, self.n_normal, self.n_above), strict=True)
+        side, count = max(counts, key=lambda pair: pair[1])
+        with_skill = f"{self.n_skilful:,} {self.region.noun} that have shown skill"
+        n_others = self.region.n_sites - self.n_skilful
+        others = f" The other {n_others:,} get no outlook." if n_others else ""
+        if not count:
+            return f"{self.season} has no clear lean at any of the {with_skill}.{others}"
+        return f"{self.season} leans towards {side} at {count:,} of the {with_skill}.{others}"
+
+
+def _leanings_in_words(leanings: Sequence[tuple[str, Mapping[str, Any]]]) -> list[str]:
+    return [f"{side} at {leaning['n_sites']:,}" for side, leaning in leanings]
+
 
 @dataclass(frozen=True, kw_only=True)
 class RegionOutcome(Period):
-    """How a kept outlook scored, over the sites that it called skilful."""
+    """How a kept outlook scored, over all that it told and over the sites that it called skilful."""
 
     n_sites: int
     hit_rate: float = math.nan
     rpss: float = math.nan
+    n_told: int
+    hit_rate_told: float = math.nan
+    rpss_told: float = math.nan
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any], **facts: Any) -> Self:
+        """The second release told only what was skilful."""
+        as_told = {told: row[name] for told, name in zip(TOLD_SCORES, SKILFUL_SCORES, strict=True) if name in row}
+        return super().of(row if "n_told" in row else {**row, **as_told}, **facts)

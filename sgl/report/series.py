@@ -10,6 +10,7 @@ from sgl.forecast.verification.verdict import TIED, is_judged_by_season, is_skil
 from sgl.months import named_month
 from sgl.quantities import Quantity, decimals_for
 from sgl.report.timeliness import Period
+from sgl.report.trust import TrackRecord, skill_sentence, skill_word
 
 MOST_PARTS = 4
 LIKELY = 0.6
@@ -21,7 +22,7 @@ class SeriesOutlook(Period):
     """A row of outlook.csv or record.csv. Amounts are in the target's `units`, and NaN where there is none.
 
     There are no `probabilities` where the terciles tie. `fixed` are those of the terciles of the `base_period`, and
-    `under` those of each threshold.
+    `under` those of each threshold. An outlook that is not `told` is hidden, since its skill is not proven.
     """
 
     units: str | None
@@ -37,6 +38,9 @@ class SeriesOutlook(Period):
     contributions: Mapping[str, float] = field(default_factory=dict)
     dry: bool = False
     skilful: bool = False
+    some_skill: bool = False
+    told: bool = False
+    track: TrackRecord | None = None
     verdict: str = ""
     n: int = 0
     season_n: int = 0
@@ -46,13 +50,19 @@ class SeriesOutlook(Period):
 
     @classmethod
     def of(cls, row: Mapping[str, Any], **facts: Any) -> Self:
-        """`row` lacks the columns that are empty. Files of format 1 may have no column `skilful`."""
+        """`row` lacks the columns that are empty. Files of format 1 may have no column `skilful`.
+
+        Earlier releases told only what was skilful.
+        """
+        skilful = bool(row["skilful"] if "skilful" in row else is_skilful(row))
         return super().of(
             row,
             probabilities=[row[name] for name in PROBABILITIES if name in row],
             fixed=[row[f"{name}_fixed"] for name in PROBABILITIES if f"{name}_fixed" in row],
             under={name.removeprefix("p_under_"): row[name] for name in row if name.startswith("p_under_")},
-            skilful=bool(row["skilful"] if "skilful" in row else is_skilful(row)),
+            skilful=skilful,
+            told=bool(row.get("told", skilful)),
+            track=TrackRecord.of(row),
             **facts,
         )
 
@@ -69,9 +79,28 @@ class SeriesOutlook(Period):
         return self.quantity.less, NEAR_NORMAL, self.quantity.more
 
     @property
-    def observed_in_words(self) -> str:
-        tercile = dict(zip(TERCILES, self.tercile_words, strict=True)).get(self.observed_tercile)
-        return ", ".join(filter(None, [self.amount(self.observed), tercile]))
+    def sides(self) -> tuple[str, str, str]:
+        return f"{self.quantity.less} than normal", NEAR_NORMAL, f"{self.quantity.more} than normal"
+
+    @property
+    def lean(self) -> tuple[str, float] | None:
+        """The likeliest of the `sides` and its chance, if that is worth telling."""
+        if max(self.probabilities, default=0) < LEAST_LEAN:
+            return None
+        return max(zip(self.sides, self.probabilities, strict=True), key=lambda pair: pair[1])
+
+    @property
+    def skill(self) -> str:
+        return skill_word(self.skilful, self.some_skill)
+
+    @property
+    def came_true(self) -> str:
+        """The track record, for a table."""
+        return self.track.in_short if self.track and self.told else "–"
+
+    def outcome_in_words(self, observed: float, tercile: str) -> str:
+        side = dict(zip(TERCILES, self.tercile_words, strict=True)).get(tercile)
+        return ", ".join(filter(None, [self.amount(observed), side]))
 
     @property
     def odds(self) -> str:
@@ -102,22 +131,41 @@ class SeriesOutlook(Period):
         expect = f"Expect about {self.amount(self.forecast)}, with an 80% chance of {self.interval}."
         if not self.probabilities:
             no_skill = "The forecasts of its amount have not shown skill."
-            return f"{self.season}. {TIED} {expect if self.skilful else no_skill}{normal}"
-        likeliest, chance = max(zip(self.tercile_words, self.probabilities, strict=True), key=lambda pair: pair[1])
-        if not self.skilful:
-            leaning = f"The model leans {likeliest} ({chance:.0%}), but its" if chance >= LEAST_LEAN else "The model's"
+            return f"{self.season}. {TIED} {expect if self.told else no_skill}{normal}"
+        if not self.told:
+            leaning = "The model's"
+            if self.lean:
+                leaning = f"The model leans {self.lean[0].removesuffix(' than normal')} ({self.lean[1]:.0%}), but its"
             when = " and time of year" if is_judged_by_season(self.n, self.season_n) else ""
             return (
                 f"For {self.season}, expect the usual odds. {leaning} forecasts for this place{when} have not shown "
                 f"skill.{normal}"
             )
-        if chance < LEAST_LEAN:
-            lean = f"{self.season} has no clear lean to {self.quantity.less} or {self.quantity.more} than normal."
+        if self.lean:
+            side, chance = self.lean
+            verb = "is likely to be" if round(chance, 2) >= LIKELY else "leans towards"
+            odds = f"{self.season} {verb} {side}: a {chance:.0%} chance, against the usual 33%."
+        elif self.skill == "none":
+            less, near, more = self.tercile_words
+            odds = f"For {self.season}, expect the usual odds: about a third each for {less}, {near} and {more}."
         else:
-            side = likeliest if likeliest == NEAR_NORMAL else f"{likeliest} than normal"
-            verb = "is likely to be" if chance >= LIKELY else "leans towards"
-            lean = f"{self.season} {verb} {side}: a {chance:.0%} chance, against the usual 33%."
-        return f"{lean} {expect}{normal}"
+            odds = f"{self.season} has no clear lean to {self.quantity.less} or {self.quantity.more} than normal."
+        return f"{odds} {expect}{normal}"
+
+    @property
+    def trust(self) -> str | None:
+        """The track record of such a lean, and whether skill is proven."""
+        if not self.is_given:
+            return None
+        if not (self.told and self.track):
+            return self.verdict
+        skill = skill_sentence(
+            self.skill, " at this time of year" if is_judged_by_season(self.n, self.season_n) else ""
+        )
+        if not self.lean:
+            return skill
+        where = "here or in the cells around" if self.track.nearby else "here"
+        return f"{self.track.in_words(*self.lean, where)} {skill}"
 
     @property
     def in_full(self) -> str:

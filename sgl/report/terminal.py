@@ -10,7 +10,6 @@ from sgl.report.series import SeriesOutlook
 
 N_PREDICTORS = 5
 WIDTH = 100
-MSESS = "MSESS is the share of the squared error saved against forecasting the normal: 0 is none, 1 is all."
 
 
 def closing_words(findings: Iterable[Findings], report: str) -> str:
@@ -31,13 +30,13 @@ def plain_words(findings: Iterable[Findings], report: str) -> str:
 
 
 def outlook_words(findings: Findings, in_full: bool = False) -> str:
-    """The headline, and for a series a table and how far to trust it. `in_full` adds a paragraph for each lead."""
+    """The headline, a series' table, and how far to trust it. `in_full` adds a paragraph for each lead."""
     first = findings.first
     notices = [findings.passed, *findings.notices, SIMULATED if findings.metadata.simulated else None]
-    blocks = paragraphs([*notices, f"{findings.metadata.target}: {first.headline}"])
+    blocks = paragraphs([*notices, f"{findings.metadata.title}: {first.headline}"])
     if isinstance(first, SeriesOutlook):
         blocks += f"\n{_table([one for one in findings.outlooks if isinstance(one, SeriesOutlook)])}\n"
-        blocks += paragraphs([f"How far to trust it: {first.verdict} {MSESS}"] if first.is_given else [])
+    blocks += paragraphs([first.trust and f"How far to trust it: {first.trust}", findings.analogues_in_words])
     blocks += paragraphs(outlook.in_full for outlook in findings.outlooks if in_full)
     left_out = findings.region.left_out_in_words if findings.region else None
     return blocks + paragraphs(
@@ -53,7 +52,8 @@ def in_brief(findings: Findings) -> str:
     if same_month:
         heading += f", {same_month.n_samples:,} × {same_month.n_features:,}"
     lines = [heading, *findings.notices, SIMULATED if metadata.simulated else None]
-    lines += [findings.passed, findings.headline, findings.held_back]
+    lines += [findings.passed, findings.headline, findings.first.trust if findings.outlooks else None]
+    lines.append(findings.held_back)
     lines += [f"Outlook for {outlook.in_full}" for outlook in findings.outlooks]
     warnings = findings.warnings
     if same_month:
@@ -84,7 +84,7 @@ def _table(outlooks: Sequence[SeriesOutlook]) -> str:
         if outlook.is_given:
             chances = [f"{chance:.0%}" for chance in outlook.probabilities] or ["–", "terciles tie", "–"]
             amounts = [outlook.amount(outlook.forecast), outlook.interval, normal]
-            rows.append([label, *chances, *amounts, "yes" if outlook.skilful else "no"])
+            rows.append([label, *chances, *amounts, outlook.skill])
         else:
             rows.append([label, "", "", "", "dry season" if outlook.dry else "no record", "", normal, ""])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

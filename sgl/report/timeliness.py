@@ -10,13 +10,17 @@ from sgl.months import month_label, month_number, named_month, season_label, thi
 
 @dataclass(frozen=True, kw_only=True)
 class Period:
-    """What an outlook is for. Months are as "2026-03". One that was kept has the day on which it was `written`."""
+    """What an outlook is for. Months are as "2026-03". One that was kept has the day on which it was `written`.
+
+    The target's record was `delay` months behind the month of issue.
+    """
 
     lead: int
     issued: str
     valid: str
     valid_end: str
     written: str = ""
+    delay: int = 0
 
     @classmethod
     def of(cls, row: Mapping[str, Any], **facts: Any) -> Self:
@@ -37,14 +41,6 @@ class Period:
         return f"{self.issued}, but written {self.written}" if self.written[:7] > self.valid_end else self.issued
 
 
-def first_to_come(periods: Sequence[Period]) -> int:
-    """The position of the period to lead with: the first that starts this month or later, or else the latest."""
-    starts = [period.valid for period in periods]
-    if all(period.has_passed for period in periods):
-        return 0
-    return starts.index(min((start for start in starts if start >= this_month()), default=max(starts)))
-
-
 def passed_notice(outlooks: Sequence[Period]) -> str | None:
     passed = [outlook.season for outlook in outlooks if outlook.has_passed]
     if not passed:
@@ -55,22 +51,40 @@ def passed_notice(outlooks: Sequence[Period]) -> str | None:
     return f"Part of this outlook has already passed: {named}."
 
 
-def held_back_by(last_used: str, provenance: Mapping[str, Any]) -> str | None:
-    """A sentence on where the data end. Results of format 1 may not have recorded that."""
+def late_notice(outlooks: Sequence[Period]) -> str | None:
+    """For a target whose record is behind its predictors."""
+    latest = max(outlooks, key=lambda outlook: outlook.delay)
+    if not latest.delay:
+        return None
+    end = named_month(month_label(month_number(latest.issued) - latest.delay))
+    return (
+        f"The target's own record is late: it ends in {end}, and the predictors reach {named_month(latest.issued)}. "
+        "The hindcasts were made with the same delay, so the skill allows for it."
+    )
+
+
+def held_back_by(last_used: str, provenance: Mapping[str, Any], is_late: bool = False) -> str | None:
+    """A sentence on where the data end. Results of format 1 may not have recorded that.
+
+    A target that `is_late` holds nothing back.
+    """
     files = [file for file in provenance["sources"] if "last_month" in file]
+    files = [file for file in files if not (is_late and file["role"] == "target")]
     if not files:
         return None
     ends = {_name_of(file): file["last_month"] for file in files}
     if last_used == provenance["config"]["data"].get("end") and last_used < min(ends.values()):
         return f"The data are cut at {named_month(last_used)} by data.end. Remove that key for a later outlook."
-    if last_used < min(ends.values()):  # a gauge, or a cell, that stops before its file does
+    if is_late:
+        last_used = min(ends.values())
+    elif last_used < min(ends.values()):  # a gauge, or a cell, that stops before its file does
         own = next((_name_of(file) for file in files if file["role"] == "target"), "the target's own record")
         ends[own] = last_used
 
     earliest = [name for name, end in ends.items() if end == last_used]
     later = [f"{name} to {named_month(end)}" for name, end in ends.items() if end > last_used]
     if not later:
-        return f"The data end in {named_month(last_used)}.{_advice(files, earliest)}"
+        return f"The {'predictors' if is_late else 'data'} end in {named_month(last_used)}.{_advice(files, earliest)}"
     return (
         f"The outlook is held back by {' and '.join(earliest)}, with data to {named_month(last_used)}; "
         f"there is {', '.join(later)}.{_advice(files, earliest)}"

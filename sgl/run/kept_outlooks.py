@@ -14,7 +14,7 @@ from sgl.config.data import Data
 from sgl.config.targets import Target
 from sgl.data.sources import source_of
 from sgl.forecast.probability.terciles import PROBABILITIES
-from sgl.forecast.tables import DATES, outlook_part, outlook_table
+from sgl.forecast.tables import DATES, SKILFUL_SCORES, TOLD_SCORES, outlook_part, outlook_table
 from sgl.forecast.verification.record import outcome
 from sgl.months import month_label, months_of
 from sgl.run.storage.labelled import read_netcdf, write_csv, write_netcdf
@@ -24,7 +24,6 @@ from sgl.targets.predictand import Predictand
 MONTH = "[0-9][0-9][0-9][0-9]-[0-9][0-9]"
 FORECAST_COLUMNS = ["forecast", "low", "high", "normal", "to_mm", *PROBABILITIES, "skilful"]
 SERIES_COLUMNS = [*FORECAST_COLUMNS, "observed", "observed_tercile"]
-REGION_COLUMNS = ["n_sites", "hit_rate", "rpss"]
 ANOTHER_TARGET = "It was issued for another place, file or quantity under this name, and is not compared."
 
 log = logging.getLogger(__name__)
@@ -59,8 +58,9 @@ def record_table(folder: str, predictand: Predictand, target: Target, data: Data
             # It may have been saved from a spreadsheet, and must not hold up this month's outlook.
             log.warning("%s: %r", path, error)
             rows.append({"issued": path.stem, "note": f"{path} is not as it was written, and cannot be read."})
-    columns = REGION_COLUMNS if target.is_region else SERIES_COLUMNS
-    return pd.DataFrame(rows, columns=[*DATES, "lead", "written", *columns, "note"])
+    released = SKILFUL_SCORES if target.is_region else SERIES_COLUMNS
+    told = TOLD_SCORES if target.is_region else ["told", *TOLD_SCORES]
+    return pd.DataFrame(rows, columns=[*DATES, "lead", "written", *released, "note", *told])
 
 
 def _suffix(target: Target) -> str:
@@ -73,12 +73,14 @@ def _read_leads(path: Path) -> Iterator[xr.Dataset]:
     else:
         kept = read_netcdf(str(path))
         kept = kept.assign(written=kept.attrs["written"], subject=kept.attrs["subject"])
+    if "told" not in kept:  # the second release told only what was skilful
+        kept["told"] = kept["skilful"]
     return (kept.isel(lead=position) for position in range(kept.sizes["lead"]))
 
 
 def _record_row(outlook: xr.Dataset, predictand: Predictand, subjects: list[str]) -> dict[str, Any]:
     row: dict[str, Any] = {name: month_label(int(months_of(outlook[name]))) for name in DATES}
-    copied = ["lead", "written", *(FORECAST_COLUMNS if predictand.sites.is_series else [])]
+    copied = ["lead", "written", *([*FORECAST_COLUMNS, "told"] if predictand.sites.is_series else [])]
     row |= {name: outlook[name].item() for name in copied}
     is_comparable = outlook["subject"].item() in subjects
     return row | (outcome(outlook, predictand) if is_comparable else {"note": ANOTHER_TARGET})

@@ -17,7 +17,8 @@ class Metadata:
     """A target, and the predictors that were offered to it.
 
     `lat` and `lon` are the centre of its cell or box, if it has a place. `start` and `end` are its first and last
-    month with a value. `variables` has each predictor's long name.
+    month with a value. `variables` has each predictor's long name. `heading` is as "Rain in Palembang", if the target
+    says what and where it is.
     """
 
     target: str
@@ -30,13 +31,18 @@ class Metadata:
     end: str
     simulated: bool
     variables: dict[str, str]
+    heading: str | None = None
+
+    @property
+    def title(self) -> str:
+        return self.heading or self.target
 
     def plain(self) -> dict[str, Any]:
         return vars(self) | {"box": self.box and self.box.plain()}
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> "Metadata":
-        known = {field.name: plain[field.name] for field in fields(cls)}
+        known = {field.name: plain[field.name] for field in fields(cls) if field.name in plain}
         if known["box"]:
             known["box"] = Box(**known["box"])
         return cls(**known)
@@ -66,4 +72,5 @@ class Metadata:
             end=attrs["end"],
             simulated=bool(attrs["simulated"]),
             variables=dict(zip(results["predictor"].values.tolist(), results["title"].values.tolist(), strict=True)),
+            heading=attrs.get("heading"),
         )

@@ -12,6 +12,7 @@ from sgl.data.time.stamps import SAMPLES_PER_DAY
 from sgl.errors import InputError
 from sgl.months import first_days, list_months, month_label, months_of
 from sgl.targets.cells import MOST_SITES, allowed_cells, covering_cells
+from sgl.targets.heading import heading_of
 from sgl.targets.metadata import Metadata
 from sgl.targets.predictand import FEWEST_SITE_MONTHS, Predictand
 from sgl.targets.rain import recognise_rain
@@ -32,6 +33,14 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
     if not is_known.all():
         log.info("Left out, as the target is missing: %s", list_months(domain.months[~is_known]))
 
+    units = target.units or sample.attrs.get("units")
+    names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
+    called = " ".join(str(name) for name in names if name)
+    # By its names and units alone, since a negative value must not hide that this is rain.
+    as_rain = recognise_rain(np.abs(observed), called, units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
+    warn_of_impossible_values(target, sample, called, as_rain)
+    rain = recognise_rain(observed, called, units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
+
     lat, lon = _cell_of(sample) or target.centre
     metadata = Metadata(
         target=target.name,
@@ -39,20 +48,16 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         lon=lon,
         box=target.area,
         variable=target.variable,
-        units=target.units or sample.attrs.get("units"),
+        units=units,
         start=month_label(domain.months[is_known][0]),
         end=month_label(domain.months[is_known][-1]),
         simulated=domain.simulated or "simulated" in sample.attrs,
         variables=domain.titles,
+        heading=heading_of(target, units, bool(rain)),
     )
     own_cells = np.zeros(domain.grid.shape, dtype=bool)
     if is_in_a_predictor and sites.is_series:
         own_cells = covering_cells(as_sampled(target, sample), domain.grid)
-    names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
-    called = " ".join(str(name) for name in names if name)
-    # By its names and units alone, since a negative value must not hide that this is rain.
-    as_rain = recognise_rain(np.abs(observed), called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
-    warn_of_impossible_values(target, sample, called, as_rain)
     return Predictand(
         metadata=metadata,
         months=domain.months,
@@ -61,7 +66,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         grid=domain.grid,
         allowed=allowed_cells(target, domain.grid),
         own_cells=own_cells,
-        rain=recognise_rain(observed, called, metadata.units, sample.attrs.get(SAMPLES_PER_DAY), target.rain),
+        rain=rain,
         left_out=_stations_left_out(sample) if sites.dims == STATIONS else [],
         neighbours=_usable_neighbours(sampled.neighbours, is_known),
     )

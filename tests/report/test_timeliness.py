@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from sgl.report.timeliness import Period, first_to_come, held_back_by, passed_notice
+from sgl.months import first_to_come
+from sgl.report.timeliness import Period, held_back_by, passed_notice
 
 
 def period(first, last):
@@ -13,9 +14,9 @@ def period(first, last):
 
 @pytest.mark.parametrize(("today", "position"), [("2026-10", 0), ("2026-12", 2), ("2027-02", 2), ("2027-03", 0)])
 def test_the_headline_is_for_the_first_period_that_has_not_begun(monkeypatch, today, position):
-    monkeypatch.setattr("sgl.report.timeliness.this_month", lambda: today)
+    monkeypatch.setattr("sgl.months.this_month", lambda: today)
     periods = [("2026-10", "2026-12"), ("2026-11", "2027-01"), ("2026-12", "2027-02")]
-    assert first_to_come([period(*months) for months in periods]) == position
+    assert first_to_come(*zip(*periods, strict=True)) == position
 
 
 def test_a_period_has_passed_only_after_its_last_month(monkeypatch):

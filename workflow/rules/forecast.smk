@@ -77,6 +77,7 @@ rule verify_forecasts:
         results=f"{TARGET}/_work/results.nc",
         seasons_csv=f"{TARGET}/forecast/skill_by_season.csv",
         contributions_csv=f"{TARGET}/forecast/contributions.csv",
+        analogues_csv=f"{TARGET}/forecast/analogues.csv",
         record=f"{TARGET}/forecast/record.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
         hindcast_csv=in_report("forecast/hindcast.csv"),

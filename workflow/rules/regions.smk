@@ -30,6 +30,7 @@ use rule verify_forecasts as publish_region with:
         skill_nc=f"{TARGET}/forecast/skill.nc",
         outlook_nc=f"{TARGET}/forecast/outlook.nc",
         pattern_nc=f"{TARGET}/forecast/pattern.nc",
+        analogues_csv=f"{TARGET}/forecast/analogues.csv",
         record=f"{TARGET}/forecast/record.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
         outlook_csv=in_report("forecast/outlook.csv"),

@@ -7,6 +7,7 @@ its leading block is the factor of any earlier window: one factorisation serves 
 error of forecasting case t from those before it, which gives held-out errors with no cross-validation.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +82,11 @@ class DenseTerm:
 
     def _inverse(self, n_cases: int) -> np.ndarray:
         return self.inverse_factor[:n_cases, :n_cases]
+
+
+def mean_kernel(candidates: Sequence[tuple[str, DenseTerm]], weights: np.ndarray) -> np.ndarray:
+    """Each candidate's kernel counts as much as its forecast does."""
+    return np.asarray(sum(weight * dense.kernel for (_, dense), weight in zip(candidates, weights, strict=True)))
 
 
 def penalised_fit(design: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:

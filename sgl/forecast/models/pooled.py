@@ -10,7 +10,7 @@ import numpy as np
 from sgl.forecast.features.own_past import OWN_SHARE, UNPENALISED, months_before, with_own_state
 from sgl.forecast.features.patterns import leading_patterns
 from sgl.forecast.models.averaging import likelihood_weights
-from sgl.forecast.models.dense import MEMBERS, DenseTerm, penalised_fit
+from sgl.forecast.models.dense import MEMBERS, DenseTerm, mean_kernel, penalised_fit
 from sgl.forecast.models.protocol import Evidence, OurModel
 from sgl.forecast.models.sparse_term import SELECTED_PENALTY, SparseTerm, sparse_term_stability
 from sgl.forecast.probability.calibration import calibrate_pooled
@@ -62,9 +62,10 @@ class PooledFit:
 
     def evidence(self, window: Window, site: int | None) -> Evidence:
         predictors = self.problem.predictors
+        kernel = mean_kernel(self.candidates, self.weights[:, 0])  # that of the leading patterns
         if site is None:
             sizes = np.abs(self.links).max(axis=1, initial=0)
-            return self.sparse_term.evidence(window, sizes, np.zeros(len(sizes)))
+            return self.sparse_term.evidence(window, sizes, np.zeros(len(sizes)), kernel)
 
         coefficients = self.links @ self.loadings[:, site] * self.slopes[site, -1]
         parts = self._parts(self.residuals)[:, :, site]
@@ -73,7 +74,7 @@ class PooledFit:
             case_weights[name] = case_weights[name] + (1 - OWN_SHARE) * dense.case_weights(weights @ parts)
         issue = window.issues[-1]
         shares = coefficients * predictors.anomalies[issue] + predictors.shares(issue, window.training, case_weights)
-        return self.sparse_term.evidence(window, coefficients, shares)
+        return self.sparse_term.evidence(window, coefficients, shares, kernel)
 
     def _narrow_links(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
         """The sparse term's coefficients on (series, pattern), and what a unit of each pattern is at each site."""

@@ -28,6 +28,7 @@ class Evidence(NamedTuple):
 
     `coefficients` are the sparse term's, on (months back, series), and `shares` are each series' part in the outlook.
     `sparsest` are the penalties at the smallest l2. `max_gap` and `uncertified` cover the fits of all windows.
+    `kernel` is the model's own measure of how alike two months are, if it has one.
     """
 
     coefficients: np.ndarray
@@ -36,6 +37,7 @@ class Evidence(NamedTuple):
     sparsest: Penalties
     max_gap: float
     uncertified: int
+    kernel: np.ndarray | None = None
 
 
 class OurForecaster(Protocol):

@@ -5,7 +5,7 @@ import numpy as np
 from sgl.forecast.features.kernels import RECIPES
 from sgl.forecast.features.own_past import Terms, own_terms
 from sgl.forecast.models.averaging import average
-from sgl.forecast.models.dense import MEMBERS, DenseTerm
+from sgl.forecast.models.dense import MEMBERS, DenseTerm, mean_kernel
 from sgl.forecast.models.protocol import Evidence, OurModel
 from sgl.forecast.models.sparse_term import SELECTED_PENALTY, SparseTerm, sparse_term_stability
 from sgl.forecast.probability.calibration import calibrate_each_site
@@ -41,7 +41,7 @@ class SingleFit:
             case_weights[name] = case_weights[name] + weight * fit.case_weights
         issue = window.issues[-1]
         shares = coefficients * predictors.anomalies[issue] + predictors.shares(issue, window.training, case_weights)
-        return self.sparse_term.evidence(window, coefficients, shares)
+        return self.sparse_term.evidence(window, coefficients, shares, mean_kernel(self.candidates, self.weights))
 
     def _terms(self, window: Window, member: str) -> Terms:
         """First the selected series, and then as much of the target's own past as the member's kernel sees."""

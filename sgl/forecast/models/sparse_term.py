@@ -90,9 +90,9 @@ class SparseTerm:
         X = without_own(own, self.X.T.take(rows, axis=1).astype(float).T, in_place=True)
         return quiet_sgl_path(X, without_own(own, target.y[rows]), self.groups, TAU, lambdas=[lam], **self.fit.limits)
 
-    def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray) -> Evidence:
+    def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray, kernel: np.ndarray) -> Evidence:
         penalties = Penalties(TAU, self.lam / len(window.training), 0.0)
-        return Evidence(coefficients[None, :], shares, penalties, penalties, self.max_gap, self.uncertified)
+        return Evidence(coefficients[None, :], shares, penalties, penalties, self.max_gap, self.uncertified, kernel)
 
 
 def sparse_term_stability(problem: ForecastProblem, fitted: xr.Dataset, settings: Stability) -> np.ndarray:

@@ -17,6 +17,7 @@ from sgl.solver.arrays import compiled
 SCORED = ("forecast", "low", "high", "p_below", "p_above", "observed", "lower_tercile", "upper_tercile")
 CALENDAR_MONTHS = list(range(1, 13))
 FEWEST_YEARS_SCORED = 2
+LEAST_CHANCE = 1e-3  # in the ignorance score, which one outcome that was called impossible would make infinite
 PROBABILITY_DECIMALS = 6  # beyond them, two forecasts of one third differ only by rounding
 
 Hindcasts = Mapping[str, np.ndarray]
@@ -60,13 +61,26 @@ class Comparison:
         observed = self.hindcasts["observed"]
         return ratio(((self.hindcasts["low"] <= observed) & (observed <= self.hindcasts["high"])).sum(axis=0), self.n)
 
+    def brier(self, probability: np.ndarray, tercile: int) -> np.ndarray:
+        return mean_of_known((probability - self._came(tercile)) ** 2)
+
+    def ignorance(self) -> np.ndarray:
+        """The mean of −log₂ of the chance that the observed tercile was given (Roulston and Smith, 2002)."""
+        chances = (self.below, 1 - self.below - self.above, self.above)
+        of_observed = sum(chance * self._came(tercile) for tercile, chance in enumerate(chances))
+        return mean_of_known(-np.log2(np.maximum(of_observed, LEAST_CHANCE)))
+
     def roc_area(self, probability: np.ndarray, tercile: int) -> np.ndarray:
-        return concordance(probability, np.where(np.isnan(self.tercile), np.nan, self.tercile == tercile))
+        return concordance(probability, self._came(tercile))
 
     def groc(self) -> np.ndarray:
         # Of two tercile forecasts, that with the larger (1 − below) / (1 − above) is the more likely to draw the higher
         # category. That is the comparison of Mason and Weigel (2009), so their score needs only this order.
         return concordance(ratio(1 - self.below, 2 - self.below - self.above), self.tercile)
+
+    def _came(self, tercile: int) -> np.ndarray:
+        """1 or 0, and NaN where no tercile was observed."""
+        return np.where(np.isnan(self.tercile), np.nan, self.tercile == tercile)
 
 
 class Score(NamedTuple):
@@ -96,6 +110,9 @@ SCORES = {
         "two-alternative forced choice score of the departures from the climatology",
         lambda both: concordance(both.forecast, both.observed),
     ),
+    "brier_below": Score("Brier score of the lower tercile", lambda both: both.brier(both.below, BELOW)),
+    "brier_above": Score("Brier score of the upper tercile", lambda both: both.brier(both.above, ABOVE)),
+    "ignorance": Score("ignorance score of the terciles, in bits", Comparison.ignorance),
 }
 
 

@@ -8,7 +8,7 @@ from scipy.stats import false_discovery_control, rankdata
 from sgl.forecast import OURS, REFERENCE
 from sgl.forecast.schedule import is_near
 from sgl.forecast.verification.intervals import NEARLY_ONE, mean_of_known, ratio, standard_scores
-from sgl.forecast.verification.verdict import is_judged_by_season, is_skilful, our_scores
+from sgl.forecast.verification.verdict import has_any_skill, is_judged_by_season, is_skilful, our_scores
 from sgl.months import months_of
 
 FALSE_DISCOVERY_RATE = 0.025  # one-sided, as the 95% interval of a single series is
@@ -17,7 +17,10 @@ FEWEST_INDEPENDENT = 4
 
 
 def judge_outlook(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Dataset:
-    """`skilful` and `p_value` for each site. A lone site is judged by its intervals, and a map by one test for all."""
+    """For each site: whether skill is proven (`skilful`), whether it has `some_skill` short of that, and `p_value`.
+
+    A lone site is judged by its intervals, and a map by one test for all.
+    """
     issues = months_of(results["issued"])
     is_in_season = is_near(issues, int(months_of(results["outlook_issued"])))
     in_season = results[["forecast", "observed"]].isel(issued=is_in_season)
@@ -29,11 +32,11 @@ def judge_outlook(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Data
     p_values[~has_claim] = np.nan
 
     all_year, season = our_scores(results, lead)
-    if is_lone_site:
-        skilful = has_claim & is_skilful(season if is_judged_by_season(all_year["n"], season["n"]) else all_year)
-    else:  # a forecast can correlate, and still be so far off that the climatology is the better guess
-        skilful = discoveries(p_values) & (season["msess"] > 0)
-    return xr.Dataset({"p_value": ("site", p_values), "skilful": ("site", skilful)})
+    scores = all_year if is_lone_site and not is_judged_by_season(all_year["n"], season["n"]) else season
+    # A forecast can correlate, and still be so far off that the climatology is the better guess.
+    skilful = has_claim & (is_skilful(scores) if is_lone_site else discoveries(p_values) & (scores["msess"] > 0))
+    judged = {"p_value": p_values, "skilful": skilful, "some_skill": has_claim & ~skilful & has_any_skill(scores)}
+    return xr.Dataset({name: ("site", values) for name, values in judged.items()})
 
 
 def chance_of_correlation(forecast: np.ndarray, observed: np.ndarray, issues: np.ndarray) -> np.ndarray:

@@ -10,7 +10,9 @@ from sgl.forecast import OURS
 from sgl.months import months_of
 
 FEWEST_IN_SEASON = 60  # hindcasts: twenty years of three months
-JUDGED = ("n", "msess", "msess_low", "msess_high", "correlation", "correlation_low")
+JUDGED = ("n", "msess", "msess_low", "msess_high", "correlation", "correlation_low", "rpss")
+LEAST_SKILL = 0.02  # in MSESS. Forecasts of pure noise seldom reach it
+ADVICE = " Use the climatology."
 DRY = "No outlook: this is a dry season, in which too little rain falls to tell a wet year from a dry one."
 TIED = "The terciles tie, so there is no lean: at this time of year many years have one value, such as no rain."
 NO_CLIMATOLOGY = "No outlook: the record has too few values at this time of year to know what is normal."
@@ -28,18 +30,24 @@ def is_skilful(scores: Scores) -> Any:
     return (scores["msess_low"] > 0) & (scores["correlation_low"] > 0)
 
 
+def has_any_skill(scores: Scores) -> Any:
+    """Whether both the amounts and the odds beat the climatology, perhaps by luck. Tied terciles have no odds."""
+    return (scores["msess"] >= LEAST_SKILL) & (scores["correlation"] > 0) & ~(scores["rpss"] <= 0)
+
+
 def verdict(results: xr.Dataset, lead: int) -> str:
-    """The judgement of a series' outlook, in words."""
+    """The judgement of a series' outlook, in words. One that is told never comes with advice to ignore it."""
     all_year, season = our_scores(results, lead)
+    advice = "" if results["outlook_told"] else ADVICE
     if results["outlook_dry"]:
         words = DRY
     elif results["outlook_forecast"].isnull():
         words = NO_CLIMATOLOGY
     elif is_judged_by_season(all_year["n"], season["n"]):
         overall = "Over all seasons MSESS is {msess:.2f} ({msess_low:.2f} to {msess_high:.2f}).".format(**all_year)
-        words = f"{skill_in_words(season, ' at this time of year')} {overall}"
+        words = f"{skill_in_words(season, ' at this time of year', advice)} {overall}"
     else:
-        words = skill_in_words(all_year)
+        words = skill_in_words(all_year, advice=advice)
     if results["outlook_tied"]:
         words = f"{TIED} {words}"
     if uncertified := int(results["uncertified"]):
@@ -47,22 +55,22 @@ def verdict(results: xr.Dataset, lead: int) -> str:
     return words
 
 
-def skill_in_words(scores: Scores, when: str = "") -> str:
+def skill_in_words(scores: Scores, when: str = "", advice: str = "") -> str:
     """One model's skill at one lead. `when` narrows it to a season, as " at this time of year"."""
     if np.isnan(scores["msess"]):  # as in a season that never varies
-        return f"Skill cannot be measured{when}. Use the climatology."
+        return f"Skill cannot be measured{when}.{advice}"
     measured = f"MSESS {scores['msess']:.2f}, 95% interval {scores['msess_low']:.2f} to {scores['msess_high']:.2f}"
     correlation = f"correlation {scores['correlation']:.2f}"
     if is_skilful(scores):
         return f"The hindcasts beat the climatology{when} ({measured}; {correlation})."
     if scores["msess_high"] < 0:
-        return f"No skill{when}: the hindcasts did worse than the climatology ({measured}). Use the climatology."
+        return f"No skill{when}: the hindcasts did worse than the climatology ({measured}).{advice}"
     if scores["msess_low"] > 0:
         return (
             f"Skill cannot be told from zero{when}: the hindcasts only lessen the climatology's bias "
             f"({measured}; {correlation})."
         )
-    return f"Skill cannot be told from zero{when} ({measured}). Use the climatology."
+    return f"Skill cannot be told from zero{when} ({measured}).{advice}"
 
 
 def our_scores(results: xr.Dataset, lead: int) -> tuple[Scores, Scores]:

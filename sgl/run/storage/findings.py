@@ -39,8 +39,8 @@ def stored_findings(plan: Paths, check_files: bool) -> list[Findings]:
             if set(map(checksum_once, todays_files)) != recorded:
                 changes.append("an input file")
         notices = [*found.notices, _notice(changes)] if changes else found.notices
-        record = rows_of(_table(folder / "forecast/record.csv"))
-        findings.append(replace(found, folder=folder, notices=notices, record=record))
+        record, analogues = (rows_of(_table(folder / f"forecast/{name}.csv")) for name in ("record", "analogues"))
+        findings.append(replace(found, folder=folder, notices=notices, record=record, analogue_rows=analogues))
     return findings
 
 

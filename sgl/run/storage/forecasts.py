@@ -16,6 +16,7 @@ TABLES = {
     "hindcast_csv": tables.hindcast_table,
     "skill_csv": tables.skill_table,
     "seasons_csv": tables.season_table,
+    "analogues_csv": tables.analogue_table,
     "contributions_csv": tables.contribution_table,
 }
 PARTS = {"outlook_nc": tables.outlook_part, "skill_nc": tables.skill_part, "pattern_nc": tables.pattern_part}
@@ -42,9 +43,9 @@ def save_results(paths: Mapping[str, str], results: xr.Dataset, warnings: Sequen
 
 
 def save_outlook_model(path: str, fitted: xr.Dataset, simulated: bool) -> None:
-    """The coefficients of one lead's outlook, and the pattern behind it."""
-    names = [name for name in fitted.data_vars if str(name).endswith(("coefficient", "pattern"))]
-    model = fitted[names].reset_coords(drop=True).drop_attrs(deep=False)
+    """The coefficients of one lead's outlook, the pattern behind it, and the predictors' state."""
+    names = [name for name in fitted.data_vars if str(name).endswith(tables.EXPLAINING)]
+    model = fitted[names].drop_vars("lead").drop_attrs(deep=False)
     model.attrs["lead"] = int(fitted["lead"])
     for name in Penalties._fields:
         model.attrs[name] = float(fitted[name])

@@ -20,7 +20,17 @@ from sgl.geo.grid import Grid
 from sgl.months import first_to_come, month_label, months_of
 from sgl.plots.geo import MapPanel
 from sgl.plots.sites import SitePositions
-from sgl.plots.style import checked_metadata, drawing, is_of_region, literal, outlook_period, quantity_of
+from sgl.plots.style import (
+    OTHER_SHADES,
+    RAIN_SHADES,
+    Shades,
+    checked_metadata,
+    drawing,
+    is_of_region,
+    literal,
+    outlook_period,
+    quantity_of,
+)
 from sgl.plots.views import View, framed, whole_view
 from sgl.quantities import Quantity, decimals_for
 from sgl.targets.metadata import Metadata
@@ -31,8 +41,6 @@ MOST_BARS = 7
 # Correlations within the middle band are mostly chance, and stay white.
 LEVELS = (-1, -0.8, -0.6, -0.4, -0.2, 0.2, 0.4, 0.6, 0.8, 1)
 COLOURS = colormaps["RdBu_r"]
-RAISES = "#b2182b"
-LOWERS = "#2166ac"
 REGION_COLOUR = "#00873c"  # neither end of the pattern's scale
 SMALLEST_OUTLINE = 0.015  # of the map's width, so that a single station still shows
 
@@ -142,7 +150,7 @@ def _draw_contributions(axes: Axes, at_lead: xr.Dataset, metadata: Metadata) -> 
         bars["all others"] = parts.iloc[MOST_BARS:].sum()
     quantity = quantity_of(at_lead, metadata)
     bars = {name: quantity.scale * part for name, part in bars.items()}
-    _signed_bars(axes, bars)
+    _signed_bars(axes, bars, RAIN_SHADES if quantity.is_rain else OTHER_SHADES)
     total = sum(bars.values())
     amount = f"{total:+.{decimals_for(abs(total))}f} {quantity.units}".rstrip()
     axes.set_title(literal(f"What moves the outlook from normal: {amount} in all"))
@@ -202,9 +210,10 @@ def _shade(panel: MapPanel, values: xr.DataArray, levels: ArrayLike, key: str, e
     scale.ax.tick_params(labelsize=7.5)
 
 
-def _signed_bars(axes: Axes, bars: Mapping[str, float]) -> None:
+def _signed_bars(axes: Axes, bars: Mapping[str, float], shades: Shades = OTHER_SHADES) -> None:
+    lowers, _, raises = (colours[-2] for colours in shades)
     values = list(bars.values())
-    axes.barh(range(len(bars)), values, 0.6, color=[RAISES if value > 0 else LOWERS for value in values])
+    axes.barh(range(len(bars)), values, 0.6, color=[raises if value > 0 else lowers for value in values])
     axes.set_yticks(range(len(bars)), map(literal, bars))
     axes.axvline(0, color="black", linewidth=0.7)
     axes.invert_yaxis()

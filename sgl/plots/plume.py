@@ -11,8 +11,16 @@ from sgl.forecast import REFERENCE
 from sgl.forecast.probability.terciles import PROBABILITIES
 from sgl.forecast.tables import as_whole, hindcasts_at
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month
-from sgl.plots.region_outlook import OTHER_SHADES, RAIN_SHADES
-from sgl.plots.style import OUR_COLOUR, drawing, literal, metadata_of, outlook_period, quantity_of
+from sgl.plots.style import (
+    OTHER_SHADES,
+    OUR_COLOUR,
+    RAIN_SHADES,
+    drawing,
+    literal,
+    metadata_of,
+    outlook_period,
+    quantity_of,
+)
 from sgl.quantities import Quantity
 
 RECENT_SEASONS = 24

@@ -13,19 +13,11 @@ from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, likelie
 from sgl.forecast.tables import OUTLOOK, as_whole
 from sgl.months import month_label, months_of, named_month
 from sgl.plots.sites import Mask, SiteMap, SitePositions
-from sgl.plots.style import TERCILE_TITLES, drawing, outlook_period, region_metadata
+from sgl.plots.style import OTHER_SHADES, RAIN_SHADES, TERCILE_TITLES, Shades, drawing, outlook_period, region_metadata
 from sgl.targets.metadata import Metadata
 
 # Each shade begins at one of these percentages. Near normal is seldom more likely than its last shade.
 STEPS = (40, 45, 50, 60, 70)
-GREYS = ["#bdbdbd", "#969696"]
-BROWNS = ["#f5de7a", "#e8b63f", "#cf8033", "#a5501e", "#6b300b"]
-GREENS = ["#b7e4a5", "#82cc7c", "#44a95c", "#1a7f44", "#00502a"]
-BLUES = ["#b3d5f0", "#80b7e3", "#4890cf", "#2062b0", "#0b3578"]
-REDS = ["#fcbb9c", "#fb8d68", "#ee5438", "#c4201c", "#7d0812"]
-RAIN_SHADES = (BROWNS, GREYS, GREENS)
-OTHER_SHADES = (BLUES, GREYS, REDS)
-Shades = tuple[list[str], ...]
 
 NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "D", 0.35)
 NO_LEAN = Mask("No clear lean: all under 40%", "white", "#8c8c8c", "", "o", 0.35)

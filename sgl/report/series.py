@@ -144,7 +144,8 @@ class SeriesOutlook(Period):
         if self.lean:
             side, chance = self.lean
             verb = "is likely to be" if round(chance, 2) >= LIKELY else "leans towards"
-            odds = f"{self.season} {verb} {side}: a {chance:.0%} chance, against the usual 33%."
+            article = "an" if f"{chance:.0%}".startswith("8") else "a"
+            odds = f"{self.season} {verb} {side}: {article} {chance:.0%} chance, against the usual 33%."
         elif self.skill == "none":
             less, near, more = self.tercile_words
             odds = f"For {self.season}, expect the usual odds: about a third each for {less}, {near} and {more}."

@@ -53,6 +53,25 @@ def test_rewriting_the_future_moves_no_forecast_issued_by_then(kind, settings):
         assert_same_until(cut, before, predict(later_sst, later_target, **settings))
 
 
+@pytest.mark.parametrize("behind", [0, 3])
+def test_rewriting_the_neighbours_future_moves_no_forecast_of_a_point(behind):
+    mode, sst = sea()
+    rain = rain_field(mode)
+    rain[len(TIME) - behind :] = np.nan
+    point = {"lat": 5, "lon": 15}
+    before = predict(sst, {"variable": rain, **point}, season=3)
+    for cut in (AT_A_FIT, BETWEEN_FITS):
+        later_sst = sst.copy(data=rewritten(sst.values, cut, seed=1))
+        later_rain = rain.copy(data=abs(rewritten(rain.values, cut - behind, seed=2)))
+        later_rain[-behind - 1] = 1  # so that the record ends where it did
+        later_rain[len(TIME) - behind :] = np.nan
+        assert_same_until(cut, before, predict(later_sst, {"variable": later_rain, **point}, season=3))
+
+    later_rain.loc[point] = rain.loc[point]
+    moved = abs(predict(sst, {"variable": later_rain, **point}, season=3).forecast - before.forecast) > 1e-6
+    assert moved.sel(model="sgl").any() and not moved.drop_sel(model="sgl").any()
+
+
 def test_a_gauge_that_closes_too_soon_to_be_reported_moves_no_earlier_forecast():
     mode, sst = sea()
     table = gauges(mode)

@@ -24,6 +24,7 @@ from tests.forecast.regions import (
 MODE, SST = sea()
 DARKEST = {"brown": "#6b300b", "green": "#00502a", "blue": "#0b3578", "red": "#7d0812"}
 WHITE = "#ffffff"
+BLACK = "#000000"
 PINK = "#f6d5e8"
 FIGURES = [plots.outlook_map, plots.skill_map, plots.reliability, plots.forecast_maps]
 
@@ -75,13 +76,31 @@ def test_wet_is_green_and_dry_is_brown(rain_map):
 
 def test_the_masks_differ_from_each_other(rain_map):
     assert rain_map.at(**DRY_IN_WINTER) == PINK
-    assert rain_map.at(**UNLINKED) == rain_map.at(**EMPTY) == WHITE
-    hatch = "#8c8c8c"
+    assert rain_map.around(**UNLINKED) == [WHITE]
+    assert rain_map.at(**EMPTY) not in (WHITE, PINK)
 
-    def greys(place):
-        return [colour for colour in rain_map.around(**place) if hatch <= colour < WHITE]
 
-    assert greys(UNLINKED)
+def test_a_lean_is_coloured_without_proof_and_stippled_with_it(rain, rain_map):
+    assert BLACK in rain_map.around(**WETTER)
+    unproven = rain.copy(deep=True)
+    unproven["skilful"].loc[WETTER] = False
+    assert Picture(plots.outlook_map(unproven)).around(**WETTER) == [DARKEST["green"]]
+
+
+def test_the_mask_hatches_what_is_not_proven_and_stipples_nothing():
+    picture = Picture(plots.outlook_map(predict(SST, rain_field(MODE), mask="skilful")))
+    assert picture.at(**UNLINKED) == WHITE and len(picture.around(**UNLINKED)) > 1
+    assert picture.around(**WETTER) == [DARKEST["green"]]
+
+
+def test_one_lead_is_explained_beside_the_state_now(network):
+    results = network.copy(deep=True)
+    results["state"][:] = 0.3
+    results["state"].loc[{"lead": 1, "predictor_lat": -30, "predictor_lon": 240}] = -9
+    figure = plots.forecast_maps(results)
+    picture = Picture(figure)
+    assert len(picture.maps) == 2 and "Now: sst in December 2004" in words(figure)
+    assert picture.at(-30, 240, panel=1, reach=2) == "#053061" != picture.at(30, 210, panel=1, reach=2)
 
 
 def test_the_shade_follows_the_likeliest_tercile_and_its_probability(rain):
@@ -89,7 +108,7 @@ def test_the_shade_follows_the_likeliest_tercile_and_its_probability(rain):
     shades = {
         (0, 10): ((0.05, 0.2, 0.75), DARKEST["red"]),
         (0, 15): ((0.75, 0.2, 0.05), DARKEST["blue"]),
-        (0, 20): ((0.3, 0.32, 0.38), "#f1eee4"),
+        (0, 20): ((0.3, 0.32, 0.38), WHITE),
         (5, 20): ((0.28, 0.32, 0.4), "#fcbb9c"),
         (0, 25): ((0.55, 0.3, 0.15), "#4890cf"),
         (5, 10): ((0.29, 0.42, 0.29), "#bdbdbd"),
@@ -115,21 +134,21 @@ def test_stations_are_dots_where_they_stand(network):
     )
     figure = plots.outlook_map(placed)
     picture = Picture(figure)
-    assert picture.at(5, 175, reach=2) == DARKEST["red"]
-    assert picture.at(-5, 185, reach=2) == DARKEST["blue"]
+    assert picture.at(5, 175, reach=3) == DARKEST["red"]
+    assert picture.at(-5, 185, reach=3) == DARKEST["blue"]
     assert picture.at(5, 175, panel=1, reach=1) == WHITE  # the link is gone by the second lead
-    assert "No station has skill" in words(figure)
+    assert "No station has a clear lean" in words(figure)
     assert "closed" in words(figure)
 
 
 def test_stations_without_positions_are_listed_with_their_probabilities(network):
     at_lead = network.sel(lead=1)
     (axes,) = plots.outlook_map(at_lead).axes
-    names = [label.get_text() for label in axes.get_yticklabels()]
+    names = [label.get_text().removesuffix(" •") for label in axes.get_yticklabels()]
     assert sorted(names) == sorted(network.station.values)
     for bars, tercile in zip(axes.containers, ("below", "normal", "above"), strict=True):
         drawn = {names[round(bar.get_center()[1])]: bar.get_width() for bar in bars}
-        chances = at_lead[f"outlook_p_{tercile}"].to_series()[at_lead.skilful.values]
+        chances = at_lead[f"outlook_p_{tercile}"].to_series()
         assert drawn == pytest.approx((100 * chances).to_dict(), abs=1e-3)
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from sgl.months import first_to_come
-from sgl.report.timeliness import Period, held_back_by, passed_notice
+from sgl.report.timeliness import Period, held_back_by, late_notice, passed_notice
 
 
 def period(first, last):
@@ -43,3 +43,15 @@ def test_what_holds_the_outlook_back_is_named(predictor, target, used, end, word
         {"role": "target", "source": "gpcp", "last_month": target},
     ]
     assert re.search(words, held_back_by(used, {"sources": files, "config": {"data": {"end": end}}}))
+
+
+def test_a_late_target_is_named_and_holds_nothing_back():
+    outlook = Period(lead=1, issued="2020-10", valid="2020-11", valid_end="2021-01", delay=4)
+    assert "it ends in Jun 2020, and the predictors reach Oct 2020" in late_notice([outlook])
+    assert late_notice([period("2025-02", "2025-04")]) is None
+    files = [
+        {"role": "predictor", "source": "ersst", "last_month": "2020-10"},
+        {"role": "target", "source": "gpcp", "last_month": "2020-06"},
+    ]
+    words = held_back_by("2020-10", {"sources": files, "config": {"data": {}}}, is_late=True)
+    assert words.startswith("The predictors end in Oct 2020.")

@@ -19,6 +19,7 @@ SUMMARY["warnings"] = []
 ROW = {"issued": "2026-11", "lead": 2, "valid": "2027-01", "valid_end": "2027-03", "skilful": True}
 ROW |= {"verdict": "Trust it.", "p_below": 0.1, "p_normal": 0.2, "p_above": 0.7}
 ROW |= {"forecast": 3, "low": 2, "high": 4.5, "normal": 2.5, "to_mm": 90}
+EVEN = {"p_below": 0.33, "p_normal": 0.31, "p_above": 0.36}
 NAN = float("nan")
 IN_KELVIN = {"forecast": 300.15, "low": 299.15, "high": 301.15, "normal": 299.65, "to_mm": NAN}
 
@@ -35,7 +36,10 @@ def test_the_analysis_in_words():
         ({}, "mm/day", "80% chance of 180 to 405 mm. The normal is 225 mm."),
         ({"skilful": False}, "mm/day", "expect the usual odds. The model leans wetter (70%), but"),
         ({"skilful": False, "n": 240, "season_n": 60}, "mm/day", "for this place and time of year have not shown"),
-        ({"p_below": 0.33, "p_normal": 0.31, "p_above": 0.36}, "mm/day", "no clear lean to drier or wetter"),
+        ({"skilful": False, "told": True}, "mm/day", "2027 is likely to be wetter than normal: a 70% chance"),
+        ({"p_normal": 0.07, "p_above": 0.83}, "mm/day", "an 83% chance"),
+        ({"skilful": False, "told": True} | EVEN, "mm/day", "expect the usual odds: about a third each for drier,"),
+        (EVEN, "mm/day", "no clear lean to drier or wetter"),
         (IN_KELVIN, "degK", "warmer than normal: a 70% chance, against the usual 33%. Expect about 27.0 °C"),
         ({"to_mm": NAN}, "K", "Expect about 3.0 °C"),  # an anomaly
         ({"to_mm": NAN}, None, "means of the months, not totals"),
@@ -45,6 +49,27 @@ def test_the_analysis_in_words():
 )
 def test_the_headline(change, units, words):
     assert words in SeriesOutlook.of(ROW | change, units=units).headline
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({}, "“wetter than normal” 60% or more here at this time of year, that came 17 times in 23. Those forecasts"),
+        ({}, "Skill is proven:"),
+        ({"p_above": 0.594, "track_all_year": True}, "50 to 59% here, at any time of year, that came"),
+        ({"skilful": False, "some_skill": True, "n": 240, "season_n": 60}, "There is some skill at this time of year:"),
+        ({"skilful": False}, "No skill has been shown:"),
+        (
+            {"track_n": 3, "track_hits": 1, "track_years": 1},
+            "1 time in 3. Those forecasts are from 1 year. That is too",
+        ),
+        ({"track_n": 0}, "It has never before given “wetter than normal” 60% or more here, so"),
+    ],
+)
+def test_trust_is_told_in_counts(change, words):
+    track = {"told": True, "track_n": 23, "track_hits": 17, "track_years": 9}
+    trust = SeriesOutlook.of(ROW | track | change, units="mm/day").trust
+    assert words in trust and "MSESS" not in trust
 
 
 def test_no_outlook_gives_its_reason_and_no_number():
@@ -80,7 +105,12 @@ def test_a_notebook_gets_the_words_for_a_series_a_region_and_an_analysis():
     assert f"Jan 2005 is likely to be higher than normal: a {first.outlook_p_above:.0%} chance" in described(series)
     assert f"Under 25: {first.outlook_p_under.item():.0%}." in described(first)
     assert "(lead 2," in described(series) and "(lead 2," not in described(first)
-    assert "wetter than normal at 4 of the 7 cells" in described(predict(sst, rain_field(mode)))
+    region = predict(sst, rain_field(mode))
+    wet = region.outlook_p_above.where(region.outlook_p_above > 0.4)
+    assert "wetter than normal at 4 of the 10 cells" in described(region)
+    assert f"at most {wet.max():.0%}, against the usual 33%. It leans drier than normal at 3." in described(region)
+    assert "skill is proven at 7 of the 10 cells" in described(region)
+    assert "at 4 of the 7 cells that have shown" in described(predict(sst, rain_field(mode), mask="skilful"))
 
     found = sgl.analyse({"sst": sst}, {"variable": "sst", "lat": 0, "lon": 0}, taus=[1], n_lambdas=9, delta=2)
     assert f"draws on {found.n_active_groups} of 35 cells" in described(found)
@@ -101,7 +131,7 @@ def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
 
 
 @pytest.mark.parametrize(
-    ("chance", "words"), [(0.37, "no clear lean at any of the 2"), (0.4, "above normal at 2 of the 2")]
+    ("chance", "words"), [(0.37, "no chance reaches 40% at any of the 2"), (0.4, "above normal at 2 of the 2")]
 )
 def test_a_region_leans_from_the_same_chance_as_a_series(chance, words):
     mode, sst = sea()

@@ -47,6 +47,7 @@ def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_kno
     limits = [float(casts[f"outlook_{name}_tercile"][0]) for name in ("lower", "upper")]
     assert over["observed"] == pytest.approx(happened)
     assert over["observed_tercile"] == ["below", "normal", "above"][np.searchsorted(limits, happened)]
+    assert (over["told"], over["n_told"]) == (True, 1)
     assert np.isnan(running["observed"])
     assert "cannot be read" in damaged["note"]
 
@@ -70,6 +71,11 @@ def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
     assert [file.name for file in Path("kept").iterdir()] == ["2015-08.nc"]
     region = predictand_of(planet, FIELD)
     assert record_table("kept", region, target, DATA).loc[0, ["valid", "n_sites"]].tolist() == ["2015-09", 6]
+    kept = xr.load_dataset("kept/2015-08.nc")
+    kept["skilful"][0, 0] = False
+    for outlook, n_told in ((kept, 6), (kept.drop_vars("told"), 3)):  # the latter as the second release kept it
+        outlook.to_netcdf("kept/2015-08.nc")
+        assert record_table("kept", region, target, DATA).loc[0, ["n_sites", "n_told"]].tolist() == [3, n_told]
     region = predictand_of(planet, FIELD, end="2015-09")
     assert pd.isna(record_table("kept", region, target, DATA).loc[0, "n_sites"])
 
@@ -80,10 +86,12 @@ def test_a_regions_scores_by_hand():
     coords = {"station": list("abc"), "valid": month, "valid_end": month}
     said = xr.Dataset({name: ("station", [value] * 3) for name, value in columns.items()}, coords)
     said["skilful"] = "station", [True, True, False]
+    said["told"] = "station", [True, True, True]
     sites = Sites(("station",), {"station": np.array(list("cba"))})
     predictand = SimpleNamespace(sites=sites, months=np.array([12 * 2020]), observed=np.array([[0.0, 3.0, 0.0]]))
     # At a: 0.4² + 0.1², and at b: 0.6² + 0.9². The usual odds score 5/9 at each.
     expected = {"n_sites": 2, "hit_rate": 0.5, "rpss": 1 - (0.17 + 1.17) / (10 / 9)}
+    expected |= {"n_told": 3, "hit_rate_told": 2 / 3, "rpss_told": 1 - (2 * 0.17 + 1.17) / (15 / 9)}
     assert outcome(said, predictand) == pytest.approx(expected)
 
 
@@ -113,6 +121,7 @@ def test_a_fields_outcome_weighs_each_cell_by_its_area():
     axes = {"lat": np.array([0.0, 60]), "lon": np.array([0.0])}
     columns = {"p_below": 0.6, "p_normal": 0.3, "p_above": 0.1, "lower_tercile": 1, "upper_tercile": 2, "skilful": True}
     outlook = xr.Dataset({name: (list(axes), np.full((2, 1), value)) for name, value in columns.items()}, axes)
+    outlook["told"] = outlook["skilful"]
     predictand = SimpleNamespace(
         sites=Sites(tuple(axes), axes), months=np.array([12 * 2020]), observed=np.array([[0.0, 3]])
     )

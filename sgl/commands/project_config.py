@@ -74,7 +74,7 @@ class ProjectConfig:
         targets = self.keys["targets"]
         targets.fa.set_block_style()
         targets.append(target)
-        targets.yaml_add_eol_comment(comment, len(targets) - 1, column=0)
+        targets.yaml_add_eol_comment(comment.partition("\n")[0], len(targets) - 1, column=0)
         return target["name"]
 
     def text(self) -> str:

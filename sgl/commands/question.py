@@ -39,7 +39,7 @@ class Question:
     keys: Mapping[str, Any] = field(default_factory=dict)
 
     def target(self, mirrored: Collection[str]) -> tuple[dict[str, Any], str]:
-        """Its keys, and a line on which place was taken. `mirrored` are the sources that the config has mirrors for."""
+        """Its keys, and words on which place was taken. `mirrored` are the sources that the config has mirrors for."""
         place = self._place()
         if self.series:
             is_rain = {"rain": self.what == "rain"} if self.what else {}
@@ -75,7 +75,7 @@ class Question:
             if not self.series:
                 raise
             return Place(_as_name(self.place), {}, f"{self.place}, which is no one town, and serves only as a name")
-        return Place(_as_name(town.name), {"place": self.place}, str(town))
+        return Place(_as_name(town.name), {"place": self.place}, f"{town}\n{town.namesakes}".strip())
 
 
 def _with_letter(degrees: str, letters: str) -> str:

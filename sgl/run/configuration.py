@@ -58,7 +58,7 @@ def resolve(given: Given) -> tuple[Config, list[str]]:
         del merged["file"]
     ours, notes = split_own_keys(merged)
     config = check_config(ours)
-    notes += [f"{target.name} is at {find_town(target.place)}." for target in config.targets if target.place]
+    notes += _notes_on_towns(config.targets)
     return _with_paths_located(config, [*(file.parent for file in reversed(files)), given.project]), notes
 
 
@@ -84,6 +84,16 @@ def refuse_late_configfiles(files: Sequence[Path]) -> None:
     for file in files:
         if file.exists() and read_yaml(file).keys() & Config.model_fields.keys():
             raise InputError(f"configfile: {file} comes after the workflow is loaded. Move it above that line.")
+
+
+def _notes_on_towns(targets: Sequence[Target]) -> list[str]:
+    """Targets that share a town share the line on its namesakes."""
+    notes = []
+    for target in targets:
+        if target.place:
+            town = find_town(target.place)
+            notes += [f"{target.name} is at {town}.", town.namesakes]
+    return [note for note in dict.fromkeys(notes) if note]
 
 
 def _refuse_misplaced_mirrors(config: Config, as_given: Any) -> None:

@@ -13,7 +13,7 @@ from sgl.commands.question import Question
 from sgl.errors import InputError
 from sgl.geo.towns import find_town
 from sgl.guesses import GuessWarning
-from sgl.run.configuration import check_config
+from sgl.run.configuration import Given, check_config, resolve
 from tests.stand_ins import live_sources, write
 
 
@@ -43,6 +43,23 @@ def test_a_town_is_looked_up_once_for_all_processes(monkeypatch, tmp_path):
 def test_a_real_doubt_lists_the_candidates():
     with pytest.raises(InputError, match=r"(?s)could be:.*Hyderabad, India.*Hyderabad, Pakistan.*Add the country"):
         find_town("Hyderabad")
+
+
+def test_the_command_names_the_namesakes_but_keeps_them_out_of_the_config():
+    config = ProjectConfig(Path("config.yaml").absolute())
+    keys, told = Question("Colombo").target(mirrored=[])
+    assert told.splitlines()[1] == "For another town of that name, write “Colombo, Brazil”."
+    config.add_target(keys, comment=told)
+    assert "Sri Lanka" in config.text()
+    assert "Brazil" not in config.text()
+
+
+def test_a_config_names_the_namesakes_once_for_all_targets():
+    places = {"a": "Colombo", "b": "colombo", "c": "Nairobi"}
+    targets = [{"name": name, "place": place, "source": "gpcp"} for name, place in places.items()]
+    _, notes = resolve(Given(Path.cwd(), {"targets": targets}))
+    assert [note.split()[0] for note in notes] == ["a", "For", "b", "c"]
+    assert "Colombo, Brazil" in notes[1]
 
 
 def test_a_country_is_not_taken_for_a_small_town_elsewhere():

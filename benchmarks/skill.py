@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import stats
 from tqdm import tqdm
 
 import sgl
-from sgl.forecast.tables import sites_of
+from sgl.forecast.tables import hindcast_table, sites_of
 
 Keys = dict[str, Any]
 
@@ -22,6 +24,7 @@ FIELDS = {
     "vwnd": ("ncep-pacific/vwnd.mon.mean.nc", "vwnd"),
     "air": ("ncep-africa/air.mon.mean.nc", "air"),
     "sst": ("ersst/*.nc", "sst"),
+    "long sst": ("ersst5-40-modes.nc", "sst"),
     "gpcc": ("gpcc-africa-precip.nc", "precip"),
     "cmap": ("cmap-indo-pacific.nc", "precip"),
 }
@@ -99,6 +102,42 @@ SERIES = {
         },
     ),
 }
+TOWNS = {
+    "tropical rain": Group(
+        ("long sst",),
+        {},
+        {
+            "manila": _cell("cmap", 13.75, 121.25),
+            "jakarta": _cell("cmap", -6.25, 106.25),
+            "darwin": _cell("cmap", -11.25, 131.25),
+            "colombo": _cell("cmap", 6.25, 78.75),
+            "chennai": _cell("cmap", 13.75, 81.25),
+            "nairobi": _cell("cmap", -1.25, 36.25),
+            "guayaquil": _cell("cmap", -1.25, 281.25),
+            "bogota": _cell("cmap", 3.75, 286.25),
+            "suva": _cell("cmap", -18.75, 178.75),
+        },
+    ),
+    "african rain": Group(
+        ("sst",),
+        {"end": "2016-01"},
+        {
+            "nairobi": _cell("gpcc", -1.25, 36.25) | {"units": "mm"},
+            "addis ababa": _cell("gpcc", 8.75, 38.75) | {"units": "mm"},
+            "harare": _cell("gpcc", -18.75, 31.25) | {"units": "mm"},
+            "lagos": _cell("gpcc", 6.25, 3.75) | {"units": "mm"},
+            "bamako": _cell("gpcc", 13.75, 351.25) | {"units": "mm"},
+        },
+    ),
+    "african air": Group(
+        ("sst",),
+        {"end": "2016-01"},
+        {"nairobi": _cell("air", -2.5, 37.5), "dakar": _cell("air", 15, 342.5), "harare": _cell("air", -17.5, 30)},
+    ),
+}
+NEXT_SEASON = {"leads": [1], "season": 3}
+NOISE_SEEDS = 5
+BOLD = 0.45
 REGIONS = (
     Group(("sst",), {"season": 3, "start": "1981-11"}, {"maritime rain": _area("cmap", -15, 15, 95, 150, "field")}),
     Group(("air", "sst"), {}, {"african air": _area("air", -35, 37.5, -17.5, 52.5, "field")}),
@@ -119,6 +158,8 @@ def tables(folder: Path, plume: Path | None) -> Iterator[tuple[str, pd.DataFrame
     means.loc["all rows"] = scores.mean()
     yield "series", rows
     yield "means", means.reset_index()
+    yield from towns(folder)
+    yield "noise", pd.DataFrame(noise_rows(folder))
     yield "regions", pd.DataFrame(region_rows(folder))
     if plume:
         yield "el-nino", el_nino(folder, plume)
@@ -145,6 +186,45 @@ def series_rows(folder: Path) -> Iterator[Keys]:
                     "sparse": 1 - float(error_ratio) ** 2,
                     "coverage": float(at_lead["coverage"].sel(model="sgl")),
                 }
+
+
+def towns(folder: Path) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Points among their neighbours and alone, and how often the leans of the former came true."""
+    rows = []
+    hindcasts = []
+    for group_name, group in TOWNS.items():
+        predictors = _open(folder, group.predictors)
+        for name, keys in tqdm(group.targets.items(), group_name, unit="town", disable=None):
+            row: Keys = {"group": group_name, "town": name}
+            for model in ("single", "pooled"):
+                results = _predict(folder, predictors, keys, group.settings | NEXT_SEASON | {"model": model})
+                scores = results[["msess", "rpss", "coverage"]].sel(model="sgl", lead=1)
+                row |= {f"{model} {score}": float(value) for score, value in scores.items()}
+            rows.append(row)
+            hindcasts.append(hindcast_table(results).query("model == 'sgl'").dropna(subset="p_below"))
+    yield "towns", pd.DataFrame(rows)
+
+    every = pd.concat(hindcasts, ignore_index=True)
+    outer = every[["p_below", "p_above"]]
+    leans = pd.DataFrame({"given": outer.max(axis=1), "came": outer.idxmax(axis=1) == "p_" + every["observed_tercile"]})
+    by_band = leans.groupby(pd.cut(leans["given"], [0, 0.4, 0.5, 0.6, 1]).rename("band"), observed=True)
+    yield "leans", by_band.agg(n=("given", "size"), given=("given", "mean"), came=("came", "mean")).reset_index()
+
+
+def noise_rows(folder: Path) -> Iterator[Keys]:
+    """Simulated points that have nothing to do with the real sea. Neighbours share two thirds of their variance."""
+    predictors = _open(folder, ("long sst",))
+    coords = {"time": predictors["long sst"]["time"][-500:], "lat": 2.5 * np.arange(-3, 4), "lon": 2.5 * np.arange(9)}
+    for kind in ("white", "gamma"):
+        for seed in range(NOISE_SEEDS):
+            rng = np.random.default_rng(seed)
+            noise = (np.sqrt(2) * rng.standard_normal((500, 1, 1)) + rng.standard_normal((500, 7, 9))) / np.sqrt(3)
+            values = noise if kind == "white" else stats.gamma.ppf(stats.norm.cdf(noise), 2, scale=50)
+            keys = {"variable": xr.DataArray(values, coords), "lat": 0, "lon": 10, "rain": kind == "gamma"}
+            ours = _predict(folder, predictors, keys, NEXT_SEASON).sel(model="sgl", lead=1)
+            bold = np.maximum(ours["p_below"], ours["p_above"]) >= BOLD
+            claims = {name: bool(ours[name]) for name in ("skilful", "some_skill")}
+            yield {"simulated noise": kind, "seed": seed, "n": int(ours["n"]), "bold": int(bold.sum())} | claims
 
 
 def region_rows(folder: Path) -> Iterator[Keys]:

@@ -44,7 +44,8 @@ def predict(
     predictors, target, start, end, resolution, stability, progress
         As in `analyse`. The target's own cells may be used here, since they are months old. The target may also be
         a region: a DataArray on time, latitude and longitude, or on time and stations; a DataFrame with a column for
-        each station; or keys with `field` or `stations`.
+        each station; or keys with `field` or `stations`. A point learns from the cells around it, so give its field:
+        ``{"variable": rain, "lat": -3, "lon": 105}``.
     tol, max_iter
         The certificate that each fit must reach, as in `analyse`.
     model : str, optional
@@ -65,6 +66,8 @@ def predict(
     dry_mm : float
         Rain gets no outlook for a season whose normal is under this many millimetres a month. By default 10. Rain is
         recognised by its name and units, and a target's key `rain` overrules that.
+    mask : str, optional
+        With "skilful", the words and the figures hide each outlook whose skill is not proven.
     refit_years : int
         Years of hindcasts between fits. By default 1, or 8 for the purely sparse model.
     folds : int
@@ -82,16 +85,20 @@ def predict(
           `p_above`. On (lead, issued): `observed`, `lower_tercile`, `upper_tercile`, `observed_tercile`, the months
           forecast from `valid` to `valid_end`, and the last month that the model was `trained` on.
         - Skill on (model, lead): `msess` and its 95% interval `msess_low` to `msess_high`, `correlation`,
-          `correlation_low`, `rpss`, `rmse`, `coverage`, `roc_below`, `roc_above`, `groc`, `two_afc` and the number
-          of cases `n`.
+          `correlation_low`, `rpss`, `rmse`, `coverage`, `roc_below`, `roc_above`, `groc`, `two_afc`, `brier_below`,
+          `brier_above`, `ignorance` and the number of cases `n`.
         - The same by the first `month` of the season, each with its two neighbours: `season_msess` and so on.
         - The outlook on (lead,): `outlook_forecast`, `outlook_valid` and so on, as for the hindcasts, with
           `outlook_normal`, whether it is `skilful`, a `verdict` in words, `max_gap`, and the count of `uncertified`
           fits that were left out.
+        - How far to trust it: `some_skill` where skill is not proven, and the counts `outlook_track_hits` of
+          `outlook_track_n`, which say how often such a lean came true. `outlook_told` is false under the mask.
+        - The years that were most like this one, on (lead, analogue): `analogue_issued`, `analogue_likeness`,
+          `analogue_observed`, `analogue_normal` and `analogue_tercile`.
         - What stands behind it: each predictor's `contribution` and the target's `own_contribution` to its departure
-          from normal; the `pattern` on (lead, variable, lat, lon); the sparse term's `coefficient` on (lead,
-          months_back, variable, lat, lon), with `tau`, `alpha` and `l2`; and with `stability`, `frequency`. Indices
-          have `index_pattern` and so on.
+          from normal; the `pattern` and the predictors' `state` on (lead, variable, lat, lon); the sparse term's
+          `coefficient` on (lead, months_back, variable, lat, lon), with `tau`, `alpha` and `l2`; and with
+          `stability`, `frequency`. Indices have `index_pattern` and so on.
         - If asked for, also for the outlook: `p_below_fixed` and the other terciles of the base period,
           `forecast_quantile` along `quantile`, and `p_under` along `threshold`.
 

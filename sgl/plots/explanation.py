@@ -128,8 +128,8 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
 
 
 def _leading_outlook(results: xr.Dataset) -> xr.Dataset:
-    starts, ends = (list(map(month_label, months_of(results[f"outlook_{name}"]))) for name in ("valid", "valid_end"))
-    return results.isel(lead=first_to_come(starts, ends))
+    starts, ends = (months_of(results[f"outlook_{name}"]).ravel() for name in ("valid", "valid_end"))
+    return results.isel(lead=first_to_come(list(map(month_label, starts)), list(map(month_label, ends))))
 
 
 def _area_to_outline(results: xr.Dataset) -> View | None:

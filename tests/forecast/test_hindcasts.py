@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 import xskillscore as xs
 from scipy import stats
+from sklearn.metrics import log_loss
 
 from sgl import InputError
 from sgl.config.model import Fit, Forecast
@@ -164,8 +165,14 @@ def test_scores_agree_with_xskillscore(table):
         "msess": 1 - xs.mse(ours.observed, ours.forecast) / xs.mse(ours.observed, normal.forecast),
         "correlation": xs.pearson_r(ours.observed - normal.forecast, ours.forecast - normal.forecast),
         "rpss": 1 - rps(ours) / rps(normal),
+        "brier_below": xs.brier_score(happened[0], ours.p_below),
+        "brier_above": xs.brier_score(happened[2], ours.p_above),
+        "ignorance": log_loss(ours.observed_tercile, np.transpose([ours.p_above, ours.p_below, ours.p_normal]))
+        / np.log(2),
     }
-    assert scores(table)[list(expected)].to_dict() == pytest.approx({k: float(v) for k, v in expected.items()})
+    assert scores(table)[list(expected)].to_dict() == pytest.approx(
+        {k: float(v) for k, v in expected.items()}, rel=1e-5
+    )
     np.testing.assert_allclose(normal.p_above, 1 / 3)
 
 

@@ -36,7 +36,11 @@ SIMULATED = {
     "simulated series, purely sparse": lambda: simulated(DAKAR, taus=[0.5]),
     "simulated region": lambda: simulated({"field": AROUND_DAKAR}),
 }
-REAL = {"real series": lambda: real({"box": JAVA}), "real region": lambda: real({"field": JAVA})}
+REAL = {
+    "real series": lambda: real({"box": JAVA}),
+    "real point": lambda: real({"lat": -7, "lon": 110}),
+    "real region": lambda: real({"field": JAVA}),
+}
 
 
 def numbers(results):

@@ -23,13 +23,13 @@ def rewritten(values, cut, seed):
 
 
 def assert_same_until(cut, before, after):
-    said = [name for name, values in before.data_vars.items() if "issued" in values.dims and name != "observed"]
+    said = [name for name, values in before.data_vars.items() if "issued" in values.dims and "observed" not in name]
     assert {"forecast", "low", "p_below", "upper_tercile"} <= set(said)
     before, after = xr.align(before[said], after[said])
     until = {"issued": slice(None, TIME[cut])}
     assert before.sel(until).issued[-1] == TIME[cut]
     xr.testing.assert_allclose(before.sel(until), after.sel(until), rtol=1e-6, atol=1e-7)
-    has_moved = abs(before.forecast - after.forecast) > 0.01
+    has_moved = abs(before.forecast - after.forecast) > 1e-4
     assert has_moved.any([dim for dim in has_moved.dims if dim != "model"]).all()
 
 

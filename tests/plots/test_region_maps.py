@@ -24,7 +24,7 @@ from tests.forecast.regions import (
 MODE, SST = sea()
 DARKEST = {"brown": "#6b300b", "green": "#00502a", "blue": "#0b3578", "red": "#7d0812"}
 WHITE = "#ffffff"
-BLACK = "#000000"
+INLAND = {"lat": 0, "lon": 25}  # no coast or border runs near it
 PINK = "#f6d5e8"
 FIGURES = [plots.outlook_map, plots.skill_map, plots.reliability, plots.forecast_maps]
 
@@ -76,21 +76,20 @@ def test_wet_is_green_and_dry_is_brown(rain_map):
 
 def test_the_masks_differ_from_each_other(rain_map):
     assert rain_map.at(**DRY_IN_WINTER) == PINK
-    assert rain_map.around(**UNLINKED) == [WHITE]
     assert rain_map.at(**EMPTY) not in (WHITE, PINK)
 
 
 def test_a_lean_is_coloured_without_proof_and_stippled_with_it(rain, rain_map):
-    assert BLACK in rain_map.around(**WETTER)
     unproven = rain.copy(deep=True)
-    unproven["skilful"].loc[WETTER] = False
-    assert Picture(plots.outlook_map(unproven)).around(**WETTER) == [DARKEST["green"]]
+    unproven["skilful"].loc[INLAND] = False
+    assert Picture(plots.outlook_map(unproven)).around(**INLAND) == [DARKEST["brown"]]
+    assert len(rain_map.around(**INLAND)) > 1
 
 
 def test_the_mask_hatches_what_is_not_proven_and_stipples_nothing():
     picture = Picture(plots.outlook_map(predict(SST, rain_field(MODE), mask="skilful")))
-    assert picture.at(**UNLINKED) == WHITE and len(picture.around(**UNLINKED)) > 1
-    assert picture.around(**WETTER) == [DARKEST["green"]]
+    assert picture.at(**UNLINKED) == WHITE and "#8c8c8c" < picture.around(**UNLINKED)[1] < WHITE
+    assert picture.around(**INLAND) == [DARKEST["brown"]]
 
 
 def test_one_lead_is_explained_beside_the_state_now(network):

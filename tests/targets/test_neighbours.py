@@ -13,7 +13,7 @@ SEA = {"sst": sea()[1]}
 
 def numbered(lat, lon):
     """Each cell's mean is its own latitude and longitude, as 1000 · lat + lon."""
-    noise = np.tile([1e-3, -1e-3], len(TIME) // 24).repeat(12)[:, None, None]
+    noise = np.tile([1, -1], len(TIME) // 24).repeat(12)[:, None, None]
     return field(noise + 1000 * lat[:, None] + lon % 360, lat, lon)
 
 

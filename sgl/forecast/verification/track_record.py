@@ -26,6 +26,10 @@ class Pool(NamedTuple):
     all_year: bool
     nearby: bool
 
+    def of(self, counts: np.ndarray, n_sites: int) -> np.ndarray:
+        """From (issue, site): one column for all together, or a column for each of the first sites."""
+        return counts.sum(axis=1, keepdims=True) if self.nearby else counts[:, :n_sites]
+
 
 POOLS = (Pool(False, False), Pool(True, False), Pool(False, True), Pool(True, True))  # the most telling first
 
@@ -61,10 +65,8 @@ def track_record(results: xr.Dataset, neighbours: xr.Dataset | None) -> xr.Datas
         came = gave * (leans.observed == tercile)
         for position, pool in enumerate(POOLS):
             rows = in_season | pool.all_year
-            pooled = [
-                one[rows].sum(axis=1, keepdims=True) if pool.nearby else one[rows, :n_sites] for one in (gave, came)
-            ]
-            counts[:, position, tercile, band] = _count(*pooled, year=issues[rows] // 12)
+            gave_in_pool, came_in_pool = (pool.of(one[rows], n_sites) for one in (gave, came))
+            counts[:, position, tercile, band] = _count(gave_in_pool, came_in_pool, issues[rows] // 12)
 
     likeliest, chance = likeliest_tercile(results, OUTLOOK)
     sites = np.arange(n_sites)

@@ -37,22 +37,22 @@ def by_hand(everywhere, sites, months, tercile, band):
     ("outlook", "band", "boldness", "all_year", "nearby"),
     [
         ((0.1, 0.2, 0.7), range(60, 101), [0.5, 5], True, False),
-        ((0.496, 0.304, 0.2), range(50, 60), [20, 2], False, True),
+        ((0.496, 0.304, 0.2), range(50, 60), [20, 1.5], False, True),
         ((0.3, 0.396, 0.304), range(40, 50), [300, 60], True, True),
     ],
 )
 def test_the_narrowest_pool_with_enough_cases_is_counted(outlook, band, boldness, all_year, nearby):
-    own, around = hindcasts(0, boldness[:1]), hindcasts(1, boldness[1:] * 5)
+    own, around = hindcasts(0, boldness[:1]), hindcasts(1, boldness[1:] * 8)
     results = own.assign({f"outlook_{name}": ("site", [chance]) for name, chance in zip(NAMES, outlook, strict=True)})
     record = track_record(results.assign(outlook_issued=np.datetime64("2010-01-01", "s")), around)
     assert (record["outlook_track_all_year"].item(), record["outlook_track_nearby"].item()) == (all_year, nearby)
     everywhere = xr.concat([own, around], "site")
     months = range(1, 13) if all_year else (12, 1, 2)
-    expected = by_hand(everywhere, range(6 if nearby else 1), months, np.argmax(outlook), band)
+    expected = by_hand(everywhere, range(9 if nearby else 1), months, np.argmax(outlook), band)
     assert [record[f"outlook_track_{name}"].item() for name in ("n", "hits", "years")] == expected
     of_region = record.sel(tercile="below", band=40)
     counts = [of_region[f"region_track_{name}"].item() for name in ("n", "hits", "years")]
-    assert counts == by_hand(everywhere, range(6), (12, 1, 2), 0, range(40, 50))
+    assert counts == by_hand(everywhere, range(9), (12, 1, 2), 0, range(40, 50))
 
 
 def test_this_time_of_year_comes_first_and_no_lean_has_no_record():

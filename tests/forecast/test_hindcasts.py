@@ -274,7 +274,7 @@ def test_a_time_of_year_with_no_climatology_gets_no_forecast(model):
     casts = forecasts(values, predictors, **model)
     outlook = outlook_table(casts).iloc[0]
     assert outlook[["forecast", "low", "high", "p_below", "p_normal", "p_above", "lower_tercile"]].isna().all()
-    assert (outlook.valid, outlook.verdict[:10]) == ("2009-12", "No outlook")
+    assert (outlook.valid, outlook.verdict[:10]) == ("2010-02", "No outlook")
     assert not outlook.skilful
     assert set(hindcast_table(casts).valid.str[5:].astype(int)) == set(range(4, 11))
     assert outlook_table(forecasts(values, predictors, lead=6, **model)).forecast.item() == pytest.approx(20, abs=4)

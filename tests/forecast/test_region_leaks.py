@@ -29,7 +29,7 @@ def assert_same_until(cut, before, after):
     until = {"issued": slice(None, TIME[cut])}
     assert before.sel(until).issued[-1] == TIME[cut]
     xr.testing.assert_allclose(before.sel(until), after.sel(until), rtol=1e-6, atol=1e-7)
-    has_moved = abs(before.forecast - after.forecast) > 1e-4
+    has_moved = abs(before.forecast - after.forecast) > 0.01
     assert has_moved.any([dim for dim in has_moved.dims if dim != "model"]).all()
 
 
@@ -56,7 +56,7 @@ def test_rewriting_the_future_moves_no_forecast_issued_by_then(kind, settings):
 @pytest.mark.parametrize("behind", [0, 3])
 def test_rewriting_the_neighbours_future_moves_no_forecast_of_a_point(behind):
     mode, sst = sea()
-    rain = rain_field(mode)
+    rain = rain_field(mode) + np.linspace(0, 60, len(TIME))[:, None, None]  # so that the normal follows it
     rain[len(TIME) - behind :] = np.nan
     point = {"lat": 5, "lon": 15}
     before = predict(sst, {"variable": rain, **point}, season=3)

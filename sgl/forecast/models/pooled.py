@@ -19,8 +19,8 @@ from sgl.forecast.probability.distribution import Prediction
 from sgl.forecast.problem import ForecastProblem, Training, Window
 
 PENALTIES = (1.0, 3.0, 10.0, 30.0, 100.0)  # μ. One site is noisier than an index, so they reach higher
-# With so many sites there are cases enough for a link that holds in one season only. So this member, which in the single
-# fit is blind to the time of year, here learns only from its own.
+# With so many sites there are cases enough for a link that holds in one season only. So this member, which in the
+# single fit is blind to the time of year, here learns only from its own.
 OWN_SEASON_MEMBER = "plain"
 OWN_SEASON_POWER = 1.5  # of the seasons' likeness. Months three apart keep a tenth
 # The sites' own slopes are fitted once, beside this dense term. A fit for each candidate was no better.

@@ -17,6 +17,7 @@ REGION_PRIOR_FORECASTS = 2.0  # and as much as this for a region, whose mean ove
 SITE_PRIOR_FORECASTS = 40.0  # and the region's slope counts at a site as much as this
 STEEPEST_POOLED = 1.15  # an average over penalised fits is timid where there is skill, so its slope may pass 1
 PRIOR_MONTHS = 24.0  # the spread that is expected counts as much as this many hindcasts of the same season
+REGION_PRIOR_MONTHS = 8.0  # and as much as this for a region
 FADING_MONTHS = 240.0  # after which a hindcast counts for 1/e in the spread: records change their quality
 MEAN_SURPRISE = np.sqrt(2 / np.pi)  # of a standard normal variable's absolute value
 # A gamma distribution gives no chance at all to a month without rain. That would ruin a mean, though not a quantile.
@@ -84,7 +85,7 @@ def calibrate_pooled(prediction: Prediction, outcomes: Outcomes) -> Prediction:
     surprise = outcomes.surprise(shrunk, RAREST_FOR_A_MEAN) / MEAN_SURPRISE
     weights = outcomes.spread_weights
     return shrunk._replace(
-        error=_pooled_ratio(weights @ surprise, weights @ outcomes.is_usable, PRIOR_MONTHS, PRIOR_MONTHS)
+        error=_pooled_ratio(weights @ surprise, weights @ outcomes.is_usable, REGION_PRIOR_MONTHS, PRIOR_MONTHS)
     )
 
 

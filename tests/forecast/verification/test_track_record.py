@@ -38,7 +38,7 @@ def by_hand(everywhere, sites, months, tercile, band):
     [
         ((0.1, 0.2, 0.7), range(60, 101), [0.5, 5], True, False),
         ((0.496, 0.304, 0.2), range(50, 60), [20, 1.5], False, True),
-        ((0.3, 0.396, 0.304), range(40, 50), [300, 60], True, True),
+        ((0.3, 0.396, 0.304), range(40, 50), [300, 90], True, True),
     ],
 )
 def test_the_narrowest_pool_with_enough_cases_is_counted(outlook, band, boldness, all_year, nearby):

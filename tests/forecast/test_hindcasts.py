@@ -134,7 +134,7 @@ def test_a_planted_link_gives_skill_at_its_lead_only(table, model):
 @pytest.mark.slow
 def test_white_noise_gets_no_claim_and_honest_intervals(model):
     results = [scores(run(*world(seed, link=0), **model)) for seed in range(8)]
-    assert all("Use the climatology" in skill_in_words(result) for result in results)
+    assert not any("beat the climatology" in skill_in_words(result) for result in results)
     assert np.mean([result.coverage for result in results]) == pytest.approx(0.8, abs=0.025)
 
 

@@ -18,7 +18,9 @@ from sgl.forecast.schedule import is_near
 from sgl.forecast.tables import OUTLOOK
 from sgl.months import months_of
 
-FEWEST_COUNTED = 20  # with fewer, a wider pool is counted
+# With fewer, a wider pool is counted. The years matter, since one miss can count at nine cells in three months.
+FEWEST_COUNTED = 20
+FEWEST_YEARS = 8
 COUNTS = ("n", "hits", "years")
 
 
@@ -71,7 +73,9 @@ def track_record(results: xr.Dataset, neighbours: xr.Dataset | None) -> xr.Datas
     likeliest, chance = likeliest_tercile(results, OUTLOOK)
     sites = np.arange(n_sites)
     by_pool = counts[:, :, likeliest, band_of(chance), sites] * (band_of(chance) >= 0)
-    chosen = np.minimum(by_pool[0], FEWEST_COUNTED).argmax(axis=0)
+    n, _, years = by_pool
+    has_enough = (n >= FEWEST_COUNTED) & (years >= FEWEST_YEARS)
+    chosen = np.where(has_enough.any(axis=0), has_enough.argmax(axis=0), n.argmax(axis=0))
 
     record = xr.Dataset(
         {f"outlook_track_{name}": ("site", of[chosen, sites]) for name, of in zip(COUNTS, by_pool, strict=True)}

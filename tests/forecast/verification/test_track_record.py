@@ -64,3 +64,12 @@ def test_this_time_of_year_comes_first_and_no_lean_has_no_record():
     record = track_record(results, None)
     assert record["outlook_track_n"].values.tolist() == [by_hand(results, [0], (6, 7, 8), 2, range(60, 101))[0], 0]
     assert not record["outlook_track_all_year"].any() and not record["outlook_track_nearby"].any()
+
+
+def test_many_cases_from_a_few_years_are_not_enough():
+    own, around = hindcasts(0, [300]), hindcasts(1, [300] * 8)
+    around["p_above"][0, :48] = 0.7  # in four years
+    results = own.assign({f"outlook_{name}": ("site", [c]) for name, c in zip(NAMES, (0.1, 0.2, 0.7), strict=True)})
+    record = track_record(results.assign(outlook_issued=np.datetime64("2010-01-01", "s")), around)
+    assert record["region_track_n"].sel(tercile="above", band=60) >= 20
+    assert record["outlook_track_all_year"] and record["outlook_track_years"] == 4

@@ -45,7 +45,9 @@ REGION_COLOUR = "#00873c"  # neither end of the pattern's scale
 SMALLEST_OUTLINE = 0.015  # of the map's width, so that a single station still shows
 
 STATE_STEPS = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
-STATE_REACH = 0.98  # the share of the cells that the scale holds
+# The scale holds nearly all of the cells with the strongest pattern. Storms far from them would leave those blank.
+STRONGEST = 0.8
+STATE_REACH = 0.98
 ROUND_STEPS = (1, 2, 2.5, 4, 5, 10)
 
 SERIES_KEY = "Correlation with past forecasts.\nRed: above normal there goes with a {more} forecast."
@@ -194,7 +196,9 @@ def _state_panel(figure: FigureBase, place: Any, view: View, at_lead: xr.Dataset
     state = at_lead["state"].sel(variable=name)
     issued = at_lead["outlook_issued"].dt.strftime("%B %Y").item()
     panel = MapPanel(figure, place, view, literal(f"Now: {name} in {issued}"))
-    reach = float(abs(state).quantile(STATE_REACH).fillna(0)) or 1.0
+    strength = abs(at_lead["pattern"].sel(variable=name))
+    where_it_matters = state.where(strength >= strength.quantile(STRONGEST).item())
+    reach = float(abs(where_it_matters).quantile(STATE_REACH).fillna(0)) or 1.0
     step = MaxNLocator(STATE_STEPS[-1], steps=ROUND_STEPS).tick_values(0, reach)[1]
     units = Quantity.of(state["variable_units"].item(), to_mm=np.nan, normal=0).units
     key = f"Anomaly{f' ({literal(units)})' if units else ''}, against the same month\nof the last {STATE_YEARS} years."

@@ -26,6 +26,7 @@ TIED = Mask("Terciles tie: no lean", "#e6dcf2", "#7b5ea7", "--", "v", 0.5)
 CLOSED = Mask("No value for a year: no skill claimed", "white", "#444444", "xxx", "P", 0.4)
 NO_DATA = Mask("No data", "#e9eef2", "#8c8c8c", "", "X", 0.3)
 PROVEN = Mask("Skill is proven at this time of year", "none", "black", "..", ".", 0.3)
+PROVEN_STATION = PROVEN._replace(colour="white", area=0.6)  # which shows on the darkest dot too
 
 # In inches.
 PAGE_WIDTH = 11.0
@@ -112,7 +113,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     outlooks = [SiteOutlooks.of(at_lead, sites) for at_lead in leads]
     masks = [mask for mask in outlooks[0].masks if any(one.masks[mask].any() for one in outlooks)]
     if any(one.proven.any() for one in outlooks):
-        masks.insert(0, PROVEN)
+        masks.insert(0, _proven(sites))
 
     n_across, map_width, map_height = _map_layout(len(leads), sites)
     n_down = math.ceil(len(leads) / n_across)
@@ -148,6 +149,10 @@ def outlook_map(casts: xr.Dataset) -> Figure:
             bars = [Patch(color=_bar_colour(colours)) for colours in shades]
             parts["lists"].legend(bars, TERCILE_TITLES.values(), loc="outside lower center", ncols=3)
     return figure
+
+
+def _proven(sites: SitePositions) -> Mask:
+    return PROVEN_STATION if sites.are_stations else PROVEN
 
 
 def _heading(metadata: Metadata, is_rain: bool) -> str:
@@ -190,7 +195,7 @@ def _draw_map(site_map: SiteMap, outlook: SiteOutlooks, shades: Shades) -> None:
     shade = first_shade[outlook.tercile] + np.minimum(step, n_shades[outlook.tercile] - 1)
     palette = [colour for of_tercile in shades for colour in of_tercile]
     site_map.paint(palette, shade, np.where(outlook.leans, outlook.chance, np.nan))
-    site_map.mask(PROVEN, outlook.proven)
+    site_map.mask(_proven(site_map.sites), outlook.proven)
     if not outlook.leans.any():
         site_map.panel.write(_why_blank(outlook, site_map.sites))
 

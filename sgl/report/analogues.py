@@ -34,4 +34,4 @@ def analogues_in_words(analogues: Sequence[Analogue], sides: Sequence[str]) -> s
     followed = Counter(analogue.observed_tercile for analogue in analogues)
     side_of = dict(zip(TERCILES, sides, strict=True))
     counts = [f"{side_of[tercile]} in {count}" for tercile, count in followed.most_common() if tercile]
-    return f"{years} What followed was {', and '.join(counts)}." if counts else years
+    return f"{years} What followed, in those {len(analogues)}: {', '.join(counts)}." if counts else years

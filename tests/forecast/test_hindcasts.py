@@ -277,7 +277,7 @@ def test_a_time_of_year_with_no_climatology_gets_no_forecast(model):
     assert (outlook.valid, outlook.verdict[:10]) == ("2010-02", "No outlook")
     assert not outlook.skilful
     assert set(hindcast_table(casts).valid.str[5:].astype(int)) == set(range(4, 11))
-    assert outlook_table(forecasts(values, predictors, lead=6, **model)).forecast.item() == pytest.approx(20, abs=4)
+    assert outlook_table(forecasts(values, predictors, lead=4, **model)).forecast.item() == pytest.approx(20, abs=4)
 
 
 def test_a_long_lead_on_a_short_record_is_a_result_or_one_line(model):

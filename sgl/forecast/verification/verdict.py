@@ -32,7 +32,7 @@ def is_skilful(scores: Scores) -> Any:
 
 def has_any_skill(scores: Scores) -> Any:
     """Whether both the amounts and the odds beat the climatology, perhaps by luck. Tied terciles have no odds."""
-    return (scores["msess"] >= LEAST_SKILL) & (scores["correlation"] > 0) & ~(scores["rpss"] <= 0)
+    return (scores["msess"] >= LEAST_SKILL) & (scores["correlation"] > 0) & np.logical_not(scores["rpss"] <= 0)
 
 
 def verdict(results: xr.Dataset, lead: int) -> str:
@@ -70,6 +70,8 @@ def skill_in_words(scores: Scores, when: str = "", advice: str = "") -> str:
             f"Skill cannot be told from zero{when}: the hindcasts only lessen the climatology's bias "
             f"({measured}; {correlation})."
         )
+    if has_any_skill(scores) and not advice:
+        return f"There is some skill{when}, but it is not proven ({measured})."
     return f"Skill cannot be told from zero{when} ({measured}).{advice}"
 
 

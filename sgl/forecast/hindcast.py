@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -37,13 +38,15 @@ def problem_for(
     neighbours = predictand.neighbours
     settings = with_model(settings, len(predictand.sites), neighbours is not None).model_copy(update={"leads": [lead]})
     refuse_short_record(predictand.metadata.target, len(predictand.known), settings)
-    values = predictand.observed[:, predictand.n_months > 0]
-    n_neighbours = 0
-    if neighbours is not None and settings.model == POOLED:
-        values, n_neighbours = np.hstack([values, neighbours]), neighbours.shape[1]
     schedule = Schedule.of(predictand, lead, settings)
-    training = our_model(settings).training
-    return ForecastProblem(schedule.as_reported(values), schedule, training, predictors, fields, fit, n_neighbours)
+    values = schedule.as_reported(predictand.observed[:, predictand.n_months > 0])
+    alone = ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit)
+    if neighbours is None or settings.model != POOLED:
+        return alone
+    lat, lon = predictand.metadata.lat, predictand.metadata.lon
+    assert lat is not None and lon is not None
+    values = np.hstack([values, schedule.as_reported(neighbours)])
+    return replace(alone, values=values, n_neighbours=neighbours.shape[1], place=(lat, lon))
 
 
 def fit_lead(

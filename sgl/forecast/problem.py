@@ -65,7 +65,7 @@ class Window:
 class ForecastProblem:
     """`values` is on (month, site), as reported. `asked` is the user's schedule. `fields` are the predictors as read.
 
-    The last `n_neighbours` sites are not the target's own. They only help our model to learn.
+    The last `n_neighbours` sites are not the target's own. They lie around its `place`, and help our model to learn.
     """
 
     values: np.ndarray
@@ -75,6 +75,7 @@ class ForecastProblem:
     fields: Mapping[str, xr.DataArray]
     fit: Fit
     n_neighbours: int = 0
+    place: tuple[float, float] | None = None
 
     @cached_property
     def alone(self) -> "ForecastProblem":

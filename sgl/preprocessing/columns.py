@@ -63,6 +63,10 @@ class Columns:
         """Of the gridded columns."""
         return self.grid.lat[np.nonzero(self.present)[0]]
 
+    @property
+    def longitudes(self) -> np.ndarray:
+        return self.grid.lon[np.nonzero(self.present)[1]]
+
     def within(self, cells: np.ndarray) -> "Columns":
         """Only the indices, and the columns of the cells that are marked on (lat, lon)."""
         return replace(self, present=self.present & cells[:, :, None])

@@ -38,6 +38,7 @@ RESULTS = (
     "forecast/skill_by_season.csv",
     "forecast/outlook.csv",
     "forecast/contributions.csv",
+    "forecast/analogues.csv",
     "forecast/record.csv",
     "forecast/provenance.json",
     "forecast/coefficients-lead-*.nc",

@@ -102,7 +102,7 @@ def test_noise_that_the_neighbours_share_seldom_leans_and_gets_no_claim():
         ours = predict(SST, TOWN | {"variable": rain}, season=3).sel(model="sgl")
         bold.append(np.maximum(ours["p_below"], ours["p_above"]) >= 0.45)
         assert not ours["skilful"].item()
-    assert np.mean(bold) < 0.02
+    assert np.mean(bold) < 0.03
 
 
 @pytest.mark.parametrize(

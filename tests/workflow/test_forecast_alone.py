@@ -42,7 +42,7 @@ def test_a_forecast_needs_no_analysis_and_a_new_question_refits_nothing():
     for words in (printed, Path("results/default/report.html").read_text("utf-8")):
         assert "There is no same-month analysis for t" in words and "λ* =" not in words
 
-    asked = {"forecast": CONFIG["forecast"] | {"quantiles": [0.2], "base_period": "1991-2010"}}
+    asked = {"forecast": CONFIG["forecast"] | {"quantiles": [0.2], "base_period": "1991-2010", "mask": "skilful"}}
     asked["targets"] = [EVERYWHERE | {"thresholds": [10]}]
     assert set(jobs(run(CONFIG | asked, "--dry-run"))) == {"verify_forecasts", "draw_forecasts", "write_report"}
 

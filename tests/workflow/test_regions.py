@@ -90,7 +90,7 @@ def test_the_maps_are_labelled_and_in_the_report(run):
     for name in ("outlook_map", "skill_map", "reliability", "support_maps"):
         assert Image.open(forecast_file(run, FIELD, f"{name}.png")).text["Title"].startswith("SIMULATED")
     page = (run[0] / "results/test/report.html").read_text("utf-8")
-    assert page.count("The most likely tercile and its probability") >= 2
+    assert page.count("The most likely tercile, shaded by its probability") >= 2
     assert "Jan–Mar 2010" in page
 
 

@@ -15,7 +15,7 @@ from tests.stand_ins import live_sources, write
 from tests.workflow.running import ROOT, sgl
 
 LAST_MONTH = pd.Period.now("M") - 1
-MONTHS_BEHIND = 4  # when the project starts, so that the update brings the end of the first period
+MONTHS_BEHIND = 4  # the rain at first, and the sea one less. So the update brings the end of the first period
 PHONE_WIDTH = 360
 
 
@@ -56,8 +56,15 @@ def followed(tmp_path_factory):
 def test_a_place_gives_its_outlook_quietly(followed):
     words = " ".join(followed.printed[0].split())
     assert words.startswith("Place: Nairobi, Kenya (1.28°S 36.82°E")
-    assert words.index("has already passed") < words.index("nairobi-rain:")
-    for expected in ("SIMULATED", "held back by gpcp (GPCP)", "Wetter", f"Report: {followed.report}", "100%|"):
+    assert words.index("has already passed") < words.index("Rain in Nairobi:")
+    for expected in (
+        "SIMULATED",
+        "own record is late",
+        "How far to trust it",
+        "Wetter",
+        f"Report: {followed.report}",
+        "100%|",
+    ):
         assert expected in words
     assert max(len(text.splitlines()) for text in followed.printed) < 60
     assert "localrule" in (followed.project / "logs/snakemake.log").read_text("utf-8")
@@ -65,7 +72,7 @@ def test_a_place_gives_its_outlook_quietly(followed):
 
 def test_a_second_place_joins_the_project(followed):
     assert "13.75°N 13.75°W, 41" in " ".join(followed.printed[1].split())
-    assert "nairobi-rain" not in followed.printed[1]
+    assert "Nairobi" not in followed.printed[1]
     assert sorted(path.split("/")[1] for path in followed.downloads) == ["ersst", "ghcn-cams", "gpcp"]
 
 
@@ -75,11 +82,11 @@ def test_next_month_leaves_the_old_outlook_and_sets_it_beside_what_happened(foll
     assert len(followed.kept) == 2
     assert {file: file.read_bytes() for file in followed.kept} == followed.kept
     months = sorted(file.stem for file in followed.project.glob("outlooks/seasonal/nairobi-rain/*.csv"))
-    assert months == [str(LAST_MONTH - MONTHS_BEHIND), str(LAST_MONTH)]
+    assert months == [str(LAST_MONTH - MONTHS_BEHIND + 1), str(LAST_MONTH)]
 
     record = pd.read_csv(followed.project / "results/seasonal/nairobi-rain/forecast/record.csv")
     rain = followed.sources["gpcp/precip.mon.mean.nc"]["precip"].sel(lat=-1.25, lon=36.25)
-    happened = float(rain[-MONTHS_BEHIND:-1].mean())
+    happened = float(rain[-MONTHS_BEHIND + 1 :].mean())
     assert record["observed"].tolist() == pytest.approx([happened, float("nan")], nan_ok=True)
     table = followed.report.read_text("utf-8").partition("what happened")[2].partition("</table>")[0]
     assert f"{happened * record['to_mm'][0]:.0f} mm" in table
@@ -95,7 +102,14 @@ def test_a_place_that_fails_leaves_the_project_as_it_was(followed):
 
 def test_the_page_leads_with_the_answer_and_credits_its_sources(followed):
     page = followed.report.read_text("utf-8")
-    order = ['class="answer"', "the recent past and the outlook", "How far to trust it", "Why:", "in the same month"]
+    order = [
+        'class="answer"',
+        "How far to trust it",
+        "the recent past and the outlook",
+        "Why:",
+        "MSESS",
+        "in the same month",
+    ]
     assert sorted(order, key=page.index) == order
     assert all(credit in page for credit in ("NOAA ERSST v6 (", "GPCP (Adler", "GHCN-CAMS (Fan", "GeoNames"))
     assert "Kalnay" not in page

@@ -71,8 +71,11 @@ class Kernels:
     @classmethod
     def of(cls, anomalies: np.ndarray, columns: Columns) -> "Kernels":
         n_months = len(anomalies)
-        weights = {tropical: _series_weights(anomalies, columns, tropical) for tropical in (True, False)}
-        grams = {tropical: _gram(anomalies, weights[tropical]) for tropical in weights}
+        weights = {
+            tropical: balanced(_tropical_weights(columns) if tropical else np.ones(len(columns)), anomalies, columns)
+            for tropical in (True, False)
+        }
+        grams = {tropical: weighted_gram(anomalies, weights[tropical]) for tropical in weights}
         n_blocks = len(np.unique(_blocks(columns)))
         matrices = {}
         span_scales = {}
@@ -112,20 +115,23 @@ def span_averaging(span: Span, trend: bool, n_months: int) -> np.ndarray:
     return averaging if trend else averaging - recent_mean(averaging)
 
 
-def _series_weights(anomalies: np.ndarray, columns: Columns, tropical: bool) -> np.ndarray:
-    """Each field weighs as much as another, and so do all indices together: or ten would drown among 10,000 cells."""
+def _tropical_weights(columns: Columns) -> np.ndarray:
     weights = np.ones(len(columns))
-    if tropical:
-        latitudes = columns.latitudes
-        amplitude = np.maximum(np.exp(-((latitudes / TROPICS) ** 2) / 2), LEAST_LATITUDE_WEIGHT)
-        weights[: len(latitudes)] = amplitude**2
+    latitudes = columns.latitudes
+    amplitude = np.maximum(np.exp(-((latitudes / TROPICS) ** 2) / 2), LEAST_LATITUDE_WEIGHT)
+    weights[: len(latitudes)] = amplitude**2
+    return weights
+
+
+def balanced(weights: np.ndarray, anomalies: np.ndarray, columns: Columns) -> np.ndarray:
+    """Each field weighs as much as another, and so do all indices together: or ten would drown among 10,000 cells."""
     variances = np.mean(anomalies[: SCALING_MONTHS.stop] ** 2, axis=0, dtype=float)
     block_of_series = _blocks(columns)
     totals = np.bincount(block_of_series, weights * variances)
     # A block that is mostly blank in the first years counts as it will once it is there: with a variance of 1.
     when_whole = np.bincount(block_of_series, weights)
     totals = np.where(totals < LEAST_PRESENT * when_whole, when_whole, totals)
-    return weights / totals[block_of_series]
+    return np.divide(weights, totals[block_of_series], out=np.zeros(len(weights)), where=weights > 0)
 
 
 def _blocks(columns: Columns) -> np.ndarray:
@@ -133,10 +139,11 @@ def _blocks(columns: Columns) -> np.ndarray:
     return np.minimum(columns.owners, len(columns.variables))
 
 
-def _gram(anomalies: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def weighted_gram(anomalies: np.ndarray, weights: np.ndarray) -> np.ndarray:
     gram = np.zeros((len(anomalies), len(anomalies)))
-    for start in range(0, anomalies.shape[1], BLOCK):
-        block = slice(start, start + BLOCK)
+    used = np.flatnonzero(weights)
+    for start in range(0, len(used), BLOCK):
+        block = used[start : start + BLOCK]
         scaled = anomalies[:, block] * np.sqrt(weights[block])
         gram += scaled @ scaled.T
     return gram

@@ -8,7 +8,7 @@ import xarray as xr
 
 from sgl.errors import InputError
 from sgl.forecast.features.climatology import LARGEST_ANOMALY
-from sgl.forecast.features.kernels import BLOCK, RECIPES, Kernels, seasonal_factor, span_averaging
+from sgl.forecast.features.kernels import BLOCK, RECIPES, Kernels, Span, seasonal_factor, span_averaging
 from sgl.forecast.schedule import FIRST_YEARS
 from sgl.geo.grid import Grid
 from sgl.preprocessing.anomalies import CONSTANT
@@ -40,17 +40,20 @@ class Predictors:
 
     def shares(self, issue: int, cases: np.ndarray, case_weights: Mapping[str, np.ndarray]) -> np.ndarray:
         """Each series' part in Σ K[issue, cases] @ weights, over some of our own models' kernels."""
-        n_months = len(self.anomalies)
         shares = np.zeros(self.anomalies.shape[1])
         for name, weights in case_weights.items():
             recipe = RECIPES[name]
-            weights = weights * seasonal_factor(recipe, np.array(issue), n_months)[cases]
+            weights = weights * seasonal_factor(recipe, np.array(issue), len(self.anomalies))[cases]
             for span, scale in zip(recipe.spans, self.kernels.span_scales[name], strict=True):
-                averaging = span_averaging(span, recipe.trend, n_months)
-                rows = np.array([averaging[issue], weights @ averaging[cases]], dtype=self.anomalies.dtype)
-                now, learnt = rows @ self.anomalies
-                shares += scale * now * learnt
+                shares += scale * self.shares_of_span(issue, cases, weights, span, recipe.trend)
         return shares * self.kernels.tropical_weights
+
+    def shares_of_span(self, issue: int, cases: np.ndarray, weights: np.ndarray, span: Span, trend: bool) -> np.ndarray:
+        """The same for a kernel of one span, in which each series has a weight of 1."""
+        averaging = span_averaging(span, trend, len(self.anomalies))
+        rows = np.array([averaging[issue], weights @ averaging[cases]], dtype=self.anomalies.dtype)
+        now, learnt = rows @ self.anomalies
+        return now * learnt
 
 
 def running_anomalies(raw: np.ndarray) -> np.ndarray:

@@ -7,8 +7,8 @@ average over the candidates. The sparse term is fitted to those patterns, since 
 
 import numpy as np
 
-from sgl.forecast.features.kernels import season_likeness
-from sgl.forecast.features.own_past import OWN_SHARE, UNPENALISED, months_before, with_own_state
+from sgl.forecast.features.local import LocalKernels
+from sgl.forecast.features.own_past import UNPENALISED, months_before
 from sgl.forecast.features.patterns import leading_patterns
 from sgl.forecast.models.averaging import likelihood_weights
 from sgl.forecast.models.dense import MEMBERS, DenseTerm, mean_kernel, penalised_fit
@@ -19,10 +19,6 @@ from sgl.forecast.probability.distribution import Prediction
 from sgl.forecast.problem import ForecastProblem, Training, Window
 
 PENALTIES = (1.0, 3.0, 10.0, 30.0, 100.0)  # μ. One site is noisier than an index, so they reach higher
-# With so many sites there are cases enough for a link that holds in one season only. So this member, which in the
-# single fit is blind to the time of year, here learns only from its own.
-OWN_SEASON_MEMBER = "plain"
-OWN_SEASON_POWER = 1.5  # of the seasons' likeness. Months three apart keep a tenth
 # The sites' own slopes are fitted once, beside this dense term. A fit for each candidate was no better.
 SLOPES_KERNEL = "seasonal"
 SLOPES_PENALTY = 5.0
@@ -39,10 +35,8 @@ class PooledFit:
 
     def __init__(self, problem: ForecastProblem) -> None:
         self.problem = problem
-        kernels = with_own_state({name: problem.predictors.kernels.matrices[name] for name in MEMBERS}, problem.values)
-        months = np.arange(len(problem.values))
-        self.own_season = season_likeness(np.subtract.outer(months, months)) ** OWN_SEASON_POWER
-        kernels[OWN_SEASON_MEMBER] *= self.own_season
+        self.kernels = LocalKernels(problem.predictors, problem.values, problem.place)
+        kernels = {name: self.kernels.matrix(name) for name in MEMBERS}
         self.candidates = [(name, DenseTerm(problem, kernels[name], mu)) for name in MEMBERS for mu in PENALTIES]
         self.for_slopes = DenseTerm(problem, kernels[SLOPES_KERNEL], SLOPES_PENALTY)
         self.sparse_term = SparseTerm(problem)
@@ -79,10 +73,9 @@ class PooledFit:
         parts = self._parts(self.residuals)[:, :, site]
         case_weights = dict.fromkeys(MEMBERS, np.zeros(len(window.training)))
         for (name, dense), weights in zip(self.candidates, self.weights, strict=True):
-            case_weights[name] = case_weights[name] + (1 - OWN_SHARE) * dense.case_weights(weights @ parts)
+            case_weights[name] = case_weights[name] + dense.case_weights(weights @ parts)
         issue = window.issues[-1]
-        case_weights[OWN_SEASON_MEMBER] *= self.own_season[issue, window.training]
-        shares = coefficients * predictors.anomalies[issue] + predictors.shares(issue, window.training, case_weights)
+        shares = coefficients * predictors.anomalies[issue] + self.kernels.shares(issue, window.training, case_weights)
         return self.sparse_term.evidence(window, coefficients, shares, kernel)
 
     def _narrow_links(self, window: Window) -> tuple[np.ndarray, np.ndarray]:

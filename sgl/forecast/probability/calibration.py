@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from sgl.forecast.features.kernels import ALL_YEAR_SHARE, season_likeness
+from sgl.forecast.features.kernels import season_likeness
 from sgl.forecast.probability.distribution import INTERVAL_TOP, Normals, Prediction
 
 PRIOR_FORECASTS = 5.0  # a slope of 1 counts as much as this sum of squared forecasts
-REGION_PRIOR_FORECASTS = 2.0  # and as much as this for a region, whose mean over the sites is less noisy
-SITE_PRIOR_FORECASTS = 40.0  # and the region's slope counts at a site as much as this
+REGION_PRIOR_FORECASTS = 0.5  # and as much as this for a region, whose mean over the sites is less noisy
+SITE_PRIOR_FORECASTS = 10.0  # and the region's slope counts at a site as much as this
 STEEPEST_POOLED = 1.15  # an average over penalised fits is timid where there is skill, so its slope may pass 1
 PRIOR_MONTHS = 24.0  # the spread that is expected counts as much as this many hindcasts of the same season
 REGION_PRIOR_MONTHS = 8.0  # and as much as this for a region
@@ -77,7 +77,7 @@ def calibrate_each_site(prediction: Prediction, outcomes: Outcomes) -> Predictio
 
 def calibrate_pooled(prediction: Prediction, outcomes: Outcomes) -> Prediction:
     """Each site's slope and error are drawn towards the region's. The model's own estimate of its error is not used."""
-    weights = outcomes.is_verified * (ALL_YEAR_SHARE + (1 - ALL_YEAR_SHARE) * season_likeness(outcomes.age))
+    weights = outcomes.is_verified * season_likeness(outcomes.age)  # or a dry season's skill would embolden the wet one
     slope = _pooled_ratio(
         *outcomes.slope_sums(prediction.anomaly, weights), REGION_PRIOR_FORECASTS, SITE_PRIOR_FORECASTS
     )

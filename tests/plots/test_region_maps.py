@@ -95,7 +95,8 @@ def test_the_mask_hatches_what_is_not_proven_and_stipples_nothing():
 def test_one_lead_is_explained_beside_the_state_now(network):
     results = network.copy(deep=True)
     results["state"][:] = 0.3
-    results["state"].loc[{"lead": 1, "predictor_lat": -30, "predictor_lon": 240}] = -9
+    far_from_the_pattern = {"lead": 1, "predictor_lat": -30, "predictor_lon": 240}
+    results["state"].loc[far_from_the_pattern], results["pattern"].loc[far_from_the_pattern] = -9, 0
     figure = plots.forecast_maps(results)
     picture = Picture(figure)
     assert len(picture.maps) == 2 and "Now: sst in December 2004" in words(figure)

@@ -76,7 +76,8 @@ class Comparison:
     def groc(self) -> np.ndarray:
         # Of two tercile forecasts, that with the larger (1 − below) / (1 − above) is the more likely to draw the higher
         # category. That is the comparison of Mason and Weigel (2009), so their score needs only this order.
-        return concordance(ratio(1 - self.below, 2 - self.below - self.above), self.tercile)
+        not_below, not_above = 1 - self.below.astype(float), 1 - self.above.astype(float)
+        return concordance(ratio(not_below, not_below + not_above), self.tercile)
 
     def _came(self, tercile: int) -> np.ndarray:
         """1 or 0, and NaN where no tercile was observed."""

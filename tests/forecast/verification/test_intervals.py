@@ -35,4 +35,4 @@ def test_the_intervals_of_skill_cover_the_truth_despite_persistence(of_signal, o
 )
 def test_verdicts(low, high, correlation_low, words):
     measured = {"msess": 0, "msess_low": low, "msess_high": high, "correlation": 0, "correlation_low": correlation_low}
-    assert re.search(words, skill_in_words(measured))
+    assert re.search(words, skill_in_words(measured | {"rpss": 0}))

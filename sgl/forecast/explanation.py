@@ -16,7 +16,7 @@ from sgl.preprocessing.maps import coefficient_maps, labelled_columns
 from sgl.targets.predictand import Predictand
 
 PATTERN_NAME = "correlation of the predictor with the forecast, at the outlook's time of year"
-STATE_NAME = f"departure of the predictor in the month of issue from its mean over the {STATE_YEARS} years before"
+STATE_NAME = f"departure of the predictor in the month of issue from its mean over up to {STATE_YEARS} earlier years"
 SIZE_NAME = "largest absolute coefficient in the sparse term of the region's leading patterns"
 
 

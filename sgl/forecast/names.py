@@ -35,6 +35,7 @@ LONG_NAMES = {
     "track_n": "number of hindcasts that gave the tercile a chance in the same band",
     "track_hits": "number of those hindcasts after which the tercile was observed",
     "track_years": "number of years in which those hindcasts were issued",
+    "track_percent": "mean chance that those hindcasts gave, in per cent",
     "track_all_year": "whether the track record counts all times of year",
     "track_nearby": "whether the track record counts other cells or stations too",
     "band": "lowest probability of the band, in per cent",

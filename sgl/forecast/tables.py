@@ -29,7 +29,8 @@ from sgl.targets.sites import FIELD, Sites
 OUTLOOK = "outlook_"
 DATES = ["issued", "valid", "valid_end"]
 TERCILE_COLUMNS = [*PROBABILITIES, *LIMITS]
-TRACK = ("track_n", "track_hits", "track_years", "track_all_year", "track_nearby")
+TRACK_COUNTS = ("n", "hits", "years", "percent")
+TRACK = tuple(f"track_{name}" for name in (*TRACK_COUNTS, "all_year", "nearby"))
 EXPLAINING = ("pattern", "state", "coefficient")  # on the predictors' grid, or with `index_` before them
 # Of record.csv: the number of sites, the share at which the likeliest tercile came, and the RPSS.
 SKILFUL_SCORES = ("n_sites", "hit_rate", "rpss")
@@ -53,7 +54,10 @@ def as_whole(results: xr.Dataset) -> xr.Dataset:
         flags = {"outlook_closed": never, "outlook_tied": never, "some_skill": never}
         flags["outlook_told"] = results["skilful"]
         results = results.assign({name: flag for name, flag in flags.items() if name not in results})
-    return results if "lead" in results.dims else results.expand_dims("lead")
+    if "lead" in results.dims:
+        return results
+    dates = [name for name in map(str, results.coords) if name.startswith(OUTLOOK)]
+    return results.reset_coords(dates).expand_dims("lead").set_coords(dates)
 
 
 def hindcasts_at(results: xr.Dataset, lead: int) -> xr.Dataset:
@@ -228,7 +232,7 @@ def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
         if len(chances):
             usual = float(chances[len(chances) // 2])
             counts = at_lead.sel(tercile=name).isel(band=int(band_of(usual)))
-            track = {f"track_{count}": int(counts[f"region_track_{count}"]) for count in ("n", "hits", "years")}
+            track = {f"track_{count}": int(counts[f"region_track_{count}"]) for count in TRACK_COUNTS}
             outlook["leanings"][name] = {"n_sites": len(chances), "usual": usual, "highest": float(chances[-1])} | track
     return outlook
 

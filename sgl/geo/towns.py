@@ -66,7 +66,7 @@ def _namesakes(others: Sequence[Town], search: TownSearch) -> str:
         return ""
     named = " or ".join(f"“{search.way_to_type(town)}”" for town in others[:MOST_IN_A_LINE])
     more = f" There are {len(others) + 1} in all." if len(others) > MOST_IN_A_LINE else ""
-    return f"For another town of that name, write {named}.{more}"
+    return f"For another town that goes by that name, write {named}.{more}"
 
 
 def _is_a_country(query: str, country: Country, search: TownSearch) -> str:

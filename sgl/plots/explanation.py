@@ -130,7 +130,7 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
 
 
 def _leading_outlook(results: xr.Dataset) -> xr.Dataset:
-    starts, ends = (months_of(results[f"outlook_{name}"]).ravel() for name in ("valid", "valid_end"))
+    starts, ends = (months_of(results[f"outlook_{name}"]) for name in ("valid", "valid_end"))
     return results.isel(lead=first_to_come(list(map(month_label, starts)), list(map(month_label, ends))))
 
 
@@ -201,7 +201,8 @@ def _state_panel(figure: FigureBase, place: Any, view: View, at_lead: xr.Dataset
     reach = float(abs(where_it_matters).quantile(STATE_REACH).fillna(0)) or 1.0
     step = MaxNLocator(STATE_STEPS[-1], steps=ROUND_STEPS).tick_values(0, reach)[1]
     units = Quantity.of(state["variable_units"].item(), to_mm=np.nan, normal=0).units
-    key = f"Anomaly{f' ({literal(units)})' if units else ''}, against the same month\nof the last {STATE_YEARS} years."
+    anomaly = f"Anomaly ({literal(units)})" if units else "Anomaly"
+    key = f"{anomaly}, against the same month\nof up to {STATE_YEARS} earlier years."
     _shade(panel, state, step * STATE_STEPS, key, extend="both")
     return panel
 

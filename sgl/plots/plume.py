@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from sgl.forecast import REFERENCE
 from sgl.forecast.probability.terciles import PROBABILITIES
 from sgl.forecast.tables import as_whole, hindcasts_at
+from sgl.forecast.verification.verdict import skill_word
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month
 from sgl.plots.style import (
     OTHER_SHADES,
@@ -95,7 +96,7 @@ def _draw_plume(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
     axes.fill_between(ahead, low, high, color=OUR_COLOUR, alpha=0.15, linewidth=0)
     axes.vlines(ahead, low, high, color=OUR_COLOUR, alpha=0.5, linewidth=2, label="80% interval")
     axes.plot(ahead, mean, color=OUR_COLOUR, linewidth=1.2)
-    for chosen, filling, label in ((is_told, OUR_COLOUR, "Outlook"), (~is_told, "white", "Outlook, no skill")):
+    for chosen, filling, label in ((is_told, OUR_COLOUR, "Outlook"), (~is_told, "white", "Outlook, skill not proven")):
         if np.isfinite(mean[chosen]).any():
             axes.plot(ahead[chosen], mean[chosen], "o", color=OUR_COLOUR, markerfacecolor=filling, label=label)
 
@@ -132,7 +133,8 @@ def _draw_terciles(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
         bars = axes.barh(row, chances, 0.75, starts, color=colours, alpha=1 if at_lead["outlook_told"] else PALE)
         percentages = [f"{chance:.0%}" if chance >= LEAST_LABELLED else "" for chance in chances]
         axes.bar_label(bars, percentages, label_type="center", fontsize=10)
-        labels.append(f"{label}\n({_skill_label(at_lead)})")
+        skill = skill_word(at_lead["skilful"], at_lead["some_skill"], at_lead["outlook_told"])
+        labels.append(f"{label}\n(skill: {skill})")
 
     axes.set_yticks(range(len(labels)), labels)
     axes.set(xlim=(0, 1), ylim=(len(labels) - 0.5, -0.5), xticks=[])
@@ -142,9 +144,3 @@ def _draw_terciles(axes: Axes, results: xr.Dataset, quantity: Quantity) -> None:
     names = [quantity.less.capitalize(), "Near normal", quantity.more.capitalize()]
     keys = [Patch(color=colour, label=name) for colour, name in zip(colours, names, strict=True)]
     axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
-
-
-def _skill_label(at_lead: xr.Dataset) -> str:
-    if not at_lead["outlook_told"]:
-        return "no skill"
-    return "proven skill" if at_lead["skilful"] else "some skill" if at_lead["some_skill"] else "no skill shown"

@@ -105,7 +105,9 @@ class Findings:
 
     @property
     def analogues(self) -> list[Analogue]:
-        """Those of the outlook to lead with."""
+        """Those of the outlook to lead with, if it is given."""
+        if isinstance(self.first, SeriesOutlook) and not self.first.is_given:
+            return []
         return [Analogue.of(row) for row in self.analogue_rows if row["lead"] == self.first.lead]
 
     @property

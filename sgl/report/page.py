@@ -86,7 +86,7 @@ def _headings(findings: Sequence[Findings]) -> list[str]:
 def _title(findings: Sequence[Findings]) -> str:
     is_few = len(findings) <= MOST_IN_TITLE
     has_outlook = any(one.headline for one in findings)
-    if has_outlook and is_few and all(one.metadata.heading for one in findings):
+    if has_outlook and is_few and any(one.metadata.heading for one in findings):
         return ", ".join(dict.fromkeys(one.metadata.title for one in findings))
     named = ", ".join(one.metadata.target for one in findings) if is_few else f"these {len(findings)} targets"
     return f"Outlook for {named}" if has_outlook else f"What predicts {named}?"

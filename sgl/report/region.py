@@ -9,7 +9,7 @@ from sgl.forecast.probability.terciles import TERCILES
 from sgl.forecast.tables import SKILFUL_SCORES, TOLD_SCORES
 from sgl.forecast.verification.verdict import TIED
 from sgl.report.timeliness import Period
-from sgl.report.trust import TrackRecord
+from sgl.report.trust import LESS_VARIED, NEAR_NORMAL, TrackRecord
 
 MOST_NAMED = 3
 
@@ -58,7 +58,7 @@ class RegionOutlook(Period):
     @property
     def sides(self) -> tuple[str, str, str]:
         less, more = ("drier than", "wetter than") if self.region.is_rain else ("below", "above")
-        return f"{less} normal", "near normal", f"{more} normal"
+        return f"{less} normal", NEAR_NORMAL, f"{more} normal"
 
     @property
     def headline(self) -> str:
@@ -88,8 +88,12 @@ class RegionOutlook(Period):
         if not self.leanings:
             return self._skill_in_words
         side, widest = self._widest_first[0]
-        track = TrackRecord(widest["track_n"], widest["track_hits"], widest["track_years"])
-        return f"{track.in_words(side, widest['usual'], f'at any of these {self.region.noun}')} {self._skill_in_words}"
+        track = TrackRecord.of(widest)
+        assert track
+        sentences = [track.in_words(side, widest["usual"], f"at any of these {self.region.noun}"), self._skill_in_words]
+        if side == NEAR_NORMAL and self.n_skilful < widest["n_sites"]:
+            sentences.append(LESS_VARIED)
+        return " ".join(sentences)
 
     @property
     def in_full(self) -> str:

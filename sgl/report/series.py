@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, TERCILES
-from sgl.forecast.verification.verdict import TIED, is_judged_by_season, is_skilful
+from sgl.forecast.verification.verdict import TIED, is_judged_by_season, is_skilful, skill_word
 from sgl.months import named_month
 from sgl.quantities import Quantity, decimals_for
 from sgl.report.timeliness import Period
-from sgl.report.trust import TrackRecord, skill_sentence, skill_word
+from sgl.report.trust import LESS_VARIED, NEAR_NORMAL, TrackRecord, skill_sentence
 
 MOST_PARTS = 4
 LIKELY = 0.6
-NEAR_NORMAL = "near normal"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +90,7 @@ class SeriesOutlook(Period):
 
     @property
     def skill(self) -> str:
-        return skill_word(self.skilful, self.some_skill)
+        return skill_word(self.skilful, self.some_skill, self.told)
 
     @property
     def came_true(self) -> str:
@@ -160,13 +159,16 @@ class SeriesOutlook(Period):
             return None
         if not (self.told and self.track):
             return self.verdict
-        skill = skill_sentence(
-            self.skill, " at this time of year" if is_judged_by_season(self.n, self.season_n) else ""
-        )
+        is_of_this_season = self.season_n == self.n or is_judged_by_season(self.n, self.season_n)
+        skill = skill_sentence(self.skill, " at this time of year" if is_of_this_season else " over all seasons")
         if not self.lean:
             return skill
-        where = "here or in the cells around" if self.track.nearby else "here"
-        return f"{self.track.in_words(*self.lean, where)} {skill}"
+        side, chance = self.lean
+        sentences = [self.track.in_words(side, chance, "here or in the cells around" if self.track.nearby else "here")]
+        sentences.append(skill)
+        if side == NEAR_NORMAL and self.skill == "none":
+            sentences.append(LESS_VARIED)
+        return " ".join(sentences)
 
     @property
     def in_full(self) -> str:

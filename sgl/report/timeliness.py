@@ -58,8 +58,8 @@ def late_notice(outlooks: Sequence[Period]) -> str | None:
         return None
     end = named_month(month_label(month_number(latest.issued) - latest.delay))
     return (
-        f"The target's own record is late: it ends in {end}, and the predictors reach {named_month(latest.issued)}. "
-        "The hindcasts were made with the same delay, so the skill allows for it."
+        f"The target's own record is late. It ends in {end}, {latest.delay} month{'s' * (latest.delay > 1)} before the "
+        "month of issue. The hindcasts were made with the same delay, so the skill allows for it."
     )
 
 

@@ -6,27 +6,34 @@ from typing import Any, NamedTuple
 from sgl.forecast.probability.terciles import BANDS, band_of
 
 FEWEST_TELLING = 10
-
-
-def skill_word(skilful: bool, some_skill: bool) -> str:
-    return "proven" if skilful else "some" if some_skill else "none"
+MUCH_BOLDER = 15  # percentage points above the mean of the track record
+NEAR_NORMAL = "near normal"
+# A record that has been filled with averages stops varying, and then always seems to come out near normal.
+LESS_VARIED = (
+    "Such a lean without skill means only that recent years varied less than earlier ones. "
+    "Check that the record has not been filled with averages."
+)
 
 
 def skill_sentence(word: str, when: str) -> str:
-    """`when` narrows it to a season, as " at this time of year"."""
+    """`when` says which hindcasts were judged, as " at this time of year"."""
     return {
-        "proven": f"Skill is proven{when}: past forecasts beat the usual odds by more than luck would.",
-        "some": f"There is some skill{when}: past forecasts beat the usual odds, but not by enough to rule out luck.",
-        "none": f"No skill has been shown{when}: past forecasts did about as well as the usual odds, or worse.",
+        "proven": f"Skill is proven{when}: past forecasts beat the normal by more than luck would.",
+        "some": f"There is some skill{when}: past forecasts beat the normal, but not by enough to rule out luck.",
+        "none": f"No skill has been shown{when}: past forecasts were about as far off as the normal, or further.",
     }[word]
 
 
 class TrackRecord(NamedTuple):
-    """Of `n` hindcasts in so many `years` that leaned as the outlook does, the `hits` came true."""
+    """Of `n` hindcasts in so many `years` that leaned as the outlook does, the `hits` came true.
+
+    They gave it a chance of so many `percent` on average.
+    """
 
     n: int
     hits: int
     years: int
+    percent: int
     all_year: bool = False
     nearby: bool = False
 
@@ -47,9 +54,15 @@ class TrackRecord(NamedTuple):
             return f"It has never before given {gave}, so this lean has no track record."
         when = ", at any time of year" if self.all_year else " at this time of year"
         sentences = [f"When it gave {gave}{when}, that came {_counted(self.hits, 'time')} in {self.n:,}."]
-        sentences.append(f"Those forecasts are from {_counted(self.years, 'year')}.")
+        sentences.append(
+            f"Those forecasts gave {self.percent}% on average, and are from {_counted(self.years, 'year')}."
+        )
         if self.n < FEWEST_TELLING:
-            sentences.append("That is too few to judge by.")
+            sentences.append("They are too few to judge by.")
+        elif 3 * self.hits <= self.n:
+            sentences.append("So that lean came no more often than the usual one time in three.")
+        if 100 * chance >= self.percent + MUCH_BOLDER:
+            sentences.append("This forecast is much bolder than they were.")
         return " ".join(sentences)
 
 

@@ -82,11 +82,11 @@ def as_sampled(target: Target, sample: xr.DataArray) -> Target:
 
 def _usable_neighbours(neighbours: np.ndarray | None, is_known: np.ndarray) -> np.ndarray | None:
     """Only in the target's own months, so that they change neither what is scored nor when the outlook is issued."""
-    if neighbours is None:
+    if neighbours is None or not neighbours.size:
         return None
     neighbours = np.where(is_known[:, None], neighbours, np.nan)
-    has_values = np.isfinite(neighbours).any(axis=0)
-    return neighbours[:, has_values] if has_values.any() else None
+    # This may leave none. The point is still pooled, or values that come later would change its earlier forecasts.
+    return neighbours[:, np.isfinite(neighbours).any(axis=0)]
 
 
 def _cell_of(sample: xr.DataArray) -> tuple[float, float] | None:

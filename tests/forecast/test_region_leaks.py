@@ -72,6 +72,16 @@ def test_rewriting_the_neighbours_future_moves_no_forecast_of_a_point(behind):
     assert moved.sel(model="sgl").any() and not moved.drop_sel(model="sgl").any()
 
 
+def test_neighbours_that_start_late_move_no_earlier_forecast():
+    mode, sst = sea()
+    rain = rain_field(mode)
+    point = {"lat": 5, "lon": 15}
+    is_the_point = (rain.lat == 5) & (rain.lon == 15)
+    late, never = (rain.where(is_the_point | (rain.time > start)) for start in TIME[[AT_A_FIT, -1]])
+    before, after = (predict(sst, {"variable": one, **point}).sel(issued=TIME[AT_A_FIT]) for one in (late, never))
+    xr.testing.assert_allclose(before.p_below, after.p_below)
+
+
 def test_a_gauge_that_closes_too_soon_to_be_reported_moves_no_earlier_forecast():
     mode, sst = sea()
     table = gauges(mode)

@@ -76,9 +76,8 @@ def test_the_track_record_can_be_counted_from_the_table_of_hindcasts(town):
     lone = predict(SST, (AIR + 1.5 * xr.DataArray(np.roll(MODE, 1), {"time": TIME})).sel(lat=5, lon=5))
     table = hindcast_table(lone).query("model == 'sgl' and p_above >= 0.595")
     hits, years = (table["observed_tercile"] == "above").sum(), table["issued"].str[:4].nunique()
-    words = (
-        f"here, at any time of year, that came {hits} times in {len(table)}. Those forecasts are from {years} years."
-    )
+    words = f"here, at any time of year, that came {hits} times in {len(table)}. "
+    words += f"Those forecasts gave {table['p_above'].mean():.0%} on average, and are from {years} years."
     assert words in " ".join(sgl.describe(lone).split())
 
 
@@ -89,6 +88,8 @@ def test_the_mask_hides_an_unproven_outlook_and_changes_no_number(town):
     assert "leans towards warmer than normal" in told and "There is some skill" in told
     assert "climatology." not in told and "expect the usual odds" not in told
     assert "expect the usual odds. The model leans warmer" in hidden and "Use the climatology." in hidden
+    assert "not proven" in hidden and " some " not in hidden
+    assert sgl.plots.outlook(masked.sel(lead=1)).axes[1].get_yticklabels()[0].get_text().endswith("not proven)")
     differing = ["verdict", "outlook_told"]
     xr.testing.assert_equal(town.drop_vars(differing), masked.drop_vars(differing))
 

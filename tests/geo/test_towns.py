@@ -48,7 +48,7 @@ def test_a_real_doubt_lists_the_candidates():
 def test_the_command_names_the_namesakes_but_keeps_them_out_of_the_config():
     config = ProjectConfig(Path("config.yaml").absolute())
     keys, told = Question("Colombo").target(mirrored=[])
-    assert told.splitlines()[1] == "For another town of that name, write “Colombo, Brazil”."
+    assert told.splitlines()[1] == "For another town that goes by that name, write “Colombo, Brazil”."
     config.add_target(keys, comment=told)
     assert "Sri Lanka" in config.text()
     assert "Brazil" not in config.text()

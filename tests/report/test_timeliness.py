@@ -47,7 +47,7 @@ def test_what_holds_the_outlook_back_is_named(predictor, target, used, end, word
 
 def test_a_late_target_is_named_and_holds_nothing_back():
     outlook = Period(lead=1, issued="2020-10", valid="2020-11", valid_end="2021-01", delay=4)
-    assert "it ends in Jun 2020, and the predictors reach Oct 2020" in late_notice([outlook])
+    assert "It ends in Jun 2020, 4 months before the month of issue" in late_notice([outlook])
     assert late_notice([period("2025-02", "2025-04")]) is None
     files = [
         {"role": "predictor", "source": "ersst", "last_month": "2020-10"},

@@ -55,19 +55,30 @@ def test_the_headline(change, units, words):
     ("change", "words"),
     [
         ({}, "“wetter than normal” 60% or more here at this time of year, that came 17 times in 23. Those forecasts"),
-        ({}, "Skill is proven:"),
+        ({}, "gave 66% on average, and are from 9 years. Skill is proven over all seasons:"),
+        ({"p_above": 0.9}, "9 years. This forecast is much bolder than they were."),
+        ({"track_hits": 7}, "no more often than the usual one time in three"),
+        ({"p_normal": 0.8, "p_above": 0.1, "skilful": False}, "has not been filled with averages"),
         ({"p_above": 0.594, "track_all_year": True}, "50 to 59% here, at any time of year, that came"),
         ({"skilful": False, "some_skill": True, "n": 240, "season_n": 60}, "There is some skill at this time of year:"),
-        ({"skilful": False}, "No skill has been shown:"),
+        ({"skilful": False}, "No skill has been shown over all seasons:"),
         (
             {"track_n": 3, "track_hits": 1, "track_years": 1},
-            "1 time in 3. Those forecasts are from 1 year. That is too",
+            "from 1 year. They are too few",
         ),
         ({"track_n": 0}, "It has never before given “wetter than normal” 60% or more here, so"),
     ],
 )
 def test_trust_is_told_in_counts(change, words):
-    track = {"told": True, "track_n": 23, "track_hits": 17, "track_years": 9}
+    track = {
+        "told": True,
+        "track_n": 23,
+        "track_hits": 17,
+        "track_years": 9,
+        "track_percent": 66,
+        "n": 240,
+        "season_n": 57,
+    }
     trust = SeriesOutlook.of(ROW | track | change, units="mm/day").trust
     assert words in trust and "MSESS" not in trust
 

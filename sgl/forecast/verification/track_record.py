@@ -15,13 +15,12 @@ from sgl.forecast.probability.terciles import (
     observed_terciles,
 )
 from sgl.forecast.schedule import is_near
-from sgl.forecast.tables import OUTLOOK
+from sgl.forecast.tables import OUTLOOK, TRACK_COUNTS
 from sgl.months import months_of
 
 # With fewer, a wider pool is counted. The years matter, since one miss can count at nine cells in three months.
 FEWEST_COUNTED = 20
 FEWEST_YEARS = 8
-COUNTS = ("n", "hits", "years")
 
 
 class Pool(NamedTuple):
@@ -37,16 +36,16 @@ POOLS = (Pool(False, False), Pool(True, False), Pool(False, True), Pool(True, Tr
 
 
 class Leans(NamedTuple):
-    """Our hindcasts. `band` is that of each tercile's chance, on (tercile, issue, site). `observed` is a tercile."""
+    """Our hindcasts. `chances` are on (tercile, issue, site), and 0 where no tercile was `observed`."""
 
-    band: np.ndarray
+    chances: np.ndarray
     observed: np.ndarray
 
     @classmethod
     def of(cls, hindcasts: xr.Dataset) -> "Leans":
         observed = np.where(hindcasts["has_terciles"], observed_terciles(hindcasts.variables), np.nan)
-        bands = [band_of(hindcasts[name].sel(model=OURS).to_numpy()).astype(np.int8) for name in PROBABILITIES]
-        return cls(np.where(np.isnan(observed), -1, bands), observed)
+        chances = [hindcasts[name].sel(model=OURS).to_numpy() for name in PROBABILITIES]
+        return cls(np.where(np.isnan(observed), 0, chances), observed)
 
 
 def track_record(results: xr.Dataset, neighbours: xr.Dataset | None) -> xr.Dataset:
@@ -61,34 +60,35 @@ def track_record(results: xr.Dataset, neighbours: xr.Dataset | None) -> xr.Datas
     every = [Leans.of(hindcasts) for hindcasts in (results, neighbours) if hindcasts is not None]
     leans = Leans(*(np.concatenate(arrays, axis=-1) for arrays in zip(*every, strict=True)))
 
-    counts = np.zeros((len(COUNTS), len(POOLS), len(TERCILES), len(BANDS), n_sites), dtype=np.int32)
+    counts = np.zeros((len(TRACK_COUNTS), len(POOLS), len(TERCILES), len(BANDS), n_sites), dtype=np.int32)
     for tercile, band in np.ndindex(len(TERCILES), len(BANDS)):
-        gave = (leans.band[tercile] == band).astype(np.int32)
-        came = gave * (leans.observed == tercile)
+        gave = band_of(leans.chances[tercile]) == band
+        cases = (gave, gave & (leans.observed == tercile), np.where(gave, leans.chances[tercile], 0))
         for position, pool in enumerate(POOLS):
             rows = in_season | pool.all_year
-            gave_in_pool, came_in_pool = (pool.of(one[rows], n_sites) for one in (gave, came))
-            counts[:, position, tercile, band] = _count(gave_in_pool, came_in_pool, issues[rows] // 12)
+            in_pool = [pool.of(values[rows], n_sites) for values in cases]
+            counts[:, position, tercile, band] = _count(issues[rows] // 12, *in_pool)
 
     likeliest, chance = likeliest_tercile(results, OUTLOOK)
     sites = np.arange(n_sites)
     by_pool = counts[:, :, likeliest, band_of(chance), sites] * (band_of(chance) >= 0)
-    n, _, years = by_pool
+    n, _, years, _ = by_pool
     has_enough = (n >= FEWEST_COUNTED) & (years >= FEWEST_YEARS)
     chosen = np.where(has_enough.any(axis=0), has_enough.argmax(axis=0), n.argmax(axis=0))
 
     record = xr.Dataset(
-        {f"outlook_track_{name}": ("site", of[chosen, sites]) for name, of in zip(COUNTS, by_pool, strict=True)}
+        {f"outlook_track_{name}": ("site", of[chosen, sites]) for name, of in zip(TRACK_COUNTS, by_pool, strict=True)}
     )
     for name, flags in zip(Pool._fields, np.transpose(POOLS), strict=True):
         record[f"outlook_track_{name}"] = "site", flags[chosen]
     of_region = counts[:, POOLS.index(Pool(all_year=False, nearby=True)), :, :, 0]
-    for name, values in zip(COUNTS, of_region, strict=True):
+    for name, values in zip(TRACK_COUNTS, of_region, strict=True):
         record[f"region_track_{name}"] = xr.DataArray(values, {"tercile": list(TERCILES), "band": list(BANDS)})
     return record
 
 
-def _count(gave: np.ndarray, came: np.ndarray, year: np.ndarray) -> np.ndarray:
-    """The `COUNTS` of each column. Outlooks of one year share their weather, so the years are counted too."""
-    years = sum((gave[year == one].any(axis=0) for one in np.unique(year)), np.zeros(gave.shape[1], dtype=int))
-    return np.array([gave.sum(axis=0), came.sum(axis=0), years])
+def _count(year: np.ndarray, gave: np.ndarray, came: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    """The `TRACK_COUNTS` of each column. Outlooks of one year share their weather, so the years are counted too."""
+    n = gave.sum(axis=0)
+    years = sum((gave[year == one].any(axis=0) for one in np.unique(year)), np.zeros(len(n), dtype=int))
+    return np.array([n, came.sum(axis=0), years, np.round(100 * chances.sum(axis=0) / np.maximum(n, 1))])

@@ -35,6 +35,11 @@ def has_any_skill(scores: Scores) -> Any:
     return (scores["msess"] >= LEAST_SKILL) & (scores["correlation"] > 0) & np.logical_not(scores["rpss"] <= 0)
 
 
+def skill_word(skilful: Any, some_skill: Any, told: Any) -> str:
+    """An outlook that the mask hides is told only that its skill is not proven."""
+    return "proven" if skilful else "not proven" if not told else "some" if some_skill else "none"
+
+
 def verdict(results: xr.Dataset, lead: int) -> str:
     """The judgement of a series' outlook, in words. One that is told never comes with advice to ignore it."""
     all_year, season = our_scores(results, lead)

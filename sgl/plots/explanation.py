@@ -45,9 +45,9 @@ REGION_COLOUR = "#00873c"  # neither end of the pattern's scale
 SMALLEST_OUTLINE = 0.015  # of the map's width, so that a single station still shows
 
 STATE_STEPS = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
-# The scale holds nearly all of the cells with the strongest pattern. Storms far from them would leave those blank.
+# The scale holds most of the cells with the strongest pattern. Storms far from them would leave those blank.
 STRONGEST = 0.8
-STATE_REACH = 0.98
+STATE_REACH = 0.9
 ROUND_STEPS = (1, 2, 2.5, 4, 5, 10)
 
 SERIES_KEY = "Correlation with past forecasts.\nRed: above normal there goes with a {more} forecast."

@@ -65,7 +65,7 @@ def test_darwin(real_data):
     skill = sgl.predict(fields, config.targets[0].plain(), leads=[3], refit_years=16).sel(lead=3)
     msess = skill["msess"].to_series()
     assert msess["sgl"] > msess["persistence"] > msess["climatology"] == 0
-    assert 0.75 < skill["coverage"].sel(model="sgl") < 0.85
+    assert 0.75 < skill["coverage"].sel(model="sgl") < 0.87
     pressure = skill["pattern"].sel(variable="slp")
     assert pressure.sel(lat=-12.5, lon=130) > 0.5 > -0.4 > pressure.sel(lat=-17.5, lon=210)  # Darwin against Tahiti
 

@@ -136,5 +136,5 @@ def test_masked_months_follow_a_predictor_from_job_to_job():
     target = Target(name="a", variable="precip", **CELL)
     sample = sample_target(target, np.array([]), open_stored_field("stored.nc"))
     with collecting_guesses() as guesses:
-        warn_of_impossible_values(target, sample, "precip", None)
+        warn_of_impossible_values(target, sample.values, "precip", None)
     assert LOST in guesses[0]

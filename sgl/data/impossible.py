@@ -9,7 +9,7 @@ import xarray as xr
 
 from sgl.config.targets import Target
 from sgl.data.missing.masked import Masked, masked_in
-from sgl.geo.grid import SLACK, Grid
+from sgl.geo.grid import SLACK, Grid, cell_of
 from sgl.geo.labels import place_label
 from sgl.guesses import guess
 from sgl.months import list_months, months_of
@@ -126,9 +126,7 @@ def _within(target: Target, sample: xr.DataArray, masked: list[Masked]) -> list[
 
 def _point_of(target: Target, sample: xr.DataArray) -> tuple[float, float] | None:
     """The cell that a series was taken from, or else the place that it was given."""
-    if sample.ndim == 1 and "lat" in sample.coords:
-        return float(sample["lat"]), float(sample["lon"])
-    lat, lon = target.centre
+    lat, lon = cell_of(sample) or target.centre
     return None if lat is None or lon is None else (lat, lon)
 
 

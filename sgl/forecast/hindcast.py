@@ -79,7 +79,12 @@ def fit_lead(
     labels = {OURS: OUR_LABEL} | {name: model.label for name, model in baselines(predictand.sites.is_series).items()}
     calibrated = np.empty((2, len(labels), *outcomes.observed[kept].shape))
     for position, name in enumerate(labels):
-        prediction = ours if name == OURS else raw(name) if name == REFERENCE else calibrate(raw(name), outcomes)
+        if name == OURS:
+            prediction = ours
+        elif name == REFERENCE:
+            prediction = raw(name)
+        else:
+            prediction = calibrate(raw(name), outcomes)
         calibrated[:, position] = [np.asarray(values)[kept] for values in prediction]
 
     normals = with_neighbours.normals
@@ -110,14 +115,15 @@ def _run_windows(
     The baselines are not given the neighbours.
     """
     ours = our_model(problem.schedule.settings).start(problem)
-    others = {name: model.start(problem.alone) for name, model in baselines(is_series).items()}
+    without_neighbours = problem.alone
+    others = {name: model.start(without_neighbours) for name, model in baselines(is_series).items()}
     blocks = defaultdict(list)
 
     def add(window: Window, arrays: Mapping[str, np.ndarray | float], prefix: str = "") -> None:
         for name, values in arrays.items():
             blocks[prefix + name].append(np.broadcast_to(values, window.normal.shape))
 
-    for alone in problem.alone.windows():
+    for alone in without_neighbours.windows():
         window = problem.window(alone.issues) if problem.n_neighbours else alone
         add(window, {"normal": window.normal, "spread": window.spread, "years": window.years})
         add(window, ours(window)._asdict(), f"{OURS} ")

@@ -77,9 +77,9 @@ class ForecastProblem:
     n_neighbours: int = 0
     place: tuple[float, float] | None = None
 
-    @cached_property
+    @property
     def alone(self) -> "ForecastProblem":
-        """Without the neighbours."""
+        """Without the neighbours. Not cached, since a problem that held itself would not be let go once it is done."""
         return replace(self, values=self.values[:, : -self.n_neighbours], n_neighbours=0) if self.n_neighbours else self
 
     @cached_property

@@ -27,6 +27,17 @@ def wrap(lon: Any) -> Any:
     return np.round(rounded % 360, DECIMALS)
 
 
+def degrees_east(lon: Any, of: Any) -> Any:
+    """How far east one longitude lies of another, the short way round. West is negative."""
+    return (lon - of + 180) % 360 - 180
+
+
+def cell_of(series: Any) -> tuple[float, float] | None:
+    """The centre of the cell that a DataArray along time was taken from, if it was."""
+    is_one_cell = series.ndim == 1 and "lat" in series.coords
+    return (float(series["lat"]), float(series["lon"])) if is_one_cell else None
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The centres of the rows and of the columns, in degrees. The spacing need not be even."""
@@ -112,7 +123,7 @@ class Grid:
         in_row = south - SLACK <= lat <= north + SLACK
 
         # Longitudes are measured from each centre, the short way round, so that the seam does not matter.
-        offsets = (lon - self.lon + 180) % 360 - 180
+        offsets = degrees_east(lon, of=self.lon)
         column = int(np.argmin(np.abs(offsets)))
         west, east = self.lon_edges[column] - self.lon[column]
         in_column = west - SLACK <= offsets[column] <= east + SLACK

@@ -121,7 +121,10 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
                     panel.mark_target(metadata, 5)
         if n_bars:
             bars = rows[-1].add_subplot(rows[-1].add_gridspec(1, 3, width_ratios=[1, 2, 1])[1])
-            _draw_indices(bars, at_lead) if is_region else _draw_contributions(bars, at_lead, metadata)
+            if is_region:
+                _draw_indices(bars, at_lead)
+            else:
+                _draw_contributions(bars, at_lead, metadata)
         if variables:
             target = "" if metadata.lat is None else "Green box: the region. " if area else "Dot or box: the target. "
             rings = "Rings: single cells that the model uses too. " if _sparse_cells(at_lead) else ""

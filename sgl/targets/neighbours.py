@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sgl.geo.grid import SLACK, Grid
+from sgl.geo.grid import SLACK, Grid, degrees_east
 
 # In degrees. On real towns a box of 15° by 20° did better than a smaller and a larger one.
 LAT_REACH = 7.5
@@ -13,7 +13,7 @@ SPACING = 2.5  # a finer grid is thinned to this. Means over blocks would be les
 
 def neighbourhood(grid: Grid, lat: float, lon: float) -> tuple[np.ndarray, np.ndarray]:
     """The rows and the columns to take around a cell's centre."""
-    return _spaced(grid.lat - lat, LAT_REACH), _spaced((grid.lon - lon + 180) % 360 - 180, LON_REACH)
+    return _spaced(grid.lat - lat, LAT_REACH), _spaced(degrees_east(grid.lon, of=lon), LON_REACH)
 
 
 def neighbours_in(field: xr.DataArray, lat: float, lon: float) -> np.ndarray:

@@ -10,6 +10,7 @@ from sgl.data.domain import Domain
 from sgl.data.impossible import warn_of_impossible_values
 from sgl.data.time.stamps import SAMPLES_PER_DAY
 from sgl.errors import InputError
+from sgl.geo.grid import cell_of
 from sgl.months import first_days, list_months, month_label, months_of
 from sgl.targets.cells import MOST_SITES, allowed_cells, covering_cells
 from sgl.targets.heading import heading_of
@@ -41,7 +42,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
     warn_of_impossible_values(target, sample, called, as_rain)
     rain = recognise_rain(observed, called, units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
 
-    lat, lon = _cell_of(sample) or target.centre
+    lat, lon = cell_of(sample) or target.centre
     metadata = Metadata(
         target=target.name,
         lat=lat,
@@ -74,7 +75,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
 
 def as_sampled(target: Target, sample: xr.DataArray) -> Target:
     """A target that may have moved to the nearest cell with data, fixed where its values were taken."""
-    cell = _cell_of(sample)
+    cell = cell_of(sample)
     if not cell or not (target.place or target.source):
         return target
     return target.model_copy(update={"place": None, "source": None, "lat": cell[0], "lon": cell[1]})
@@ -87,11 +88,6 @@ def _usable_neighbours(neighbours: np.ndarray | None, is_known: np.ndarray) -> n
     neighbours = np.where(is_known[:, None], neighbours, np.nan)
     # This may leave none. The point is still pooled, or values that come later would change its earlier forecasts.
     return neighbours[:, np.isfinite(neighbours).any(axis=0)]
-
-
-def _cell_of(sample: xr.DataArray) -> tuple[float, float] | None:
-    is_one_cell = sample.ndim == 1 and "lat" in sample.coords
-    return (float(sample["lat"]), float(sample["lon"])) if is_one_cell else None
 
 
 def _refuse_unfit_region(target: Target, sample: xr.DataArray, n_sites: int) -> None:

@@ -14,6 +14,7 @@ from sgl.forecast.features.kernels import (
     weighted_gram,
 )
 from sgl.forecast.features.predictors import Predictors, running_anomalies
+from sgl.geo.grid import degrees_east
 
 OWN_SHARE = 0.3  # for the target's own sites. Weather that is upstream now may be here next month
 NEAR_SHARE = 0.2  # for the predictors around a point. Among all tropical cells, the nearest sea would count for little
@@ -71,7 +72,7 @@ def _own_season(member: str, months_apart: np.ndarray) -> np.ndarray | float:
 def _near_weights(predictors: Predictors, lat: float, lon: float) -> np.ndarray:
     """For each series, such that their kernel has a diagonal of about 1. All are 0 if no predictor is near."""
     columns = predictors.columns
-    east = (columns.longitudes - lon + 180) % 360 - 180
+    east = degrees_east(columns.longitudes, of=lon)
     nearness = np.zeros(len(columns))
     nearness[: len(east)] = np.exp(-(((columns.latitudes - lat) / NEAR_LAT) ** 2 + (east / NEAR_LON) ** 2) / 2)
     nearness[nearness < LEAST_NEARNESS] = 0

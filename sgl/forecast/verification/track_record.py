@@ -61,8 +61,9 @@ def track_record(results: xr.Dataset, neighbours: xr.Dataset | None) -> xr.Datas
     leans = Leans(*(np.concatenate(arrays, axis=-1) for arrays in zip(*every, strict=True)))
 
     counts = np.zeros((len(TRACK_COUNTS), len(POOLS), len(TERCILES), len(BANDS), n_sites), dtype=np.int32)
+    bands = [band_of(chances).astype(np.int8) for chances in leans.chances]
     for tercile, band in np.ndindex(len(TERCILES), len(BANDS)):
-        gave = band_of(leans.chances[tercile]) == band
+        gave = bands[tercile] == band
         cases = (gave, gave & (leans.observed == tercile), np.where(gave, leans.chances[tercile], 0))
         for position, pool in enumerate(POOLS):
             rows = in_season | pool.all_year

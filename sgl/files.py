@@ -1,6 +1,5 @@
-"""Reading text in any encoding, and writing files whole or not at all."""
+"""Finding files, telling them apart, and writing them whole or not at all."""
 
-import codecs
 import hashlib
 import json
 import os
@@ -10,46 +9,11 @@ from glob import glob
 from pathlib import Path
 from typing import Any
 
-from sgl.errors import InputError
-
 FORMAT_VERSION = 1
 
-# In UTF-16 every other byte of a digit or a Latin letter is zero. In UTF-8 and the code pages, none is.
-_UTF16_ZERO_SHARE = 0.25
-_BYTE_ORDER_MARK = "\ufeff"
-# Zeros, and the end-of-file character of DOS.
-_END_PADDING = "\0\x1a"
 _BLOCK_BYTES = 2**20
 # Enough to tell versions of a file apart, and short enough for a folder's name.
 _FINGERPRINT_DIGITS = 16
-
-
-def read_text(path: str | Path) -> str:
-    """A file's text, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
-    try:
-        raw = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    try:
-        text = raw.decode(_guess_encoding(raw))
-    except UnicodeDecodeError:  # code pages agree on digits and separators, so only names can come out wrong
-        text = raw.decode("cp1252", errors="replace")
-    if "\0" in text.rstrip("\0"):
-        raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
-    # Files that were joined end to end have a mark at each joint.
-    return text.replace(_BYTE_ORDER_MARK, "").rstrip(_END_PADDING)
-
-
-def _guess_encoding(raw: bytes) -> str:
-    # UTF-32 is tried first, because its little-endian mark begins with that of UTF-16.
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if raw.count(0) > _UTF16_ZERO_SHARE * len(raw):
-        zeros_come_second = raw[1::2].count(0) > raw[::2].count(0)
-        return "utf-16-le" if zeros_come_second else "utf-16-be"
-    return "utf-8"
 
 
 @contextmanager

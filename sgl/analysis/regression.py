@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from sgl.config.model import Fit
 from sgl.errors import InputError
-from sgl.preprocessing.anomalies import Seasons, detrend
+from sgl.preprocessing.anomalies import AnnualCycle, detrend
 from sgl.preprocessing.columns import Columns
 from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import build_problem, build_problems
@@ -40,7 +40,7 @@ class Regression:
     def of(cls, target: Predictand, stored: np.ndarray, stored_columns: Columns) -> "Regression":
         columns = stored_columns.within(target.allowed & ~target.own_cells)
         values = target.observed[:, 0]
-        standardised = Seasons.fit(values, target.months).apply(values, target.months)
+        standardised = AnnualCycle.fit(values, target.months).apply(values, target.months)
         y = detrend(standardised, target.months)[target.known]
         kind = cls if len(columns) else WithoutPredictors
         return kind(stored, target.known, columns.positions_in(stored_columns), columns, y)

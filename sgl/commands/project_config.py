@@ -13,8 +13,9 @@ from sgl.config.loading import parse, read_yaml
 from sgl.config.targets import Target
 from sgl.data.sources import complete_target
 from sgl.errors import InputError
-from sgl.files import matching, read_text, replacing
+from sgl.files import matching, replacing
 from sgl.geo.towns import at_its_place
+from sgl.text import read_text
 
 TEMPLATE = """\
 # Seasonal outlooks. Each month, “sgl update” fetches newer data and “sgl run” issues them again.

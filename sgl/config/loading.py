@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from sgl.config.section import Section
 from sgl.errors import InputError
-from sgl.files import read_text
+from sgl.text import read_text
 
 _Section = TypeVar("_Section", bound=Section)
 

@@ -24,7 +24,7 @@ from sgl.download.faults import Fault, Refused
 from sgl.download.receipts import version_held
 from sgl.download.transfer import announce
 from sgl.errors import InputError
-from sgl.files import read_text
+from sgl.text import read_text
 
 WEBSITE = "https://cds.climate.copernicus.eu"
 KEY_FILES = ("~/.ecmwfdatastoresrc", "~/.cdsapirc")

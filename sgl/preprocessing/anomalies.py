@@ -21,14 +21,14 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Seasons:
+class AnnualCycle:
     """Each calendar month's mean and standard deviation, which is 0 where that month never varies."""
 
     mean: np.ndarray
     spread: np.ndarray
 
     @classmethod
-    def fit(cls, values: np.ndarray, months: np.ndarray) -> "Seasons":
+    def fit(cls, values: np.ndarray, months: np.ndarray) -> "AnnualCycle":
         mean = np.zeros((12, *values.shape[1:]))
         spread = np.zeros_like(mean)
         for month in range(12):
@@ -83,7 +83,7 @@ def detrend(values: np.ndarray, months: np.ndarray) -> np.ndarray:
 
 def paper_anomalies(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """Deseasonalised, then detrended, over the whole period. A gap becomes 0, and an unusable series all NaN."""
-    seasons = Seasons.fit(values, months)
+    seasons = AnnualCycle.fit(values, months)
     anomalies = detrend(seasons.apply(values, months), months)
     anomalies[np.isnan(anomalies)] = 0.0
     anomalies[:, ~seasons.usable(values)] = np.nan

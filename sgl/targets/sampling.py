@@ -17,7 +17,7 @@ from sgl.geo.labels import place_label
 from sgl.geo.regrid import regrid
 from sgl.guesses import guess
 from sgl.months import first_days, month_label, months_of
-from sgl.preprocessing.anomalies import Seasons
+from sgl.preprocessing.anomalies import AnnualCycle
 from sgl.targets.cells import Footprint, field_grid, target_cells
 from sgl.targets.neighbours import neighbourhood, neighbours_in
 
@@ -87,7 +87,7 @@ def sample_field(target: Target, field: xr.DataArray) -> Sample:
 def is_predictable(values: xr.DataArray, fewest_months: int = FEWEST_MONTHS) -> np.ndarray:
     """For each series along time: whether it is long enough, and varies from year to year."""
     is_long = np.isfinite(values.to_numpy()).sum(axis=0) >= fewest_months
-    return is_long & Seasons.fit(values.to_numpy(), months_of(values["time"])).varies
+    return is_long & AnnualCycle.fit(values.to_numpy(), months_of(values["time"])).varies
 
 
 def refuse_unpredictable(series: xr.DataArray, where: str) -> None:

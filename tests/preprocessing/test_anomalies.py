@@ -8,7 +8,7 @@ from scipy import signal
 
 from sgl.geo.grid import Grid
 from sgl.months import first_days
-from sgl.preprocessing.anomalies import Seasons, field_anomalies, paper_anomalies
+from sgl.preprocessing.anomalies import AnnualCycle, field_anomalies, paper_anomalies
 from sgl.preprocessing.columns import Columns
 
 MONTHS = 12 * 1980 + 4 + np.arange(130)
@@ -46,7 +46,7 @@ def test_masks_constants_and_gaps():
 
 
 def test_seasons_fitted_on_some_months_apply_to_others():
-    seasons = Seasons.fit(np.r_[np.zeros(12), np.full(12, 2.0)], np.arange(24))
+    seasons = AnnualCycle.fit(np.r_[np.zeros(12), np.full(12, 2.0)], np.arange(24))
     np.testing.assert_allclose(seasons.apply(np.array([4.0]), np.array([99])), [3])
 
 

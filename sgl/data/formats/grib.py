@@ -9,6 +9,8 @@ from sgl.errors import DamagedFileError, InputError
 
 # In seconds, which cfgrib's times count.
 _SHORTEST_MONTH = 28 * 86400
+# What cfgrib's versions say of a sound file in which several starts reach one date.
+_SEVERAL_FORECASTS = ("extra coordinate", "cannot be indexed by dimension")
 
 
 def open_grib(path: Path, index_folder: Path, where: str) -> list[xr.Dataset]:
@@ -32,7 +34,7 @@ def open_grib(path: Path, index_folder: Path, where: str) -> list[xr.Dataset]:
     except (eccodes.CodesInternalError, EOFError) as error:
         raise DamagedFileError(f"{where} is cut short or damaged ({error}). Fetch or copy it again.") from None
     except ValueError as error:
-        if "extra coordinate" not in str(error):
+        if not any(words in str(error) for words in _SEVERAL_FORECASTS):
             raise
         raise InputError(f"{where} has several forecasts for one date. Keep one step (grib_copy -w step=…).") from None
     return [_with_bounds(dataset) for dataset in datasets]

@@ -8,6 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from sgl.data.formats import classic
+from sgl.text import GZIP_SIGNATURE
 
 # Enough to pass the bulletin header that may stand before a GRIB message.
 HEAD_BYTES = 512
@@ -79,6 +80,6 @@ def _format_of_head(head: bytes) -> Format | None:
         return Format.HDF
     if head.startswith(b"PK\3\4"):
         return Format.ZIP
-    if head.startswith(b"\x1f\x8b"):
+    if head.startswith(GZIP_SIGNATURE):
         return Format.GZIP
     return Format.GRIB if _GRIB_START.search(head) else None

@@ -14,7 +14,7 @@ from sgl.data.tables.ghcn import STATION
 from sgl.data.tables.rows import Row, split_rows
 from sgl.data.tables.workbook import CELL_BORDER, is_workbook, read_sheets
 from sgl.errors import InputError
-from sgl.files import read_text
+from sgl.text import read_text
 
 ROWS_SEARCHED_FOR_HEADER = 50
 LETTERS = {"lat": "y", "lon": "x"}

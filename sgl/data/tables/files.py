@@ -14,7 +14,7 @@ from sgl.data.tables.stacks import pick_rows
 from sgl.data.tables.table import Table
 from sgl.data.tables.workbook import CELL_BORDER, is_workbook, read_sheets
 from sgl.errors import InputError
-from sgl.files import read_text
+from sgl.text import read_text
 
 WORDS_IN_TITLE = 4
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sgl.forecast.features.smoothing import smooth_means, smooth_spreads
 from sgl.forecast.schedule import Schedule
-from sgl.preprocessing.anomalies import Seasons
+from sgl.preprocessing.anomalies import AnnualCycle
 
 RECENT_MONTHS = 120
 # In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.
@@ -45,13 +45,15 @@ class Climatology:
         outcomes = schedule.outcomes(values)
         training = schedule.issues[schedule.issues + schedule.horizon <= origin]
 
-        cycle = Seasons.fit(outcomes[training], months[training])
+        cycle = AnnualCycle.fit(outcomes[training], months[training])
         count = _monthly_totals(np.isfinite(outcomes[training]), months[training])
-        monthly = Seasons.fit(values[: origin + 1], months[: origin + 1])
+        monthly = AnnualCycle.fit(values[: origin + 1], months[: origin + 1])
         means = cycle.mean
         if is_smoothed:
             years = _monthly_totals(np.isfinite(values[: origin + 1]), months[: origin + 1])
-            monthly = Seasons(smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years))
+            monthly = AnnualCycle(
+                smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years)
+            )
             smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in schedule.rows_ahead], axis=0)
             means = np.where(cycle.spread > 0, smooth, cycle.mean)
         normal = np.where(count > 0, means, np.nan)[calendar_month]

@@ -9,7 +9,7 @@ from sgl.forecast.features.climatology import LARGEST_ANOMALY, recent_mean
 from sgl.forecast.features.kernels import BLOCK
 from sgl.forecast.problem import ForecastProblem, Window
 from sgl.forecast.schedule import Schedule
-from sgl.preprocessing.anomalies import Seasons
+from sgl.preprocessing.anomalies import AnnualCycle
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def departures(raw: np.ndarray, months: np.ndarray, origin: int) -> tuple[np.nda
     Which are usable, and how they are standardised, is settled by the months up to `origin`.
     """
     known = slice(origin + 1)
-    seasons = Seasons.fit(raw[known], months[known])
+    seasons = AnnualCycle.fit(raw[known], months[known])
     usable = np.flatnonzero(seasons.usable(raw[known]))
     anomalies = np.clip(seasons.apply(raw, months)[:, usable], -LARGEST_ANOMALY, LARGEST_ANOMALY)
     # Like the target, each predictor is a departure from its own recent level, so no trend is extrapolated.

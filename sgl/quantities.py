@@ -4,8 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
-KELVIN = re.compile(r"(deg(rees?)?[ _.]*)?k(elvin)?", re.IGNORECASE)
-CELSIUS = re.compile(r"(deg(rees?)?[ _.]*|°)?c(elsius)?", re.IGNORECASE)
+KELVIN = re.compile(r"(deg(rees?)?[ _.]*)?k(elvin(_scale)?)?", re.IGNORECASE)
+CELSIUS = re.compile(r"(deg(rees?)?[ _.]*|°)?c(elsius(_scale)?)?", re.IGNORECASE)
 FAHRENHEIT = re.compile(r"(deg(rees?)?[ _.]*|°)?f(ahrenheit)?", re.IGNORECASE)
 FREEZING_KELVIN = 273.15
 COLDEST_KELVIN = 150  # anything less is an anomaly, and has no zero to shift

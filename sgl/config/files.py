@@ -1,19 +1,21 @@
 """The keys that say how to read a file. Predictors and targets share them."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from sgl.config.section import Section
-from sgl.config.values import FilePath, MissingValues
+from sgl.config.values import Covers, FilePath, MissingValues
 
 # For a series, and meaningless without one.
-SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "water_year", "flagged", "aggregate")
+SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "flagged", "aggregate")
 # Those that name a file.
 PATH_KEYS = ("path", "series", "stations", "positions")
 # For any file, gridded or not.
-FILE_KEYS = ("missing", "stamps", "valid_range")
+FILE_KEYS = ("missing", "trace", "stamps", "valid_range", "covers", "water_year")
+# For any values, wherever they come from.
+QUANTITY_KEYS = ("units", "rain")
 
 
 class FileKeys(Section):
@@ -24,6 +26,8 @@ class FileKeys(Section):
     path: FilePath | None = None
     level: float | None = None
     missing: MissingValues | None = None
+    trace: MissingValues | None = None
+    covers: Covers | None = None
     stamps: Literal["start", "end"] | None = None
     valid_range: Literal["apply", "ignore"] | None = None
     series: FilePath | None = None
@@ -36,6 +40,13 @@ class FileKeys(Section):
     water_year: Literal["start", "end", "calendar"] | None = None
     flagged: Literal["keep", "drop"] | None = None
     aggregate: Literal["mean", "sum"] | None = None
+    units: str | None = None
+    rain: bool | None = None
+
+    @property
+    def reading_keys(self) -> dict[str, Any]:
+        """Those that hold for a file of any kind."""
+        return {key: getattr(self, key) for key in (*FILE_KEYS, *QUANTITY_KEYS)}
 
     @property
     def file(self) -> str | None:

@@ -66,8 +66,6 @@ class Target(FileKeys):
     station_column: str | None = None
     positions: FilePath | None = None
     position_columns: PositionColumns | None = None
-    units: str | None = None
-    rain: bool | None = None
     thresholds: Thresholds | None = None
     predictors: PredictorLimits = PredictorLimits()
 
@@ -156,6 +154,5 @@ class Target(FileKeys):
     def own_file(self) -> Variable | None:
         """The gridded file that the target is taken from, unless that is a predictor."""
         if self.path and self.variable:
-            options = {key: getattr(self, key) for key in FILE_KEYS}
-            return Variable(name=self.variable, path=self.path, level=self.level, **options)
+            return Variable(name=self.variable, path=self.path, level=self.level, **self.reading_keys)
         return None

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from sgl.season import Season
+
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]\d+)?"
 _DAY_AND_TIME = r"[-/]\d\d?(?:[ T][\d:.]+)?"
 _MONTH = re.compile(rf"(?P<year>\d{{4}})(?:[-/](?P<month>\d\d?)(?:{_DAY_AND_TIME})?)?")
@@ -92,6 +94,11 @@ def _threshold(value: Any) -> str:
     return f"{float(found['number']):.12g}" + ("mm" if found["total"] else "")
 
 
+def _season(value: Any) -> str:
+    """As Oct-Dec. A list holds the first and the last month."""
+    return str(Season.parse("-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)))
+
+
 Latitude = Annotated[float, BeforeValidator(_latitude)]
 Longitude = Annotated[float, BeforeValidator(_longitude)]
 FirstMonth = Annotated[str, BeforeValidator(lambda value: _month(value, 1))]
@@ -104,3 +111,4 @@ Sorted = AfterValidator(lambda values: sorted(set(values)))
 MissingValues = Annotated[list[float], OneOrMany]
 Thresholds = Annotated[list[Annotated[str, BeforeValidator(_threshold)]], OneOrMany]
 Years = Annotated[tuple[int, int], BeforeValidator(_years)]
+Covers = Annotated[str, BeforeValidator(_season)]

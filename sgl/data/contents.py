@@ -1,16 +1,24 @@
 """What a file has to offer, before any of it is chosen."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import xarray as xr
 
+from sgl.config.files import FILE_KEYS, SERIES_KEYS, FileKeys
+from sgl.config.loading import parse
 from sgl.data.fields.axes import axis_name, find_axes, levels_along
+from sgl.data.fields.reader import open_dated_groups
 from sgl.data.fields.selection import choices, series_names
-from sgl.data.formats.containers import name_in, open_groups
+from sgl.data.formats.containers import name_in
 from sgl.data.formats.signatures import Format, format_of, is_container
+from sgl.data.tables import cpt
+from sgl.data.tables.workbook import is_workbook
 from sgl.errors import InputError
 from sgl.files import matching
+from sgl.text import read_text
 
 # More series than this in one variable are the cells of a grid that we cannot read, and not stations.
 MOST_SERIES = 100_000
@@ -27,14 +35,15 @@ class Contents(NamedTuple):
     series: list[dict[str, Any]]
 
 
-def container_contents(pattern: str) -> Contents | None:
+def container_contents(pattern: str, keys: Mapping[str, Any] = MappingProxyType({})) -> Contents | None:
     """From the headers of the first file that matches. None if that is of another kind, or if there is none."""
     paths = matching(pattern)
-    if not paths or not is_container(Path(paths[0])):
+    if not paths or not (is_container(Path(paths[0])) or _is_read_as_cpt_grid(paths[0], keys)):
         return None
     fields: list[dict[str, Any]] = []
     series: list[dict[str, Any]] = []
-    with open_groups(paths[0]) as groups:
+    dating = parse(FileKeys, {"name": ""} | {key: keys[key] for key in FILE_KEYS if key in keys}, "inspect")
+    with open_dated_groups(paths[0], dating) as groups:
         for group in groups:
             dataset = group.dataset
             along_time = series_names(dataset)
@@ -53,6 +62,13 @@ def container_contents(pattern: str) -> Contents | None:
     if len(paths) > 1:
         layout += f", {len(paths)} files"
     return Contents(layout, _each_once(fields), _each_once(series))
+
+
+def _is_read_as_cpt_grid(path: str, keys: Mapping[str, Any]) -> bool:
+    """With the keys of a series, one of its cells is wanted."""
+    if keys.keys() & set(SERIES_KEYS) or not Path(path).is_file() or is_workbook(path):
+        return False
+    return cpt.row_tag(read_text(path).splitlines()) == "Y"
 
 
 def _is_map(dataset: xr.Dataset, name: str) -> bool:

@@ -26,7 +26,7 @@ class Domain(NamedTuple):
     def read(self, gridded: "GriddedVariable") -> xr.DataArray:
         """A predictor on these months and this grid. An index is on time alone, and may have gaps."""
         if gridded.is_index:
-            return gridded.series(self.months)
+            return gridded.when_complete().series(self.months)
         field = gridded.monthly(self.months, self.grid)
         is_blank = field.isnull().all(["lat", "lon"]).to_numpy()
         refuse_missing_months(self.months[is_blank], gridded.where)

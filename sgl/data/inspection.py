@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from sgl.config.files import QUANTITY_KEYS, FileKeys
 from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.contents import container_contents
 from sgl.data.formats.containers import expand_path
 from sgl.data.opening import open_field, open_series, open_stations
+from sgl.data.quantity.check import Understood, check_quantity
 from sgl.data.tables.contents import series_contents
 from sgl.errors import InputError
 from sgl.guesses import collecting_guesses
@@ -18,13 +20,17 @@ MOST_READ = 12  # a table may hold hundreds of gauges, and the first few show ho
 
 
 class Reading(NamedTuple):
-    """A field or series, read with the config `keys`: its `values` and the `guesses` behind them, or a `refusal`."""
+    """A field or series, read with the config `keys`: its `values` and the `guesses` behind them, or a `refusal`.
+
+    `understood` is what a forecast would take the values for.
+    """
 
     keys: dict[str, Any]
     is_field: bool
     values: xr.DataArray | None
     guesses: list[str]
     refusal: str | None
+    understood: Understood = Understood(None, None)
 
 
 class Inspection(NamedTuple):
@@ -41,7 +47,7 @@ def inspect_file(path: str, keys: Mapping[str, Any]) -> Inspection:
     """`keys` are config keys. They pick among the file's contents, and settle what it leaves in doubt."""
     expand_path(path)
     with collecting_guesses():  # each reading makes them again
-        contents = container_contents(path)
+        contents = container_contents(path, keys)
         if contents is None:
             contents = series_contents(parse(Target, {**keys, "name": "series", "series": path}, "inspect"))
     offers = [(offer, True) for offer in contents.fields] + [(offer, False) for offer in contents.series]
@@ -87,4 +93,7 @@ def _read(path: str, keys: dict[str, Any], is_field: bool) -> Reading:
             values = open_field(path, **keys) if is_field else open_series(path, **keys)
         except InputError as refusal:
             return Reading(keys, is_field, None, guesses, str(refusal))
-    return Reading(keys, is_field, values, guesses, None)
+    with collecting_guesses():  # the reader has made them
+        given = parse(FileKeys, {"name": ""} | {key: keys[key] for key in QUANTITY_KEYS if key in keys}, "inspect")
+        understood = check_quantity(values, given, str(values.name), path)
+    return Reading(keys, is_field, values, guesses, None, understood)

@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.data import Data, Variable
-from sgl.config.files import FILE_KEYS, SERIES_KEYS
+from sgl.config.files import FILE_KEYS, QUANTITY_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
 from sgl.data.fields.in_memory import settled
 from sgl.data.fields.reader import field_names, open_gridded
 from sgl.data.formats.containers import expand_path, open_groups
+from sgl.data.quantity.check import check_quantity
 from sgl.data.stations import read_network
 from sgl.errors import InputError
 from sgl.geo.regrid import common_grid
@@ -35,7 +36,7 @@ def open_field(
     Parameters
     ----------
     path : str or Path
-        A NetCDF or GRIB file, a ZIP or gzip of them, a Zarr store, or a glob.
+        A NetCDF, GRIB or CPT file, a ZIP or gzip of them, a Zarr store, or a glob.
     name : str, optional
         The variable in the file, as "group/name" if several groups have it. It may be left out if there is only one.
     start, end : str or int, optional
@@ -48,6 +49,16 @@ def open_field(
         The name of the result.
     missing : float or list of float, optional
         Missing values that the file does not declare, unpacked or as stored; [] says that there are none.
+    trace : float or list of float, optional
+        The codes for a trace of rain, such as -1. They are read as 0.
+    covers : str, optional
+        The season of a record with one value a year, as "Oct-Dec", if the file does not state it.
+    water_year : "start" or "end", optional
+        Which year names a season that runs across New Year, if the file has only years.
+    units : str, optional
+        In place of the file's own. Nothing is converted. "m accumulated" takes each day's total from running totals.
+    rain : bool, optional
+        Whether to check the values as rain. By default their name and units tell.
     stamps : "start" or "end", optional
         Whether a time stamp opens or closes the period of its mean. It overrules the file's time bounds.
     valid_range : "apply" or "ignore", optional
@@ -58,7 +69,8 @@ def open_field(
     -------
     xarray.DataArray
         In memory, on (time, lat, lon). `time` is the first of each month, and a gap is NaN. Both axes rise, longitude
-        lies in 0–360, and `units` is kept.
+        lies in 0–360, and `units` is kept. A season's value stands in its middle month, and `attrs["covers"]` names
+        the season.
 
     Raises
     ------
@@ -83,6 +95,7 @@ def open_field(
         field = gridded.monthly(months, common_grid([gridded.grid], span.resolution))
     field["lat"].attrs = {"standard_name": "latitude", "units": "degrees_north"}
     field["lon"].attrs = {"standard_name": "longitude", "units": "degrees_east"}
+    check_quantity(field, variable, variable.name, gridded.where)
     return settled(field.rename(variable.key))
 
 
@@ -109,20 +122,19 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     first_year : int, optional
         Two-digit years fall in the century that starts here.
     water_year : "end", "start" or "calendar", optional
-        Which year names a row that runs across New Year.
+        Which year names a row or a season that runs across New Year.
     flagged : "keep" or "drop", optional
         What becomes of values with a flag.
     aggregate : "mean" or "sum", optional
         How daily values become a month's.
-    stamps, valid_range : str, optional
+    trace, covers, units, rain, stamps, valid_range : optional
         As in `open_field`.
-    units : str, optional
-        A label only; nothing is converted. By default the file's own, if it has any.
 
     Returns
     -------
     xarray.DataArray
         On (time,), from the first month with a value to the last. `time` is the first of each month, and a gap is NaN.
+        `attrs["unused"]` names any columns and rows of numbers that were left out, and `attrs["covers"]` any season.
 
     Raises
     ------
@@ -137,7 +149,7 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
     [3.5, nan, 41.0]
     """
     name = keys.pop("name", None) or keys.get("column") or Path(path).stem
-    known = (*SERIES_KEYS, *FILE_KEYS, "units")
+    known = (*SERIES_KEYS, *FILE_KEYS, *QUANTITY_KEYS)
     for key in keys:
         if key not in known:
             raise InputError(f"open_series: unknown key {key!r}. The keys are name, start, end, {', '.join(known)}.")
@@ -149,9 +161,8 @@ def open_series(path: str | PathLike[str], *, start: Month = None, end: Month = 
         raise InputError(f"{path} has no whole month of values. Check column: and missing:.")
     months = _unbroken(values.index.to_numpy(), span, str(path))
     attrs = dict(values.attrs)
-    if options.units:
-        attrs["units"] = options.units
     series = xr.DataArray(values.reindex(months).to_numpy(), {"time": first_days(months)}, "time", str(name), attrs)
+    check_quantity(series, options, str(name), str(path))
     return settled(series)
 
 
@@ -204,7 +215,7 @@ def open_stations(
     ([[81.0, 95.0], [160.0, nan], [140.0, 151.0]], [342.5, 343.0], ['soi: no position'])
     """
     name = keys.pop("name", None)
-    known = (*SERIES_KEYS, *FILE_KEYS, "units", "station_column", "position_columns")
+    known = (*SERIES_KEYS, *FILE_KEYS, *QUANTITY_KEYS, "station_column", "position_columns")
     for key in keys:
         if key not in known:
             raise InputError(f"open_stations: unknown key {key!r}. The keys are name, start, end, {', '.join(known)}.")
@@ -215,7 +226,9 @@ def open_stations(
     network = read_network(options)
     months = _unbroken(months_of(network["time"]), span, str(path))
     network = network.sel(time=first_days(months))
-    return settled(network.rename(name or network.attrs.get("name") or Path(path).stem))
+    network = network.rename(name or network.attrs.get("name") or Path(path).stem)
+    check_quantity(network, options, str(network.name), str(path))
+    return settled(network)
 
 
 def _only_name(pattern: str) -> str:

@@ -13,7 +13,9 @@ from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
 from sgl.geo.grid import SLACK, Grid
 from sgl.geo.regrid import common_grid
+from sgl.guesses import guess
 from sgl.months import month_label, month_number
+from sgl.season import Season
 
 FEWEST_MONTHS = 36  # three values of each calendar month, for its mean and spread
 NO_FIELDS = Grid.regular(30)  # with indices alone, maps still need a grid to be empty on
@@ -27,6 +29,7 @@ class Coverage(NamedTuple):
     grid: Grid | None
     title: str | None = None
     simulated: bool = False
+    season: Season | None = None
 
     @classmethod
     def of(cls, gridded: GriddedVariable) -> "Coverage":
@@ -34,7 +37,7 @@ class Coverage(NamedTuple):
         gridded.refuse_undeclared_fill()
         attrs = gridded.field.attrs
         grid = None if gridded.is_index else gridded.grid
-        return cls(gridded.where, months, grid, attrs.get("long_name"), "simulated" in attrs)
+        return cls(gridded.where, months, grid, attrs.get("long_name"), "simulated" in attrs, gridded.season)
 
     @classmethod
     def of_files(cls, variable: Variable) -> "Coverage":
@@ -58,6 +61,8 @@ def coverage_in_run(variable: Variable, data: Data) -> Coverage:
 def shared_domain(coverages: Mapping[str, Coverage], data: Data) -> Domain:
     """`coverages` are by variable. Of `data`, the period and the resolution count."""
     every = list(coverages.values())
+    for coverage in every:
+        _doubt_seasonal(coverage)
     grids = [coverage.grid for coverage in every if coverage.grid]
     return Domain(
         months=_shared_months(every, data),
@@ -66,6 +71,15 @@ def shared_domain(coverages: Mapping[str, Coverage], data: Data) -> Domain:
         titles={name: coverage.title or name for name, coverage in coverages.items()},
         simulated=any(coverage.simulated for coverage in every),
     )
+
+
+def _doubt_seasonal(coverage: Coverage) -> None:
+    if not coverage.season:
+        return
+    cause = f"{coverage.where} has one value a year, for {coverage.season}, and a predictor needs one a month"
+    if coverage.grid:
+        raise InputError(f"{cause}. Give monthly values, or make it a target.")
+    guess(f"{cause}. Each value is used in its season's last month alone. Give monthly values if you have them.")
 
 
 def _shared_months(coverages: list[Coverage], data: Data) -> np.ndarray:

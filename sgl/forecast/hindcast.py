@@ -18,7 +18,7 @@ from sgl.forecast.models.protocol import Evidence
 from sgl.forecast.probability.calibration import Outcomes
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.problem import ForecastProblem, Window
-from sgl.forecast.schedule import FEWEST_CASES, Schedule, refuse_short_record
+from sgl.forecast.schedule import FEWEST_CASES, Schedule, for_season, refuse_short_record
 from sgl.preprocessing.maps import frequency_map
 from sgl.targets.predictand import Predictand
 
@@ -37,7 +37,9 @@ def problem_for(
     """Sites that are too short to be reported stay in, so that no forecast depends on how long their records go on."""
     neighbours = predictand.neighbours
     settings = with_model(settings, len(predictand.sites), neighbours is not None).model_copy(update={"leads": [lead]})
-    refuse_short_record(predictand.metadata.target, len(predictand.known), settings)
+    name = predictand.metadata.target
+    settings = for_season(settings, predictand.season, name)
+    refuse_short_record(name, predictand.months[predictand.known], predictand.season, settings)
     schedule = Schedule.of(predictand, lead, settings)
     values = schedule.as_reported(predictand.observed[:, predictand.n_months > 0])
     alone = ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit)

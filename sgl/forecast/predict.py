@@ -14,7 +14,7 @@ from sgl.errors import InputError
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.hindcast import fit_lead, forecast_stability, problem_for
 from sgl.forecast.models import unused_settings
-from sgl.forecast.results import join_leads, verify_lead, with_thresholds
+from sgl.forecast.results import for_target, join_leads, verify_lead
 from sgl.months import Month
 from sgl.progress import progress_bar
 from sgl.targets.inputs import TargetLike, gather_inputs
@@ -56,7 +56,8 @@ def predict(
     season : int
         The number of months in the mean that is forecast. By default 1.
     season_start : int, optional
-        Forecast only the season that starts in this calendar month, 1 to 12.
+        Forecast only the season that starts in this calendar month, 1 to 12. A target with one value a year sets both
+        `season` and `season_start` itself.
     base_period : pair of int or str, optional
         Also give the chances of the terciles of these years, as (1991, 2020) or "1991-2020".
     quantiles : list of float
@@ -135,7 +136,7 @@ def predict(
         raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
     for warning in unused_settings(settings, len(predictand.sites)):
         warnings.warn(warning, stacklevel=2)
-    settings = with_thresholds(settings, keys, predictand)
+    settings = for_target(settings, keys, predictand)
     prepared = Predictors.of(fields, predictand.grid, predictand.allowed)
     problems = [problem_for(predictand, prepared, fields, lead, settings, fit) for lead in settings.leads]
 

@@ -14,7 +14,7 @@ from sgl.forecast.names import IN_THE_TARGETS_UNITS, LONG_NAMES, plain_name
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.probability.events import DIMS, base_period_terciles, normal_terciles, read_off
 from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, observed_terciles, tercile_names
-from sgl.forecast.schedule import FEWEST_CASES, Schedule
+from sgl.forecast.schedule import FEWEST_CASES, Schedule, for_season
 from sgl.forecast.tables import OUTLOOK
 from sgl.forecast.verification.reliability import reliability_table
 from sgl.forecast.verification.scores import score_hindcasts
@@ -27,8 +27,9 @@ from sgl.targets.predictand import Predictand
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
 
 
-def with_thresholds(settings: Forecast, target: Target, predictand: Predictand) -> Forecast:
-    """The settings with the target's own thresholds added. One that does not suit the target is refused."""
+def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Forecast:
+    """The settings with the target's own season and thresholds. What does not suit the target is refused."""
+    settings = for_season(settings, predictand.season, target.name)
     thresholds = list(dict.fromkeys([*settings.thresholds, *(target.thresholds or ())]))
     for threshold in thresholds:
         if threshold.endswith("mm") and not (predictand.rain and predictand.rain.mm):

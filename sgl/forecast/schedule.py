@@ -5,28 +5,50 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sgl.config.model import Forecast
+from sgl.data.time.seasons import SET_COVERS, may_be_seasons
 from sgl.errors import InputError
+from sgl.season import Season, months_per_value
 from sgl.targets.predictand import Predictand
 
 # Half of these years train the first model, and the other half verify it.
 FEWEST_YEARS = 12
 FEWEST_YEARS_OF_ONE_SEASON = 24
+FEWEST_SEASONS = 20  # of a record with one value a year. Those who keep such records seldom have more than 30
 FIRST_YEARS = FEWEST_YEARS // 2  # nothing is issued within them
 FEWEST_CASES = 8
 LONGEST_DELAY = 6  # months. A record that is further behind has ended, and is not just late
 LEAST_FITTED_SHARE = 0.2  # of the training cases, for a fold to say anything about a model fitted to all
 
 
-def refuse_short_record(name: str, n_months: int, settings: Forecast) -> None:
-    years = FEWEST_YEARS_OF_ONE_SEASON if settings.season_start else FEWEST_YEARS
+def for_season(settings: Forecast, season: Season | None, name: str) -> Forecast:
+    """A record of one value a year is forecast for its own season. Keys that are set must agree with that."""
+    if not season:
+        return settings
+    own = {"season": season.length, "season_start": season.first}
+    for key, value in own.items():
+        if key in settings.model_fields_set and getattr(settings, key) not in (None, value):
+            raise InputError(
+                f"Target {name} has one value a year, for {season}, and forecast.{key} is {getattr(settings, key)}. "
+                f"Set it to {value}, or remove it."
+            )
+    return settings.model_copy(update=own)
+
+
+def refuse_short_record(name: str, months: np.ndarray, season: Season | None, settings: Forecast) -> None:
+    """`months` are those in which the target has values."""
+    years = FEWEST_SEASONS if season else FEWEST_YEARS_OF_ONE_SEASON if settings.season_start else FEWEST_YEARS
     # Both halves lose the months from a case's first predictor to the end of its season.
     reach = settings.sparse.history + max(settings.leads) + settings.season
     years += 2 * (reach // 12)
-    if n_months < 12 * years:
-        raise InputError(
-            f"Target {name} has {n_months} months, and these forecasts need {years} years to train and to verify. "
-            "Widen data.start and data.end, or remove forecast:."
-        )
+    if len(months) * months_per_value(season) >= 12 * years:
+        return
+    remedy = "Widen data.start and data.end, or remove forecast:."
+    if not season and may_be_seasons(months):
+        remedy = SET_COVERS
+    raise InputError(
+        f"Target {name} has {len(months)} {'seasons' if season else 'months'}, and these forecasts need {years} years "
+        f"to train and to verify. {remedy}"
+    )
 
 
 def is_near(months: np.ndarray, month: int) -> np.ndarray:
@@ -40,16 +62,21 @@ class Schedule:
 
     The target's values arrive `delay` months after the predictors'. The methods take them `as_reported`: each in the
     row of the month in which it arrives. So a late target is a longer lead, and no model needs to know of it.
+
+    A target with one value a year has `whole_seasons`. Each is reported in its last month, and never in part.
     """
 
     months: np.ndarray
     lead: int
     settings: Forecast
     delay: int = 0
+    whole_seasons: Season | None = None
 
     @classmethod
     def of(cls, predictand: Predictand, lead: int, settings: Forecast) -> "Schedule":
         """The hindcasts get the same delay as the outlook has, so that their skill is the outlook's."""
+        if predictand.season:
+            return cls(predictand.months, lead, settings, whole_seasons=predictand.season)
         on_time = cls(predictand.months, lead, settings)
         behind = int(on_time.issues[-1] - predictand.known[-1])
         return replace(on_time, delay=behind) if 0 < behind <= LONGEST_DELAY else on_time
@@ -66,7 +93,10 @@ class Schedule:
 
     def as_reported(self, observed: np.ndarray) -> np.ndarray:
         reported = np.full(observed.shape, np.nan)
-        reported[self.delay :] = observed[: len(observed) - self.delay]
+        rows = np.flatnonzero(np.isfinite(observed).reshape(len(observed), -1).any(axis=1))
+        later = self.whole_seasons.ends(self.months[rows]) - self.months[0] if self.whole_seasons else rows + self.delay
+        has_arrived = later < len(observed)
+        reported[later[has_arrived]] = observed[rows[has_arrived]]
         return reported
 
     @property
@@ -79,11 +109,13 @@ class Schedule:
         return with_history[first_month_forecast == self.settings.season_start]
 
     def in_all_seasons(self) -> "Schedule":
-        return replace(self, settings=self.settings.without("season_start"))
+        return self if self.whole_seasons else replace(self, settings=self.settings.without("season_start"))
 
     def season_means(self, values: np.ndarray) -> np.ndarray:
         """Of the season that starts with each month, or NaN where any of it is unknown."""
         season = self.settings.season
+        if self.whole_seasons:
+            return _months_later(values, season - 1)
         return sum((_months_later(values, ahead) for ahead in range(1, season)), values.astype(float)) / season
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
@@ -100,8 +132,11 @@ class Schedule:
         return issues[issues >= (known[0] + known[-1] + 1) // 2 - self.delay]
 
     def last_issue(self, known: np.ndarray) -> np.ndarray:
-        """The outlook's, as a block of one: the last that both the predictors and the target's reports reach."""
-        return self.issues[self.issues <= known[-1]][-1:]
+        """The outlook's, as a block of one: the last that both the predictors and the target's reports reach.
+
+        A season of last year says next to nothing about this year's, so whole seasons hold nothing back.
+        """
+        return self.issues[-1:] if self.whole_seasons else self.issues[self.issues <= known[-1]][-1:]
 
     def in_blocks(self, issues: np.ndarray, years: int) -> list[np.ndarray]:
         """One model, trained at its start, issues each block."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 NO_PLACE = "index"  # stands in the place of a predictor that has none
 
@@ -25,3 +25,12 @@ def place_label(lat: float, lon: float) -> str:
     north_or_south = "S" if lat < 0 else "N"
     east_or_west = "W" if east < 0 else "E"
     return f"{abs(lat):g}°{north_or_south} {abs(east):g}°{east_or_west}"
+
+
+def at_places(places: Iterable[str]) -> str:
+    """The first place and how many others, as the end of a clause."""
+    distinct = list(dict.fromkeys(places))
+    if not distinct:
+        return ""
+    others = f" and {len(distinct) - 1} more" if len(distinct) > 1 else ""
+    return f", at {distinct[0]}{others}"

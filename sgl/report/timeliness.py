@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from sgl.data.sources import ARCHIVES
 from sgl.months import month_label, month_number, named_month, season_label, this_month
+from sgl.season import COVERS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,8 +67,11 @@ def late_notice(outlooks: Sequence[Period]) -> str | None:
 def held_back_by(last_used: str, provenance: Mapping[str, Any], is_late: bool = False) -> str | None:
     """A sentence on where the data end. Results of format 1 may not have recorded that.
 
-    A target that `is_late` holds nothing back.
+    A target that `is_late` holds nothing back, and nor does one with a value a year.
     """
+    if any(COVERS in file for file in provenance["sources"]):
+        is_late = True
+        last_used = provenance["config"]["data"].get("end", last_used)
     files = [file for file in provenance["sources"] if "last_month" in file]
     files = [file for file in files if not (is_late and file["role"] == "target")]
     if not files:

@@ -11,6 +11,7 @@ from sgl.data.survey import Coverage
 from sgl.download.receipts import origin
 from sgl.files import checksum
 from sgl.months import month_label
+from sgl.season import COVERS, Season
 
 Description = dict[str, str]
 
@@ -24,14 +25,14 @@ def describe_predictors(variables: Sequence[Variable], coverages: Mapping[str, C
     return described
 
 
-def describe_target(target: Target) -> list[Description]:
-    """Its own files, if it has any."""
+def describe_target(target: Target, season: Season | None) -> list[Description]:
+    """Its own files, if it has any. With a `season` they have no last month, since they hold no outlook back."""
     last_month = None
-    if target.own_file:
+    if target.own_file and not season:
         last_month = Coverage.of_files(target.own_file).months[-1]
-    elif target.series:
+    elif target.series and not season:
         last_month = read_any_series(target).last_valid_index()
-    facts = _facts("target", target.source, last_month)
+    facts = _facts("target", target.source, last_month) | ({COVERS: str(season)} if season else {})
     patterns = [pattern for pattern in (target.file, target.positions) if pattern]
     return [file | facts for pattern in patterns for file in _describe(target.name, pattern, checksum)]
 

@@ -13,12 +13,13 @@ from sgl.data.sources import ARCHIVES, SIMULATED, downloads_of
 from sgl.data.sources.simulated import simulated_extent
 from sgl.data.survey import Coverage, coverage_in_run, shared_domain
 from sgl.forecast.models import with_model
-from sgl.forecast.schedule import refuse_short_record
+from sgl.forecast.schedule import for_season, refuse_short_record
 from sgl.geo.grid import Grid
 from sgl.guesses import collecting_guesses
 from sgl.months import month_number, this_month
 from sgl.run.limits import design_gb, designs_in_memory, refuse_large_design
 from sgl.run.paths import Paths
+from sgl.season import Season
 from sgl.targets.cells import MOST_SITES, allowed_cells, field_grid, target_cells
 from sgl.targets.sampling import sample_target
 
@@ -48,11 +49,14 @@ def _name_of_limits(target: Target) -> str:
 
 
 def _refuse_unfit_target(target: Target, domain: Domain, config: Config) -> None:
-    months = _months_with_values(target, domain)
+    months, season = _months_with_values(target, domain)
     allowed_cells(target, domain.grid)
     if config.forecast:
         most_sites = MOST_SITES if target.is_region else 1
-        refuse_short_record(target.name, len(months), with_model(config.forecast, most_sites))
+        settings = for_season(with_model(config.forecast, most_sites), season, target.name)
+        # A network's season may be known only once it is read, and a season needs fewer years than months do.
+        settings = settings.without("season_start") if target.stations and not season else settings
+        refuse_short_record(target.name, months, season, settings)
 
 
 def _coverage(variable: Variable, data: Data) -> Coverage:
@@ -72,18 +76,19 @@ def _expected(source: str, end: str | None) -> Coverage:
     return Coverage(archive.title, months, Grid.regular(archive.resolution))
 
 
-def _months_with_values(target: Target, domain: Domain) -> np.ndarray:
-    """As far as headers tell. A target that lies outside its grid, or has too many cells, is refused."""
+def _months_with_values(target: Target, domain: Domain) -> tuple[np.ndarray, Season | None]:
+    """With any season, as far as headers tell. A target outside its grid, or with too many cells, is refused."""
     if target.stations:  # a table has no header that tells, and may take seconds to read
-        return domain.months
+        return domain.months, Season.parse(target.covers) if target.covers else None
     locate = field_grid if target.field else target_cells
     if target.series:
-        return domain.months[np.isfinite(sample_target(target, domain.months).values.to_numpy())]
+        values = sample_target(target, domain.months).values
+        return domain.months[np.isfinite(values.to_numpy())], Season.of(values.attrs)
     if target.own_file:
         is_to_come = not Path(str(target.path)).exists()
         own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)
         assert own.grid
         locate(target, own.grid)
-        return np.intersect1d(domain.months, own.months)
+        return np.intersect1d(domain.months, own.months), own.season
     locate(target, domain.grid)
-    return domain.months
+    return domain.months, None

@@ -7,6 +7,7 @@ from typing import Any
 
 from sgl import __version__
 from sgl.config.model import Config
+from sgl.season import COVERS
 
 LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "dask", "snakemake")
 
@@ -15,7 +16,11 @@ def provenance(config: Config, sources: Sequence[Mapping[str, str]]) -> dict[str
     """`config` is that of one target, and `sources` are its input files."""
     versions = {"sgl": __version__, "python": platform.python_version()}
     versions |= {name: version(name) for name in LIBRARIES}
-    return {"sources": list(sources), "config": recorded_config(config), "versions": versions}
+    recorded = recorded_config(config)
+    has_own_season = any(COVERS in source for source in sources)
+    if has_own_season and config.forecast and "season" not in config.forecast.model_fields_set:
+        del recorded["forecast"]["season"]  # written out, the default would contradict the target
+    return {"sources": list(sources), "config": recorded, "versions": versions}
 
 
 def recorded_config(config: Config) -> dict[str, Any]:

@@ -1,12 +1,17 @@
 """A target that a caller gives as an array or a table. It is read by the same rules as a file."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sgl.data.fields.in_memory import gridded_variables
+from sgl.config.files import FileKeys
+from sgl.config.loading import parse
+from sgl.config.targets import Target
+from sgl.data.fields.in_memory import edges_of, target_as_gridded
+from sgl.data.time.spans import with_years_as_dates
 from sgl.errors import InputError
 from sgl.geo.grid import wrap
 from sgl.months import first_days
@@ -38,6 +43,12 @@ def as_data_array(values: xr.DataArray | pd.Series | pd.DataFrame) -> xr.DataArr
     return xr.DataArray(values.to_numpy(float, na_value=np.nan), coords, ("time", "station"))
 
 
+def with_dates(array: xr.DataArray, keys: Mapping[str, Any]) -> xr.DataArray:
+    """With `covers` among the keys, an axis of plain years gets the dates of that season."""
+    dating = parse(FileKeys, {"name": "", "covers": keys.get("covers"), "water_year": keys.get("water_year")}, "target")
+    return array.assign_coords(with_years_as_dates(array.coords.to_dataset(), dating, "The target", xr.Variable).coords)
+
+
 def point_of(array: xr.DataArray) -> dict[str, float]:
     """The place of a series that was selected from a field."""
     for lat, lon in zip(*PLACE_NAMES.values(), strict=True):
@@ -46,9 +57,9 @@ def point_of(array: xr.DataArray) -> dict[str, float]:
     return {}
 
 
-def sample_stations(array: xr.DataArray, name: str, months: np.ndarray) -> xr.DataArray:
+def sample_stations(array: xr.DataArray, target: Target, months: np.ndarray) -> xr.DataArray:
     """Monthly means on (time, station), with each station's position where it has one."""
-    where = f"The target {name}"
+    where = f"The target {target.name}"
     times = [
         dim for dim in array.dims if array[dim].dtype.kind == "M" or isinstance(array.get_index(dim), xr.CFTimeIndex)
     ]
@@ -68,7 +79,7 @@ def sample_stations(array: xr.DataArray, name: str, months: np.ndarray) -> xr.Da
     row.encoding = array.encoding
     row["time"].attrs = array[times[0]].attrs
     row["time"].encoding = array[times[0]].encoding
-    (gridded,) = gridded_variables({name: row}).values()
+    gridded = target_as_gridded(row.assign_coords(edges_of(array)), f"{array.name} values", target, where)
     monthly = gridded.monthly(months, gridded.grid)
 
     coords: dict[str, Any] = {"time": first_days(months), "station": names}

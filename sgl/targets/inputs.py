@@ -13,7 +13,7 @@ from sgl.config.data import Data
 from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
 from sgl.config.targets import Box, Target
-from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series
+from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series, target_as_gridded
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.sources import Download, complete_target
 from sgl.data.survey import Coverage, shared_domain
@@ -22,10 +22,11 @@ from sgl.geo.grid import Grid, wrap
 from sgl.geo.towns import at_its_place
 from sgl.months import first_days, months_of
 from sgl.preprocessing.anomalies import is_copy, paper_anomalies
-from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations
+from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations, with_dates
+from sgl.targets.length import refuse_unpredictable
 from sgl.targets.predictand import Predictand
 from sgl.targets.preparation import as_sampled, prepare_predictand
-from sgl.targets.sampling import Sample, refuse_unpredictable, sample_gridded, sample_target
+from sgl.targets.sampling import Sample, sample_gridded, sample_target
 
 Array: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame
 TargetLike: TypeAlias = Array | Mapping[str, Any]
@@ -49,7 +50,7 @@ def gather_inputs(predictors: Fields, given: TargetLike, data: Data) -> Inputs:
     keys = _as_keys(given)
     kind = next((kind for kind in ARRAY_KEYS if isinstance(keys.get(kind), Array)), None)
     if kind:
-        array = as_data_array(keys[kind])
+        array = with_dates(as_data_array(keys[kind]), keys)
         target, sample = _sample_array(keys, kind, array, domain.months)
         may_be_a_copy = bool(point_of(array)) if kind == "series" else kind == "variable" and not target.field
     else:
@@ -103,18 +104,19 @@ def _predictor_of(target: Target, fields: Mapping[str, xr.DataArray]) -> xr.Data
 
 def _sample_array(keys: Mapping[str, Any], kind: str, array: xr.DataArray, months: np.ndarray) -> tuple[Target, Sample]:
     """The target and its sample, where the key `kind` holds the values themselves."""
-    for key in (*SERIES_KEYS, *FILE_KEYS, "positions", "station_column"):
-        if key in keys:
+    for key in (*SERIES_KEYS, *FILE_KEYS, "level", "positions", "station_column"):
+        if key in keys and key not in ("covers", "water_year"):
             raise InputError(f"target: {key} has no effect on values that are in memory. Remove it.")
     name = keys.get("name") or array.name or ("stations" if kind == "stations" else "target")
 
     if kind == "stations":
         target = _parsed({**keys, "stations": "in memory"}, name)
-        return target, Sample(sample_stations(array, target.name, months))
+        return target, Sample(sample_stations(array, target, months))
     if kind in ("field", "variable"):
         variable = str(array.name or "target")
-        target = _parsed({**keys, "variable": variable} | ({"field": EVERYWHERE} if kind == "field" else {}), name)
-        (gridded,) = gridded_variables({variable: array}).values()
+        in_memory = {"variable": variable, "path": "in memory"}
+        target = _parsed({**keys, **in_memory} | ({"field": EVERYWHERE} if kind == "field" else {}), name)
+        gridded = target_as_gridded(array, variable, target, f"The target {name}")
         gridded.refuse_undeclared_fill()
         sample = sample_gridded(target, gridded, months)
         if kind == "variable":
@@ -126,7 +128,7 @@ def _sample_array(keys: Mapping[str, Any], kind: str, array: xr.DataArray, month
 
     place = {} if keys.keys() & {"place", "lat", "lon", "box"} else point_of(array)
     target = _parsed({**keys, **place, "series": "in memory"}, name)
-    series = monthly_series(array, f"The target {name}").reindex(time=first_days(months))
+    series = monthly_series(array, f"The target {name}", target).reindex(time=first_days(months))
     refuse_unpredictable(series, f"The target {name}")
     return target, Sample(series.assign_attrs({"name": array.name or "", **series.attrs}))
 

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from sgl.data.quantity.rain import Rain
 from sgl.geo.grid import Grid
+from sgl.season import Season, months_per_value
 from sgl.targets.metadata import Metadata
-from sgl.targets.rain import Rain
 from sgl.targets.sites import Sites
 
 FEWEST_SITE_MONTHS = 120  # for a site to get a forecast of its own
@@ -21,6 +22,8 @@ class Predictand:
     Two masks are on the predictors' `grid`. The target's limits leave some cells `allowed`. The target is made of its
     `own_cells`, which would give it away in the same month. `rain` is None for any other quantity. `left_out` has a
     line for each station that gets no forecast. A point on a grid has `neighbours` on (month, cell), the nearest first.
+
+    A record of one value a year has a `season`. Each value stands in its middle month, and the other months are NaN.
     """
 
     metadata: Metadata
@@ -33,11 +36,12 @@ class Predictand:
     rain: Rain | None = None
     left_out: Sequence[str] = ()
     neighbours: np.ndarray | None = None
+    season: Season | None = None
 
     @cached_property
     def n_months(self) -> np.ndarray:
-        """How many months have a value, at each site."""
-        return np.isfinite(self.observed).sum(axis=0)
+        """The length of each site's record, without its gaps."""
+        return np.isfinite(self.observed).sum(axis=0) * months_per_value(self.season)
 
     @property
     def is_reported(self) -> np.ndarray:
@@ -46,7 +50,16 @@ class Predictand:
 
     def is_closed(self, position: int) -> np.ndarray:
         """Which sites have had no value in the twelve months up to this one, while others may have gone on."""
-        return np.isnan(self.observed[: position + 1][-12:]).all(axis=0) & (len(self.sites) > 1)
+        until = self.known[self.known <= position].max(initial=0) if self.season else position
+        return np.isnan(self.observed[: until + 1][-12:]).all(axis=0) & (len(self.sites) > 1)
+
+    def mean_over(self, first: int, last: int) -> np.ndarray:
+        """At each site, over the months with these numbers. NaN until all of them have been observed."""
+        values = self.observed[(self.months >= first) & (self.months <= last)]
+        is_whole = len(values) == last - first + 1
+        if not is_whole or self.season not in (None, Season(first % 12 + 1, len(values))):
+            return np.full(len(self.sites), np.nan)
+        return np.fmax.reduce(values) if self.season else values.mean(axis=0)
 
     @property
     def known(self) -> np.ndarray:

@@ -7,17 +7,19 @@ import xarray as xr
 
 from sgl.config.targets import Target
 from sgl.data.domain import Domain
-from sgl.data.impossible import warn_of_impossible_values
-from sgl.data.time.stamps import SAMPLES_PER_DAY
+from sgl.data.quantity.check import check_quantity
+from sgl.data.tables.unused import UNUSED
 from sgl.errors import InputError
 from sgl.geo.grid import cell_of
 from sgl.months import first_days, list_months, month_label, months_of
+from sgl.season import Season, months_per_value
 from sgl.targets.cells import MOST_SITES, allowed_cells, covering_cells
 from sgl.targets.heading import heading_of
+from sgl.targets.length import advice_on_length, is_predictable, length_in_words
+from sgl.targets.lost_values import point_taken, warn_of_lost_values
 from sgl.targets.metadata import Metadata
 from sgl.targets.predictand import FEWEST_SITE_MONTHS, Predictand
-from sgl.targets.rain import recognise_rain
-from sgl.targets.sampling import Sample, is_predictable
+from sgl.targets.sampling import Sample
 from sgl.targets.sites import STATIONS, Sites
 
 log = logging.getLogger(__name__)
@@ -31,16 +33,15 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         _refuse_unfit_region(target, sample, len(sites))
     observed = sample.to_numpy().reshape(len(domain.months), -1).astype(float)
     is_known = np.isfinite(observed).any(axis=1)
-    if not is_known.all():
+    season = Season.of(sample.attrs)
+    if not is_known.all() and not season:
         log.info("Left out, as the target is missing: %s", list_months(domain.months[~is_known]))
+    for unused in sample.attrs.get(UNUSED, ()):
+        log.info("Left out of %s: %s", target.file, unused)
 
-    units = target.units or sample.attrs.get("units")
-    names = [target.name, target.variable, target.column, sample.attrs.get("name"), sample.attrs.get("long_name")]
-    called = " ".join(str(name) for name in names if name)
-    # By its names and units alone, since a negative value must not hide that this is rain.
-    as_rain = recognise_rain(np.abs(observed), called, units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
-    warn_of_impossible_values(target, sample, called, as_rain)
-    rain = recognise_rain(observed, called, units, sample.attrs.get(SAMPLES_PER_DAY), target.rain)
+    warn_of_lost_values(target, sample)
+    names = " ".join(filter(None, [target.name, target.variable, target.column]))
+    units, rain = check_quantity(sample, target, names, f"Target {target.name}", point_taken(target, sample))
 
     lat, lon = cell_of(sample) or target.centre
     metadata = Metadata(
@@ -70,6 +71,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         rain=rain,
         left_out=_stations_left_out(sample) if sites.dims == STATIONS else [],
         neighbours=_usable_neighbours(sampled.neighbours, is_known),
+        season=season,
     )
 
 
@@ -99,16 +101,17 @@ def _refuse_unfit_region(target: Target, sample: xr.DataArray, n_sites: int) -> 
     if not is_predictable(sample, FEWEST_SITE_MONTHS).any():
         first, last = map(month_label, months_of(sample["time"])[[0, -1]])
         raise InputError(
-            f"Target {target.name}: no cell or station has {FEWEST_SITE_MONTHS} months that vary from year to year in "
-            f"{first} to {last}. Check where it lies, data.start and data.end."
+            f"Target {target.name}: no cell or station has {length_in_words(FEWEST_SITE_MONTHS, sample)} that vary "
+            f"from year to year in {first} to {last}. {advice_on_length(sample, 'where it lies')}"
         )
 
 
 def _stations_left_out(sample: xr.DataArray) -> list[str]:
     """Those that could not be read, and those that are too short."""
     counts = sample.count("time").to_series()
-    too_short = counts[counts < FEWEST_SITE_MONTHS].items()
-    lines = [
-        f"{station}: {count} months in the period, of the {FEWEST_SITE_MONTHS} needed" for station, count in too_short
-    ]
+    season = Season.of(sample.attrs)
+    fewest = FEWEST_SITE_MONTHS // months_per_value(season)
+    noun = "seasons" if season else "months"
+    too_short = counts[counts < fewest].items()
+    lines = [f"{station}: {count} {noun} in the period, of the {fewest} needed" for station, count in too_short]
     return [*sample.attrs.get("left_out", ()), *lines]

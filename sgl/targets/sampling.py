@@ -10,15 +10,14 @@ from sgl.data.any_series import read_any_series
 from sgl.data.fields.reader import open_gridded
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.stations import read_network
-from sgl.data.survey import FEWEST_MONTHS
 from sgl.errors import InputError
 from sgl.geo.grid import Grid
 from sgl.geo.labels import place_label
 from sgl.geo.regrid import regrid
 from sgl.guesses import guess
-from sgl.months import first_days, month_label, months_of
-from sgl.preprocessing.anomalies import AnnualCycle
+from sgl.months import first_days
 from sgl.targets.cells import Footprint, field_grid, target_cells
+from sgl.targets.length import is_predictable, refuse_short_overlap, refuse_unpredictable
 from sgl.targets.neighbours import neighbourhood, neighbours_in
 
 FARTHEST_MOVE_KM = 500  # from a town to the cell that stands for it: two cells of 2.5°
@@ -50,7 +49,7 @@ def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | 
     if target.own_file:
         with open_gridded(target.own_file) as gridded:
             gridded.refuse_undeclared_fill()
-            _refuse_short_overlap(target, gridded, months)
+            refuse_short_overlap(target.name, gridded, months)
             return sample_gridded(target, gridded, months)
     assert predictor is not None
     field = predictor.load()
@@ -82,30 +81,6 @@ def sample_field(target: Target, field: xr.DataArray) -> Sample:
         row, column = np.argwhere(target_cells(target, grid))[0]
         sample = sample.assign_coords(lat=grid.lat[row], lon=grid.lon[column])
     return Sample(sample, neighbours_in(field, float(sample["lat"]), float(sample["lon"])))
-
-
-def is_predictable(values: xr.DataArray, fewest_months: int = FEWEST_MONTHS) -> np.ndarray:
-    """For each series along time: whether it is long enough, and varies from year to year."""
-    is_long = np.isfinite(values.to_numpy()).sum(axis=0) >= fewest_months
-    return is_long & AnnualCycle.fit(values.to_numpy(), months_of(values["time"])).varies
-
-
-def refuse_unpredictable(series: xr.DataArray, where: str) -> None:
-    if not is_predictable(series):
-        first, last = map(month_label, months_of(series["time"])[[0, -1]])
-        raise InputError(
-            f"{where} has {int(series.count())} whole months in {first} to {last}. "
-            f"It needs {FEWEST_MONTHS} that vary from year to year. Check column:, data.start and data.end."
-        )
-
-
-def _refuse_short_overlap(target: Target, gridded: GriddedVariable, months: np.ndarray) -> None:
-    n_shared = len(np.intersect1d(gridded.months(), months))
-    if n_shared < FEWEST_MONTHS:
-        raise InputError(
-            f"Target {target.name}: {gridded.where} shares {n_shared} months with the predictors, and needs "
-            f"{FEWEST_MONTHS}. Use a longer record, or widen data.start and data.end."
-        )
 
 
 def _nearest_usable_cell(target: Target, field: xr.DataArray) -> xr.DataArray:

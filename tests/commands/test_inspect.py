@@ -98,3 +98,24 @@ def test_an_ascii_locale(planet):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     command = [sys.executable, "-c", "from sgl.cli import main; main()", "inspect", "planet.nc"]
     assert b"5 x 8 cells of 45 x 45" in subprocess.run(command, env=ascii_only, capture_output=True, check=True).stdout
+
+
+def test_rain_has_its_units_its_total_and_what_was_left_out(capsys):
+    rows = [f"{day:%Y-%m-%d},2,30" for day in pd.date_range("2001", "2003-01-03")]
+    Path("a.csv").write_text("\n".join(["date,rain_mm,tmax", *rows, "Total,1466,"]))
+    printed = inspect(capsys, "a.csv", "column=rain_mm")
+    for words in ("mm/day; 1 is 1 mm a day", "Rain     730 mm a year", "column tmax: not chosen", "(Total): a summary"):
+        assert words in printed
+    assert "Left out 2003-01: too few values for a month" in printed
+
+
+def test_a_cpt_grid_of_seasons_is_offered_as_a_target(capsys):
+    tags = "cpt:field=prcp, cpt:T={}-06/09, cpt:nrow=2, cpt:ncol=2, cpt:row=Y, cpt:col=X, cpt:units=mm/day"
+    blocks = [f"{tags.format(year)}\n\t-5\t5\n10\t1400\t1600\n0\t1500\t1500\n" for year in (1991, 1992, 1994)]
+    Path("obs.tsv").write_text("".join(blocks))
+    printed = inspect(capsys, "obs.tsv")
+    for words in ("3 seasons with", "Season   Jun-Sep", "Gaps     1993-07\n", "taken as mm", "1,500 mm in Jun-Sep"):
+        assert words in printed
+    (target,) = check_config(pasted(printed)[0] | {"forecast": {}}).targets
+    assert (target.variable, target.field.west, target.field.east) == ("prcp", -5, 5)
+    assert "1991-07: 1600" in inspect(capsys, "obs.tsv", "where={lat: 10, lon: 5}")

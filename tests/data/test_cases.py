@@ -10,10 +10,15 @@ import sgl
 from tests.conftest import REAL_DATA
 
 CASES = REAL_DATA.parent / "cases"
-TABLE = CASES / "expected.tsv"
+FOLDERS = (CASES, CASES / "more")
 
 # What the message must say of each file that may be refused: first the cause, and then the key that settles it.
 REFUSALS = {
+    "day_rows_months_indonesian.csv": r"water_year: has no effect.*Remove it",
+    "forecasts_overlap.grib": r"several forecasts for one date.*Keep one step",
+    "installed_date_before_date.csv": r"Fecha holds the dates.*use another column",
+    "row_pasted_twice.csv": r"repeats dates in 2001-.*Keep one row",
+    "trace_as_minus1.csv": r"holds -1 .*never negative.*trace: -1 .*missing: \[-999, -1\]",
     "end_stamps_bounds_dropped.nc": r"lacks the time bounds .*February to a January.*stamps: end",
     "fill_in_few_months.nc": r"holds -999, .*not declared.*missing: -999\b",
     "fill_positive.nc": r"holds 9999, .*not declared.*missing: 9999\b",
@@ -32,8 +37,11 @@ pytestmark = pytest.mark.skipif(not CASES.is_dir(), reason="the sample files are
 
 
 def read_table():
-    with TABLE.open(encoding="utf-8", newline="") as table:
-        return list(csv.DictReader(table, delimiter="\t"))
+    rows = []
+    for folder in FOLDERS:
+        with (folder / "expected.tsv").open(encoding="utf-8", newline="") as table:
+            rows += [row | {"path": folder / row["file"]} for row in csv.DictReader(table, delimiter="\t")]
+    return rows
 
 
 def cases():
@@ -44,9 +52,13 @@ def cases():
 
 def read(case):
     """The months that have a value. A grid is read at one cell."""
-    path = CASES / case["file"]
+    path = case["path"]
     keys = yaml.safe_load(case["keys"])
-    values = sgl.open_field(path, **keys).sel(lat=10, lon=20) if "name" in keys else sgl.open_series(path, **keys)
+    if keys.pop("stations", False):
+        station = keys.pop("station")
+        values = sgl.open_stations(path, **keys).sel(station=station)
+    else:
+        values = sgl.open_field(path, **keys).sel(lat=10, lon=20) if "name" in keys else sgl.open_series(path, **keys)
     return {f"{date:%Y-%m}": value for date, value in values.to_series().dropna().items()}
 
 
@@ -63,8 +75,9 @@ def test_a_sample_file_is_read_rightly_or_refused_for_its_reason(case):
 
     assert case["must"] in ("read", "either"), "it must be refused, but was read"
     assert (len(values), min(values), max(values)) == (int(case["months"]), case["first"], case["last"])
-    # The table rounds to six digits, which for a value over 100 is coarser than 1e-4.
-    assert values[case["month"]] == pytest.approx(float(case["value"]), abs=1e-4, rel=5e-6)
+    # The table rounds to six digits, which for a value over 100 is coarser than 1e-4. Packing is coarser still.
+    rounding = 2e-5 if case["file"].startswith("rain_mm") else 5e-6
+    assert values[case["month"]] == pytest.approx(float(case["value"]), abs=1e-4, rel=rounding)
 
 
 def test_each_reason_belongs_to_a_file_that_may_be_refused():

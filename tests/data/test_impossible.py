@@ -8,10 +8,10 @@ import xarray as xr
 import sgl
 from sgl.config.data import Data
 from sgl.config.targets import Target
-from sgl.data.impossible import warn_of_impossible_values
 from sgl.guesses import collecting_guesses
 from sgl.run.storage.labelled import open_stored_field, save_field
 from sgl.targets.inputs import gather_inputs
+from sgl.targets.lost_values import warn_of_lost_values
 from sgl.targets.sampling import sample_target
 from tests.stand_ins import HEADERS, psl_dataset, write
 
@@ -136,5 +136,5 @@ def test_masked_months_follow_a_predictor_from_job_to_job():
     target = Target(name="a", variable="precip", **CELL)
     sample = sample_target(target, np.array([]), open_stored_field("stored.nc"))
     with collecting_guesses() as guesses:
-        warn_of_impossible_values(target, sample.values, "precip", None)
+        warn_of_lost_values(target, sample.values)
     assert LOST in guesses[0]

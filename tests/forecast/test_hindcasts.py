@@ -10,13 +10,13 @@ from sklearn.metrics import log_loss
 
 from sgl import InputError
 from sgl.config.model import Fit, Forecast
+from sgl.data.quantity.rain import Rain
 from sgl.forecast.models import BASELINES, unused_settings, with_model
 from sgl.forecast.probability.terciles import TERCILES
 from sgl.forecast.schedule import Schedule
 from sgl.forecast.tables import contribution_table, hindcast_table, outlook_table, skill_table
 from sgl.forecast.verification.verdict import skill_in_words
 from sgl.months import month_label, month_number
-from sgl.targets.rain import Rain
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, N, forecasts, run, scores, world
 
 

@@ -9,7 +9,7 @@ from sgl.config.model import Fit, Forecast
 from sgl.config.targets import Target
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.hindcast import fit_lead, problem_for
-from sgl.forecast.results import join_leads, verify_lead, with_thresholds
+from sgl.forecast.results import for_target, join_leads, verify_lead
 from sgl.forecast.tables import hindcast_table
 from sgl.forecast.verification.scores import SCORED, SCORES, Comparison
 from sgl.geo.grid import Grid
@@ -58,7 +58,7 @@ def problem_of(*arguments, **settings):
 
 def forecasts(values, predictors, lead=2, fit=None, rain=None, **settings):
     predictand, problem = set_up(values, predictors, lead, fit, rain, **settings)
-    asked = with_thresholds(Forecast(**settings), Target(name="t", series="t.csv"), predictand)
+    asked = for_target(Forecast(**settings), Target(name="t", series="t.csv"), predictand)
     return join_leads([verify_lead(fit_lead(problem, predictand), predictand, asked)], predictand, asked)
 
 

@@ -25,7 +25,7 @@ with job(snakemake.log[0], snakemake.threads), collecting_guesses() as own_guess
     folder = Path(snakemake.output.predictand).parents[1]
     set_aside(folder, results_in(folder))
 
-    sources = survey["sources"] + describe_target(target)
+    sources = survey["sources"] + describe_target(target, predictand.season)
     guesses = [*survey["guesses"], *chain.from_iterable(map(read_json, snakemake.input.guesses)), *own_guesses]
     write_json(snakemake.output.inputs, {"sources": sources, "guesses": list(dict.fromkeys(guesses))})
     save_predictand(snakemake.output.predictand, predictand)

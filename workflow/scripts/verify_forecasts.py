@@ -3,7 +3,7 @@ from tempfile import TemporaryDirectory
 
 from sgl.files import read_json, write_json
 from sgl.forecast.models import unused_settings
-from sgl.forecast.results import join_leads, verify_lead, with_thresholds
+from sgl.forecast.results import for_target, join_leads, verify_lead
 from sgl.run.job import job, usable_threads
 from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.run.provenance import provenance
@@ -17,7 +17,7 @@ with job(snakemake.log[0], snakemake.threads), TemporaryDirectory(dir=work) as s
     (target,) = config.targets
     inputs = read_json(snakemake.input.inputs)
     predictand = load_predictand(snakemake.input.predictand)
-    settings = with_thresholds(config.forecast, target, predictand)
+    settings = for_target(config.forecast, target, predictand)
 
     leads = []
     for path in snakemake.input.leads:

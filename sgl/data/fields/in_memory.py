@@ -9,16 +9,20 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.data import Variable
+from sgl.config.files import FileKeys
 from sgl.data.fields.axes import find_axis, is_issue_date, merge_versions
 from sgl.data.fields.parts import join_parts
 from sgl.data.fields.reader import gridded_names, read_part
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.remedies import IN_MEMORY, MISSING_IS_SETTLED, STAMPS
 from sgl.data.time.calendars import split_zone
+from sgl.data.time.spans import FIRST_AND_LAST, WIDTH, months_wide
 from sgl.data.time.timing import bounds_name, units_of_bounds
 from sgl.errors import InputError
 
 Fields = Mapping[str, xr.DataArray] | xr.Dataset | xr.DataArray
+
+NO_KEYS = FileKeys(name="")
 
 _PACKING_ATTRIBUTES = {"scale_factor", "add_offset", "_Unsigned"}
 _FILL_ATTRIBUTES = {"_FillValue", "missing_value"}
@@ -48,14 +52,19 @@ def gridded_variables(fields: Fields) -> dict[str, GriddedVariable]:
     return gridded_by_name
 
 
-def monthly_series(series: xr.DataArray, where: str) -> xr.DataArray:
+def target_as_gridded(field: xr.DataArray, name: str, keys: FileKeys, where: str) -> GriddedVariable:
+    """Of the `keys`, those count that say what the values are, and not those for a file's faults."""
+    return _gridded_in(_alone(field, name), name, where, keys)
+
+
+def monthly_series(series: xr.DataArray, where: str, keys: FileKeys = NO_KEYS) -> xr.DataArray:
     """The monthly means of a series with any dates, on (time,) from its first month to its last."""
-    gridded = series_as_gridded(series, where)
+    gridded = series_as_gridded(series, where, keys)
     months = gridded.months()
     return gridded.series(np.arange(months[0], months[-1] + 1))
 
 
-def series_as_gridded(series: xr.DataArray, where: str) -> GriddedVariable:
+def series_as_gridded(series: xr.DataArray, where: str, keys: FileKeys = NO_KEYS) -> GriddedVariable:
     series = merge_versions(series).squeeze()
     if series.ndim != 1:
         dims = ", ".join(map(str, series.dims)) or "no dimension"
@@ -72,8 +81,16 @@ def series_as_gridded(series: xr.DataArray, where: str) -> GriddedVariable:
     # As a grid of one cell, it is averaged and checked like any other record.
     times = xr.Variable("time", time.to_numpy(), time.attrs, time.encoding)
     cell = xr.DataArray(series.to_numpy(), {"time": times}, "time", attrs=series.attrs).expand_dims(lat=[0], lon=[0])
+    cell = cell.assign_coords(edges_of(series))
     cell.encoding = series.encoding
-    return replace(_gridded_in(cell.to_dataset(name="value"), "value", where), is_index=True)
+    keys = keys.model_copy(update={"name": f"{keys.name} {series.name or ''}"})
+    return replace(_gridded_in(cell.to_dataset(name="value"), "value", where, keys), is_index=True)
+
+
+def edges_of(values: xr.DataArray) -> dict[str, xr.Variable]:
+    """PyCPT's first and last days, if the values have them, along a dimension called time."""
+    edges = {name: values[name] for name in FIRST_AND_LAST if name in values.coords and values[name].ndim == 1}
+    return {name: xr.Variable("time", edge.to_numpy(), edge.attrs) for name, edge in edges.items()}
 
 
 def settled(values: xr.DataArray) -> xr.DataArray:
@@ -91,7 +108,7 @@ def _alone(field: Any, name: str) -> xr.Dataset:
     return field.to_dataset(name=name)
 
 
-def _gridded_in(dataset: xr.Dataset, name: str, where: str) -> GriddedVariable:
+def _gridded_in(dataset: xr.Dataset, name: str, where: str, keys: FileKeys = NO_KEYS) -> GriddedVariable:
     if dataset[name].dtype.kind not in "biuf":
         raise InputError(f"{where} holds {dataset[name].dtype}, not numbers. Convert it with astype(float).")
     if empty := [str(dim) for dim, size in dataset[name].sizes.items() if not size]:
@@ -101,7 +118,8 @@ def _gridded_in(dataset: xr.Dataset, name: str, where: str) -> GriddedVariable:
     stamps = find_axis(dataset, dataset[name], "time", where).attrs.get(STAMPS)
     if stamps not in (None, "start", "end"):
         raise InputError(f"{where} has {STAMPS} = {stamps!r} on its time. Set it to 'start' or 'end'.")
-    variable = Variable(name="value", missing=[] if is_settled else None, stamps=stamps)
+    given: dict[str, Any] = keys.reading_keys | {"missing": [] if is_settled else None, "stamps": stamps}
+    variable = Variable(name=f"{name} {keys.name}", **given)
     return join_parts([read_part(dataset, name, variable, where)], variable, where, IN_MEMORY)
 
 
@@ -138,6 +156,8 @@ def _with_times_as_numbers(dataset: xr.Dataset) -> xr.Dataset:
         numbers = xr.coders.CFDatetimeCoder().encode(bare)
         attrs = links | dates.attrs | numbers.attrs
         units_in_file = str(dates.encoding.get("units", ""))
+        if WIDTH in attrs:
+            attrs[WIDTH] = f"{months_wide(attrs, units_in_file)} months"
         dataset[name] = _in_own_zone(xr.Variable(dates.dims, numbers.data, attrs), units_in_file)
 
         # Bounds that xarray left as numbers still count from the file's origin.

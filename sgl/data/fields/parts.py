@@ -7,19 +7,25 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.data import Variable
+from sgl.data.fields.periods import as_amounts, as_seasons
 from sgl.data.fields.variable import DISAGREEMENT, GriddedVariable
 from sgl.data.missing.masked import MASKED
-from sgl.data.missing.packing import Packing, mask, valid_range
+from sgl.data.missing.packing import Code, Packing, mask, valid_range
+from sgl.data.quantity.rain import is_called_rain
+from sgl.data.quantity.running_totals import RUNNING, units_after_reading
+from sgl.data.quantity.units import same_units
 from sgl.data.remedies import Remedies
 from sgl.data.time.stamps import SAMPLES_PER_DAY, samples_needed
-from sgl.data.time.timeline import join_timings, slots_of
+from sgl.data.time.timeline import join_spans, join_timings, slots_of
 from sgl.data.time.timing import Timing, read_timing
-from sgl.data.units import same_units
 from sgl.errors import InputError
 from sgl.geo.grid import Grid
+from sgl.season import COVERS
 
 # Relative to a value. Copies in single and in double precision agree to this.
 AGREEMENT = 1e-6
+
+KEPT_ATTRIBUTES = ("units", "long_name", COVERS, MASKED, RUNNING)
 
 _NO_LIMITS = (-np.inf, np.inf)
 
@@ -48,16 +54,20 @@ class Part(NamedTuple):
         packing = Packing.of(stored)
         limits = valid_range(stored)
         values = field.data.astype(np.result_type(field.dtype, np.float32))
+        no_values = np.empty((0, 0, 0), values.dtype)
         values = values.map_blocks(
             mask,
             codes=packing.declared(variable.missing or []),
             never_written=packing.never_written(),
             limits=limits if variable.valid_range == "apply" else None,
-            meta=np.empty((0, 0, 0), values.dtype),
+            meta=no_values,
         )
 
+        if variable.trace:
+            values = values.map_blocks(_without_traces, codes=packing.declared(variable.trace), meta=no_values)
+
         # A fresh array: neither the packing nor the valid range may follow the values into our outputs.
-        attrs = {key: str(stored.attrs[key]) for key in ("units", "long_name", MASKED) if key in stored.attrs}
+        attrs = {key: str(stored.attrs[key]) for key in KEPT_ATTRIBUTES if key in stored.attrs}
         if dataset.attrs.get("simulated") or stored.attrs.get("simulated"):
             attrs["simulated"] = "true"
         if SAMPLES_PER_DAY in stored.attrs:
@@ -65,6 +75,10 @@ class Part(NamedTuple):
         clean = xr.DataArray(values, {"lat": field["lat"].data, "lon": field["lon"].data}, field.dims, attrs=attrs)
         timing = read_timing(dataset, time, variable.stamps is None, where)
         return cls(clean, timing, packing, _NO_LIMITS if variable.valid_range else limits)
+
+
+def _without_traces(block: np.ndarray, codes: Sequence[Code]) -> np.ndarray:
+    return np.where(np.any([code.matches(block) for code in codes], axis=0), 0, block)
 
 
 def refuse_mismatch(first: Part, part: Part, path: str) -> None:
@@ -93,17 +107,24 @@ def join_parts(parts: Sequence[Part], variable: Variable, where: str, remedies: 
     _, first_sample = np.unique(slots, return_index=True)
     stamps = stamps.take(first_sample)
     limits = np.repeat([part.limits for part in parts], [len(part.field) for part in parts], axis=0)[first_sample]
-    field = field.assign_coords(
-        month=("time", stamps.month),
-        needed=("time", samples_needed(stamps, where, remedies.repeated)),
-        valid_min=("time", limits[:, 0]),
-        valid_max=("time", limits[:, 1]),
-    )
+    field = field.assign_coords(valid_min=("time", limits[:, 0]), valid_max=("time", limits[:, 1]))
+
+    spans = join_spans([part.timing for part in parts])
+    field, stamps = as_seasons(field, stamps, spans and spans.take(first_sample), variable, where)
+    if variable.units:
+        field = field.assign_attrs(units=units_after_reading(variable.units))
+    names = f"{variable.name} {field.attrs.get('long_name', '')}"
+    is_rain = is_called_rain(names, field.attrs.get("units"), variable.rain)
+    if is_rain:
+        field, stamps = as_amounts(field, stamps, variable.units, where)
+    needed = samples_needed(stamps, where, remedies.repeated)
+    field = field.assign_coords(month=("time", stamps.month), needed=("time", needed))
 
     suspects = []
     if variable.missing != []:
         suspects = [code for packing in dict.fromkeys(part.packing for part in parts) for code in packing.suspects()]
-    return GriddedVariable(field, where, variable.missing, tuple(dict.fromkeys(suspects)), remedies)
+    may_have_codes = is_rain and variable.missing != []
+    return GriddedVariable(field, where, variable.missing, tuple(dict.fromkeys(suspects)), remedies, may_have_codes)
 
 
 def _one_sample_per_slot(field: xr.DataArray, slots: np.ndarray, slack: float) -> xr.DataArray:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import xarray as xr
 
 from sgl.config.data import Variable
+from sgl.config.files import FileKeys
 from sgl.data.fields.axes import find_axes, find_axis, standardise
 from sgl.data.fields.parts import Part, join_parts, refuse_mismatch
 from sgl.data.fields.variable import GriddedVariable
@@ -16,6 +18,7 @@ from sgl.data.formats.signatures import Format
 from sgl.data.missing.zarr_gaps import judge_absent_chunks
 from sgl.data.remedies import FOR_FILES
 from sgl.data.sources import is_download
+from sgl.data.time.spans import with_years_as_dates
 from sgl.errors import InputError
 
 
@@ -27,7 +30,7 @@ def open_gridded(variable: Variable) -> Iterator[GriddedVariable]:
         parts: list[Part] = []
         paths = expand_path(str(variable.path))
         for path in paths:
-            groups = stack.enter_context(open_groups(path))
+            groups = stack.enter_context(open_dated_groups(path, variable))
             matching_groups = groups_holding(groups, variable.name, path)
             if not matching_groups:
                 names = ", ".join(field_names(groups))
@@ -42,9 +45,18 @@ def open_gridded(variable: Variable) -> Iterator[GriddedVariable]:
         yield masked_if_built_in(gridded, paths)
 
 
+@contextmanager
+def open_dated_groups(path: str, keys: FileKeys) -> Iterator[list[Group]]:
+    """As `open_groups`, with dates in place of plain years if the keys name a season."""
+    with open_groups(path) as groups:
+        yield [group._replace(dataset=with_years_as_dates(group.dataset, keys, path)) for group in groups]
+
+
 def masked_if_built_in(gridded: GriddedVariable, paths: Sequence[str]) -> GriddedVariable:
     """A built-in source breaks its own valid range here and there, and the user cannot be asked to know where."""
-    return gridded.within_valid_range() if all(map(is_download, paths)) else gridded
+    if not all(map(is_download, paths)):
+        return gridded
+    return replace(gridded, negatives_are_codes=False).within_valid_range()
 
 
 def gridded_names(dataset: xr.Dataset) -> list[str]:

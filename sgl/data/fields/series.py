@@ -9,13 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from sgl.config.data import Variable
-from sgl.config.files import FILE_KEYS
 from sgl.config.targets import Target
 from sgl.data.fields.axes import find_axis, merge_versions
 from sgl.data.fields.parts import Part, join_parts, refuse_mismatch
-from sgl.data.fields.reader import check_store, masked_if_built_in
+from sgl.data.fields.reader import check_store, masked_if_built_in, open_dated_groups
 from sgl.data.fields.selection import pick, series_names
-from sgl.data.formats.containers import Group, expand_path, groups_holding, name_in, open_groups, short_name
+from sgl.data.formats.containers import Group, expand_path, groups_holding, name_in, short_name
 from sgl.data.missing.masked import MASKED
 from sgl.data.remedies import FOR_SERIES
 from sgl.data.tables.units import may_be_a_total
@@ -26,15 +25,14 @@ from sgl.guesses import guess
 
 def read_container_series(options: Target) -> pd.Series:
     """Means by month number, with the attributes that `GriddedVariable.monthly` gives."""
-    keys = {key: getattr(options, key) for key in FILE_KEYS}
     column = options.column
     with ExitStack() as stack:
         parts: list[Part] = []
         paths = expand_path(str(options.series))
         for path in paths:
-            groups = stack.enter_context(open_groups(path))
+            groups = stack.enter_context(open_dated_groups(path, options))
             column = choose_variable(groups, column, path)
-            variable = Variable(name=column, **keys)
+            variable = Variable(name=column, **options.reading_keys)
             where = f"{column} in {path}"
             for group in groups_holding(groups, column, path):
                 parts.append(_read_part(group.dataset, variable, options.where or {}, where))

@@ -13,12 +13,14 @@ import xarray as xr
 from sgl.data.missing.fills import Examination, examine, judge_fills, judge_range
 from sgl.data.missing.masked import MASKED, as_attribute, warn_of_masking
 from sgl.data.missing.packing import Code, stands_apart
+from sgl.data.quantity.negative import count_negatives, judge_negatives
 from sgl.data.remedies import FOR_FILES, Remedies
 from sgl.data.time.stamps import SAMPLES_PER_DAY, samples_per_day
 from sgl.errors import DamagedFileError, InputError
 from sgl.geo.grid import Grid
 from sgl.geo.regrid import regrid
 from sgl.months import first_days, list_months
+from sgl.season import Season
 
 # Stands where two samples for one date differ. No value that was read is infinite.
 DISAGREEMENT = np.inf
@@ -40,12 +42,18 @@ class GriddedVariable:
     missing: Sequence[float] | None = None
     suspects: Sequence[Code] = ()
     remedies: Remedies = FOR_FILES
+    negatives_are_codes: bool = False  # as in a user's own file of rain
     is_index: bool = False  # then its one cell has no place
     is_masked: xr.DataArray | None = None
 
     @property
     def grid(self) -> Grid:
         return Grid.of(self.field)
+
+    @property
+    def season(self) -> Season | None:
+        """That of a record of one value a year."""
+        return Season.of(self.field.attrs)
 
     def months(self) -> np.ndarray:
         """The months with enough samples for a mean, less any blank ones at either end."""
@@ -95,6 +103,13 @@ class GriddedVariable:
     def series(self, months: np.ndarray) -> xr.DataArray:
         """The monthly means of a record of one cell, on time alone."""
         return self.monthly(months, self.grid).isel(lat=0, lon=0, drop=True)
+
+    def when_complete(self) -> "GriddedVariable":
+        """With each season's value in its last month. As a predictor, it must not be known any sooner."""
+        if not self.season:
+            return self
+        ends = self.season.ends(self.field["month"].to_numpy())
+        return replace(self, field=self.field.assign_coords(month=("time", ends)))
 
     def cut(self, rows: np.ndarray, columns: np.ndarray) -> "GriddedVariable":
         is_masked = None if self.is_masked is None else self.is_masked.isel(lat=rows, lon=columns)
@@ -163,6 +178,7 @@ class GriddedVariable:
             source.data,
             *limits,
             suspects=self.suspects,
+            counts_negatives=self.negatives_are_codes,
             chunks=(1, 1, 1),
             meta=np.empty((0, 0, 0), object),
         )
@@ -178,6 +194,8 @@ class GriddedVariable:
             examination.add(of_chunk)
         judge_fills(examination, self.missing, self.remedies, self.where)
         judge_range(examination, _limits_of(source), self.remedies, self.where)
+        is_averaged = bool((source["needed"] > 1).any())
+        judge_negatives(examination.negatives, self.missing or (), is_averaged, self.remedies, self.where)
 
     def _load(self, *lazy: Any) -> tuple[Any, ...]:
         """Together, so that what they share is read once."""
@@ -194,8 +212,13 @@ def _limits_of(samples: xr.DataArray) -> tuple[float, float]:
     return float(samples["valid_min"].min()), float(samples["valid_max"].max())
 
 
-def _examine_chunk(block: np.ndarray, low: np.ndarray, high: np.ndarray, suspects: Sequence[Code]) -> np.ndarray:
-    return np.full((1, 1, 1), examine(block, low, high, suspects), dtype=object)
+def _examine_chunk(
+    block: np.ndarray, low: np.ndarray, high: np.ndarray, suspects: Sequence[Code], counts_negatives: bool
+) -> np.ndarray:
+    examination = examine(block, low, high, suspects)
+    if counts_negatives:
+        examination.negatives = count_negatives(block)
+    return np.full((1, 1, 1), examination, dtype=object)
 
 
 def _monthly_means(samples: xr.DataArray) -> xr.DataArray:

@@ -1,4 +1,4 @@
-"""Opening NetCDF, Zarr, GRIB and archives of them, whatever the file is called."""
+"""Opening NetCDF, Zarr, GRIB, CPT's grids and archives of them, whatever the file is called."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ import xarray as xr
 
 from sgl.data.formats.archives import scratch_folder, unpack
 from sgl.data.formats.classic import is_cut_short
+from sgl.data.formats.cpt import open_cpt
 from sgl.data.formats.grib import open_grib
 from sgl.data.formats.signatures import Format, format_of
 from sgl.errors import DamagedFileError, InputError
@@ -80,6 +81,8 @@ def _open(path: Path, where: str, stack: ExitStack, depth: int = 0) -> list[Grou
             return [group for name, copy in copies.items() for group in _open(copy, name, stack, depth + 1)]
         if kind is Format.CLASSIC and is_cut_short(path):
             raise DamagedFileError(f"{where} is cut short. Fetch or copy it again.")
+        if kind is Format.CPT:
+            return [Group(dataset, "", kind) for dataset in open_cpt(path, where)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about two fill values, both of which are masked, and Zarr's metadata
             if kind is Format.GRIB:

@@ -16,6 +16,7 @@ HEAD_BYTES = 512
 ARCHIVE_ERRORS = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 _GRIB_START = re.compile(rb"GRIB...[\1\2]", re.DOTALL)  # the last byte is the edition
+_CPT_TAG = re.compile(rb"xmlns:cpt *=|cpt:(nfields|field|nrow) *=", re.IGNORECASE)
 _DATA_ENDINGS = (".nc", ".nc4", ".grib", ".grib2", ".grb", ".grb2")
 _WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".ods")
 _ZARR_METADATA = ("zarr.json", ".zgroup")
@@ -26,8 +27,12 @@ class Format(StrEnum):
     HDF = "NetCDF 4"
     GRIB = "GRIB"
     ZARR = "Zarr"
+    CPT = "IRI's CPT format"
     ZIP = "ZIP"
     GZIP = "gzip"
+
+
+_TEXT = (None, Format.CPT)
 
 
 def format_of(path: Path) -> Format | None:
@@ -38,7 +43,7 @@ def format_of(path: Path) -> Format | None:
 
 
 def is_container(path: Path) -> bool:
-    """Whether it is NetCDF, Zarr, GRIB or an archive of them, even a damaged one. A workbook is not."""
+    """Whether it is NetCDF, Zarr, GRIB or an archive of them, even a damaged one. A workbook or text is not."""
     if path.is_dir():
         return any((path / name).exists() for name in _ZARR_METADATA)
     try:
@@ -51,10 +56,10 @@ def is_container(path: Path) -> bool:
                 return bool(data_members(archive))
         if kind is Format.GZIP:
             with gzip.open(path) as stream:
-                return _format_of_head(stream.read(HEAD_BYTES)) is not None
+                return _format_of_head(stream.read(HEAD_BYTES)) not in _TEXT
     except ARCHIVE_ERRORS:
         return path.suffix.lower() not in _WORKBOOK_ENDINGS
-    return kind is not None
+    return kind not in _TEXT
 
 
 def data_members(archive: zipfile.ZipFile) -> list[str]:
@@ -82,4 +87,6 @@ def _format_of_head(head: bytes) -> Format | None:
         return Format.ZIP
     if head.startswith(GZIP_SIGNATURE):
         return Format.GZIP
+    if _CPT_TAG.search(head.replace(b"\0", b"")):  # UTF-16 has zeros between the letters
+        return Format.CPT
     return Format.GRIB if _GRIB_START.search(head) else None

@@ -1,12 +1,13 @@
 """Finding fills and flags that pass for values. Each block is summed up as it is read, and all are judged together."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from sgl.data.missing.packing import Code, stands_apart
-from sgl.data.remedies import Remedies
+from sgl.data.remedies import Remedies, as_key
 from sgl.errors import InputError
 from sgl.guesses import guess
 
@@ -30,6 +31,7 @@ class Examination:
     invalid: set[float] = field(default_factory=set)
     n_valid: int = 0
     n_invalid: int = 0
+    negatives: Counter[float] = field(default_factory=Counter)  # counted only for rain
 
     def add(self, other: "Examination") -> None:
         self.codes |= other.codes
@@ -38,6 +40,7 @@ class Examination:
         self.invalid |= other.invalid
         self.n_valid += other.n_valid
         self.n_invalid += other.n_invalid
+        self.negatives += other.negatives
 
 
 def examine(block: np.ndarray, low: np.ndarray, high: np.ndarray, suspects: Sequence[Code]) -> Examination:
@@ -68,8 +71,7 @@ def judge_fills(examination: Examination, missing: Sequence[float] | None, remed
     if not fills:
         return
     written = sorted({code.written for code in fills})
-    listed = ", ".join(f"{number:.10g}" for number in [*(missing or []), *written])
-    codes = f"[{listed}]" if missing or len(written) > 1 else listed
+    codes = as_key([*(missing or []), *written])
     remedy = remedies.fill.format(codes=codes, kept=_test_without(fills, examination.span))
     message = f"{where} holds {written[0]:.10g}, which looks like a missing value but is not declared as one. {remedy}"
     if not missing:

@@ -12,15 +12,14 @@ import pandas as pd
 import xarray as xr
 
 from sgl.config.data import Variable
-from sgl.config.files import FILE_KEYS
 from sgl.config.targets import Target
 from sgl.data.fields.axes import axis_name, find_axis
 from sgl.data.fields.parts import Part, join_parts, refuse_mismatch
-from sgl.data.fields.reader import check_store
+from sgl.data.fields.reader import check_store, open_dated_groups
 from sgl.data.fields.selection import is_name, keys_along, labels_of, other_dims, pick, ragged
 from sgl.data.fields.series import choose_variable, note_averaged_totals, part_of, without_padding
 from sgl.data.fields.variable import GriddedVariable
-from sgl.data.formats.containers import expand_path, groups_holding, open_groups, short_name
+from sgl.data.formats.containers import expand_path, groups_holding, short_name
 from sgl.data.missing.fills import Examination, examine, judge_fills
 from sgl.data.remedies import FOR_SERIES
 from sgl.data.stations.degrees import set_positions
@@ -40,14 +39,13 @@ class _Block(NamedTuple):
 
 def container_gauges(options: Target) -> list[Gauge]:
     """Each with its monthly series. The files of a glob may hold other periods, other stations, or both."""
-    keys = {key: getattr(options, key) for key in FILE_KEYS}
     column = options.column
     blocks: list[_Block] = []
     with ExitStack() as stack:
         for path in expand_path(str(options.series)):
-            groups = stack.enter_context(open_groups(path))
+            groups = stack.enter_context(open_dated_groups(path, options))
             column = choose_variable(groups, column, path)
-            variable = Variable(name=column, **keys)
+            variable = Variable(name=column, **options.reading_keys)
             for group in groups_holding(groups, column, path):
                 blocks += _blocks(group.dataset, variable, options, path)
                 check_store(path, group, short_name(column), variable, f"{column} in {path}")

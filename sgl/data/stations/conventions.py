@@ -11,6 +11,7 @@ from sgl.data.stations.gauges import NO_VALUES, Gauge, usable
 from sgl.data.tables.flags import settle_flags
 from sgl.data.tables.keys import idle_key
 from sgl.data.tables.missing import DOUBTFUL_CODES, mask_missing
+from sgl.data.tables.rain import refuse_codes, with_traces
 from sgl.data.tables.reader import monthly_series
 from sgl.data.tables.samples import Cell, Samples
 from sgl.data.tables.values import decimal_mark, is_number, mark_shown, read_numbers
@@ -41,12 +42,15 @@ def read_values(gauges: Sequence[Gauge], options: Target) -> None:
     if not readable:
         return
 
-    pooled = mask_missing(np.concatenate([numbers for *_, numbers in readable]), options.missing, of_file, where)
+    written = with_traces(np.concatenate([numbers for *_, numbers in readable]), options)
+    pooled = mask_missing(written, options.missing, of_file, where)
     if options.missing is None and not of_file.has_no_other_codes:
         _refuse_hidden_codes(pooled, where)
     ends = np.cumsum([len(numbers) for *_, numbers in readable])
+    of_gauges = np.split(pooled, ends[:-1])
+    refuse_codes(written, of_gauges, of_file, options, where)
     share_dates = all(samples.dates is of_file.dates for _, samples in tabled)
-    for (gauge, samples, _), values in zip(readable, np.split(pooled, ends[:-1]), strict=True):
+    for (gauge, samples, _), values in zip(readable, of_gauges, strict=True):
         _average(gauge, samples, values, options)
         if gauge.error and share_dates:  # a wrong date is the file's, whichever gauges have values on it
             raise gauge.error

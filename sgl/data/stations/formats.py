@@ -8,12 +8,12 @@ from sgl.data.stations.degrees import axis_named, set_positions
 from sgl.data.stations.gauges import Gauge
 from sgl.data.tables import cpt
 from sgl.data.tables.choices import ChoiceError, listed, matching
-from sgl.data.tables.dates import plain
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.keys import idle_key
 from sgl.data.tables.layouts import choose_layout
 from sgl.data.tables.layouts.cpt_stations import names_and_rows
 from sgl.data.tables.samples import Cell
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 
 _CPT_ROWS = {"cpt:y": "lat", "cpt:x": "lon", "cpt:name": "name"}
@@ -31,7 +31,7 @@ def cpt_gauges(table_file: TableFile, options: Target) -> list[Gauge]:
         body += later_body
 
     times = [row.cells[0] for row in body]
-    dated = cpt.samples(blocks[0], times, [Cell(row.line, "") for row in body], "column", table_file.path)
+    dated = cpt.samples(blocks[0], times, [Cell(row.line, "") for row in body], "column", options, table_file.path)
     gauges = [
         Gauge(label, samples=replace(dated, cells=[Cell(row.line, row.cell(column)) for row in body]))
         for column, label in enumerate(labels, 1)

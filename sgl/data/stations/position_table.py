@@ -9,9 +9,9 @@ from sgl.config.targets import PositionColumns
 from sgl.data.stations.degrees import AXIS_NAMES, SIGNS, axis_named
 from sgl.data.tables.blocks import SEPARATORS
 from sgl.data.tables.choices import as_yaml, listed
-from sgl.data.tables.dates import plain
 from sgl.data.tables.ghcn import STATION
 from sgl.data.tables.rows import Row, split_rows
+from sgl.data.tables.words import plain
 from sgl.data.tables.workbook import CELL_BORDER, is_workbook, read_sheets
 from sgl.errors import InputError
 from sgl.text import read_text

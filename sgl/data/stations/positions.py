@@ -13,12 +13,11 @@ from sgl.data.stations.gauges import Gauge, usable
 from sgl.data.stations.position_table import PositionTable, columns_called, position_tables
 from sgl.data.stations.stacked import is_name_column
 from sgl.data.tables.choices import as_yaml, listed
-from sgl.data.tables.dates import plain
 from sgl.data.tables.rows import Row
+from sgl.data.tables.spellings import SAME_PLACE
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 
-# In degrees, about a kilometre. Two rows for a station that agree to this differ only in their rounding.
-SAME_PLACE = 0.01
 # From Cape Horn to the North Cape.
 USUAL_LATITUDES = (-57, 72)
 

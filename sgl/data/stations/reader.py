@@ -5,20 +5,25 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from sgl.config.targets import Target
 from sgl.data.any_series import is_in_container
 from sgl.data.stations.containers import container_gauges
 from sgl.data.stations.conventions import read_values
+from sgl.data.stations.degrees import degrees_apart
 from sgl.data.stations.gauges import Gauge, leave_out_namesakes, usable
 from sgl.data.stations.positions import place_gauges
 from sgl.data.stations.tables import table_gauges
+from sgl.data.tables.spellings import SAME_PLACE, are_one_station, spellings_of
+from sgl.data.tables.unused import UNUSED, account_for
 from sgl.data.time.stamps import SAMPLES_PER_DAY
 from sgl.errors import InputError
 from sgl.geo.grid import wrap
 from sgl.guesses import collecting_guesses, guess
 from sgl.months import first_days
+from sgl.season import COVERS
 
 
 def read_network(target: Target) -> xr.DataArray:
@@ -39,11 +44,13 @@ def read_network(target: Target) -> xr.DataArray:
     options = target.model_copy(update={"series": target.stations})
     with collecting_guesses() as guesses:  # each once, however many gauges it holds for
         gauges = _read_gauges(options)
+        samples = next((gauge.samples for gauge in gauges if gauge.samples), None)
+        unused = account_for(samples, str(target.stations)) if samples else []
     for message in guesses:
         guess(message)
     if not usable(gauges):
         raise _nothing_left(gauges, str(target.stations))
-    return _on_one_axis(gauges, target)
+    return _on_one_axis(gauges, target).assign_attrs({UNUSED: unused} if unused else {})
 
 
 def _read_gauges(options: Target) -> list[Gauge]:
@@ -59,11 +66,33 @@ def _read_gauges(options: Target) -> list[Gauge]:
         if gauge.series is None or gauge.series.empty:
             gauge.leave_out("no whole month of values")
     _leave_out_other_kinds(gauges)
-    return gauges
+    return gauges if _is_stacked(gauges) else _with_spellings_joined(gauges, str(options.series))
+
+
+def _is_stacked(gauges: Sequence[Gauge]) -> bool:
+    """The spellings in such a table have been joined row by row, which loses no month that they share."""
+    return any(gauge.samples and gauge.samples.table and gauge.samples.table.station_columns for gauge in gauges)
+
+
+def _with_spellings_joined(gauges: list[Gauge], where: str) -> list[Gauge]:
+    by_label = {gauge.label: gauge for gauge in usable(gauges)}
+    joined = set()
+    for labels in spellings_of(by_label):
+        first, *others = (by_label[label] for label in labels)
+        if not others:
+            continue
+        series = pd.concat([by_label[label].series for label in labels]).sort_index()
+        are_at_one_place = not any(degrees_apart(first, other) > SAME_PLACE for other in others)
+        if are_one_station(labels, are_at_one_place, series.index.has_duplicates, where):
+            series.attrs = _attrs(first)
+            first.series = series
+            joined |= set(labels[1:])
+    return [gauge for gauge in gauges if gauge.fault or gauge.label not in joined]
 
 
 def _attrs(gauge: Gauge) -> dict[Any, Any]:
-    return {} if gauge.series is None else gauge.series.attrs
+    """Those that may hold for the whole network."""
+    return {} if gauge.series is None else {key: value for key, value in gauge.series.attrs.items() if key != UNUSED}
 
 
 def _leave_out_other_kinds(gauges: Sequence[Gauge]) -> None:
@@ -73,11 +102,12 @@ def _leave_out_other_kinds(gauges: Sequence[Gauge]) -> None:
     for gauge in kept:
         if (SAMPLES_PER_DAY in _attrs(gauge)) != most_are_finer:
             gauge.leave_out(f"{'one value' if most_are_finer else 'several values'} a month, unlike the others")
-    usual_units = _usual_attrs(usable(gauges)).get("units")
-    for gauge in usable(gauges):
-        units = _attrs(gauge).get("units")
-        if units and units.casefold() != str(usual_units).casefold():
-            gauge.leave_out(f"in {units}, where others are in {usual_units}")
+    usual = _usual_attrs(usable(gauges))
+    for key, preposition in (("units", "in"), (COVERS, "for")):
+        for gauge in usable(gauges):
+            own = _attrs(gauge).get(key)
+            if own and own.casefold() != usual[key].casefold():
+                gauge.leave_out(f"{preposition} {own}, where others are {preposition} {usual[key]}")
 
 
 def _usual_attrs(gauges: Sequence[Gauge]) -> dict[str, Any]:
@@ -116,7 +146,5 @@ def _on_one_axis(gauges: Sequence[Gauge], target: Target) -> xr.DataArray:
         coords["station_name"] = ("station", [gauge.name or gauge.label for gauge in kept])
 
     attrs = _usual_attrs(kept)
-    if target.units:
-        attrs["units"] = target.units
     attrs["left_out"] = list(dict.fromkeys(f"{gauge.label}: {gauge.fault}" for gauge in gauges if gauge.fault))
     return xr.DataArray(values, coords, ("time", "station"), target.name, attrs)

@@ -11,7 +11,9 @@ from sgl.data.stations.gauges import Gauge
 from sgl.data.tables.choices import ChoiceError, as_yaml, listed, where_advice
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.layouts import choose_layout
-from sgl.data.tables.names import names_a_place, names_a_station, words_in
+from sgl.data.tables.names import NAME_WORDS, STATION_WORDS, names_a_place, names_a_station, words_in
+from sgl.data.tables.rows import Row
+from sgl.data.tables.spellings import rows_by_station, spellings_of
 from sgl.data.tables.stacks import find_column
 from sgl.data.tables.table import Table
 from sgl.errors import InputError
@@ -19,11 +21,7 @@ from sgl.errors import InputError
 # In degrees. Rows further apart than this are not of a station that has moved, but of two with one name.
 FARTHEST_MOVE = 0.5
 
-_STATION = r"station|estacion|estacao|posto|poste|gauge|site|stn"
-_CODE = r"id|no|num|number|numero|code|cod|codigo"
-_NAME = r"name|nom|nombre|nome"
-_STATION_COLUMN = re.compile(rf"(?:(?:{_CODE}|{_NAME})(?:de|da|do)?)?(?:{_STATION})(?:{_CODE}|{_NAME})?|codigo")
-_NAME_COLUMN = re.compile(rf"(?:{_STATION})?(?:{_NAME})(?:de|da|do)?(?:{_STATION}|est)?")
+_NAME_COLUMN = re.compile(rf"(?:{STATION_WORDS})?(?:{NAME_WORDS})(?:de|da|do)?(?:{STATION_WORDS}|est)?")
 _QUANTITY_COLUMN = re.compile(r"element|elemento|variable|variavel|parameter|parametro|parametre|parametercd")
 
 
@@ -99,10 +97,14 @@ def stacked_gauges(table_file: TableFile, column: int, options: Target) -> list[
             f"Set station_column: {as_yaml(other)}, or pick rows as with {where_advice(wanted_rows)}."
         ) from None
 
-    groups = table.groups(column)
-    if not pooled.date_columns and not options.column:  # rows of months are named by their first cell
-        pooled = replace(pooled, name=" ".join((options.where or {}).values()))
-    label_of_line = {row.line: row.cell(column) for row in table.body}
+    groups: dict[str, list[Row]] = {}
+    for labels in spellings_of(table.groups(column)):
+        groups |= rows_by_station(table, column, labels, table_file.path)
+    if pooled.runs_across and not options.column and options.where:  # rows of months are named by their first cell
+        pooled = replace(pooled, name=" ".join(options.where.values()))
+    elif pooled.runs_across and pooled.name in groups:
+        pooled = replace(pooled, name="")
+    label_of_line = {row.line: label for label, rows in groups.items() for row in rows}
     places: dict[str, list[int]] = {label: [] for label in groups}
     for place, cell in enumerate(pooled.cells):
         places[label_of_line[cell.line]].append(place)
@@ -115,11 +117,9 @@ def stacked_gauges(table_file: TableFile, column: int, options: Target) -> list[
     names = [other for other in range(table.width) if other != column and is_name_column(table.name(other))]
     gauges = []
     for label, own in places.items():
-        clock = None if pooled.clock is None else pooled.clock[own]
-        samples = replace(pooled, dates=pooled.dates[own], cells=[pooled.cells[place] for place in own], clock=clock)
-        gauges.append(Gauge(label, groups[label][-1].cell(names[0]) if names else "", samples=samples))
+        gauges.append(Gauge(label, groups[label][-1].cell(names[0]) if names else "", samples=pooled.take(own)))
     if not options.positions:
-        _place_by_columns(table, column, gauges, table_file.path)
+        _place_by_columns(table, groups, gauges, table_file.path)
     return gauges
 
 
@@ -131,18 +131,17 @@ def _station_columns(table: Table) -> list[int]:
     return [
         column
         for column, heading in enumerate(table.header[: table.width])
-        if column != table.anchor and (names_a_station(heading) or _STATION_COLUMN.fullmatch(_joined(heading)))
+        if column != table.anchor and names_a_station(heading)
     ]
 
 
-def _place_by_columns(table: Table, column: int, gauges: list[Gauge], where: str) -> None:
+def _place_by_columns(table: Table, groups: dict[str, list[Row]], gauges: list[Gauge], where: str) -> None:
     """A station that has moved stands where its last row puts it."""
     axes = {axis_named(name): other for other, name in enumerate(table.header) if names_a_place(name)}
     if "lat" not in axes or "lon" not in axes:
         return
-    written = list(
-        dict.fromkeys((row.cell(column), row.cell(axes["lat"]), row.cell(axes["lon"])) for row in table.body)
-    )
+    cells = ((label, row.cell(axes["lat"]), row.cell(axes["lon"])) for label, rows in groups.items() for row in rows)
+    written = list(dict.fromkeys(cells))
     sites = [Gauge(label) for label, _, _ in written]
     headings = (table.name(axes["lat"]), table.name(axes["lon"]))
     set_positions(sites, [lat for _, lat, _ in written], [lon for _, _, lon in written], where, headings=headings)

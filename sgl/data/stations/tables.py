@@ -30,7 +30,8 @@ def table_gauges(options: Target) -> list[Gauge]:
 def _gauges(table_file: TableFile, options: Target) -> list[Gauge]:
     if cpt_grid.recognises(table_file):
         raise InputError(
-            f"{table_file.path} is a grid, with no stations. Read one of its cells with series: and where:."
+            f"{table_file.path} is a grid, with no stations. Give it as path:, with variable: and field:, or read one "
+            "of its cells with series: and where:."
         )
     is_cpt = cpt_stations.recognises(table_file)
     if not is_cpt and not any(layout.recognises(table_file) for layout in (ghcn_monthly, ghcn_daily, ghcn_csv)):

@@ -34,10 +34,10 @@ _ROW_NUMBER_WORDS = {"id", "index", "row", "no", "num", "fid", "objectid"}
 def wide_gauges(table: Table, dated: Samples, options: Target, where: str) -> list[Gauge]:
     """`dated` is any one column's samples. The others share its dates."""
     columns = [column for column in range(len(table.header)) if _may_be_a_gauge(table, column, dated)]
-    shared = replace(dated, name=" ".join((options.where or {}).values()))
+    shared = replace(dated, name=" ".join((options.where or {}).values()), other_columns=frozenset(range(table.width)))
     units_of_all = only_units(replace(table, above=[row for row in table.above if row.cells != table.header]))
     gauges = [_gauge(table, column, shared, units_of_all) for column in columns]
-    if not dated.date_columns or sum(gauge.fault != NO_GAUGE for gauge in gauges) < 2:
+    if dated.runs_across or sum(gauge.fault != NO_GAUGE for gauge in gauges) < 2:
         raise InputError(f"{where} holds one series. Read it with series:, or name its stations with station_column:.")
     if options.column:
         raise InputError(

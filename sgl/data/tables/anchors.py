@@ -1,14 +1,17 @@
 """Finding the column that dates a table's rows."""
 
 import re
+from collections.abc import Callable
 from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
-from sgl.data.tables.dates import plain, split_date
-from sgl.data.tables.names import DATE_NAMES, MONTH_NAMES, WATER_YEAR_NAMES, YEAR_NAMES
+from sgl.data.tables.dates import day_or_month, split_date
+from sgl.data.tables.names import DATE_NAMES, MONTH_NAMES, WATER_YEAR_NAMES, YEAR_NAMES, names_a_station
 from sgl.data.tables.rows import Row
 from sgl.data.tables.values import FOOTNOTE, is_blank, is_number, is_value
+from sgl.data.tables.words import plain
+from sgl.errors import InputError
 
 # How far down the file to look for the columns' names.
 ROWS_SEARCHED_FOR_NAMES = 100
@@ -65,7 +68,7 @@ class Anchor(NamedTuple):
         return float((year["year"] if year else cell).replace(",", "."))
 
 
-def find_anchor(rows: list[Row]) -> Anchor | None:
+def find_anchor(rows: list[Row], where: str) -> Anchor | None:
     """The column that most plausibly dates the rows, if any does."""
     data_rows = [row for row in rows if _may_hold_data(row)]
     uncommented_count = sum(not row.is_comment for row in rows)
@@ -92,7 +95,7 @@ def find_anchor(rows: list[Row]) -> Anchor | None:
             anchor.column not in year_columns,
             anchor.dating is not Dating.SERIALS,
             anchor.column not in water_year_columns,
-            anchor.dating is Dating.YEARS and not _runs_like_years(anchor, data_rows),
+            anchor.dating is Dating.YEARS and not runs_like_years(anchor, data_rows),
         )
 
     possible = []
@@ -103,7 +106,35 @@ def find_anchor(rows: list[Row]) -> Anchor | None:
                 continue
             if _dates_most(anchor, sample, is_named=column in year_columns):
                 possible.append(anchor)
-    return min(possible, key=doubt, default=None)
+    named = _columns_where(rows, names_a_station)
+    # Without a name to go by, any column of words may hold the stations. That is enough to choose between dates.
+    n_dates = sum(anchor.dating is Dating.DATES for anchor in possible)
+    stations = named or (_columns_of_words(sample) if n_dates > 1 else set())
+    of_values = [anchor for anchor in possible if not _is_of_stations(anchor, stations, data_rows)]
+    if possible and named and not of_values:
+        raise InputError(
+            f"{where}: the date in column {min(possible, key=doubt).column + 1} never changes within a station, so it "
+            "is not the date of the values. Add a column that is."
+        )
+    return min(of_values or possible, key=doubt, default=None)
+
+
+def _columns_of_words(rows: list[Row]) -> set[int]:
+    cells = enumerate(rows[len(rows) // 2].cells)
+    return {column for column, cell in cells if cell[:1].isalpha() and not (split_date(cell) or day_or_month(cell))}
+
+
+def _is_of_stations(anchor: Anchor, station_columns: set[int], rows: list[Row]) -> bool:
+    """Whether each of several stations keeps one date over its rows, as it does the day on which it was installed."""
+
+    def is_fixed_by(column: int) -> bool:
+        dates: dict[str, str] = {}
+        for row in filter(anchor.dates, rows):
+            if dates.setdefault(row.cell(column), row.cell(anchor.column)) != row.cell(anchor.column):
+                return False
+        return 1 < len(dates) <= len(rows) / 2
+
+    return any(map(is_fixed_by, station_columns - {anchor.column}))
 
 
 def _may_hold_data(row: Row) -> bool:
@@ -111,11 +142,16 @@ def _may_hold_data(row: Row) -> bool:
 
 
 def _columns_named(rows: list[Row], names: set[str]) -> set[int]:
+    return _columns_where(rows, lambda cell: plain(cell).rstrip(",") in names)
+
+
+def _columns_where(rows: list[Row], is_wanted: Callable[[str], bool]) -> set[int]:
+    """Those with such a word near the top of the file."""
     return {
         column
         for row in rows[:ROWS_SEARCHED_FOR_NAMES]
         for column, cell in enumerate(row.uncommented().cells)
-        if cell[:1].isalpha() and plain(cell).rstrip(",") in names
+        if cell[:1].isalpha() and is_wanted(cell)
     }
 
 
@@ -130,7 +166,7 @@ def _steps(anchor: Anchor, rows: list[Row]) -> list[float]:
     return [abs(after - before) for before, after in pairwise(numbers)]
 
 
-def _runs_like_years(anchor: Anchor, rows: list[Row]) -> bool:
+def runs_like_years(anchor: Anchor, rows: list[Row]) -> bool:
     """Rain or pressure can also lie between 1000 and 3000, but it jumps about."""
     steps = _steps(anchor, rows)
     return sum(step <= 1 for step in steps) > len(steps) / 2

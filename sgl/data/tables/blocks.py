@@ -1,15 +1,19 @@
 """Finding the tables in a file, and parting their rows from titles and footers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from sgl.data.tables.anchors import LEAST_DATA_ROWS, Anchor, Dating, find_anchor
-from sgl.data.tables.dates import day_or_month, middle_month, plain
+from sgl.data.tables.dates import day_or_month
+from sgl.data.tables.month_names import middle_month
 from sgl.data.tables.names import ANCHOR_NAMES
 from sgl.data.tables.rows import Row, split_rows
 from sgl.data.tables.spaced import tidy
 from sgl.data.tables.table import Table
 from sgl.data.tables.values import is_blank, is_number, is_value
+from sgl.data.tables.words import plain
+from sgl.data.tables.years_across import table_of_years_across
 from sgl.errors import InputError
 
 # In the order tried. Commas and spaces come last, because they also occur inside numbers and dates.
@@ -43,7 +47,9 @@ def no_dated_rows(where: str) -> InputError:
 
 def tables_in_rows(rows: list[Row], separator: str, where: str) -> list[Table]:
     """The tables that follow one another in these rows. There are none if no column dates them."""
-    anchor = find_anchor(rows)
+    if across := table_of_years_across(rows, separator, where):
+        return [across]
+    anchor = find_anchor(rows, where)
     if anchor is None:
         return []
     runs, footer = _runs(rows, anchor)
@@ -57,10 +63,13 @@ def tables_in_rows(rows: list[Row], separator: str, where: str) -> list[Table]:
     for block, below in zip(blocks, footers, strict=True):
         body = tidy(block.rows) if separator == " " else block.rows
         above = [row.uncommented() for row in block.before]
-        table = Table(above, body, below, anchor, separator, max(len(row.cells) for row in body))
+        lines = {row.line for row in body}
+        between = [row for row in rows if body[0].line < row.line < body[-1].line and row.line not in lines]
+        width = max(len(row.cells) for row in body)
+        table = Table(above, body, below, anchor, separator, width, between=between)
         if tables and not any(table.header) and table.width == tables[0].width:
             # A later table may have only a title, and share the names of the first.
-            table = Table([*above, *tables[0].header_rows], body, below, anchor, separator, table.width)
+            table = replace(table, above=[*above, *tables[0].header_rows])
         tables.append(table)
     return tables
 
@@ -103,11 +112,11 @@ def _joined(runs: list[_Run], anchor: Anchor, where: str) -> list[_Run]:
     """A run for each table. A new one starts where the dates start again, or under a new title and header."""
     if len(runs) == 1:
         return runs
-    date_columns = _date_columns([row for run in runs for row in run.rows], anchor)
+    dating = date_columns([row for run in runs for row in run.rows], anchor)
     blocks: list[_Run] = []
     seen: set[tuple[str, ...]] = set()
     for run in runs:
-        dates = {tuple(map(row.cell, date_columns)) for row in run.rows}
+        dates = {tuple(map(row.cell, dating)) for row in run.rows}
         starts_again = len(dates & seen) > min(len(dates), len(seen)) / 2
         # Where dates repeat anyway, as with stacked stations, a repeat after a blank line shows nothing.
         repeats_anyway = len(dates) < len(run.rows) or (bool(blocks) and len(seen) < len(blocks[-1].rows))
@@ -135,7 +144,7 @@ def _starts_table(run: _Run, block: _Run, starts_again: bool, repeats_anyway: bo
     return True
 
 
-def _date_columns(rows: list[Row], anchor: Anchor) -> list[int]:
+def date_columns(rows: list[Row], anchor: Anchor) -> list[int]:
     """The anchor, and the columns beside a year that may hold its months and days."""
     columns = [anchor.column]
     if anchor.dating is Dating.YEARS:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from sgl.data.tables.dates import plain
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 
 # An error is one short line, even for a table of hundreds of gauges.

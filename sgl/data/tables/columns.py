@@ -6,20 +6,32 @@ import numpy as np
 
 from sgl.config.targets import Target
 from sgl.data.tables.choices import LONGEST_SHOWN, ChoiceError, listed
-from sgl.data.tables.dates import day_or_month, plain, whole_number
+from sgl.data.tables.dates import LONGEST_MONTH, day_or_month, times_of_day
 from sgl.data.tables.flags import flagged_cells
 from sgl.data.tables.missing import sole_code, stated_codes
-from sgl.data.tables.names import DAY_NAMES, HOUR_NAMES, MONTH_NAMES, YEAR_NAMES, names_no_measurement
+from sgl.data.tables.month_names import months_named
+from sgl.data.tables.names import (
+    DAY_NAMES,
+    HOUR_NAMES,
+    MONTH_NAMES,
+    YEAR_NAMES,
+    names_a_station,
+    names_no_measurement,
+    words_in,
+)
 from sgl.data.tables.samples import Samples
 from sgl.data.tables.stacks import find_column, refuse_stacked
 from sgl.data.tables.table import Table
 from sgl.data.tables.units import column_units, only_units
 from sgl.data.tables.values import TRACES, is_blank, is_value
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 from sgl.guesses import guess
 
-# Metadata this many of a column's filled cells show whether it holds numbers.
+# About this many of a column's filled cells show whether it holds numbers.
 SAMPLED_CELLS = 50
+
+ZONE_WORDS = {"utc", "gmt", "local", "z", "medicao", "obs"}  # which may follow the name of the hours
 
 _NOTE_ON_NAME = re.compile(r"\s*(?:[(\[]|missing value).*")  # rain (mm)
 
@@ -36,15 +48,20 @@ def small_number_columns(table: Table) -> dict[int, list[int]]:
     """The columns in which every cell could be a day or a month, with their numbers."""
     found = {}
     for column in range(table.width):
-        numbers = []
-        for row in table.body:
-            number = day_or_month(row.cell(column))
-            if number is None:
-                break
-            numbers.append(number)
-        if len(numbers) == len(table.body) and column not in table.station_columns:
-            found[column] = numbers
+        is_label = column in table.station_columns or names_a_station(table.name(column))
+        starts_right = day_or_month(table.body[0].cell(column)) or table.body[0].cell(column)[:1].isalpha()
+        if starts_right and not is_label:
+            numbers = _days_or_months(table, column)
+            if all(numbers):
+                found[column] = numbers
     return found
+
+
+def _days_or_months(table: Table, column: int) -> list[int]:
+    """0 for a cell that is neither."""
+    cells = table.column(column)
+    months = months_named(set(cells)) if len(set(cells)) <= LONGEST_MONTH else {}
+    return [months.get(cell) or day_or_month(cell) or 0 for cell in cells]
 
 
 def find_month_column(table: Table) -> int | None:
@@ -72,25 +89,31 @@ def _may_be_months(numbers: list[int], years: np.ndarray) -> bool:
 
 def read_part(table: Table, column: int, where: str) -> np.ndarray:
     """A column of days or of months."""
-    numbers = []
-    for row in table.body:
-        number = day_or_month(row.cell(column))
-        if number is None:
-            raise InputError(f"{where}, line {row.line}: there is no such date. Mend or remove that row.")
-        numbers.append(number)
+    numbers = _days_or_months(table, column)
+    if 0 in numbers:
+        line = table.body[numbers.index(0)].line
+        raise InputError(f"{where}, line {line}: there is no such date. Mend or remove that row.")
     return np.array(numbers)
 
 
 def hour_column(table: Table) -> tuple[set[int], np.ndarray | None]:
     """The column of hours, if there is one, and the share of its day gone by in each row."""
-    column = named_column(table, HOUR_NAMES)
-    # With one row a day, HR is more likely humidity.
-    if column is None or len(set(table.column(table.anchor))) == len(table.body):
-        return set(), None
-    hours = [whole_number(cell) for cell in table.column(column)]
-    if any(hour is None or hour > 24 for hour in hours):
-        return set(), None
-    return {column}, np.array(hours) / 24
+    dates = table.column(table.anchor)
+    repeats = len(set(dates)) < len(dates)
+    for column, name in enumerate(table.header):
+        words = set(words_in(name))
+        # With one row a day, HR is more likely humidity.
+        is_named = bool(words & HOUR_NAMES) and words - HOUR_NAMES <= ZONE_WORDS and (repeats or words != {"hr"})
+        is_named |= words == {"time"} and column != table.anchor and repeats
+        follows_date = repeats and column == table.anchor + 1 and not names_no_measurement(name)
+        if not (is_named or follows_date) or (clock := times_of_day(table.column(column))) is None:
+            continue
+        hours = set((24 * clock).round(2))
+        # Stations are numbered from 1, and not from 0 in steps of several.
+        are_synoptic = len(hours) > 1 and (all(hour % 3 == 0 for hour in hours) or hours == set(range(24)))
+        if is_named or (are_synoptic and len(set(zip(dates, clock, strict=True))) > len(set(dates))):
+            return {column}, clock
+    return set(), None
 
 
 def column_samples(
@@ -119,7 +142,9 @@ def column_samples(
         name=table.name(column),
         units=column_units(table, column) or (only_units(table) if table.width == len(date_columns) + 1 else None),
         keys=("table", "where", "column", *keys),
+        table=table,
         date_columns=frozenset(date_columns),
+        value_columns=(column,),
     )
 
 

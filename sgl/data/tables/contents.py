@@ -11,6 +11,7 @@ from sgl.data.tables.layouts import choose_layout
 from sgl.errors import InputError
 from sgl.guesses import collecting_guesses
 
+YEARS_ACROSS = "a column for each year"
 PICKING_KEYS = ("table", "where", "column")
 
 
@@ -39,7 +40,7 @@ def _offers(options: Target, file: File, layouts: list[str]) -> list[dict[str, A
     table_file = TableFile(options, file)
     try:
         layout = choose_layout(table_file)
-        layouts.append(layout.DESCRIPTION)
+        layouts.append(YEARS_ACROSS if table_file.has_years_across else layout.DESCRIPTION)
         refuse_idle_keys(layout.read(table_file, options), options, table_file.path)
     except ChoiceError as error:
         choice = error

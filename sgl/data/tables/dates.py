@@ -1,40 +1,20 @@
 """Dates in their many spellings. A whole column is read one way, never cell by cell."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from sgl.config.targets import Target
+from sgl.data.tables.month_names import month_in_any_language, named_month
+from sgl.data.tables.words import REMEMBERED_CELLS
 from sgl.errors import InputError
 from sgl.guesses import guess
 
-# English, French, German, Spanish, Portuguese and Italian. Any three or more leading letters will do.
-_MONTH_NAMES = (
-    "january janvier januar enero janeiro gennaio",
-    "february fevrier februar febrero fevereiro febbraio",
-    "march mars marz mrz marzo marco",
-    "april avril abril aprile",
-    "may mai mayo maio maggio",
-    "june juin juni junio junho giugno",
-    "july juillet juli julio julho luglio",
-    "august aout agosto",
-    "september septembre septiembre setembro settembre",
-    "october octobre oktober octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december decembre dezember diciembre dezembro dicembre",
-)
-# With two letters, "ma" and "ju" would each name two months.
-LEAST_MONTH_LETTERS = 3
-MONTH_INITIALS = "jfmamjjasond"
+SHORTEST_MONTH = 28
 LONGEST_MONTH = 31
-# The same few cells are looked at again and again.
-REMEMBERED_CELLS = 4096
 
-# DJF is 1, JFM is 2, and so on.
-_MIDDLE_MONTHS = {(MONTH_INITIALS * 3)[month + 10 : month + 13]: month for month in range(1, 13)}
 _CLOCK = re.compile(
     r"""
     (?<![ ,]) [ T,]+                    # what parts the time from the date
@@ -73,30 +53,6 @@ _SPELLINGS = (
     re.compile(rf"{_LETTER}+[ ./-]*\d\d?[ ,./-]+\d+"),  # January 31, 1950
     re.compile(rf"\d{{4}}[ ./-]*{_LETTER}+\.?([./-]\d\d?)?"),  # 1950 Jan, 1950-Jan-31
 )
-
-
-@lru_cache(maxsize=REMEMBERED_CELLS)
-def plain(text: str) -> str:
-    """Lower case, with no accents."""
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(character for character in decomposed if not unicodedata.combining(character)).strip()
-
-
-@lru_cache(maxsize=REMEMBERED_CELLS)
-def named_month(text: str) -> int | None:
-    """The month, from 1 to 12, of which `text` is the name or its beginning, if there is just one."""
-    word = plain(text).rstrip(".")
-    if len(word) < LEAST_MONTH_LETTERS:
-        return None
-    months = [
-        month for month, names in enumerate(_MONTH_NAMES, 1) if any(name.startswith(word) for name in names.split())
-    ]
-    return months[0] if len(months) == 1 else None
-
-
-def middle_month(text: str) -> int | None:
-    """The month in the middle of a three-month label such as DJF."""
-    return _MIDDLE_MONTHS.get(plain(text))
 
 
 def whole_number(cell: str) -> int | None:
@@ -138,6 +94,24 @@ def clock_time(cell: str) -> float | None:
     return (hour + int(clock["minute"]) / 60) / 24
 
 
+def times_of_day(cells: Sequence[str]) -> np.ndarray | None:
+    """The share of the day gone by, if all cells are times: 9 and 18, or 0900 and 1800, or 9:00 and 18:00."""
+    texts = {cell: cell.upper().removesuffix("UTC").removesuffix("Z").strip() for cell in set(cells)}
+    numbers = {cell: whole_number(text) for cell, text in texts.items()}
+    has_minutes = any(number is not None and number > 24 for number in numbers.values())
+    shares = {}
+    for cell, number in numbers.items():
+        if number is None:
+            share = clock_time(f"0 {cell}")  # the 0 stands in for a date
+        else:
+            hour, minute = divmod(number, 100) if has_minutes else (number, 0)
+            share = (hour + minute / 60) / 24 if minute < 60 and minute % 5 == 0 else None
+        if share is None or share > 1:
+            return None
+        shares[cell] = share
+    return np.array([shares[cell] for cell in cells])
+
+
 @lru_cache(maxsize=REMEMBERED_CELLS)
 def split_date(cell: str) -> list[str] | None:
     """The two or three parts of a date in the order written, or None if `cell` does not look like one."""
@@ -157,15 +131,12 @@ def split_date(cell: str) -> list[str] | None:
     text = _UNIT_BETWEEN_NUMBERS.sub("-", text)
     parts = _PART.findall(text)
     names = [part for part in parts if not part.isdecimal()]
-    if len(names) <= 1 and all(map(_is_date_part, parts)) and any(spelling.fullmatch(text) for spelling in _SPELLINGS):
-        return parts
-    return None
-
-
-def _is_date_part(part: str) -> bool:
-    if part.isdecimal():
-        return len(part) in _PART_LENGTHS
-    return named_month(part) is not None
+    lengths = [len(part) for part in parts if part.isdecimal()]
+    if len(names) > 1 or set(lengths) - set(_PART_LENGTHS) or not any(one.fullmatch(text) for one in _SPELLINGS):
+        return None
+    # "Gauge 12" is spelt as "Jan 50" is, and is not worth a search through every language.
+    read_name = month_in_any_language if 4 in lengths or len(parts) == 3 else named_month
+    return parts if all(map(read_name, names)) else None
 
 
 def read_dates(dates: Sequence[list[str]], options: Target, where: str) -> np.ndarray:
@@ -173,7 +144,7 @@ def read_dates(dates: Sequence[list[str]], options: Target, where: str) -> np.nd
     table = np.zeros((len(dates), 3), dtype=int)
     unsure_rows = []
     for row, parts in enumerate(dates):
-        named_months = [month for part in parts if not part.isdecimal() and (month := named_month(part))]
+        named_months = [month for part in parts if not part.isdecimal() and (month := month_in_any_language(part))]
         numbers = [part for part in parts if part.isdecimal()]
         year_first = _year_comes_first(numbers, options.date_order)
         written_year = numbers.pop(0 if year_first else -1)

@@ -8,10 +8,10 @@ from functools import cached_property
 from sgl.config.targets import Target
 from sgl.data.tables.blocks import no_dated_rows, tables_in_rows, tables_in_text
 from sgl.data.tables.choices import ChoiceError, listed
-from sgl.data.tables.dates import plain
 from sgl.data.tables.names import ANCHOR_NAMES
 from sgl.data.tables.stacks import pick_rows
 from sgl.data.tables.table import Table
+from sgl.data.tables.words import plain
 from sgl.data.tables.workbook import CELL_BORDER, is_workbook, read_sheets
 from sgl.errors import InputError
 from sgl.text import read_text
@@ -81,7 +81,7 @@ class TableFile:
     def __init__(self, options: Target, file: File | None = None) -> None:
         self.path = str(options.series)
         self.file = file or File(self.path, options.decimal)
-        self._options = options
+        self.options = options
 
     @property
     def lines(self) -> list[str]:
@@ -95,20 +95,31 @@ class TableFile:
         if isinstance(tables, InputError):
             raise tables
         numbers = list(tables)
-        if self._options.where and self._options.table is None and len(numbers) > 1:
+        if self.options.where and self.options.table is None and len(numbers) > 1:
             numbers = [number for number in numbers if self._has_wanted_rows(tables[number])] or numbers
 
         titles = {number: self.file.titles[number] for number in numbers}
-        table = tables[pick_table(titles, self._options.table, self.path)]
+        table = tables[pick_table(titles, self.options.table, self.path)]
         if isinstance(table, InputError):
             raise table
-        return pick_rows(table, self._options.where or {}, self.path)
+        return pick_rows(table, self.options.where or {}, self.path)
+
+    @property
+    def has_years_across(self) -> bool:
+        """Of the table that a layout has read, if it has read one."""
+        return "table" in vars(self) and self.table.n_values_written > 0
+
+    @property
+    def other_titles(self) -> dict[int, str]:
+        """Of the tables that the key `table` has passed over."""
+        titles = self.file.titles if self.options.table else {}
+        return {number: title for number, title in titles.items() if number != self.options.table}
 
     def _has_wanted_rows(self, table: Table | InputError) -> bool:
         if isinstance(table, InputError):
             return True  # it may have
         try:
-            pick_rows(table, self._options.where or {}, self.path)
+            pick_rows(table, self.options.where or {}, self.path)
         except InputError:
             return False
         return True

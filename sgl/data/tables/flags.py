@@ -1,10 +1,10 @@
 """Values that a file marks as estimated, provisional, suspect or wrong."""
 
 from sgl.data.tables.choices import listed
-from sgl.data.tables.dates import plain
 from sgl.data.tables.samples import Cell
 from sgl.data.tables.table import Table
 from sgl.data.tables.values import TRACES, is_number, split_mark
+from sgl.data.tables.words import plain
 from sgl.guesses import guess
 
 # Of ECA&D's other quality codes, 0 is valid and 9 goes with its code for a missing value.

@@ -20,7 +20,8 @@ SPELLING_KEYS = ("date_order", "first_year")
 
 def refuse_idle_keys(samples: Samples, options: Target, where: str) -> None:
     for key, reason in LAYOUT_KEYS.items():
-        if getattr(options, key) is not None and key not in samples.keys:
+        names_seasons = key == "water_year" and options.covers
+        if getattr(options, key) is not None and key not in samples.keys and not names_seasons:
             raise idle_key(key, reason, where)
     for key in SPELLING_KEYS:
         if getattr(options, key) is not None and key not in samples.keys:

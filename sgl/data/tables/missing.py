@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sgl.data.remedies import as_key
 from sgl.data.tables.samples import Samples
 from sgl.data.tables.table import Table
 from sgl.errors import InputError
@@ -63,22 +64,22 @@ def mask_missing(values: np.ndarray, given: Sequence[float] | None, samples: Sam
         far = [code for code in far if code in CODES and code < LOWEST_EXTREME]
     if given is not None:
         if given and (overlooked := [code for code in far if code in CODES]):
-            guess(f"{where}: {_written(overlooked)} is used as a value. If it is a code, add it to missing:.")
+            guess(f"{where}: {as_key(overlooked)} is used as a value. If it is a code, add it to missing:.")
         return values
 
     # A file has one code as a rule. If that is known, the -99 among its values is one of them.
     if near and not stated and not any(code in CODES for code in far):
         raise InputError(
-            f"{where}: {_written(near)} may be a value or may mean missing. "
-            f"Set missing: {_written(far + near)}, or missing: {_written(far)} if real."
+            f"{where}: {as_key(near)} may be a value or may mean missing. "
+            f"Set missing: {as_key(far + near)}, or missing: {as_key(far)} if real."
         )
     if near and not stated:
         guess(
-            f"{where}: {_written(far)} is taken as missing, and {_written(near)} as a value. "
-            f"If both mean missing, set missing: {_written(far + near)}."
+            f"{where}: {as_key(far)} is taken as missing, and {as_key(near)} as a value. "
+            f"If both mean missing, set missing: {as_key(far + near)}."
         )
     elif far:
-        guess(f"{where}: {_written(far)} is taken as missing. Set missing: to confirm it, or missing: [] if real.")
+        guess(f"{where}: {as_key(far)} is taken as missing. Set missing: to confirm it, or missing: [] if real.")
     return np.where(np.isin(values, far), np.nan, values)
 
 
@@ -105,9 +106,3 @@ def _codes_among(values: np.ndarray, file_states_code: bool) -> tuple[list[float
         elif not low - margin <= code <= high + margin and not (file_states_code and code in SMALL_DOUBTFUL_CODES):
             far.append(code)
     return far, near
-
-
-def _written(codes: Sequence[float]) -> str:
-    """As in a config."""
-    numbers = ", ".join(f"{code:.9g}" for code in codes)
-    return numbers if len(codes) == 1 else f"[{numbers}]"

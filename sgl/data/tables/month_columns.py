@@ -3,37 +3,51 @@
 import re
 from collections.abc import Callable
 
-from sgl.data.tables.dates import MONTH_INITIALS, middle_month, named_month, plain
+from sgl.data.tables.columns import named_column
+from sgl.data.tables.dates import SHORTEST_MONTH, whole_number
+from sgl.data.tables.month_names import LEAST_NAMED_MONTHS, middle_month, months_named, named_month, named_season
+from sgl.data.tables.names import ANCHOR_NAMES, DAY_NAMES, names_a_summary, names_no_measurement
 from sgl.data.tables.table import Table
 from sgl.data.tables.water_years import partner_year
+from sgl.data.tables.words import plain
+from sgl.season import MONTH_INITIALS
 
 ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
-# With fewer, the names of stations might begin like those of months by chance.
-LEAST_NAMED_MONTHS = 3
 
 _NUMBERED = re.compile(r"(?:m|month|mes|x)?[ _]?(\d\d?)(?:\.0|月)?")
 _WORD = re.compile(r"[^\W\d_]+")
-_SUMMARY = re.compile(r"ann.*|tot.*|sum|mean|avg|average|max|min|year|")
 
 
-def named_months(table: Table) -> dict[int, int]:
-    """The month of each column that the header gives one, from left to right."""
+def named_months(table: Table, by_name: bool = False) -> dict[int, int]:
+    """The month of each column that the header gives one, from left to right. Numbers count unless it is `by_name`."""
     names = _names(table)
-    for read in (named_month, _month_in_name, _numbered_month):
+    readers: list[Callable[[str], int | None]] = [named_month, _month_in_name]
+    for read in readers if by_name else [*readers, _numbered_month]:
         found = _columns(names, read)
         if len(found) == 12 and len(set(found.values())) == 12:
             return found
     if by_initials := _by_initials(names):
         return by_initials
-    found = _columns(names, named_month)
-    if len(found) < LEAST_NAMED_MONTHS:
-        return {}
-    return found if partner_year(table) else _completed(found, names, table.anchor)
+    months = months_named([name for column, name in enumerate(names) if _may_be_a_month(table, column, name)])
+    found = _columns(names, months.get)
+    return _completed(found, names, table) if len(found) >= LEAST_NAMED_MONTHS else {}
 
 
-def named_seasons(table: Table) -> dict[int, int]:
-    """The middle month of each column that has a three-month label."""
-    found = _columns(_names(table), middle_month)
+def is_known_name(table: Table, column: int) -> bool:
+    """Whether a column of `named_months` has its month by its own name, and not only by its place."""
+    names = _names(table)
+    name = names[column]
+    return bool(len(name) <= 2 or _month_in_name(name) or _numbered_month(name) or name in months_named(names))
+
+
+def _may_be_a_month(table: Table, column: int, name: str) -> bool:
+    is_known = plain(name) in ANCHOR_NAMES | DAY_NAMES or names_no_measurement(name)
+    return column != table.anchor and not is_known and (bool(named_month(name)) or not named_season(name))
+
+
+def named_seasons(table: Table) -> dict[int, str]:
+    """The label of each column that is for a season."""
+    found = {column: name for column, name in enumerate(_names(table)) if named_season(name)}
     return found if len(found) >= LEAST_NAMED_MONTHS else {}
 
 
@@ -79,12 +93,26 @@ def _by_initials(names: list[str]) -> dict[int, int]:
     return {}
 
 
-def _completed(found: dict[int, int], names: list[str], anchor: int) -> dict[int, int]:
-    """All twelve, where the known names stand in order among others, as in a language that is only partly known."""
+def _completed(found: dict[int, int], names: list[str], table: Table) -> dict[int, int]:
+    """All twelve, where the known names stand in order among others, as they do beside a misspelt one."""
     offsets = {(month - column) % 12 for column, month in found.items()}
-    columns = range(anchor + 1, anchor + 13)
-    fits = len(offsets) == 1 and set(found) <= set(columns) and columns[-1] < len(names)
-    if not fits or any(_SUMMARY.fullmatch(plain(names[column])) or middle_month(names[column]) for column in columns):
+    first = table.anchor + 1 + bool(day_column(table) == table.anchor + 1)
+    columns = range(first, first + 12)
+    fits = len(offsets) == 1 and set(found) <= set(columns) and columns[-1] < len(names) and not partner_year(table)
+    unknown = [names[column] for column in columns if column not in found] if fits else []
+    if not fits or any(names_a_summary(name) or names_no_measurement(name) for name in unknown):
         return found
     offset = offsets.pop()
     return {column: (column + offset - 1) % 12 + 1 for column in columns}
+
+
+def day_column(table: Table) -> int | None:
+    """By its name, or else the column beside the year that counts the days of a month from 1."""
+    named = named_column(table, DAY_NAMES)
+    if named is not None:
+        return named
+    for column in (table.anchor + 1, table.anchor - 1):
+        days = [whole_number(row.cell(column)) for row in table.body[:SHORTEST_MONTH]]
+        if days == list(range(1, SHORTEST_MONTH + 1)) and len(set(table.numbers[:SHORTEST_MONTH])) == 1:
+            return column
+    return None

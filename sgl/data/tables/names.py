@@ -1,15 +1,16 @@
-"""What the usual names of columns say about them. All are written as `dates.plain` gives them."""
+"""What the usual names of columns say about them. All are written as `words.plain` gives them."""
 
 import re
 
-from sgl.data.tables.dates import plain
+from sgl.data.tables.month_names import named_season
+from sgl.data.tables.words import plain
 
 WATER_YEAR_NAMES = {"water year", "water_year", "wateryear", "water-year", "water_yr", "wy", "wyear"}
 YEAR_NAMES = {"year", "yr", "yyyy", "annee", "an", "jahr", "ano", "anno", "year_nu"}
 MONTH_NAMES = {"month", "mon", "mo", "mm", "mois", "monat", "mes", "mese", "month_nu"}
 DAY_NAMES = {"day", "dy", "dd", "jour", "tag", "dia", "giorno", "day_nu"}
 DAY_OF_YEAR_NAMES = {"doy", "yday", "jday", "dayofyear", "day of year", "day_of_year", "julian day"}
-HOUR_NAMES = {"hour", "hr", "hh", "heure", "stunde", "hora"}
+HOUR_NAMES = {"hour", "hr", "hh", "heure", "stunde", "hora", "hhmm", "uhrzeit", "ora"}
 DATE_NAMES = {"date", "time", "datetime", "month", "yyyymmdd", "datum", "fecha"}
 ANCHOR_NAMES = YEAR_NAMES | WATER_YEAR_NAMES | DATE_NAMES
 PLACE_NAMES = {"lat", "latitude", "lon", "long", "longitude", "elev", "elevation"}
@@ -19,7 +20,22 @@ AXIS_WORDS = {
 }
 HEIGHT_WORDS = {"elev", "elevation", "elevacion", "alt", "altitude", "altitud"}
 
-_STATION = re.compile(r"(station|stations|site|gauge|estacion)([ _]?(id|no|number|name|code))?|stn|staid")
+STATION_WORDS = r"stations?|estacion|estacao|posto|poste|gauge|site|stn"
+NAME_WORDS = r"name|nom|nombre|nome"
+
+_CODE = r"id|no|num|number|numero|code|cod|codigo"
+_STATION = re.compile(
+    rf"(?:(?:{_CODE}|{NAME_WORDS})(?:de|da|do)?)?(?:{STATION_WORDS})(?:{_CODE}|{NAME_WORDS})?|codigo|staid"
+)
+_SUMMARY = re.compile(
+    r"""
+      (ann|anu|tot|sum|mean|av[eg]|max|min|normal|media|moy|prom|mittel|cumul|acum|std|seas) .*
+    | year | yr | ano | jahr | jumlah | rata-rata | sd | cv
+    | win.* | spr.* | aut.* | fall
+    | [a-z]{1,9}[-–][a-z]{1,9} | jf                    # J-D, Jan-Feb
+    """,
+    re.VERBOSE,
+)
 _WORD = re.compile(r"[^\W_]+")
 _CAPITAL_WITHIN = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _PLACE_QUALIFIERS = {
@@ -58,7 +74,12 @@ def names_a_series(name: str) -> bool:
 
 
 def names_a_station(name: str) -> bool:
-    return bool(_STATION.fullmatch(plain(name)))
+    return bool(_STATION.fullmatch("".join(words_in(name))))
+
+
+def names_a_summary(name: str) -> bool:
+    """Whether a column or a row holds a total or a mean of others."""
+    return bool(_SUMMARY.fullmatch(plain(name)) or named_season(name))
 
 
 def words_in(name: str) -> list[str]:

@@ -1,5 +1,7 @@
 """From a file in any layout to monthly means."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,9 @@ from sgl.data.tables.keys import idle_key, refuse_idle_keys
 from sgl.data.tables.layouts import choose_layout
 from sgl.data.tables.missing import mask_missing
 from sgl.data.tables.monthly import by_month
+from sgl.data.tables.rain import holds_rain, refuse_codes, with_traces
 from sgl.data.tables.samples import Samples
+from sgl.data.tables.unused import UNUSED, account_for
 from sgl.data.tables.values import read_numbers
 from sgl.data.time.stamps import DAYS_IN_MODEL_MONTH, Stamps
 from sgl.errors import InputError
@@ -29,7 +33,7 @@ def read_series(options: Target) -> pd.Series:
     -------
     pandas.Series
         Means by month number, 12·year + month − 1. Months without enough values are absent. `attrs["units"]` holds
-        the units, if the file states them.
+        the units, `attrs["covers"]` the season, and `attrs["unused"]` what was left out, where there are any.
 
     Raises
     ------
@@ -42,17 +46,25 @@ def read_series(options: Target) -> pd.Series:
     refuse_idle_keys(samples, options, table_file.path)
 
     values = _values(samples, options, table_file.path)
-    return monthly_series(values, samples, options, table_file.path)
+    series = monthly_series(values, samples, options, table_file.path)
+    other_tables = [f"table {number} ({title}): not chosen" for number, title in table_file.other_titles.items()]
+    if unused := [*account_for(samples, table_file.path), *other_tables, *series.attrs.get(UNUSED, ())]:
+        series.attrs[UNUSED] = unused
+    return series
 
 
 def monthly_series(values: np.ndarray, samples: Samples, options: Target, where: str) -> pd.Series:
     """From a number for each sample, NaN where it is missing."""
     stamps = _stamps(samples)
-    _refuse_impossible_dates(samples, stamps, values, where)
-    values, stamps = _without_padding(values, stamps, where)
-    if options.stamps == "end":
-        stamps = _before_midnight(stamps)
-    return by_month(values, stamps, samples, options, where)
+    # Some files pad every month to 31 days, with blanks, codes or zeros. An empty 31 April would be a second 1 May.
+    is_padding = (samples.dates[:, 2] > stamps.month_length) & (np.isnan(values) | (values == 0))
+    _refuse_impossible_dates(samples, stamps, np.isfinite(values) & ~is_padding, where)
+    kept = np.flatnonzero(~is_padding)
+    if not len(kept):
+        raise InputError(f"{where} has no possible dates. Mend them, or set date_order:.")
+    stamps = _before_midnight(stamps.take(kept)) if options.stamps == "end" else stamps.take(kept)
+    samples = replace(samples, spans=samples.spans and samples.spans.take(kept))
+    return by_month(values[kept], stamps, samples, holds_rain(values, samples, options), options, where)
 
 
 def _values(samples: Samples, options: Target, where: str) -> np.ndarray:
@@ -60,8 +72,10 @@ def _values(samples: Samples, options: Target, where: str) -> np.ndarray:
     cells = settle_flags(samples.cells, options.flagged, where)
     if options.flagged and "flagged" not in samples.keys and not any(cell.flag for cell in cells):
         raise idle_key("flagged", "none of these values is flagged", where)
-    numbers = read_numbers(cells, options.decimal, samples.separator, where)
-    return mask_missing(numbers, options.missing, samples, where)
+    numbers = with_traces(read_numbers(cells, options.decimal, samples.separator, where), options)
+    values = mask_missing(numbers, options.missing, samples, where)
+    refuse_codes(numbers, [values], samples, options, where)
+    return values
 
 
 def _stamps(samples: Samples) -> Stamps:
@@ -72,24 +86,15 @@ def _stamps(samples: Samples) -> Stamps:
     return Stamps.of_dates(12 * year + month - 1, days_gone_by)
 
 
-def _refuse_impossible_dates(samples: Samples, stamps: Stamps, values: np.ndarray, where: str) -> None:
+def _refuse_impossible_dates(samples: Samples, stamps: Stamps, has_value: np.ndarray, where: str) -> None:
     _, month, day = samples.dates.T
     # 29 and 30 February exist in some model calendars.
     last_day = np.maximum(stamps.month_length, DAYS_IN_MODEL_MONTH)
     impossible = (month < 1) | (month > 12) | (day < 1) | (day > last_day)
-    # Some files pad every month to 31 days with missing values, which does no harm.
-    wrong = np.flatnonzero(impossible & np.isfinite(values))
+    wrong = np.flatnonzero(impossible & has_value)
     if len(wrong):
         line = samples.cells[wrong[0]].line
         raise InputError(f"{where}, line {line}: there is no such date. Mend it, or set date_order:.")
-
-
-def _without_padding(values: np.ndarray, stamps: Stamps, where: str) -> tuple[np.ndarray, Stamps]:
-    """An empty 31 April would be taken for a second 1 May."""
-    kept = np.isfinite(values) | (stamps.day < stamps.month_length)
-    if not kept.any():
-        raise InputError(f"{where} has no possible dates. Mend them, or set date_order:.")
-    return values[kept], Stamps(*(part[kept] for part in stamps))
 
 
 def _before_midnight(stamps: Stamps) -> Stamps:

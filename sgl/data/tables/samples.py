@@ -1,9 +1,15 @@
 """What every layout reads its file into."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+from sgl.data.time.seasons import Spans
+
+if TYPE_CHECKING:
+    from sgl.data.tables.table import Table
 
 
 class Cell(NamedTuple):
@@ -40,8 +46,15 @@ class Samples:
         What the file calls the values, and the units that it gives them.
     keys
         Those of `keys.LAYOUT_KEYS` that the layout has honoured. The reader refuses the others.
-    date_columns
-        The columns that date the rows, if the values are one column of a table with a row for each sample.
+    unchosen
+        The other stations or quantities, where they are not single columns of a generic table.
+    spans
+        The months that each sample covers, if the file or the keys say so.
+    table
+        The generic table that was read, if any.
+    date_columns, value_columns, other_columns
+        Its columns that date the rows, that hold the cells, and that were used in another way. The reader names any
+        other column of numbers as unused.
     """
 
     dates: np.ndarray
@@ -54,3 +67,23 @@ class Samples:
     units: str | None = None
     keys: tuple[str, ...] = ()
     date_columns: frozenset[int] = frozenset()
+    value_columns: tuple[int, ...] = ()
+    other_columns: frozenset[int] = frozenset()
+    unchosen: Sequence[str] = ()
+    spans: Spans | None = None
+    table: "Table | None" = None
+
+    @property
+    def runs_across(self) -> bool:
+        """Whether each row holds several of the cells."""
+        return len(self.value_columns) > 1
+
+    def take(self, places: Sequence[int]) -> "Samples":
+        index = np.array(places, dtype=int)
+        return replace(
+            self,
+            dates=self.dates[index],
+            cells=[self.cells[place] for place in places],
+            clock=None if self.clock is None else self.clock[index],
+            spans=self.spans and self.spans.take(index),
+        )

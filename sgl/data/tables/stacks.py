@@ -5,11 +5,13 @@ from collections.abc import Collection
 from itertools import groupby
 
 from sgl.config.targets import Target
+from sgl.data.tables.anchors import Dating
 from sgl.data.tables.choices import ChoiceError, listed, matching, where_advice
-from sgl.data.tables.dates import plain
 from sgl.data.tables.names import PLACE_NAMES, names_a_series, names_a_station
+from sgl.data.tables.spellings import rows_by_station, spellings_of
 from sgl.data.tables.table import Table
 from sgl.data.tables.values import is_blank, is_value
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 from sgl.guesses import guess
 
@@ -26,7 +28,12 @@ def pick_rows(table: Table, wanted: dict[str, str], where: str) -> Table:
         if column is None:
             names = listed([table.label(column) for column in range(table.width)])
             raise InputError(f"{where} has no single column {name!r}. In where:, use one of {names}.")
+        if column == table.anchor and table.dating is Dating.DATES:
+            raise InputError(f"{where}: {name} holds the dates, and picks no series. In where:, use another column.")
         groups = table.groups(column)
+        for spellings in spellings_of(groups):
+            if len(spellings) > 1 and matching(spellings, label):
+                groups = rows_by_station(table, column, spellings, where)
         matches = matching(list(groups), label)
         if len(matches) != 1:
             raise InputError(f"{where} has no {name} {label!r}. In where:, use one of {listed(list(groups))}.")
@@ -89,7 +96,7 @@ def _labels(cells: list[str], most_in_turn: int) -> bool:
 def _note_joined_stations(table: Table, columns: list[int], where: str) -> None:
     """Stations that follow one another may be one record that moved, or two that have nothing in common."""
     for column in columns:
-        if names_a_station(table.name(column)) and len(labels := list(table.groups(column))) > 1:
+        if names_a_station(table.name(column)) and len(spellings_of(labels := list(table.groups(column)))) > 1:
             advice = where_advice({table.label(column): labels[0]})
             guess(f"{where}: the rows of {listed(labels)} are joined into one series. To keep one, set {advice}.")
             return

@@ -1,16 +1,17 @@
 """A table of dated rows, and the names of its columns."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from sgl.data.tables.anchors import Anchor, Dating
-from sgl.data.tables.dates import plain
 from sgl.data.tables.names import ANCHOR_NAMES, names_a_place
 from sgl.data.tables.rows import Row
 from sgl.data.tables.values import is_blank
+from sgl.data.tables.words import plain
 
 # The names, and perhaps a row of units.
 HEADER_ROWS = 2
@@ -39,6 +40,12 @@ class Table:
         The number of columns, which stays the same when rows are picked.
     station_columns
         Where stacked stations are read all at once, the columns that identify and place them.
+    between
+        Rows without a date that stand among the body's.
+    n_unpicked
+        The number of dated rows that are not in the body, since other series were picked.
+    n_values_written, set_aside
+        For a table that had a column for each year: how many, and the names of its further columns of numbers.
     """
 
     above: list[Row]
@@ -48,6 +55,10 @@ class Table:
     separator: str
     width: int
     station_columns: tuple[int, ...] = ()
+    between: Sequence[Row] = ()
+    n_unpicked: int = 0
+    n_values_written: int = 0
+    set_aside: Sequence[str] = ()
     _groups: dict[int, dict[str, list[Row]]] = field(default_factory=dict, init=False, compare=False)
 
     @property
@@ -75,7 +86,7 @@ class Table:
         return self._groups[column]
 
     def with_rows(self, rows: list[Row]) -> "Table":
-        return replace(self, body=rows)
+        return replace(self, body=rows, n_unpicked=self.n_unpicked + len(self.body) - len(rows))
 
     @cached_property
     def header_rows(self) -> list[Row]:

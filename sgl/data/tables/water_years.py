@@ -4,9 +4,10 @@ import numpy as np
 
 from sgl.config.targets import Target
 from sgl.data.tables.anchors import Dating
-from sgl.data.tables.dates import plain, whole_number
+from sgl.data.tables.dates import whole_number
 from sgl.data.tables.names import WATER_YEAR_NAMES
 from sgl.data.tables.table import Table
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 from sgl.guesses import guess
 

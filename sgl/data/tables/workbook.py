@@ -52,7 +52,7 @@ def read_sheets(path: str, decimal: str) -> list[tuple[str, list[Row]]]:
 
 
 def _without_leftover_sheets(content: bytes) -> BytesIO:
-    """Excel may go on listing a hidden sheet that the file no longer holds, and calamine then refuses all the others."""
+    """Excel may go on listing a hidden sheet that the file no longer holds, and calamine then refuses them all."""
     if not content.startswith(SIGNATURES[0]):
         return BytesIO(content)
     with zipfile.ZipFile(BytesIO(content)) as archive:

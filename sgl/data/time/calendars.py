@@ -1,6 +1,8 @@
 """From the numbers on a time axis to dates."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import cftime
 import numpy as np
@@ -15,6 +17,9 @@ CALENDAR_SPELLINGS = {
     "all_leap": ("366", "366day", "366days", "allleap"),
     "standard": ("",),
 }
+
+NO_DATES = (ValueError, TypeError, OverflowError)
+WHOLE_YEARS = "they are whole years"
 
 _SECONDS_PER_DAY = 86400
 # In days. Single precision holds a decimal year to about half of this.
@@ -54,6 +59,20 @@ def calendar_name(written: object) -> str:
     return next((known for known, spellings in CALENDAR_SPELLINGS.items() if bare in spellings), name)
 
 
+def calendar_of(attrs: Mapping[Any, Any]) -> str:
+    return calendar_name(attrs.get("calendar", attrs.get("calendar_type", "standard")))
+
+
+def is_whole_years(values: np.ndarray, attrs: Mapping[Any, Any]) -> bool:
+    is_numeric = values.dtype.kind in "iuf"
+    return is_numeric and _are_years(values, str(attrs.get("units", "")).strip()) and not (values % 1).any()
+
+
+def _are_years(values: np.ndarray, units: str) -> bool:
+    are_in_range = ((values >= _EARLIEST_YEAR) & (values <= _LATEST_YEAR)).all()
+    return bool(are_in_range and " since " not in units and _YEAR_UNITS.search(units))
+
+
 def split_zone(units: str) -> tuple[str, int]:
     """The units without their origin's time zone, and the minutes by which that is ahead of UTC."""
     found = _ORIGIN_WITH_ZONE.fullmatch(units)
@@ -64,15 +83,14 @@ def split_zone(units: str) -> tuple[str, int]:
 
 
 def decode(values: np.ndarray, units: str, calendar: str) -> Stamps:
-    """Raises ValueError, TypeError or OverflowError if the numbers are no dates."""
+    """Raises one of `NO_DATES` if the numbers are no dates."""
     if not np.isfinite(values).all():
         raise ValueError("some are missing")
     if since := _MONTHS_OR_YEARS_SINCE.match(units):
         return _decode_elapsed_months(values, since)
     if " since " in units:
         return _decode_local(values, units, calendar)
-    are_years = ((values >= _EARLIEST_YEAR) & (values <= _LATEST_YEAR)).all()
-    if are_years and _YEAR_UNITS.search(units):
+    if _are_years(values, units):
         return _decode_years(values.astype(float))
     return _decode_digits(values)
 
@@ -94,7 +112,7 @@ def _decode_years(years: np.ndarray) -> Stamps:
     """Decimal years, whose fraction counts either twelfths or the year's days."""
     whole_years = np.floor(years).astype(int)
     if len(years) > 1 and (years == whole_years).all():
-        raise ValueError("they are whole years")
+        raise ValueError(WHOLE_YEARS)
     new_year = first_days(12 * whole_years)
     year_length = (first_days(12 * whole_years + 12) - new_year) / np.timedelta64(1, "D")
     days = (years - whole_years) * year_length

@@ -49,6 +49,16 @@ class Stamps(NamedTuple):
     def take(self, index: np.ndarray) -> "Stamps":
         return Stamps(self.month[index], self.day[index], self.month_length[index])
 
+    def earlier(self, days: float) -> "Stamps":
+        """By less than a month."""
+        day = self.day - days
+        crosses = day < 0
+        month = self.month - crosses
+        # A month with no sample of its own is too short to count, whatever its length.
+        length_of = dict(zip(self.month, self.month_length, strict=True))
+        length = np.array([length_of.get(number, DAYS_IN_MODEL_MONTH) for number in month])
+        return Stamps(month, day + crosses * length, length)
+
 
 def usual_step(stamps: Stamps) -> float:
     """In days. The median, so that gaps in the record do not count."""

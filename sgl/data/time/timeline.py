@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sgl.data.remedies import Remedies
-from sgl.data.time.stamps import DAYS_IN_MODEL_MONTH, LONGEST_SUBMONTHLY_STEP, Stamps, samples_needed, usual_step
+from sgl.data.time.seasons import Spans
+from sgl.data.time.stamps import LONGEST_SUBMONTHLY_STEP, Stamps, samples_needed, usual_step
 from sgl.data.time.timing import Bounds, Timing
 from sgl.errors import InputError
 from sgl.guesses import guess
@@ -35,8 +36,14 @@ def join_timings(timings: Sequence[Timing], stamped: str | None, remedies: Remed
         closes_month_before = (stamps.day < 1) & (stamped == "end")
         return Stamps.of_months(stamps.month - closes_month_before)
     if stamped == "end":
-        stamps = _half_a_step_earlier(stamps)
+        stamps = stamps.earlier(usual_step(stamps) / 2)
     return stamps
+
+
+def join_spans(timings: Sequence[Timing]) -> Spans | None:
+    """End to end, if every part states them."""
+    stated = [timing.spans for timing in timings if timing.spans]
+    return Spans(*map(np.concatenate, zip(*stated, strict=True))) if len(stated) == len(timings) else None
 
 
 def slots_of(stamps: Stamps) -> np.ndarray:
@@ -91,13 +98,3 @@ def _sign_of_end_stamps(timings: Sequence[Timing], months: np.ndarray, lost_boun
     if lost_bounds and any(timing.origin == first - 1 for timing in timings):
         return "starts a month after its origin, as means stamped at their end do"
     return None
-
-
-def _half_a_step_earlier(stamps: Stamps) -> Stamps:
-    day = stamps.day - usual_step(stamps) / 2
-    crosses = day < 0
-    month = stamps.month - crosses
-    # A month with no sample of its own is too short to count, whatever its length.
-    length_of = dict(zip(stamps.month, stamps.month_length, strict=True))
-    month_length = np.array([length_of.get(number, DAYS_IN_MODEL_MONTH) for number in month])
-    return Stamps(month, day + crosses * month_length, month_length)

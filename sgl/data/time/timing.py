@@ -9,13 +9,14 @@ import numpy as np
 import xarray as xr
 
 from sgl.data.fields.axes import is_issue_date
-from sgl.data.time.calendars import calendar_name, decode
+from sgl.data.time.calendars import NO_DATES, WHOLE_YEARS, calendar_of, decode
+from sgl.data.time.seasons import SET_COVERS, Spans
+from sgl.data.time.spans import spans_between, spans_of_iri
 from sgl.data.time.stamps import DAYS_IN_MODEL_MONTH, LONGEST_SUBMONTHLY_STEP, Stamps, usual_step
 from sgl.errors import InputError
 
 SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
 
-_NO_DATES = (ValueError, TypeError, OverflowError)
 # After the time's own name. Tools often drop the attribute that names the bounds, and keep the variable.
 BOUNDS_ENDINGS = ("_bnds", "_bounds", "_bound")
 # A stamp further than this share of its interval from either edge is inside it, and not on the edge.
@@ -37,12 +38,14 @@ class Timing(NamedTuple):
     """`stamps` lie within their periods if the bounds were used, and are otherwise as the file has them.
 
     `origin` is the month from which the file counts, and `model` its maker, if that is known for end stamps.
+    `spans` are the months that the file says each sample covers.
     """
 
     stamps: Stamps
     bounds: Bounds
     origin: int | None = None
     model: str | None = None
+    spans: Spans | None = None
 
 
 class _Intervals(NamedTuple):
@@ -51,6 +54,7 @@ class _Intervals(NamedTuple):
     is_sound: np.ndarray
     middle: Stamps
     share: np.ndarray
+    spans: Spans | None
 
 
 def read_timing(dataset: xr.Dataset, time: xr.DataArray, use_bounds: bool, where: str) -> Timing:
@@ -58,26 +62,29 @@ def read_timing(dataset: xr.Dataset, time: xr.DataArray, use_bounds: bool, where
     if "climatology" in time.attrs:
         raise InputError(f"{where} is a climatology, not a record. Point path at monthly means, such as *.mon.mean.nc.")
     units = str(time.attrs.get("units", "")).strip()
-    calendar = calendar_name(time.attrs.get("calendar", time.attrs.get("calendar_type", "standard")))
+    calendar = calendar_of(time.attrs)
     lead = _lead(dataset, time, units, where)
     try:
         values = np.atleast_1d(time.to_numpy()).astype(float) + lead
         stamps = decode(values, units, calendar)
-    except _NO_DATES as error:
+    except NO_DATES as error:
+        remedy = SET_COVERS if str(error) == WHOLE_YEARS else "Give it CF units, such as 'days since 1950-01-01'."
         raise InputError(
             f"{where}: the dates in {time.name!r} (units {units!r}, calendar {calendar!r}) cannot be read: {error}. "
-            "Give it CF units, such as 'days since 1950-01-01'."
+            f"{remedy}"
         ) from None
     _refuse_drift(values, units, stamps, where)
 
     bounds = Bounds.NONE
+    spans = None
     if use_bounds and not lead.any():
-        stamps, bounds = _by_bounds(dataset, time, values, stamps, units, calendar)
+        spans = spans_of_iri(dataset, time, stamps)
+        stamps, bounds, of_bounds = _by_bounds(dataset, time, values, stamps, units, calendar)
+        spans = of_bounds or spans
     origin = re.search(r"since\s+(\d+)-(\d+)", units)
     model = _END_STAMPING_MODELS.search(" ".join(str(dataset.attrs.get(key)) for key in ("source", "title")))
-    return Timing(
-        stamps, bounds, 12 * int(origin[1]) + int(origin[2]) - 1 if origin else None, model[0] if model else None
-    )
+    origin_month = 12 * int(origin[1]) + int(origin[2]) - 1 if origin else None
+    return Timing(stamps, bounds, origin_month, model[0] if model else None, spans)
 
 
 def bounds_name(dataset: xr.Dataset, time: xr.DataArray) -> str | None:
@@ -133,27 +140,28 @@ def _refuse_drift(values: np.ndarray, units: str, stamps: Stamps, where: str) ->
 
 def _by_bounds(
     dataset: xr.Dataset, time: xr.DataArray, values: np.ndarray, stamps: Stamps, units: str, calendar: str
-) -> tuple[Stamps, Bounds]:
+) -> tuple[Stamps, Bounds, Spans | None]:
     """Bounds come first because some models stamp a month's mean with the first instant of the next month."""
     named = str(time.attrs.get("bounds", "")).strip()
     without = Bounds.LOST if named else Bounds.NONE
     name = bounds_name(dataset, time)
     if name is None:
-        return stamps, without
+        return stamps, without, None
     bounds = dataset[name]
     if not set(time.dims) <= set(bounds.dims) or bounds.size != 2 * time.size or bounds.dtype.kind not in "iuf":
-        return stamps, without
+        return stamps, without, None
     edges = np.sort(bounds.transpose(*time.dims, ...).to_numpy().astype(float).reshape(-1, 2))
 
     # Bounds that are far from their stamps are in other units than they say. Named ones get more trust.
     reach = 1 if name == named else _EDGE_SHARE
     own_units = units_of_bounds(str(bounds.attrs.get("units", "")).strip(), units)
     for edge_units in (own_units, units):
-        with suppress(*_NO_DATES):
+        with suppress(*NO_DATES):
             intervals = _intervals(edges, stamps, edge_units, calendar)
             if (np.abs(intervals.share - 0.5) <= 0.5 + reach).all():
-                return _by_intervals(intervals, stamps, is_instant=(edges == values[:, None]).all(axis=1))
-    return stamps, without
+                is_instant = (edges == values[:, None]).all(axis=1)
+                return *_by_intervals(intervals, stamps, is_instant), intervals.spans
+    return stamps, without, None
 
 
 def _intervals(edges: np.ndarray, stamps: Stamps, units: str, calendar: str) -> _Intervals:
@@ -170,11 +178,12 @@ def _intervals(edges: np.ndarray, stamps: Stamps, units: str, calendar: str) -> 
     else:  # digits that spell dates cannot be averaged
         month, fraction = np.divmod(start.position + length / 2, 1)
         middle = Stamps(month.astype(int), fraction * start.month_length, start.month_length)
-    return _Intervals(is_sound, middle, (stamps.position[is_sound] - start.position) / length)
+    spans = spans_between(start.position, end.position) if is_sound.all() else None
+    return _Intervals(is_sound, middle, (stamps.position[is_sound] - start.position) / length, spans)
 
 
 def _by_intervals(intervals: _Intervals, stamps: Stamps, is_instant: np.ndarray) -> tuple[Stamps, Bounds]:
-    is_sound, middle, share = intervals
+    is_sound, middle, share, _ = intervals
     # Ferret puts bounds halfway between any stamps. They add nothing, and their middle may slip into the month before.
     off_middle = np.abs(share - 0.5)
     if (off_middle < 0.5 - _EDGE_SHARE).all() and np.median(off_middle) < _MIDDLE_SHARE:

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.special import gammainc, gammaincinv, stdtr, stdtrit
 
+from sgl.data.quantity.rain import Rain
 from sgl.forecast.schedule import Schedule
-from sgl.targets.rain import Rain
 
 INTERVAL_TOP = 0.9  # the quantile that ends the 80% interval
 TINY = 1e-100  # stands for a spread or a mean of zero, which would be divided by

@@ -27,11 +27,9 @@ def outcome(outlook: xr.Dataset, predictand: Predictand) -> dict[str, Any]:
     same scores over all that was told.
     """
     sites = predictand.sites
-    labels = {"month": predictand.months} | {dim: sites.coords[dim] for dim in sites.dims}
-    record = xr.DataArray(predictand.observed.reshape(-1, *sites.shape), labels)
-    period = np.arange(int(months_of(outlook["valid"])), int(months_of(outlook["valid_end"])) + 1)
-    kept_sites = {dim: outlook[dim].to_numpy() for dim in sites.dims}
-    observed = record.reindex({"month": period, **kept_sites}).mean("month", skipna=False).to_numpy()
+    means = predictand.mean_over(int(months_of(outlook["valid"])), int(months_of(outlook["valid_end"])))
+    by_site = xr.DataArray(means.reshape(sites.shape), {dim: sites.coords[dim] for dim in sites.dims}, sites.dims)
+    observed = by_site.reindex({dim: outlook[dim].to_numpy() for dim in sites.dims}).to_numpy()
     if np.isnan(observed).all():
         return {}
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from sgl.data.quantity.rain import Rain
 from sgl.files import replacing
 from sgl.geo.grid import Grid
 from sgl.preprocessing.columns import Columns
+from sgl.season import Season
 from sgl.targets.metadata import Metadata
 from sgl.targets.predictand import Predictand
-from sgl.targets.rain import Rain
 from sgl.targets.sites import Sites
 
 PREDICTAND_ARRAYS = ("months", "observed", "allowed", "own_cells", "neighbours")
@@ -70,6 +71,7 @@ def save_predictand(path: str, predictand: Predictand) -> None:
     described = {
         "metadata": predictand.metadata.plain(),
         "rain": predictand.rain and vars(predictand.rain),
+        "season": predictand.season,
         "left_out": list(predictand.left_out),
         "dims": sites.dims,
         "coords": {name: values.tolist() for name, values in sites.coords.items()},
@@ -89,5 +91,6 @@ def load_predictand(path: str) -> Predictand:
         grid=Grid.of(stored),
         rain=described["rain"] and Rain(**described["rain"]),
         left_out=described["left_out"],
+        season=Season(*described["season"]) if described.get("season") else None,
         **{name: stored[name] for name in PREDICTAND_ARRAYS if name in stored},
     )

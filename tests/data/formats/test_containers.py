@@ -139,7 +139,8 @@ def test_grib():
     names = container_contents("a.grib").fields
     assert {"name": "t", "level": 850} in names
     (mean,) = {keys["name"] for keys in names} - {"t"}
-    assert_holds(opened("a.grib", "t", level=850), VALUES[:3] + 850, MONTHS[:3], atol=1e-3)
+    # No air is at 850 K, hence the guess.
+    assert_holds(opened("a.grib", "t", guesses=1, level=850), VALUES[:3] + 850, MONTHS[:3], atol=1e-3)
     assert_holds(opened("a.grib", mean), VALUES[:3], MONTHS[:3])
     assert [path.name for path in Path().iterdir()] == ["a.grib"]
     Path("a.grib").write_bytes(Path("a.grib").read_bytes()[:-30])

@@ -43,10 +43,10 @@ def test_months_without_such_values_give_no_warning():
     assert MASKED not in opened(CMAP, "precip", start="1991-06").attrs
 
 
-@pytest.mark.parametrize(("key", "expected"), [("ignore", 1170), ("apply", np.nan)])
-def test_the_key_overrules_and_silences(key, expected):
+@pytest.mark.parametrize(("key", "expected", "n_impossible"), [("ignore", 1170, 1), ("apply", np.nan, 0)])
+def test_the_key_overrules_and_silences(key, expected, n_impossible):
     save_rain(planted(1170))
-    assert_holds(opened(CMAP, "precip", valid_range=key), planted(expected))
+    assert_holds(opened(CMAP, "precip", n_impossible, valid_range=key), planted(expected))
 
 
 @pytest.mark.parametrize("path", ["precip.mon.mean.nc", "cmap/precip.mon.mean.nc", "resources/cmap/mine.nc"])

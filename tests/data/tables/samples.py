@@ -87,6 +87,38 @@ def cpt_grid(label):
     )
 
 
+def years_across(header, label, separator=",", padding=""):
+    """A row for each day of a leap year, from `THREE_YEARS`."""
+    lines = [separator.join([*header, "1987", "1988", "1989"])]
+    for number, day in enumerate(pd.date_range("1988", "1988-12-31"), 1):
+        exists = [year == 1988 or number != 60 for year in (1987, 1988, 1989)]
+        cells = [str(THREE_YEARS[day.replace(year=1987 + i)]) if real else padding for i, real in enumerate(exists)]
+        lines.append(separator.join([label.format(d=day, n=number), *cells]))
+    return "\n".join(lines) + "\n"
+
+
+def months_down(header, labels):
+    rows = [f"{label}," + ",".join(map(str, values)) for label, values in zip(labels, BY_YEAR.T, strict=True)]
+    return "\n".join([header, *rows]) + "\n"
+
+
+def day_rows(header):
+    return header + "".join(wide(f"{{y}},{day}{{m}}", ",{}") for day in range(1, 29))
+
+
+def by_year_and_day(header):
+    lines = sorted(day_rows("").splitlines(), key=lambda line: line[:4])
+    return header + "\n".join(lines) + "\n"
+
+
+def numbered(*patterns):
+    return ",".join(pattern.format(day) for day in range(1, 32) for pattern in patterns) + "\n"
+
+
+THREE_YEARS = pd.Series(np.random.default_rng(4).integers(100, 300, 1096), pd.date_range("1987", periods=1096))
+THREE_YEARS_MEANS = THREE_YEARS.resample("MS").mean()
+NOVEMBERS = MONTHLY[10::12]
+INDONESIAN = ["Jan", "Feb", "Mar", "Apr", "Mei", "Jun", "Jul", "Agu", "Sep", "Okt", "Nov", "Des"]
 POWER = "-BEGIN HEADER-\nThe code for missing data: -999\nT2M     Air at 2 Meters (C)\n-END HEADER-\n"
 MET_OFFICE = long(
     "   {d.year}  {d.month:2d}  {w:5.1f}     ---  {v:6.1f}    50.5#",
@@ -283,6 +315,83 @@ KINDS = {
         "",
         None,
     ),
+    "days down in Peru": (
+        day_rows("AÑO,DIA,ENERO,FEBRERO,MARZO,ABRIL,MAYO,JUNIO,JULIO,AGOSTO,SETIEMBRE,OCTUBRE,NOVIEMBRE,DICIEMBRE\n"),
+        {},
+        MONTHLY,
+        "",
+        None,
+    ),
+    "days down in Indonesia": (by_year_and_day("Tahun,Tanggal" + head(",", names=INDONESIAN)), {}, MONTHLY, "", None),
+    "days down misspelt": (day_rows("Year,Day" + head(",").replace("Feb", "Febuary")), {}, MONTHLY, "Febuary", None),
+    "foreign month column": (
+        "Tahun;Bulan;Suhu\n" + "".join(f"{d.year};{INDONESIAN[d.month - 1]};{v}\n" for d, v in MONTHLY.items()),
+        {},
+        MONTHLY,
+        "",
+        None,
+    ),
+    "foreign dates": (
+        "".join(f"01-{INDONESIAN[d.month - 1]}-{d.year},{v}\n" for d, v in MONTHLY.items()),
+        {},
+        MONTHLY,
+        "",
+        None,
+    ),
+    "CLICOM": (days("1,XX01,5,,1,0,{d:%Y-%m}{m}", ",{},", ",-99999,M"), {}, DAILY_MEANS, "", None),
+    "days with named flags": (
+        "Station,Year,Month," + numbered("Val{:02d}", "Flag{:02d}") + days("A,{d:%Y,%m}{m}", ",{},E", ",,"),
+        {},
+        DAILY_MEANS,
+        "flagged: drop",
+        None,
+    ),
+    "days with flags of one name": (
+        "Date," + numbered("{}", "F") + days("{d:%Y-%m-%d}{m}", ",{},", ",,"),
+        {},
+        DAILY_MEANS,
+        "",
+        None,
+    ),
+    "days of two quantities": (
+        "Year,Month," + numbered("Tmin{}", "Tmax{}") + days("{d:%Y,%m}{m}", ",1,{}", ",,"),
+        {"column": "Tmax"},
+        DAILY_MEANS,
+        "",
+        None,
+    ),
+    "date and hour": (
+        long("7;{d:%d/%m/%Y};0000;;{w}\n7;{d:%d/%m/%Y};1200;{v};", "Estacao;Data;Hora;Tmin;Tmax\n", DAILY),
+        {"column": "Tmin"},
+        DAILY_MEANS,
+        "",
+        None,
+    ),
+    "date and unnamed hour": (long("{d:%Y-%m-%d} 6 {v}\n{d:%Y-%m-%d} 18 {v}", "", DAILY), {}, DAILY_MEANS, "", None),
+    "years across": (years_across(["Month", "Day"], "{d.month},{d.day}"), {}, THREE_YEARS_MEANS, "", None),
+    "years across padded": (years_across(["", ""], "{d.day};{d:%b}", ";", "0"), {}, THREE_YEARS_MEANS, "", None),
+    "years across by dates": (years_across(["Date"], "{d:%d-%b}"), {}, THREE_YEARS_MEANS, "", None),
+    "years across by a year's dates": (years_across(["Date"], "{d:%Y-%m-%d}"), {}, THREE_YEARS_MEANS, "", None),
+    "years across by row number": (years_across([], "{n}", " ", "9988"), {}, THREE_YEARS_MEANS, "", None),
+    "years across months": (months_down("Month,1987,1988,1989,1990", NAMES), {}, MONTHLY, "", None),
+    "years across foreign months": (months_down(",1987,1988,1989,1990", INDONESIAN), {}, MONTHLY, "", None),
+    "installed": (
+        long("1,15/03/1962,{d:%Y-%m-%d},{w}\n2,01/07/1970,{d:%Y-%m-%d},{v}", "CodigoEstacion,Instalada,Fecha,Valor\n"),
+        {"where": {"CodigoEstacion": "2"}},
+        MONTHLY,
+        "",
+        None,
+    ),
+    "installed beside years": (
+        long("A,1962-03-15,{d:%Y,%m},{w}\nB,1970-07-01,{d:%Y,%m},{v}", "station,opened,year,month,t\n"),
+        {"where": {"station": "B"}},
+        MONTHLY,
+        "",
+        None,
+    ),
+    "units after the name": (long("{d:%Y-%m},{v}", "date,rainfall_mm\n"), {}, MONTHLY, "", "mm"),
+    "units of a dekad": (long("{d:%Y-%m},{v}", "date,Dakar (mm/dekad)\n"), {}, MONTHLY, "", "mm/dekad"),
+    "one season": (long("{d.year},{v}", "Year,Dakar\n", NOVEMBERS), {"covers": "OND"}, NOVEMBERS, "", None),
     "water years": (wide("{y}{m}", " {}", "Water Year" + head(" ", 9)), {}, WATER, "water_year: start", None),
     "water years numbered": (
         wide("{y}{m}", ",{}", "WY,10,11,12,1,2,3,4,5,6,7,8,9\n"),

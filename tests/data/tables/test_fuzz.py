@@ -48,11 +48,19 @@ PIECES = [
         "nan",
     ],
     *["Year", "Month", "Day", "DOY", "WY", "Jan", "DJF", "LAT", "station", "Provisional", "cpt:T=", "cpt:row=Y"],
+    *["-1", "1200", "1988-12/1989-02", "JJAS", "Mei", "Total", "Hora", "31-Jan", "M"],
 ]
 KEYS = [
     *[{"column": "2"}, {"column": "0"}, {"column": ""}, {"table": 2}, {"where": {"1": "1988"}}, {"where": {}}],
     *[{"decimal": ","}, {"date_order": "ymd"}, {"first_year": 1950}, {"first_year": 9999}, {"missing": []}],
     *[{"stamps": "end"}, {"aggregate": "sum"}, {"flagged": "drop"}, {"water_year": "start"}],
+    *[
+        {"covers": "OND"},
+        {"covers": "DJF", "water_year": "end"},
+        {"trace": 0},
+        {"units": "mm accumulated"},
+        {"rain": True},
+    ],
 ]
 
 

@@ -9,11 +9,11 @@ from scipy import optimize, stats
 
 import sgl
 from sgl import InputError
+from sgl.data.quantity.rain import Rain
 from sgl.forecast.probability.calibration import Outcomes, calibrate_each_site
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.tables import hindcast_table, outlook_table
 from sgl.guesses import GuessWarning
-from sgl.targets.rain import Rain
 from tests.forecast import regions
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, forecasts, world
 

@@ -23,6 +23,7 @@ LAYOUTS = (
     ".days_across",
     ".day_of_year",
     ".season_labels",
+    ".year_values",
     ".year_rows",
     ".serial_dates",
     ".date_column",

@@ -13,11 +13,9 @@ from sgl.config.targets import Target
 from sgl.config.values import Latitude, Longitude
 from sgl.data.tables import cpt
 from sgl.data.tables.choices import ChoiceError, where_advice
-from sgl.data.tables.dates import (
-    plain,
-)
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.samples import Cell, Samples
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 
 DESCRIPTION = "IRI's CPT format, with a grid for each time"
@@ -27,41 +25,17 @@ ROUNDING = 0.01
 
 
 def recognises(table_file: TableFile) -> bool:
-    return cpt.row_tag(table_file) == "Y"
+    return cpt.row_tag(table_file.lines) == "Y"
 
 
 def read(table_file: TableFile, options: Target) -> Samples:
     blocks = cpt.pick_blocks(table_file, options)
-    axes = _axes(blocks[0], table_file.path)
-    latitudes, longitudes = axes
+    latitudes, longitudes = cpt.shared_axes(blocks, table_file.path)
     row, column = _pick_cell(latitudes, longitudes, options, table_file.path)
-
-    cells = []
-    for block in blocks:
-        if _axes(block, table_file.path) != axes:
-            raise InputError(
-                f"{table_file.path}, line {block.line}: this grid differs from the first. Mend or remove it."
-            )
-        values = block.rows[row + 1]
-        cells.append(Cell(values.line, values.cells[column + 1]))
+    rows = [block.rows[row + 1] for block in blocks]
+    cells = [Cell(values.line, values.cells[column + 1]) for values in rows]
     times = [block.tags.get("t", "") for block in blocks]
-    return cpt.samples(blocks[0], times, cells, "where", table_file.path)
-
-
-def _axes(block: cpt.Block, where: str) -> tuple[list[float], list[float]]:
-    """The latitudes and the longitudes of a block."""
-    error = InputError(f"{where}, line {block.line}: no whole grid follows these tags. Mend or remove it.")
-    if len(block.rows) < 2:
-        raise error
-    header, *body = block.rows
-    try:
-        latitudes = [float(row.cells[0]) for row in body]
-        longitudes = [float(cell) for cell in header.cells]
-    except ValueError:
-        raise error from None
-    if any(len(row.cells) != len(longitudes) + 1 for row in body) or not np.isfinite(latitudes + longitudes).all():
-        raise error
-    return latitudes, longitudes
+    return cpt.samples(blocks[0], times, cells, "where", options, table_file.path)
 
 
 def _pick_cell(latitudes: list[float], longitudes: list[float], options: Target, where: str) -> tuple[int, int]:

@@ -6,24 +6,24 @@ cpt:X    -17.5  -16.9
 1950-01    0.0    1.2
 """
 
+from dataclasses import replace
+
 from sgl.config.targets import Target
 from sgl.data.tables import cpt
 from sgl.data.tables.choices import ChoiceError, listed, matching
-from sgl.data.tables.dates import (
-    plain,
-    whole_number,
-)
+from sgl.data.tables.dates import whole_number
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.names import PLACE_NAMES
 from sgl.data.tables.rows import Row
 from sgl.data.tables.samples import Cell, Samples
+from sgl.data.tables.words import plain
 from sgl.errors import InputError
 
 DESCRIPTION = "IRI's CPT format, with a column for each station"
 
 
 def recognises(table_file: TableFile) -> bool:
-    return cpt.row_tag(table_file) == "T"
+    return cpt.row_tag(table_file.lines) == "T"
 
 
 def read(table_file: TableFile, options: Target) -> Samples:
@@ -35,7 +35,8 @@ def read(table_file: TableFile, options: Target) -> Samples:
         column = _station_column(names, _full_names(block), options.column, table_file.path)
         times += [row.cells[0] for row in body]
         cells += [Cell(row.line, row.cell(column)) for row in body]
-    return cpt.samples(blocks[0], times, cells, "column", table_file.path)
+    samples = cpt.samples(blocks[0], times, cells, "column", options, table_file.path)
+    return replace(samples, unchosen=[f"station {name}" for place, name in enumerate(names, 1) if place != column])
 
 
 def names_and_rows(block: cpt.Block, where: str) -> tuple[list[str], list[Row]]:

@@ -13,11 +13,7 @@ from sgl.data.tables.columns import (
     hour_column,
     named_column,
 )
-from sgl.data.tables.dates import (
-    clock_time,
-    read_dates,
-    split_date,
-)
+from sgl.data.tables.dates import clock_time, read_dates, split_date
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.samples import Samples
 from sgl.data.tables.table import Table

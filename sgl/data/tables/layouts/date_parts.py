@@ -16,6 +16,7 @@ from sgl.data.tables.columns import (
     read_part,
     small_number_columns,
 )
+from sgl.data.tables.dates import SHORTEST_MONTH
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.names import DAY_NAMES, names_a_series
 from sgl.data.tables.samples import Samples
@@ -23,7 +24,6 @@ from sgl.data.tables.table import Table
 from sgl.data.tables.water_years import calendar_years
 
 DESCRIPTION = "a row for each sample, with the year and the month in columns of their own"
-SHORTEST_MONTH = 28
 
 
 def recognises(table_file: TableFile) -> bool:

@@ -15,11 +15,7 @@ from sgl.data.tables.columns import (
     hour_column,
     named_column,
 )
-from sgl.data.tables.dates import (
-    LONGEST_MONTH,
-    days_after,
-    whole_number,
-)
+from sgl.data.tables.dates import LONGEST_MONTH, days_after, whole_number
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.names import DAY_OF_YEAR_NAMES, MONTH_NAMES
 from sgl.data.tables.samples import Samples

@@ -11,6 +11,7 @@ from sgl.data.tables.anchors import YEARLY
 from sgl.data.tables.columns import column_samples, find_month_column
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.samples import Samples
+from sgl.data.time.seasons import SET_COVERS
 from sgl.errors import InputError
 
 DESCRIPTION = "a row for each month, dated by a year with a fraction"
@@ -33,7 +34,7 @@ def read(table_file: TableFile, options: Target) -> Samples:
 def _years_and_months(decimal_years: np.ndarray, where: str) -> tuple[np.ndarray, np.ndarray]:
     fractions = decimal_years % 1
     if not fractions.any():
-        raise InputError(f"{where} has years but no months. Give series: monthly or daily values.")
+        raise InputError(f"{where} has years but no months. Give series: monthly or daily values. {SET_COVERS}")
 
     # 1950.01 to 1950.12 are no fractions: they spell out the month.
     hundredths = np.round(fractions * 100).astype(int)

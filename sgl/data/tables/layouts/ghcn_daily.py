@@ -7,9 +7,7 @@ import re
 
 from sgl.config.targets import Target
 from sgl.data.tables import ghcn
-from sgl.data.tables.dates import (
-    LONGEST_MONTH,
-)
+from sgl.data.tables.dates import LONGEST_MONTH
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.samples import Cell, Samples
 

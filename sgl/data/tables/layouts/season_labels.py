@@ -1,8 +1,10 @@
-"""A row for each three-month season, as NOAA CPC writes the Oceanic Niño Index.
+"""A row for each season, as NOAA CPC writes the Oceanic Niño Index.
 
 SEAS    YR   ANOM
  DJF  1950  -1.53
 """
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,16 +14,14 @@ from sgl.data.tables.columns import (
     column_samples,
     find_month_column,
 )
-from sgl.data.tables.dates import (
-    middle_month,
-)
 from sgl.data.tables.files import TableFile
+from sgl.data.tables.month_names import middle_month
 from sgl.data.tables.samples import Samples
+from sgl.data.tables.seasons import spans_of_labels
 from sgl.data.tables.table import Table
 from sgl.data.tables.water_years import calendar_years
-from sgl.guesses import guess
 
-DESCRIPTION = "a row for each three-month season"
+DESCRIPTION = "a row for each season"
 
 
 def recognises(table_file: TableFile) -> bool:
@@ -38,9 +38,9 @@ def read(table_file: TableFile, options: Target) -> Samples:
     assert column is not None, "the file was recognised by this column"
     months = np.array([middle_month(cell) for cell in table.column(column)])
     years, keys = calendar_years(table, months, options, table_file.path)
-    guess(f"{table_file.path}: a season stands for its middle month, so DJF is January.")
     dates = np.stack([years, months, np.ones_like(years)], axis=1)
-    return column_samples(table, dates, {table.anchor, column}, options, table_file.path, keys=keys)
+    samples = column_samples(table, dates, {table.anchor, column}, options, table_file.path, keys=keys)
+    return replace(samples, spans=spans_of_labels(table.column(column), dates, options, table_file.path))
 
 
 def _season_column(table: Table) -> int | None:

@@ -11,9 +11,7 @@ from sgl.data.tables.anchors import Dating
 from sgl.data.tables.columns import (
     column_samples,
 )
-from sgl.data.tables.dates import (
-    days_after,
-)
+from sgl.data.tables.dates import days_after
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.samples import Samples
 from sgl.errors import InputError

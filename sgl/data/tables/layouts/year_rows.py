@@ -15,24 +15,23 @@ from sgl.data.tables.anchors import YEARLY
 from sgl.data.tables.choices import listed
 from sgl.data.tables.columns import (
     find_month_column,
+    holds_numbers,
     named_column,
     read_part,
-    small_number_columns,
-)
-from sgl.data.tables.dates import (
-    LONGEST_MONTH,
-    named_month,
-    plain,
 )
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.missing import code_in_footer, stated_codes
-from sgl.data.tables.month_columns import named_months, named_seasons
-from sgl.data.tables.names import DAY_NAMES, MONTH_NAMES, PLACE_NAMES
+from sgl.data.tables.month_columns import day_column, is_known_name, named_months, named_seasons
+from sgl.data.tables.month_names import middle_month
+from sgl.data.tables.names import MONTH_NAMES, PLACE_NAMES, names_a_summary, names_no_measurement
 from sgl.data.tables.samples import Cell, Samples
+from sgl.data.tables.seasons import spans_of_labels
 from sgl.data.tables.stacks import pick_quantity, refuse_stacked
 from sgl.data.tables.table import Table
 from sgl.data.tables.units import described_units, only_units
 from sgl.data.tables.water_years import is_named_water_year, partner_year, year_shifts
+from sgl.data.tables.words import plain
+from sgl.data.time.seasons import SET_COVERS
 from sgl.errors import InputError
 from sgl.guesses import guess
 
@@ -60,8 +59,8 @@ def read(table_file: TableFile, options: Target) -> Samples:
     month_of_column = _month_columns(table_file.table, table_file.path)
     table = pick_quantity(table_file.table, month_of_column, options.column, table_file.path)
     _refuse_misplaced_months(table, max(month_of_column), table_file.path)
-    day_column = _day_column(table)
-    date_columns = [table.anchor] if day_column is None else [table.anchor, day_column]
+    days_at = day_column(table)
+    date_columns = [table.anchor] if days_at is None else [table.anchor, days_at]
     refuse_stacked(table, date_columns, options, table_file.path, month_of_column)
 
     keys: tuple[str, ...] = ("table", "where", "column")
@@ -76,7 +75,7 @@ def read(table_file: TableFile, options: Target) -> Samples:
             f"{table_file.path}: its header does not show when a water year starts. Name its months in order."
         )
 
-    days = np.ones(len(table.body), dtype=int) if day_column is None else read_part(table, day_column, table_file.path)
+    days = np.ones(len(table.body), dtype=int) if days_at is None else read_part(table, days_at, table_file.path)
     dates = []
     cells = []
     for row, year, day in zip(table.body, table.numbers.astype(int), days, strict=True):
@@ -84,6 +83,10 @@ def read(table_file: TableFile, options: Target) -> Samples:
             dates.append((year + shift, month, day))
             cells.append(Cell(row.line, row.cell(column)))
     quantity = options.column or table.body[0].cell(0)
+    spans = None
+    if not named_months(table) and (labels := list(named_seasons(table).values())):
+        spans = spans_of_labels(labels * len(table.body), np.array(dates), options, table_file.path)
+    partner = partner_year(table)
     return Samples(
         np.array(dates),
         cells,
@@ -92,18 +95,12 @@ def read(table_file: TableFile, options: Target) -> Samples:
         name=quantity,
         units=described_units(table, quantity) or only_units(table),
         keys=keys,
+        spans=spans,
+        table=table,
+        date_columns=frozenset(date_columns),
+        value_columns=tuple(month_of_column),
+        other_columns=frozenset(partner[:1] if partner else ()),
     )
-
-
-def _day_column(table: Table) -> int | None:
-    """By its name, or else the column between the year and twelve others that counts from 1 to 31."""
-    named = named_column(table, DAY_NAMES)
-    column = table.anchor + 1
-    if named is not None or table.name(column) or table.width != column + 13:
-        return named
-    days = small_number_columns(table).get(column, [])
-    counts_days = days[:LONGEST_MONTH] == list(range(1, LONGEST_MONTH + 1))
-    return column if counts_days else None
 
 
 def _beside_year(table: Table) -> range:
@@ -111,7 +108,7 @@ def _beside_year(table: Table) -> range:
     if table.anchor == table.width - 1:
         return range(table.anchor)
     partner = partner_year(table)
-    return range(max(table.anchor, partner[0] if partner else 0, _day_column(table) or 0) + 1, table.width)
+    return range(max(table.anchor, partner[0] if partner else 0, day_column(table) or 0) + 1, table.width)
 
 
 def _month_columns(table: Table, where: str) -> dict[int, int]:
@@ -119,24 +116,46 @@ def _month_columns(table: Table, where: str) -> dict[int, int]:
     if months := named_months(table):
         if len(set(months.values())) < len(months) or max(months.values()) > 12:
             raise InputError(f"{where} does not have one column for each month. Keep those of one series.")
-        unknown = [name for column in months if len(name := table.name(column)) > 2 and not named_month(name)]
-        if 0 < len(unknown) < len(months) / 2 and len(table.header) == table.width:
-            guess(f"{where}: {listed(unknown)} are taken as months by their places. If they are not, remove them.")
+        if len(months) < 12:
+            _refuse_unplaced_columns(table, months, where)
+        if unknown := [table.name(column) for column in months if not is_known_name(table, column)]:
+            guess(f"{where}: the month of {listed(unknown)} is told by its place. If that is no month, remove it.")
         return months
     if seasons := named_seasons(table):
-        guess(f"{where}: a season stands for its middle month, so DJF is January.")
-        return seasons
+        return {column: middle_month(label) or 0 for column, label in seasons.items()}
 
     columns = _beside_year(table)
     names = [table.name(column) for column in columns[:12]]
     has_positions = any(plain(row.cells[0]) in PLACE_NAMES and len(row.cells) > 12 for row in table.above)
     if has_positions or all(_STATION.fullmatch(plain(name)) for name in names):
-        raise InputError(f"{where} has one value a year for each station. Give series: monthly or daily values.")
+        raise InputError(
+            f"{where} has one value a year for each station. Give series: monthly or daily values. {SET_COVERS}"
+        )
     if len(columns) > (12 if columns.start == 0 else MOST_UNNAMED_COLUMNS):
-        raise InputError(f"{where} has more than twelve values a year. If they are months, name them Jan to Dec.")
+        raise InputError(
+            f"{where} has more than twelve values a year. If they are months, name them Jan to Dec. {SET_COVERS}"
+        )
     if any(names):
-        guess(f"{where}: the columns {names[0]} to {names[-1]} are taken as January to December. If not, rename them.")
+        guess(
+            f"{where}: the columns {names[0]} to {names[-1]} are taken as January to December. If not, rename them. "
+            f"{SET_COVERS}"
+        )
     return {column: month for month, column in enumerate(columns[:12], 1)}
+
+
+def _refuse_unplaced_columns(table: Table, months: dict[int, int], where: str) -> None:
+    """Where months are lacking, any other column of numbers may be one of them."""
+    partner = partner_year(table)
+    placed = {table.anchor, day_column(table), partner and partner[0], *months, *table.station_columns}
+    for column in range(table.width):
+        name = table.name(column)
+        is_known = column in placed or names_a_summary(name) or names_no_measurement(name)
+        # Before the year stand ids and the like.
+        if not is_known and column > min(table.anchor, min(months) - 2) and holds_numbers(table, column):
+            raise InputError(
+                f"{where}: the column {name or column + 1!r} holds numbers, but names no month. "
+                "Name it after its month, or Total if it is none, or remove it."
+            )
 
 
 def _refuse_misplaced_months(table: Table, last_column: int, where: str) -> None:

@@ -2,12 +2,10 @@
 
 import re
 
+from sgl.quantities import CELSIUS, KELVIN
+
 # Spellings that are common in climate files, but which UDUNITS does not know, or takes for a product.
-_RESPELT = {
-    r"(deg(rees?)?\.?|°)[ _]?c(elsius)?|c": "degC",
-    r"deg(rees?)?\.?[ _]?k(elvin)?": "K",
-    r"mb": "hPa",
-}
+_RESPELT = {CELSIUS: "degC", KELVIN: "K", re.compile("mb", re.IGNORECASE): "hPa"}
 
 
 def same_units(first: str | None, second: str | None) -> bool:
@@ -26,4 +24,4 @@ def same_units(first: str | None, second: str | None) -> bool:
 
 def _respelt(units: str) -> str:
     units = units.strip()
-    return next((known for pattern, known in _RESPELT.items() if re.fullmatch(pattern, units, re.IGNORECASE)), units)
+    return next((known for pattern, known in _RESPELT.items() if pattern.fullmatch(units)), units)

@@ -17,6 +17,7 @@ nav:
       - Use your own place and data: data.md
       - Set up a forecast: forecasts.md
       - Map a region: regions.md
+      - Forecast from one value a year: seasons.md
       - Run on a cluster: clusters.md
       - Troubleshooting: troubleshooting.md
   - Look up:

@@ -9,11 +9,24 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from benchmarks import comparison, problems, regions, scaling, skill, threads, whole_runs
+from benchmarks import comparison, problems, regions, scaling, seasons, skill, threads, whole_runs
 from benchmarks.comparison import Case, Row
 from sgl.experiments.simulation import paper_simulation
 
-SUITES = ("paths", "edges", "rules", "columns", "start", "threads", "workflow", "coarsen", "regions", "noise", "skill")
+ON_REAL_DATA = ("skill", "seasons")
+SUITES = (
+    "paths",
+    "edges",
+    "rules",
+    "columns",
+    "start",
+    "threads",
+    "workflow",
+    "coarsen",
+    "regions",
+    "noise",
+    *ON_REAL_DATA,
+)
 
 
 def main() -> None:
@@ -35,7 +48,9 @@ def _parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
     parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
-    parser.add_argument("--data", type=Path, help="for skill: a folder of the real files that docs/data.md lists")
+    parser.add_argument(
+        "--data", type=Path, help="for skill and seasons: a folder of the real files that docs/data.md lists"
+    )
     parser.add_argument("--plume", type=Path, metavar="CSV", help="for skill: the means of IRI's El Niño forecasts")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
     parser.add_argument("--targets", type=int, default=1, metavar="N", help="for workflow")
@@ -46,8 +61,8 @@ def _parse_options() -> argparse.Namespace:
         parser.error(f"no suite {unknown.pop()!r}; choose from {', '.join(SUITES)}")
     if "rules" in options.suites and not options.pacific:
         parser.error("rules runs on real data, so it needs --pacific")
-    if "skill" in options.suites and not options.data:
-        parser.error("skill runs on real data, so it needs --data")
+    if set(ON_REAL_DATA) & set(options.suites) and not options.data:
+        parser.error("skill and seasons run on real data, so they need --data")
     return options
 
 
@@ -55,6 +70,8 @@ def _tables(name: str, options: argparse.Namespace) -> Iterator[tuple[str, pd.Da
     """A suite's tables, each with the name of its file."""
     if name == "skill":
         yield from ((f"skill-{title}", table) for title, table in skill.tables(options.data, options.plume))
+    elif name == "seasons":
+        yield name, pd.DataFrame(seasons.rows(options.data))
     else:
         yield name, pd.DataFrame(tqdm(_run_suite(name, options), unit="row", disable=None))
 

@@ -4,7 +4,7 @@ import calendar
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from sgl.months import MONTH_NAMES
 
 COVERS = "covers"  # the attribute that holds a record's season, as "Oct-Dec"
 MONTH_INITIALS = "".join(name[0] for name in MONTH_NAMES).lower()
+
+Months = TypeVar("Months", int, np.ndarray)
 
 _BETWEEN = re.compile(r" *(?:[-–/:]| to ) *")
 
@@ -53,11 +55,11 @@ class Season(NamedTuple):
         """How long after the first month the middle one comes. Of two middle months, it is the earlier."""
         return (self.length - 1) // 2
 
-    def starts(self, months: np.ndarray) -> np.ndarray:
+    def starts(self, months: Months) -> Months:
         """The first month of the season that began in or before each month."""
         return months - (months - self.first + 1) % 12
 
-    def ends(self, months: np.ndarray) -> np.ndarray:
+    def ends(self, months: Months) -> Months:
         """The last month of that season."""
         return self.starts(months) + self.length - 1
 

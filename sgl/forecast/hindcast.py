@@ -36,7 +36,8 @@ def problem_for(
 ) -> ForecastProblem:
     """Sites that are too short to be reported stay in, so that no forecast depends on how long their records go on."""
     neighbours = predictand.neighbours
-    settings = with_model(settings, len(predictand.sites), neighbours is not None).model_copy(update={"leads": [lead]})
+    prefers_pooled = neighbours is not None or bool(predictand.season)
+    settings = with_model(settings, len(predictand.sites), prefers_pooled).model_copy(update={"leads": [lead]})
     name = predictand.metadata.target
     settings = for_season(settings, predictand.season, name)
     refuse_short_record(name, predictand.months[predictand.known], predictand.season, settings)
@@ -147,4 +148,4 @@ def _outcomes(problem: ForecastProblem, predictand: Predictand, rows: Mapping[st
     observed = problem.outcomes[issues]
     observed[-1] = np.nan  # the outlook's season may have passed, and is then among the hindcasts too
     anomaly = problem.standardised(observed, normals.normal, normals.spread)
-    return Outcomes(issues, problem.schedule.horizon, observed, anomaly, normals)
+    return Outcomes(issues, problem.schedule.horizon, observed, anomaly, normals, bool(predictand.season))

@@ -49,8 +49,8 @@ def predict(
     tol, max_iter
         The certificate that each fit must reach, as in `analyse`.
     model : str, optional
-        "single", "pooled" or "sparse". By default a point on a grid is pooled with the cells around it, and any other
-        series gets the single fit. Several sites are always pooled.
+        "single", "pooled" or "sparse". By default a point on a grid is pooled with the cells around it. A series of
+        one value a year gets the pooled fit too, and any other the single fit. Several sites are always pooled.
     leads : list of int
         Months from the last month of data to the first month forecast. By default 1, 3 and 6.
     season : int

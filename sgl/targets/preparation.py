@@ -43,6 +43,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
     names = " ".join(filter(None, [target.name, target.variable, target.column]))
     units, rain = check_quantity(sample, target, names, f"Target {target.name}", point_taken(target, sample))
 
+    first, last = domain.months[is_known][[0, -1]]
     lat, lon = cell_of(sample) or target.centre
     metadata = Metadata(
         target=target.name,
@@ -51,8 +52,8 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         box=target.area,
         variable=target.variable,
         units=units,
-        start=month_label(domain.months[is_known][0]),
-        end=month_label(domain.months[is_known][-1]),
+        start=month_label(season.starts(first) if season else first),
+        end=month_label(season.ends(last) if season else last),
         simulated=domain.simulated or "simulated" in sample.attrs,
         variables=domain.titles,
         heading=heading_of(target, units, bool(rain)),

@@ -16,10 +16,11 @@ DATA = {"source": "simulated", "resolution": 30, "start": 1986, "end": 2009, "va
 FIELD = {"name": "a+b (c)", "variable": "air", "field": {"south": -30, "north": 30, "west": "60W", "east": "30E"}}
 GAUGES = {"name": "gauges", "stations": "rain.csv", "positions": "places.csv", "units": "mm"}
 POINT = {"name": "a", "variable": "air", "lat": 0, "lon": 0}
+SEASONS = {"name": "ond", "series": "ond.csv", "covers": "OND", "units": "mm"}
 CONFIG = {
     "run": "test",
     "data": DATA,
-    "targets": [FIELD, GAUGES, POINT],
+    "targets": [FIELD, GAUGES, POINT, SEASONS],
     "fit": {"taus": [0.5], "n_lambdas": 5, "delta": 1},
     "forecast": {"leads": [1], "season": 3, "refit_years": 6},
     "stability": {"forecasts": False},
@@ -33,6 +34,7 @@ def write_gauges(folder):
     rain = pd.DataFrame(amounts, months, ["Alto", "Bajo", "Corto", "Delta"])
     rain.loc[:"1990", "Alto"] = rain.loc["2006":, "Bajo"] = rain.loc[:"2004", "Corto"] = np.nan
     rain.to_csv(folder / "rain.csv")
+    rain["Delta"].groupby(months.year.rename("year")).sum().to_csv(folder / "ond.csv")
     (folder / "places.csv").write_text("station,lat,lon\nAlto,6,-75\nBajo,7,-76\nCorto,5,-74\nDelta,8,-75.5\n")
 
 
@@ -51,7 +53,7 @@ def forecast_file(run, target, name):
 def test_a_region_takes_one_job_a_lead_and_no_same_month_analysis(run):
     planned = jobs(run[1])
     assert planned["issue_region_forecasts"] == 2
-    assert planned["build_kernels"] == planned["issue_forecasts"] == planned["select_model"] == 1
+    assert (planned["build_kernels"], planned["issue_forecasts"], planned["select_model"]) == (1, 2, 2)
     assert not (run[0] / "results/test/gauges/summary.json").exists()
 
 
@@ -81,6 +83,16 @@ def test_the_files_hold_the_librarys_numbers(run, target, sites, monkeypatch):
     assert set(table["data"]) == {"simulated"}
 
 
+def test_a_series_of_seasons_is_forecast_for_its_own_beside_the_others(run, monkeypatch):
+    monkeypatch.chdir(run[0])
+    planet = xr.load_dataset("results/test/_shared/simulated-planet.nc")[DATA["variables"]]
+    results = sgl.predict(planet, SEASONS, leads=[1], refit_years=6)
+    (outlook,) = pd.read_csv(forecast_file(run, SEASONS, "outlook.csv")).itertuples()
+    assert (outlook.valid, outlook.valid_end) == ("2009-10", "2009-12")
+    assert outlook.forecast == pytest.approx(results["outlook_forecast"].item(), rel=1e-4)
+    assert "held back" not in run[1]
+
+
 def test_a_short_gauge_is_left_out_and_named(run):
     assert pd.read_csv(forecast_file(run, GAUGES, "outlook.csv"))["station"].tolist() == ["Alto", "Bajo", "Delta"]
     assert "Corto: 60 months in the period" in run[1]
@@ -96,7 +108,7 @@ def test_the_maps_are_labelled_and_in_the_report(run):
 
 def test_a_fields_outlook_is_kept_as_netcdf_and_that_of_stations_as_a_table_too(run):
     kept = {str(file.relative_to(run[0] / "outlooks/test")) for file in run[0].glob("outlooks/*/*/*")}
-    assert kept == {"a+b (c)/2009-12.nc", "gauges/2009-12.nc", "gauges/2009-12.csv", "a/2009-12.csv"}
+    assert kept == {"a+b (c)/2009-12.nc", "gauges/2009-12.nc", "gauges/2009-12.csv", "a/2009-12.csv", "ond/2009-09.csv"}
 
 
 def test_a_series_that_becomes_a_field_has_its_results_set_aside(run, tmp_path):

@@ -29,17 +29,17 @@ BASELINES = {
 }
 
 
-def with_model(settings: Forecast, n_sites: int, has_neighbours: bool = False) -> Forecast:
+def with_model(settings: Forecast, n_sites: int, prefers_pooled: bool = False) -> Forecast:
     """The settings that hold for a target, with `model` filled in.
 
-    Several sites are always pooled. One site gets the model that is asked for. By default it is pooled with its
-    neighbours, or gets the single fit if it has none.
+    Several sites are always pooled. One site gets the model that is asked for. By default that is the single fit.
+    A site `prefers_pooled` if it has neighbours, or only one value a year, with which the single fit is too bold.
     """
     if settings.model not in (None, *OUR_MODELS):
         raise InputError(f"forecast.model: there is no model {settings.model!r}. Choose {', '.join(OUR_MODELS)}.")
     if n_sites > 1:
         return settings.without(*SparseSettings._fields).model_copy(update={"model": POOLED})
-    default = POOLED if has_neighbours else "single"
+    default = POOLED if prefers_pooled else "single"
     return settings.model_copy(update={"model": settings.model or (SPARSE if settings.sparse_keys else default)})
 
 

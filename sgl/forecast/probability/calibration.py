@@ -16,6 +16,9 @@ PRIOR_FORECASTS = 5.0  # a slope of 1 counts as much as this sum of squared fore
 REGION_PRIOR_FORECASTS = 0.5  # and as much as this for a region, whose mean over the sites is less noisy
 SITE_PRIOR_FORECASTS = 10.0  # and the region's slope counts at a site as much as this
 STEEPEST_POOLED = 1.15  # an average over penalised fits is timid where there is skill, so its slope may pass 1
+# A fit to one case a year has learnt much noise, and its few hindcasts cannot show that. So half is expected to hold.
+YEARLY_SLOPE = 0.5
+YEARLY_PRIOR_FORECASTS = 2.0
 PRIOR_MONTHS = 24.0  # the spread that is expected counts as much as this many hindcasts of the same season
 REGION_PRIOR_MONTHS = 8.0  # and as much as this for a region
 FADING_MONTHS = 240.0  # after which a hindcast counts for 1/e in the spread: records change their quality
@@ -33,6 +36,7 @@ class Outcomes(NamedTuple):
     observed: np.ndarray
     anomaly: np.ndarray
     normals: Normals
+    is_yearly: bool = False  # whether the model learnt from one case a year
 
     @property
     def is_usable(self) -> np.ndarray:
@@ -78,9 +82,8 @@ def calibrate_each_site(prediction: Prediction, outcomes: Outcomes) -> Predictio
 def calibrate_pooled(prediction: Prediction, outcomes: Outcomes) -> Prediction:
     """Each site's slope and error are drawn towards the region's. The model's own estimate of its error is not used."""
     weights = outcomes.is_verified * season_likeness(outcomes.age)  # or a dry season's skill would embolden the wet one
-    slope = _pooled_ratio(
-        *outcomes.slope_sums(prediction.anomaly, weights), REGION_PRIOR_FORECASTS, SITE_PRIOR_FORECASTS
-    )
+    expected, prior = (YEARLY_SLOPE, YEARLY_PRIOR_FORECASTS) if outcomes.is_yearly else (1.0, REGION_PRIOR_FORECASTS)
+    slope = _pooled_ratio(*outcomes.slope_sums(prediction.anomaly, weights), prior, SITE_PRIOR_FORECASTS, expected)
     shrunk = Prediction(np.clip(slope, 0, STEEPEST_POOLED) * prediction.anomaly)
     surprise = outcomes.surprise(shrunk, RAREST_FOR_A_MEAN) / MEAN_SURPRISE
     weights = outcomes.spread_weights
@@ -106,10 +109,12 @@ def _widening(surprise: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return (evidence * needed / ndtri(INTERVAL_TOP) + PRIOR_MONTHS) / (evidence + PRIOR_MONTHS)
 
 
-def _pooled_ratio(totals: np.ndarray, evidence: np.ndarray, region_prior: float, site_prior: float) -> np.ndarray:
-    """totals / evidence at each site, drawn towards the region's ratio, which is drawn towards 1."""
+def _pooled_ratio(
+    totals: np.ndarray, evidence: np.ndarray, region_prior: float, site_prior: float, expected: float = 1.0
+) -> np.ndarray:
+    """totals / evidence at each site, drawn towards the region's ratio, which is drawn towards the `expected`."""
     n_sites = np.maximum((evidence > 0).sum(axis=1, keepdims=True), 1)
     mean_total = totals.sum(axis=1, keepdims=True) / n_sites
     mean_evidence = evidence.sum(axis=1, keepdims=True) / n_sites
-    of_region = (mean_total + region_prior) / (mean_evidence + region_prior)
+    of_region = (mean_total + region_prior * expected) / (mean_evidence + region_prior)
     return (totals + site_prior * of_region) / (evidence + site_prior)

@@ -10,10 +10,19 @@ from sgl.errors import InputError
 
 GZIP_SIGNATURE = b"\x1f\x8b"
 WESTERN = "cp1252"
-# Those of Windows for Europe, the Middle East and Asia, and that of Unix for Japan.
-CODE_PAGES = (
-    *(WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
-    *("cp874", "cp932", "cp949", "gb18030", "big5hkscs", "euc_jis_2004"),
+LATIN_PAGES = (WESTERN, "cp1250", "cp1254")
+# Those of Windows for other scripts, and that of Unix for Japan.
+OTHER_PAGES = (
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "cp949",
+    "gb18030",
+    "big5hkscs",
+    "euc_jis_2004",
 )
 
 # In UTF-16 every other byte of a digit or a Latin letter is zero. In UTF-8 and the code pages, none is.
@@ -78,4 +87,8 @@ def _code_page(raw: bytes) -> str:
         return WESTERN
     import chardet  # noqa: PLC0415 (seldom needed)
 
-    return chardet.detect(sample, include_encodings=CODE_PAGES)["encoding"] or WESTERN
+    # Latin words are mostly plain letters. In the Asian pages, at most every second byte is one.
+    is_latin = len(re.findall(rb"[A-Za-z]", sample)) > 2 * len(re.findall(rb"[\x80-\xff]", sample))
+    return (
+        chardet.detect(sample, include_encodings=LATIN_PAGES + (() if is_latin else OTHER_PAGES))["encoding"] or WESTERN
+    )

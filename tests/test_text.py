@@ -27,6 +27,7 @@ VALUES = [month + 0.5 for month in range(1, 13)]
         ("cp1251", "Дата,Температура"),
         ("cp1256", "التاريخ,الأمطار"),
         ("cp1254", "Yıl ve ay,Yağış miktarı"),
+        ("cp1254", "AYI,ŞUBAT MAYIS AĞUSTOS EKİM"),
         ("cp1252", "date,Thiès"),
         ("cp1252", "date,T (°C)"),
         ("cp1252", "data,Estação"),
@@ -49,11 +50,13 @@ def test_gzipped_text_is_read_and_a_cut_copy_refused():
 
 
 @pytest.mark.parametrize("link", ["", "rId77"])
-def test_a_hidden_sheet_that_is_only_listed_is_passed_over(link):
+def test_hidden_sheets_are_passed_over(link):
     book = openpyxl.Workbook()
     for line in ROWS.splitlines():
         book.active.append(line.split(","))
-    book.create_sheet("Kept").sheet_state = "hidden"
+    hidden = book.copy_worksheet(book.active)
+    hidden.sheet_state = "hidden"
+    hidden["B1"] = 77
     book.save("sound.xlsx")
     namespace = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     leftover = f'<sheet xmlns:r="{namespace}" name="Old" sheetId="9" state="veryHidden" r:id="{link}"/></sheets>'
@@ -61,3 +64,5 @@ def test_a_hidden_sheet_that_is_only_listed_is_passed_over(link):
         for name in sound.namelist():
             copy.writestr(name, sound.read(name).replace(b"</sheets>", leftover.encode()))
     assert sgl.open_series("a.xlsx").values.tolist() == VALUES
+    assert sgl.open_series("a.xlsx").unused == ["table 2 (Sheet Copy, hidden): not chosen"]
+    assert sgl.open_series("a.xlsx", table=2)[0] == 77

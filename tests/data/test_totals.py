@@ -34,7 +34,7 @@ def as_netcdf(values, name, units):
 
 def as_table(values, name, units):
     values.rename(f"{name} ({units})").rename_axis("date").to_csv("rain.csv")
-    return {"series": "rain.csv", "name": name}
+    return {"series": "rain.csv", "name": "a place"}
 
 
 def total(target):
@@ -99,6 +99,11 @@ def test_the_doubt_follows_a_field_that_was_opened_first():
         pytest.approx(MONTHLY.sum(), rel=1e-3),
         [],
     )
+
+
+def test_running_totals_are_not_summed():
+    with pytest.raises(sgl.InputError, match="cannot be summed.*units: m accumulated"):
+        total(as_table(RUNNING, "tp", "m") | {"aggregate": "sum"})
 
 
 def test_amounts_are_not_taken_for_running_totals():

@@ -31,16 +31,26 @@ def _as_dataset(name: str, blocks: list[cpt.Block], where: str) -> xr.Dataset:
     tags = blocks[0].tags
     latitudes, longitudes = cpt.shared_axes(blocks, where)
     values = np.array([_values(block, where) for block in blocks])
-    dates, spans = cpt.dates_of([block.tags.get("t", "") for block in blocks], [block.line for block in blocks], where)
-    year, month, day = dates.T
-    days = first_days(12 * year + month - 1) + (day - 1).astype("timedelta64[D]")
-
     attrs = {"units": tags["units"]} if tags.get("units") else {}
-    coords = {"time": as_numbers("time", days), "lat": latitudes, "lon": longitudes}
-    dataset = xr.Dataset({name: (("time", "lat", "lon"), values, attrs)}, coords)
-    for edge, months in zip(FIRST_AND_LAST, (spans.first, spans.first + spans.length), strict=True):
-        dataset.coords[edge] = as_numbers("time", first_days(months))
+    dataset = xr.Dataset({name: (("time", "lat", "lon"), values, attrs)}, {"lat": latitudes, "lon": longitudes})
+    dataset = dataset.assign_coords(_times(blocks, where))
     return dataset.assign_coords({dim: _label(tags[tag]) for tag, dim in DIMENSIONS.items() if tag in tags})
+
+
+def _times(blocks: list[cpt.Block], where: str) -> dict[str, xr.Variable]:
+    """Plain years are left as they are, for `covers` to date."""
+    labels = [block.tags.get("t", "") for block in blocks]
+    if all(map(cpt.YEAR.fullmatch, labels)):
+        return {"time": xr.Variable("time", np.array(labels, dtype=int))}
+    dates, spans = cpt.dates_of(labels, [block.line for block in blocks], where)
+    first, last = FIRST_AND_LAST
+    days = {"time": _as_days(dates), first: first_days(spans.first), last: first_days(spans.first + spans.length)}
+    return {name: as_numbers("time", values) for name, values in days.items()}
+
+
+def _as_days(dates: np.ndarray) -> np.ndarray:
+    year, month, day = dates.T
+    return first_days(12 * year + month - 1) + (day - 1).astype("timedelta64[D]")
 
 
 def _values(block: cpt.Block, where: str) -> np.ndarray:

@@ -11,6 +11,7 @@ from sgl.errors import InputError
 
 RUNNING = "running_totals"  # the attribute of a record whose means are of such values
 ACCUMULATED = "accumulated"  # the word in `units` that asks for each day's total
+SET_ACCUMULATED = f"To take each day's total, add {ACCUMULATED} to the units, as in units: m {ACCUMULATED}."
 
 DAYS_AT_A_TIME = 30
 MOST_DAYS_SEARCHED = 360  # which reaches the wet season

@@ -71,7 +71,7 @@ def columns_called(header: list[str], wanted: str) -> list[int]:
 
 def _readings(path: str) -> Iterator[tuple[list[Row], str]]:
     if is_workbook(path):
-        for _, rows in read_sheets(path, "."):
+        for _, rows, _ in read_sheets(path, "."):
             yield rows, CELL_BORDER
         return
     lines = unicodedata.normalize("NFC", read_text(path)).replace("\N{NO-BREAK SPACE}", " ").splitlines()

@@ -209,6 +209,10 @@ def holds_numbers(table: Table, column: int) -> bool:
     """Whether a column is mostly numbers, and neither a part of the date nor the rows' index."""
     if plain(table.name(column)) in MONTH_NAMES | DAY_NAMES | YEAR_NAMES:
         return False
+    return is_mostly_numbers(table, column)
+
+
+def is_mostly_numbers(table: Table, column: int) -> bool:
     filled = [cell for cell in table.column(column) if cell and not is_blank(cell) and cell.casefold() not in TRACES]
     if column < table.anchor and counts_rows(filled):
         return False

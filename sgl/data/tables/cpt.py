@@ -22,7 +22,7 @@ TABLE_TAGS = ("field", "c", "m", "z", "p")
 LINES_SEARCHED = 20
 
 _TAG = re.compile(r"cpt:(\w+) *= *([^,\t]*?)[ ;]*(?=,|\t|cpt:|$)", re.IGNORECASE)
-_YEAR = re.compile(r"[12][0-9]{3}")
+YEAR = re.compile(r"[12][0-9]{3}")
 _TIME = re.compile(
     r"""
     (?P<year>\d{4}) - (?P<month>\d\d?) (?: -(?P<day>\d\d?) (?:T[\d:]+)? )?
@@ -102,7 +102,7 @@ def dates_of(labels: Sequence[str], lines: Sequence[int], where: str) -> tuple[n
 
 def samples(block: Block, times: list[str], cells: list[Cell], key: str, options: Target, where: str) -> Samples:
     """`key` is the one that has picked the cells."""
-    if options.covers and all(_YEAR.fullmatch(time) for time in times):
+    if options.covers and all(YEAR.fullmatch(time) for time in times):
         dates, spans = seasons_of_years(np.array(times, dtype=int), options, where)
     else:
         dates, spans = dates_of(times, [cell.line for cell in cells], where)
@@ -160,6 +160,6 @@ def _named_date(label: str, where: str) -> tuple[int, int, int]:
     years = [int(part) for part in parts if part.isdecimal() and len(part) == 4]
     months = [month for part in parts if (month := named_month(part))]
     if len(parts) != 2 or not years or not months:
-        remedy = SET_COVERS if _YEAR.fullmatch(label) else "Write times as 1982-06, or 1982-06/08 for a season."
+        remedy = SET_COVERS if YEAR.fullmatch(label) else "Write times as 1982-06, or 1982-06/08 for a season."
         raise InputError(f"{where}: {label!r} names no month. {remedy}")
     return years[0], months[0], 1

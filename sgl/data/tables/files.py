@@ -32,6 +32,7 @@ class File:
         self.decimal = decimal
         self.is_workbook = is_workbook(path)
         self.titles: dict[int, str] = {}
+        self.hidden: set[int] = set()
         # Kept, since each station of many asks for its own.
         self.records: Records = {}
 
@@ -56,7 +57,7 @@ class File:
         """A sheet without dated rows keeps its number, so that the others have those that the user sees."""
         found: dict[int, Table | InputError] = {}
         number = 0
-        for name, rows in read_sheets(self.path, self.decimal or "."):
+        for name, rows, is_hidden in read_sheets(self.path, self.decimal or "."):
             plain_rows = [row._replace(cells=list(map(_with_plain_characters, row.cells))) for row in rows]
             tables: list[Table | InputError]
             try:
@@ -65,7 +66,8 @@ class File:
                 tables = [error]  # it matters only if this sheet is chosen
             for offset, table in enumerate(tables, 1):
                 found[number + offset] = table
-                self.titles[number + offset] = " ".join(name.split())
+                self.titles[number + offset] = " ".join(name.split()) + (", hidden" if is_hidden else "")
+                self.hidden |= {number + offset} if is_hidden else set()
             number += max(len(tables), 1)
         if not found:
             raise no_dated_rows(self.path)
@@ -82,6 +84,7 @@ class TableFile:
         self.path = str(options.series)
         self.file = file or File(self.path, options.decimal)
         self.options = options
+        self.other_titles: dict[int, str] = {}  # of the tables that were passed over
 
     @property
     def lines(self) -> list[str]:
@@ -95,11 +98,15 @@ class TableFile:
         if isinstance(tables, InputError):
             raise tables
         numbers = list(tables)
+        if self.options.table is None:
+            numbers = [number for number in numbers if number not in self.file.hidden] or numbers
         if self.options.where and self.options.table is None and len(numbers) > 1:
             numbers = [number for number in numbers if self._has_wanted_rows(tables[number])] or numbers
 
         titles = {number: self.file.titles[number] for number in numbers}
-        table = tables[pick_table(titles, self.options.table, self.path)]
+        chosen = pick_table(titles, self.options.table, self.path)
+        self.other_titles = {number: title for number, title in self.file.titles.items() if number != chosen}
+        table = tables[chosen]
         if isinstance(table, InputError):
             raise table
         return pick_rows(table, self.options.where or {}, self.path)
@@ -108,12 +115,6 @@ class TableFile:
     def has_years_across(self) -> bool:
         """Of the table that a layout has read, if it has read one."""
         return "table" in vars(self) and self.table.n_values_written > 0
-
-    @property
-    def other_titles(self) -> dict[int, str]:
-        """Of the tables that the key `table` has passed over."""
-        titles = self.file.titles if self.options.table else {}
-        return {number: title for number, title in titles.items() if number != self.options.table}
 
     def _has_wanted_rows(self, table: Table | InputError) -> bool:
         if isinstance(table, InputError):

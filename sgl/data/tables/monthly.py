@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sgl.config.targets import Target
-from sgl.data.quantity.running_totals import RUNNING, closing_hour, units_after_reading, whole_days
+from sgl.data.quantity.running_totals import RUNNING, SET_ACCUMULATED, closing_hour, units_after_reading, whole_days
 from sgl.data.tables.keys import idle_key
 from sgl.data.tables.samples import Samples
 from sgl.data.tables.units import may_be_a_total
@@ -36,12 +36,16 @@ def by_month(
     hour = closing_hour(values.take, stamps) if is_rain else None
     if days := whole_days(stamps, hour, options.units, where):
         values, stamps = values[days.kept], days.stamps
+    elif hour is not None and options.aggregate == "sum":
+        raise InputError(f"{where} has totals that run on through each day, which cannot be summed. {SET_ACCUMULATED}")
     elif hour is not None:
         attrs[RUNNING] = "true"
 
     needed = samples_needed(stamps, where, REPEATED)
     if needed.max() > 1 or len(set(stamps.month)) < len(stamps.month):
         series = _aggregated(values, stamps, needed, samples.units, is_rain, options, where)
+        if is_rain and options.aggregate is None and RUNNING not in attrs:
+            guess(f"{where}: each month's values are averaged, not summed. For totals set aggregate: sum.")
     elif options.aggregate:
         raise idle_key("aggregate", "it has one value a month", where)
     else:  # grouping would change nothing, and take most of the time for a table of many gauges
@@ -50,6 +54,8 @@ def by_month(
     if options.units:
         attrs["units"] = str(units_after_reading(options.units))
     series.attrs.update(attrs)
+    if is_rain and samples.name and (RUNNING in attrs or "units" in series.attrs):
+        series.attrs["name"] = samples.name  # some units are those of rain only under its name
     return series
 
 
@@ -88,8 +94,6 @@ def _aggregated(
         series.attrs[SAMPLES_PER_DAY] = samples_per_day(months.size().median())
         if units and may_be_a_total(units):
             units = None if not is_rain else f"{units}/day" if is_daily else units
-    if options.aggregate is None and is_rain:
-        guess(f"{where}: each month's values are averaged, not summed. For totals set aggregate: sum.")
     if units:
         series.attrs["units"] = units
     if len(too_few := counts.index[(counts > 0) & ~is_whole]):

@@ -63,6 +63,7 @@ _BOOKKEEPING = re.compile(
     | \w+_attributes                                    # GHCN
     | (period[ ]over|days[ ]of[ ]accumulation) .*       # Australia's Bureau of Meteorology
     | .* station[ ]number
+    | .* (品質情報|均質番号|現象なし情報)                 # the Japan Meteorological Agency's flags
     """,
     re.VERBOSE,
 )

@@ -94,7 +94,10 @@ def _refuse_impossible_dates(samples: Samples, stamps: Stamps, has_value: np.nda
     wrong = np.flatnonzero(impossible & has_value)
     if len(wrong):
         line = samples.cells[wrong[0]].line
-        raise InputError(f"{where}, line {line}: there is no such date. Mend it, or set date_order:.")
+        raise InputError(
+            f"{where}, line {line}: there is no such date. Mend it, set date_order:, or add "
+            f"{samples.cells[wrong[0]].text} to missing: if it only pads the month."
+        )
 
 
 def _before_midnight(stamps: Stamps) -> Stamps:

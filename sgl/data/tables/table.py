@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -104,6 +105,9 @@ class Table:
         # Between spaces, a long title would pass for names.
         most = self.width + 1 if self.separator == " " else np.inf
         fitting = [names for names in readings if self.width <= len(names) <= most]
+        if len(fitting) == 2 and fitting[0][self.anchor] and fitting[1][self.anchor : self.anchor + 2] == ["", ""]:
+            # The lower row only tells apart the columns that share a name above it.
+            return [" ".join(filter(None, names)) for names in zip_longest(*fitting)]
         return fitting[-1] if fitting else [""] * self.width
 
     def name(self, column: int) -> str:

@@ -1,7 +1,7 @@
 """Naming every column and row of numbers that a layout has not used."""
 
 from sgl.data.tables.choices import listed
-from sgl.data.tables.columns import holds_numbers
+from sgl.data.tables.columns import is_mostly_numbers
 from sgl.data.tables.names import names_a_place, names_a_summary, names_no_measurement
 from sgl.data.tables.rows import Row
 from sgl.data.tables.samples import Samples
@@ -30,7 +30,7 @@ def _unused_columns(table: Table, samples: Samples, where: str) -> list[str]:
     used = {*samples.date_columns, *samples.value_columns, *samples.other_columns, *table.station_columns}
     reasons = {}
     for column in range(table.width):
-        if column not in used and holds_numbers(table, column):
+        if column not in used and is_mostly_numbers(table, column):
             name = table.name(column) or str(column + 1)
             # Left of the date stand the numbers of the station, of the element and the like.
             is_label = samples.runs_across and column < min(table.anchor, *samples.value_columns)

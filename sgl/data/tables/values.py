@@ -12,7 +12,7 @@ BLANKS = {"", "na", "n/a", "#n/a", "#div/0!", "nan", "null", "none", "missing", 
 # USGS writes the reason for a gap in place of the value: ice, faulty equipment, a seasonal gauge and so on.
 REASONS_FOR_GAPS = {"ice", "eqp", "ssn", "dis", "bkw", "rat", "mnt", "fld"}
 # Rain too slight to measure.
-TRACES = {"t", "tr", "trace"}
+TRACES = {"t", "tr", "trace", "traza", "ip"}  # Spain writes Ip, for inapreciable
 
 # Footnote signs, and the letters for estimated and provisional. Other letters may be units or multipliers.
 FOOTNOTE = r"(?:[*#$|†‡]{1,3}|[EePp]|\(\w\)|\[\w\])"

@@ -5,6 +5,7 @@ import zipfile
 from datetime import date
 from io import BytesIO
 from pathlib import Path
+from typing import NamedTuple
 
 from sgl.data.tables.rows import Row, without_empty_end
 from sgl.errors import InputError
@@ -29,9 +30,15 @@ def is_workbook(path: str) -> bool:
         return False  # reading it as text will say why
 
 
-def read_sheets(path: str, decimal: str) -> list[tuple[str, list[Row]]]:
-    """Each sheet's name and rows. Numbers are written with the `decimal` mark, to match any that were typed as text."""
-    from python_calamine import CalamineWorkbook  # noqa: PLC0415
+class Sheet(NamedTuple):
+    name: str
+    rows: list[Row]
+    is_hidden: bool
+
+
+def read_sheets(path: str, decimal: str) -> list[Sheet]:
+    """Numbers are written with the `decimal` mark, to match any that were typed as text."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum  # noqa: PLC0415
 
     try:
         book = CalamineWorkbook.from_filelike(_without_leftover_sheets(Path(path).read_bytes()))
@@ -41,13 +48,14 @@ def read_sheets(path: str, decimal: str) -> list[tuple[str, list[Row]]]:
     except BaseException:  # a panic in the library's Rust code is no Exception
         raise InputError(f"{path} is not a workbook that can be read. Unzip it, or save it as .xlsx or CSV.") from None
 
+    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
     found = []
     for name, grid in sheets:
         rows = []
         for number, values in enumerate(grid, 1):
             if cells := without_empty_end([_as_text(value, decimal) for value in values]):
                 rows.append(Row(number, cells, CELL_BORDER.join(cells)))
-        found.append((name, rows))
+        found.append(Sheet(name, rows, name in hidden))
     return found
 
 

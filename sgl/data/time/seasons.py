@@ -20,17 +20,21 @@ SET_COVERS = "If each value is for a season, name it, as with covers: Oct-Dec."
 
 
 class Spans(NamedTuple):
-    """What a file says of each sample: the number of its `first` month, and its `length` in months."""
+    """What a file says of each sample: the number of its `first` month, and its `length` in months.
+
+    They `may_end_early` if CDO wrote them: without bounds in its input, it ends them at the last month's first day.
+    """
 
     first: np.ndarray
     length: np.ndarray
+    may_end_early: bool = False
 
     @classmethod
     def around(cls, months: np.ndarray, season: Season) -> "Spans":
         return cls(season.starts(months), np.full(len(months), season.length))
 
     def take(self, index: np.ndarray) -> "Spans":
-        return Spans(self.first[index], self.length[index])
+        return self._replace(first=self.first[index], length=self.length[index])
 
     def seasons(self) -> list[Season]:
         pairs = zip((self.first % 12 + 1).tolist(), self.length.tolist(), strict=True)
@@ -84,9 +88,19 @@ def starts_in(years: np.ndarray, season: Season, water_year: str | None, where: 
 
 def _by_spans(months: np.ndarray, spans: Spans, wanted: Season | None, where: str) -> Seasonal | None:
     stated = spans.seasons()
+    if spans.may_end_early and len(stated) == 1 and stated[0].length < 12:
+        longer = stated[0]._replace(length=stated[0].length + 1)
+        if wanted == longer:
+            spans, stated = spans._replace(length=spans.length + 1), [longer]
+        elif not wanted:
+            guess(
+                f"{where} is taken to cover {stated[0]}, but CDO may leave the last month out of its bounds. "
+                f"Set covers: {stated[0]} or covers: {longer}."
+            )
     if wanted and wanted not in stated:
         raise InputError(
-            f"{where} says that it covers {', '.join(map(str, stated))}, and not {wanted}. Correct or remove covers:."
+            f"{where} says that it covers {', '.join(map(str, stated))}, and not {wanted}. Correct or remove covers:. "
+            "If a NetCDF file says so wrongly, add stamps: start."
         )
     if not wanted and len(stated) > 1:
         longest = int(spans.length.argmax())
@@ -109,13 +123,21 @@ def _by_key(months: np.ndarray, season: Season, water_year: str | None, where: s
         )
     if season.holds(months).all() and not water_year:
         starts = season.starts(months)
+        if season.crosses_new_year and np.isin(months % 12, JANUARY_AND_DECEMBER).all():
+            guess(
+                f"{where}: {month_label(months[0])} is taken to lie in its season. If the date only names the year, "
+                "set water_year: to start or end."
+            )
     elif water_year or np.isin(months % 12, JANUARY_AND_DECEMBER).all():
         starts = starts_in(months // 12, season, water_year, where)
         if not water_year and (months == season.ends(months) + 1).all() and season.ends(months)[0] % 12 == 11:
             guess(f"{where}: each 1 January is taken to name its own year. If it closes the season, set stamps: end.")
     else:
+        naming = ", or set water_year: to start or end if it names the year" if season.crosses_new_year else ""
         outside = months[~season.holds(months)][0]
-        raise InputError(f"{where} has a value dated {month_label(outside)}, outside {season}. Correct covers:.")
+        raise InputError(
+            f"{where} has a value dated {month_label(outside)}, outside {season}. Correct covers:{naming}."
+        )
     return Seasonal(season, np.arange(len(months)), _middles(months, starts, season))
 
 

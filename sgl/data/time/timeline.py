@@ -43,7 +43,10 @@ def join_timings(timings: Sequence[Timing], stamped: str | None, remedies: Remed
 def join_spans(timings: Sequence[Timing]) -> Spans | None:
     """End to end, if every part states them."""
     stated = [timing.spans for timing in timings if timing.spans]
-    return Spans(*map(np.concatenate, zip(*stated, strict=True))) if len(stated) == len(timings) else None
+    if len(stated) < len(timings):
+        return None
+    firsts, lengths, may_end_early = zip(*stated, strict=True)
+    return Spans(np.concatenate(firsts), np.concatenate(lengths), any(may_end_early))
 
 
 def slots_of(stamps: Stamps) -> np.ndarray:

@@ -80,7 +80,7 @@ def read_timing(dataset: xr.Dataset, time: xr.DataArray, use_bounds: bool, where
     if use_bounds and not lead.any():
         spans = spans_of_iri(dataset, time, stamps)
         stamps, bounds, of_bounds = _by_bounds(dataset, time, values, stamps, units, calendar)
-        spans = of_bounds or spans
+        spans = of_bounds._replace(may_end_early="CDO" in dataset.attrs) if of_bounds else spans
     origin = re.search(r"since\s+(\d+)-(\d+)", units)
     model = _END_STAMPING_MODELS.search(" ".join(str(dataset.attrs.get(key)) for key in ("source", "title")))
     origin_month = 12 * int(origin[1]) + int(origin[2]) - 1 if origin else None

@@ -1,5 +1,6 @@
 """One made-up record, written as weather services and people write theirs."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -371,7 +372,31 @@ KINDS = {
     "years across": (years_across(["Month", "Day"], "{d.month},{d.day}"), {}, THREE_YEARS_MEANS, "", None),
     "years across padded": (years_across(["", ""], "{d.day};{d:%b}", ";", "0"), {}, THREE_YEARS_MEANS, "", None),
     "years across by dates": (years_across(["Date"], "{d:%d-%b}"), {}, THREE_YEARS_MEANS, "", None),
-    "years across by a year's dates": (years_across(["Date"], "{d:%Y-%m-%d}"), {}, THREE_YEARS_MEANS, "", None),
+    "years across by day and month": (years_across(["No", "Date"], "{n},{d:%d.%m}"), {}, THREE_YEARS_MEANS, "", None),
+    "years across with merged months": (
+        re.sub(r"(?m)^[A-Z][a-z]{2}(?=,(?!1,))", "", years_across(["Month", "Day"], "{d:%b},{d.day}")),
+        {},
+        THREE_YEARS_MEANS,
+        "",
+        None,
+    ),
+    "JMA": (
+        long(
+            "{d.year}/{d.month}/1,{v},8,1",
+            ",東京,東京,東京\n年月日,気温(℃),気温(℃),気温(℃)\n,,,\n,,品質情報,均質番号\n",
+        ),
+        {},
+        MONTHLY,
+        "",
+        "°C",
+    ),
+    "days padded in two ways": (
+        "Year,Month," + numbered("{}") + days("{d:%Y,%m}{m}", ",{}", ",0").removesuffix("0\n") + "-99\n",
+        {"missing": [-99]},
+        DAILY_MEANS,
+        "",
+        None,
+    ),
     "years across by row number": (years_across([], "{n}", " ", "9988"), {}, THREE_YEARS_MEANS, "", None),
     "years across months": (months_down("Month,1987,1988,1989,1990", NAMES), {}, MONTHLY, "", None),
     "years across foreign months": (months_down(",1987,1988,1989,1990", INDONESIAN), {}, MONTHLY, "", None),

@@ -20,6 +20,7 @@ from tests.data.tables.samples import (
     NAMES,
     NOVEMBERS,
     STACKED,
+    THREE_YEARS_MEANS,
     YEARS,
     assert_same,
     day_rows,
@@ -29,6 +30,7 @@ from tests.data.tables.samples import (
     months_down,
     read,
     wide,
+    years_across,
 )
 
 SHOWERS = (DAILY // 10 - 18).clip(lower=0) * 1.5
@@ -94,12 +96,7 @@ def test_a_column_that_may_be_a_lacking_month_is_refused_by_its_name(text, name)
         (long("{d:%Y-%m},{v}", "Height,22\ndate,t\n"), {}, ["line 1 (Height): above the table"], ""),
         (long("{d:%Y-%m},{v}", "date,t\n").replace("1988-03", "#1988-03"), {}, ["line 16 (#1988-03): a comment"], ""),
         (STACKED, {"where": {"station": "Beta"}}, ["48 rows of other series: not chosen"], ""),
-        (
-            months_down("Month,1987,1988,1989,1990", [*NAMES[:11], "Decmber"]),
-            {},
-            ["line 13 (Decmber): has no date"],
-            "Decmber",
-        ),
+        (wide("{y}{m},7", ",{}", "Year" + head(",", names=[*NAMES, "Year"])), {}, ["column Year: a summary"], ""),
         (
             months_down("Month,1987,1988,1989,Mean", NAMES) + "Total,1,2,3,4",
             {},
@@ -119,6 +116,7 @@ def test_what_is_left_out_is_named_and_what_may_be_data_is_warned_of(text, keys,
     ("text", "message"),
     [
         (months_down("Month,1987,1988,1989,1990", NAMES).replace("May", "Mya"), "line 6: 'Mya' is not a date"),
+        (months_down("Month,1987,1988,1989,1990", [*NAMES[:11], "Decmber"]), "line 13: 'Decmber' is not a date"),
         ("Month,1987,1988,l989,1990,1991\n" + "".join(f"{name},1,2,3,4,5\n" for name in NAMES), "'l989' is no year"),
         (long("A,1962-03-15,{v}\nB,1970-07-01,{w}", "station,opened,t\n"), "column 2 never changes within a station"),
     ],
@@ -128,9 +126,27 @@ def test_what_cannot_be_dated_is_refused(text, message):
         read(text)
 
 
-def test_stations_numbered_like_years_are_no_years():
-    series, _ = read(long("{d:%Y-%m},{w},{v},{w}", "date,2001,2002,2003\n"), column="2002")
-    assert_same(series, MONTHLY)
+@pytest.mark.parametrize(("dates", "n_months"), [("%Y-%m", 48), ("%Y-%m", 12), ("%b-%y", 48)])
+def test_stations_numbered_like_years_are_no_years(dates, n_months):
+    text = long(f"{{d:{dates}}},{{w}},{{v}},{{w}}", "date,2001,2002,2003\n", MONTHLY[:n_months])
+    assert_same(read(text, column="2002", first_year=1950)[0], MONTHLY[:n_months])
+
+
+def test_a_year_of_codes_does_not_hide_which_row_is_the_leap_day():
+    lines = years_across(["Day"], "{n}").splitlines()
+    text = "\n".join([lines[0] + ",1990", *(line + ",-99" for line in lines[1:])])
+    assert_same(read(text)[0], THREE_YEARS_MEANS)
+
+
+@pytest.mark.parametrize(
+    ("header", "keys"), [("1987/88,1988/89,1989/90", {}), ("1987,1988,1989", {"water_year": "start"})]
+)
+def test_days_that_run_across_new_year_fall_in_two_years(header, keys):
+    season = pd.date_range("1987-12-01", "1988-01-31")
+    text = f"Date,{header}\n" + "".join(f"{day:%d-%b},{day.month},{day.month},\n" for day in season)
+    assert_same(
+        read(text, **keys)[0], pd.Series([12, 1, 12, 1], pd.to_datetime(["1987-12", "1988-01", "1988-12", "1989-01"]))
+    )
 
 
 def suggestions(message):
@@ -153,6 +169,10 @@ ADVICE = {
     "trace under another name, beside a code": (
         long("{d:%Y-%m-%d},{v}", "date,Valor\n", WITH_TRACES.mask(DAILY.index.day == 9, -999)),
         [means(values[DAILY.index.day != 9]) for values in (SHOWERS, WITH_TRACES.where(WITH_TRACES >= 0), WITH_TRACES)],
+    ),
+    "a large code": (
+        long("{d:%Y-%m-%d},{v}", "date,rain\n", WITH_TRACES.replace(-1, 32700)),
+        [means(SHOWERS), means(WITH_TRACES.where(WITH_TRACES >= 0)), means(WITH_TRACES.replace(-1, 32700))],
     ),
     "installed": (
         long("1,15/03/1962,{d:%Y-%m-%d},{v}\n2,01/07/1970,{d:%Y-%m-%d},{w}", "Codigo,Instalada,Fecha,Valor\n"),
@@ -191,9 +211,18 @@ def test_the_dates_pick_no_series():
         read(ADVICE["installed"][0], where={"Fecha": "1987-01-01"})
 
 
-@pytest.mark.parametrize("values", [DAILY % 3 - 1, DAILY // 10 - 20], ids=["an index of three values", "frost"])
+@pytest.mark.parametrize(
+    "values",
+    [DAILY % 3 - 1, DAILY // 10 - 20, (DAILY // 10 - 15).clip(-3)],
+    ids=["an index of three values", "frost", "little frost"],
+)
 def test_negative_values_of_other_quantities_are_no_codes(values):
     assert_same(read(long("{d:%Y-%m-%d},{v}", "date,x\n", values))[0], means(values))
+
+
+def test_a_repeated_minus_one_among_monthly_amounts_is_warned_of():
+    _, (guess,) = read(long("{d:%Y-%m},{v}", "date,Alpha\n", MONTHLY.mask(MONTHLY.index.month == 2, -1)))
+    assert "-1 is used as a value. If it is a code, set trace: -1 or missing: -1." in guess
 
 
 def test_a_stray_negative_day_is_warned_of_before_the_mean_hides_it():

@@ -54,7 +54,7 @@ def test_values_guesses_units_and_offers(kind):
     assert_same(series, expected)
     assert [guessed in line for line in guesses] == [True] * bool(guessed)
     assert series.attrs.get("units") == units
-    picking = {key: value for key, value in keys.items() if key != "covers"}
+    picking = {key: value for key, value in keys.items() if key not in ("covers", "missing")}
     assert offers(text, **keys) == [picking]
     if picking:
         assert any(read(text, **offer)[0].equals(series) for offer in offers(text))
@@ -179,7 +179,10 @@ def test_no_one_is_advised_to_pick_a_dekad():
 def test_sums_need_every_day():
     series, guesses = read(long("{d:%Y-%m-%d},{v}", "date,rain (mm)\n", DAILY[:-1]), aggregate="sum")
     assert_same(series, DAILY.resample("MS").sum()[:-1])  # April lacks its last day
-    assert (series.attrs, guesses) == ({"units": "mm", "unused": ["1988-04: too few values for a month"]}, [])
+    assert (series.attrs, guesses) == (
+        {"units": "mm", "name": "rain (mm)", "unused": ["1988-04: too few values for a month"]},
+        [],
+    )
 
 
 def test_stamps_at_the_end():

@@ -87,6 +87,8 @@ def assert_seasons(values, covers, middle, expected=VALUES):
         (cpt_grid("{y}-10/12"), {}, "Oct-Dec", 11),
         (cpt_grid("{y}-12/{z}-02"), {}, "Dec-Feb", 13),
         (cpt_grid("{y}-06-01/{y}-09-30"), {}, "Jun-Sep", 7),
+        (cpt_grid("{y}"), {"covers": "Oct-Dec"}, "Oct-Dec", 11),
+        (bounded(days(11), days(10), days(12)).assign_attrs(CDO="2.4"), {"covers": "Oct-Dec"}, "Oct-Dec", 11),
         (grid(days(11)), {"covers": "Oct-Dec"}, "Oct-Dec", 11),
         (grid(days(10)), {"covers": "october to december"}, "Oct-Dec", 11),
         (grid(days(12, 31)), {"covers": "JJAS"}, "Jun-Sep", 7),
@@ -126,6 +128,7 @@ CPT = "cpt:field=v, cpt:nrow=12, cpt:ncol=1, cpt:row=T, cpt:col=station\n\tA\n"
         (column("{y}/{z}"), {"covers": "Jan-Mar"}, "Jan-Mar", 14),
         (column("{y}/{z}"), {"covers": "Nov-Mar"}, "Nov-Mar", 13),
         (column("{y}-10-01"), {"covers": "OND"}, "Oct-Dec", 11),
+        (column("{y},DJF", "Year,Season,v\n"), {"water_year": "start"}, "Dec-Feb", 13),
         (column("{y},JJAS", "Year,Season,v\n"), {}, "Jun-Sep", 7),
         (column("{y},1,2,3", "Year,DJF,MAM,JJA,SON\n"), {"covers": "Sep-Nov"}, "Sep-Nov", 10),
         (iri(10.5, 3).isel(lat=0, lon=0), {}, "Oct-Dec", 11),
@@ -160,6 +163,18 @@ def test_where_nothing_says_the_warning_names_the_key(content, read):
 )
 def test_refusals(content, keys, message):
     with pytest.raises(sgl.InputError, match=message):
+        sgl.open_field(saved(content), **keys)
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "message"),
+    [
+        (bounded(days(11), days(10), days(12)).assign_attrs(CDO="2.4"), {}, "covers: Oct-Nov or covers: Oct-Dec"),
+        (grid(days(1)), {"covers": "DJF"}, "1981-01 is taken to lie in its season.*water_year"),
+    ],
+)
+def test_a_season_that_may_be_another_is_warned_of(content, keys, message):
+    with pytest.warns(GuessWarning, match=message):
         sgl.open_field(saved(content), **keys)
 
 

@@ -24,12 +24,14 @@ from sgl.data.tables.table import Table
 from sgl.data.tables.values import is_blank, is_number
 from sgl.data.tables.water_years import calendar_years
 from sgl.errors import InputError
+from sgl.guesses import collecting_guesses
 
 DESCRIPTION = "a row for each month, with a column for each day"
 SHORT_MONTHS = (2, 4, 6, 9, 11)
 MISSING_FLAG = "M"
 
 _NUMBERED = re.compile(r"(?P<before>\D*?)[ _-]?(?P<day>\d\d?)(?:\.0)?(?P<after>\D*)")
+_USUAL_PADDING = re.compile(r"(0|-99+)([.,][09]*)?")
 _FLAG = re.compile(r"flag|status|qual|^[fq]c?$", re.IGNORECASE)
 _DAY = re.compile(r"d|day|dia|jour|tag|x|v|val|value|", re.IGNORECASE)
 
@@ -52,10 +54,12 @@ def recognises(table_file: TableFile) -> bool:
         return False
     # Thirty-one numbered stations look the same, but the last of them has values in April too.
     name, columns = next(iter(days.values.items()))
-    months = _months(table, month_column, table_file.options, table_file.path)[1]
+    with collecting_guesses():  # reading makes them again
+        months = _months(table, month_column, table_file.options, table_file.path)[1]
     in_short_months = [row for row, month in zip(table.body, months, strict=True) if month in SHORT_MONTHS]
-    padding = {cell for row in in_short_months if not is_blank(cell := row.cell(columns[-1]))}
-    return len(padding) <= 1 and bool(in_short_months or _DAY.fullmatch(name))
+    padding = {row.cell(columns[-1]) for row in in_short_months}
+    others = {cell for cell in padding if not (is_blank(cell) or _USUAL_PADDING.fullmatch(cell))}
+    return len(others) <= 1 and bool(in_short_months or _DAY.fullmatch(name))
 
 
 def read(table_file: TableFile, options: Target) -> Samples:

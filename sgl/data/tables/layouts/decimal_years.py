@@ -26,6 +26,11 @@ def recognises(table_file: TableFile) -> bool:
 
 def read(table_file: TableFile, options: Target) -> Samples:
     table = table_file.table
+    if table.n_values_written:
+        raise InputError(
+            f"{table_file.path} has a column for each year, but its rows are no days or months. Label them, as with "
+            f"31-Jan. {SET_COVERS}"
+        )
     years, months = _years_and_months(table.numbers, table_file.path)
     dates = np.stack([years, months, np.ones_like(years)], axis=1)
     return column_samples(table, dates, {table.anchor}, options, table_file.path)

@@ -4,8 +4,6 @@ SEAS    YR   ANOM
  DJF  1950  -1.53
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from sgl.config.targets import Target
@@ -17,7 +15,7 @@ from sgl.data.tables.columns import (
 from sgl.data.tables.files import TableFile
 from sgl.data.tables.month_names import middle_month
 from sgl.data.tables.samples import Samples
-from sgl.data.tables.seasons import spans_of_labels
+from sgl.data.tables.seasons import with_seasons
 from sgl.data.tables.table import Table
 from sgl.data.tables.water_years import calendar_years
 
@@ -40,7 +38,7 @@ def read(table_file: TableFile, options: Target) -> Samples:
     years, keys = calendar_years(table, months, options, table_file.path)
     dates = np.stack([years, months, np.ones_like(years)], axis=1)
     samples = column_samples(table, dates, {table.anchor, column}, options, table_file.path, keys=keys)
-    return replace(samples, spans=spans_of_labels(table.column(column), dates, options, table_file.path))
+    return with_seasons(samples, table.column(column), options, table_file.path)
 
 
 def _season_column(table: Table) -> int | None:

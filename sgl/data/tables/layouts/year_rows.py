@@ -25,7 +25,7 @@ from sgl.data.tables.month_columns import day_column, is_known_name, named_month
 from sgl.data.tables.month_names import middle_month
 from sgl.data.tables.names import MONTH_NAMES, PLACE_NAMES, names_a_summary, names_no_measurement
 from sgl.data.tables.samples import Cell, Samples
-from sgl.data.tables.seasons import spans_of_labels
+from sgl.data.tables.seasons import with_seasons
 from sgl.data.tables.stacks import pick_quantity, refuse_stacked
 from sgl.data.tables.table import Table
 from sgl.data.tables.units import described_units, only_units
@@ -83,11 +83,8 @@ def read(table_file: TableFile, options: Target) -> Samples:
             dates.append((year + shift, month, day))
             cells.append(Cell(row.line, row.cell(column)))
     quantity = options.column or table.body[0].cell(0)
-    spans = None
-    if not named_months(table) and (labels := list(named_seasons(table).values())):
-        spans = spans_of_labels(labels * len(table.body), np.array(dates), options, table_file.path)
     partner = partner_year(table)
-    return Samples(
+    samples = Samples(
         np.array(dates),
         cells,
         separator=table.separator,
@@ -95,12 +92,13 @@ def read(table_file: TableFile, options: Target) -> Samples:
         name=quantity,
         units=described_units(table, quantity) or only_units(table),
         keys=keys,
-        spans=spans,
         table=table,
         date_columns=frozenset(date_columns),
         value_columns=tuple(month_of_column),
         other_columns=frozenset(partner[:1] if partner else ()),
     )
+    labels = [] if named_months(table) else list(named_seasons(table).values())
+    return with_seasons(samples, labels * len(table.body), options, table_file.path) if labels else samples
 
 
 def _beside_year(table: Table) -> range:

@@ -149,6 +149,8 @@ def column_samples(
 
 
 def _value_column(table: Table, date_columns: set[int], wanted: str | None, where: str) -> int:
+    if table.n_values_written and wanted is None:  # the other columns are the labels of its rows
+        return table.width - 1
     if wanted is not None:
         column = _wanted_column(table, wanted)
         is_named = column is not None and not table.label(column) == str(column + 1) == wanted

@@ -93,11 +93,12 @@ def _refuse_impossible_dates(samples: Samples, stamps: Stamps, has_value: np.nda
     impossible = (month < 1) | (month > 12) | (day < 1) | (day > last_day)
     wrong = np.flatnonzero(impossible & has_value)
     if len(wrong):
-        line = samples.cells[wrong[0]].line
-        raise InputError(
-            f"{where}, line {line}: there is no such date. Mend it, set date_order:, or add "
-            f"{samples.cells[wrong[0]].text} to missing: if it only pads the month."
+        line, text, *_ = samples.cells[wrong[0]]
+        may_be_padding = len(wrong) > 1 and all(samples.cells[place].text == text for place in wrong)
+        remedy = (
+            f"If {text} only pads the month, add it to missing:." if may_be_padding else "Mend it, or set date_order:."
         )
+        raise InputError(f"{where}, line {line}: there is no such date. {remedy}")
 
 
 def _before_midnight(stamps: Stamps) -> Stamps:

@@ -66,7 +66,7 @@ def _scores(name: str, sea: xr.DataArray, targets: list[Any], **keys: Any) -> Ro
     by_target = []
     for target in targets:
         ours = sgl.predict({"sst": sea}, target, leads=[2], progress=False, **keys).sel(model="sgl")
-        chances = np.fmax(ours["p_below"], ours["p_above"]).to_numpy()
+        chances = np.fmax(ours["p_below"].to_numpy(), ours["p_above"].to_numpy())
         scores = {score: float(ours[score].mean()) for score in ("msess", "rpss", "coverage")}
         by_target.append(scores | {"bold leans": np.mean(chances[np.isfinite(chances)] >= BOLD)})
     return {"problem": name, "targets": len(targets), **pd.DataFrame(by_target).mean().to_dict()}

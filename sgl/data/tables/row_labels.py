@@ -5,7 +5,6 @@ from calendar import isleap
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
-from itertools import accumulate
 from typing import NamedTuple
 
 from sgl.config.targets import Target
@@ -88,7 +87,10 @@ def _mostly(numbers: Sequence[int]) -> bool:
 
 
 def _filled_down(cells: Sequence[str]) -> list[str]:
-    return list(accumulate(cells, lambda above, cell: cell or above))
+    filled = [cells[0]]
+    for cell in cells[1:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def _days_and_months(cells: Sequence[str], where: str) -> RowDates | None:

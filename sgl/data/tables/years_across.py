@@ -128,7 +128,7 @@ def _long_rows(
     n_days = max(dates.days_of_year, default=0)
     keeps_leap = False
     if n_days == 366 and (common_years := [column for column, year in years.items() if not isleap(int(year[:4]))]):
-        in_common_years = defaultdict(set)
+        in_common_years: dict[int, set[str]] = defaultdict(set)
         for index, row in rows.items():
             in_common_years[dates.days_of_year[index]].update(map(row.cell, common_years))
         keeps_leap = keeps_leap_day(in_common_years, where)

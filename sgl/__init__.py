@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sgl import plots
     from sgl.analysis.analyse import analyse
+    from sgl.data.gcms.cube import open_gcm
     from sgl.data.opening import open_field, open_series, open_stations
     from sgl.data.sources.simulated import simulated_planet
     from sgl.errors import InputError
@@ -23,6 +24,7 @@ __all__ = [
     "analyse",
     "describe",
     "open_field",
+    "open_gcm",
     "open_series",
     "open_stations",
     "plots",
@@ -39,6 +41,7 @@ _MODULE_OF = {
     "analyse": "sgl.analysis.analyse",
     "describe": "sgl.report.describe",
     "open_field": "sgl.data.opening",
+    "open_gcm": "sgl.data.gcms.cube",
     "open_series": "sgl.data.opening",
     "open_stations": "sgl.data.opening",
     "predict": "sgl.forecast.predict",

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from sgl.config.files import SERIES_KEYS, FileKeys
 from sgl.config.section import Section, refuse_repeats
-from sgl.config.values import FirstMonth, LastMonth, Name, OneOrMany, Resolution
+from sgl.config.values import Covers, FilePath, FirstMonth, LastMonth, Name, OneOrMany, Resolution
 
 REANALYSIS_1 = "ncep-r1"
 
@@ -40,11 +40,23 @@ class Variable(FileKeys):
         return name if self.level is None else f"{name}{self.level:g}"
 
 
+class Gcm(Section):
+    """The hindcasts and forecasts of a dynamical model, in one file or in several."""
+
+    name: Name
+    path: Annotated[list[FilePath], OneOrMany, Field(min_length=1)]
+    variable: str | None = None
+    units: str | None = None
+    covers: Covers | None = None
+    first_lead: Annotated[int, Field(ge=0, le=60)] | None = None
+
+
 class Data(Section):
     """`variables` default to the source's own, which `sgl.data.sources.complete` fills in."""
 
     source: str = REANALYSIS_1
     variables: Annotated[list[Variable], OneOrMany] = []
+    gcms: Annotated[list[Gcm], OneOrMany] | None = None
     start: FirstMonth | None = None
     earliest: FirstMonth | None = None
     end: LastMonth | None = None
@@ -63,7 +75,7 @@ class Data(Section):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         for key in ("variables", "mirrors"):
-            if key in self.model_fields_set and not getattr(self, key):
+            if key in self.model_fields_set and not getattr(self, key) and not (key == "variables" and self.gcms):
                 raise ValueError(f"{key} is empty. List at least one, or remove the key.")
         if self.start and self.earliest:
             raise ValueError("give start or earliest, not both.")
@@ -71,4 +83,5 @@ class Data(Section):
         if first and self.end and first > self.end:
             raise ValueError(f"{'start' if self.start else 'earliest'} {first} is after end {self.end}. Swap them.")
         refuse_repeats([variable.key for variable in self.variables], "variables", "Give one a label.")
+        refuse_repeats([gcm.name for gcm in self.gcms or ()], "gcms", "Rename one.")
         return self

@@ -44,6 +44,7 @@ class Forecast(Section):
     leads: Annotated[list[Annotated[int, Field(ge=1, le=60)]], Field(min_length=1), OneOrMany, Sorted] = [1, 3, 6]
     season: Annotated[int, Field(ge=1, le=12)] = 1
     season_start: Annotated[int, Field(ge=1, le=12)] | None = None
+    verify_from: Annotated[int, Field(ge=1, le=9999)] | None = None
     refit_years: Annotated[int, Field(ge=1)] | None = None
     folds: Annotated[int, Field(ge=2, le=20)] = 5
     base_period: Years | None = None

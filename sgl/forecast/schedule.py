@@ -127,8 +127,10 @@ class Schedule:
         return self.issues[(self.issues >= known[0] + 12 * FIRST_YEARS) & (self.issues + self.horizon <= known[-1])]
 
     def scored_issues(self, known: np.ndarray) -> np.ndarray:
-        """Those in the later half of the target's record."""
+        """Those for the seasons that start in the year `verify_from` or later. By default, the record's later half."""
         issues = self.verifiable_issues(known)
+        if self.settings.verify_from:
+            return issues[(self.months[issues] + self.lead) // 12 >= self.settings.verify_from]
         return issues[issues >= (known[0] + known[-1] + 1) // 2 - self.delay]
 
     def last_issue(self, known: np.ndarray) -> np.ndarray:

@@ -124,7 +124,7 @@ def standardise(field: xr.DataArray, found: dict[str, xr.DataArray], level: floa
     field = field.drop_vars(list(field.coords)).rename(axis_of_dim)
     field = field.expand_dims([axis for axis in found if axis not in field.dims])
     field = field.transpose("time", "lat", "lon")
-    return _with_rising_axes(field, found["lat"], found["lon"], where)
+    return with_rising_axes(field, found["lat"], found["lon"], where)
 
 
 def _refuse_other_geometries(time: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, where: str) -> None:
@@ -139,7 +139,7 @@ def _refuse_other_geometries(time: xr.DataArray, lat: xr.DataArray, lon: xr.Data
         raise InputError(f"{where} has forecast steps beside its dates. Select one step, and point path at that.")
 
 
-def _with_rising_axes(field: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, where: str) -> xr.DataArray:
+def with_rising_axes(field: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, where: str) -> xr.DataArray:
     """The field sorted and labelled by latitude, and by longitude in [0, 360)."""
     lats = np.atleast_1d(lat.to_numpy()).astype(float)
     lons = np.atleast_1d(lon.to_numpy()).astype(float)

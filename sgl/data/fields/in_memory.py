@@ -114,7 +114,7 @@ def _gridded_in(dataset: xr.Dataset, name: str, where: str, keys: FileKeys = NO_
     if empty := [str(dim) for dim, size in dataset[name].sizes.items() if not size]:
         raise InputError(f"{where} has no values along {empty[0]}. Check the range, and the order, of your selection.")
     is_settled = dataset[name].encoding.get(MISSING_IS_SETTLED)
-    dataset = _with_times_as_numbers(_unpacked(dataset, name))
+    dataset = with_times_as_numbers(_unpacked(dataset, name))
     stamps = find_axis(dataset, dataset[name], "time", where).attrs.get(STAMPS)
     if stamps not in (None, "start", "end"):
         raise InputError(f"{where} has {STAMPS} = {stamps!r} on its time. Set it to 'start' or 'end'.")
@@ -139,7 +139,7 @@ def _unpacked(dataset: xr.Dataset, name: str) -> xr.Dataset:
     return dataset.assign({name: decoded})
 
 
-def _with_times_as_numbers(dataset: xr.Dataset) -> xr.Dataset:
+def with_times_as_numbers(dataset: xr.Dataset) -> xr.Dataset:
     """Undo xarray's decoding, so that one piece of code says which month a stamp belongs to."""
     dataset = dataset.copy()
     for name, spans in list(dataset.variables.items()):

@@ -43,10 +43,10 @@ def expand_path(pattern: str) -> list[str]:
 
 
 @contextmanager
-def open_groups(path: str) -> Iterator[list[Group]]:
-    """All that a file holds. It stays open until the block ends."""
+def open_groups(path: str, as_forecasts: bool = False) -> Iterator[list[Group]]:
+    """All that a file holds. It stays open until the block ends. GRIB is by start and lead if `as_forecasts`."""
     with ExitStack() as stack:
-        yield _open(Path(path), path, stack)
+        yield _open(Path(path), path, stack, as_forecasts)
 
 
 def short_name(name: str) -> str:
@@ -73,12 +73,14 @@ def name_in(groups: Sequence[Group], group: Group, variable: str) -> str:
     return group.full_name(variable) if is_shared else variable
 
 
-def _open(path: Path, where: str, stack: ExitStack, depth: int = 0) -> list[Group]:
+def _open(path: Path, where: str, stack: ExitStack, as_forecasts: bool, depth: int = 0) -> list[Group]:
     try:
         kind = format_of(path)
         if kind in (Format.ZIP, Format.GZIP) and depth < _DEEPEST_ARCHIVE:
             copies = unpack(path, kind, stack.enter_context(scratch_folder(path)), where)
-            return [group for name, copy in copies.items() for group in _open(copy, name, stack, depth + 1)]
+            return [
+                group for name, copy in copies.items() for group in _open(copy, name, stack, as_forecasts, depth + 1)
+            ]
         if kind is Format.CLASSIC and is_cut_short(path):
             raise DamagedFileError(f"{where} is cut short. Fetch or copy it again.")
         if kind is Format.CPT:
@@ -86,7 +88,7 @@ def _open(path: Path, where: str, stack: ExitStack, depth: int = 0) -> list[Grou
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about two fill values, both of which are masked, and Zarr's metadata
             if kind is Format.GRIB:
-                return _open_grib(path, where, stack)
+                return _open_grib(path, where, stack, as_forecasts)
             return _open_tree(path, kind or Format.HDF, stack)
     except InputError:  # it is a ValueError too, but already names its cause
         raise
@@ -97,9 +99,9 @@ def _open(path: Path, where: str, stack: ExitStack, depth: int = 0) -> list[Grou
         ) from None
 
 
-def _open_grib(path: Path, where: str, stack: ExitStack) -> list[Group]:
+def _open_grib(path: Path, where: str, stack: ExitStack, as_forecasts: bool) -> list[Group]:
     groups = []
-    for dataset in open_grib(path, stack.enter_context(scratch_folder(path)), where):
+    for dataset in open_grib(path, stack.enter_context(scratch_folder(path)), where, as_forecasts):
         (field,) = dataset.data_vars.values()
         groups.append(Group(dataset, field.attrs.get("GRIB_typeOfLevel", ""), Format.GRIB))
     return groups

@@ -13,8 +13,8 @@ _SHORTEST_MONTH = 28 * 86400
 _SEVERAL_FORECASTS = ("extra coordinate", "cannot be indexed by dimension")
 
 
-def open_grib(path: Path, index_folder: Path, where: str) -> list[xr.Dataset]:
-    """A dataset for each variable and kind of level, along the times at which the values are valid."""
+def open_grib(path: Path, index_folder: Path, where: str, as_forecasts: bool = False) -> list[xr.Dataset]:
+    """A dataset for each variable and kind of level: along the valid times, or else along starts and leads."""
     try:
         import eccodes  # noqa: PLC0415 (optional)
         from cfgrib.xarray_store import open_variable_datasets  # noqa: PLC0415
@@ -30,14 +30,32 @@ def open_grib(path: Path, index_folder: Path, where: str) -> list[xr.Dataset]:
         "extra_coords": {"time": "valid_time"},
     }
     try:
+        if as_forecasts:
+            options |= {"time_dims": _starts_and_leads(path), "extra_coords": {}}
         datasets = open_variable_datasets(str(path), options, decode_times=False, decode_timedelta=False, cache=False)
     except (eccodes.CodesInternalError, EOFError) as error:
         raise DamagedFileError(f"{where} is cut short or damaged ({error}). Fetch or copy it again.") from None
     except ValueError as error:
         if not any(words in str(error) for words in _SEVERAL_FORECASTS):
             raise
-        raise InputError(f"{where} has several forecasts for one date. Keep one step (grib_copy -w step=…).") from None
-    return [_with_bounds(dataset) for dataset in datasets]
+        raise InputError(
+            f"{where} has several forecasts for one date. Keep one step (grib_copy -w step=…), or give it under gcms:."
+        ) from None
+    return datasets if as_forecasts else [_with_bounds(dataset) for dataset in datasets]
+
+
+def _starts_and_leads(path: Path) -> tuple[str, str]:
+    """cfgrib's names for them. The members of a lagged ensemble start on several days, before their nominal month."""
+    import eccodes  # noqa: PLC0415 (optional)
+
+    with path.open("rb") as file:
+        message = eccodes.codes_grib_new_from_file(file)
+    try:
+        is_lagged = eccodes.codes_is_defined(message, "indexingDate") and eccodes.codes_get(message, "indexingDate")
+        has_months = eccodes.codes_is_defined(message, "forecastMonth")
+    finally:
+        eccodes.codes_release(message)
+    return "indexing_time" if is_lagged else "time", "forecastMonth" if has_months else "step"
 
 
 def _with_bounds(dataset: xr.Dataset) -> xr.Dataset:

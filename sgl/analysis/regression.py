@@ -38,6 +38,7 @@ class Regression:
 
     @classmethod
     def of(cls, target: Predictand, stored: np.ndarray, stored_columns: Columns) -> "Regression":
+        target = target.beside_predictors
         columns = stored_columns.within(target.allowed & ~target.own_cells)
         values = target.observed[:, 0]
         standardised = AnnualCycle.fit(values, target.months).apply(values, target.months)

@@ -121,6 +121,8 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _regions_are_forecast(self) -> Self:
+        if self.data.gcms and not self.forecast:
+            raise ValueError("data.gcms are used only in forecasts. Add forecast: {leads: [1]}.")
         for target in self.targets:
             if target.is_region and not self.forecast:
                 raise ValueError(

@@ -1,13 +1,15 @@
 """The months and the grid that the predictors will share, from their headers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from sgl.config.data import Data, Variable
 from sgl.data.domain import Domain, refuse_missing_months
 from sgl.data.fields.variable import GriddedVariable
+from sgl.data.gcms.offers import Offer
 from sgl.data.predictors import open_predictor
 from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
@@ -18,6 +20,9 @@ from sgl.months import month_label, month_number
 from sgl.season import Season
 
 FEWEST_MONTHS = 36  # three values of each calendar month, for its mean and spread
+# Without predictors, the target counts from so long before the models' first start, to so long after their last.
+MONTHS_BEFORE_MODELS = 12 * 20
+MONTHS_TO_VERIFY = 12
 NO_FIELDS = Grid.regular(30)  # with indices alone, maps still need a grid to be empty on
 
 
@@ -30,6 +35,7 @@ class Coverage(NamedTuple):
     title: str | None = None
     simulated: bool = False
     season: Season | None = None
+    has_data: xr.DataArray | None = None  # on (lat, lon)
 
     @classmethod
     def of(cls, gridded: GriddedVariable) -> "Coverage":
@@ -37,7 +43,9 @@ class Coverage(NamedTuple):
         gridded.refuse_undeclared_fill()
         attrs = gridded.field.attrs
         grid = None if gridded.is_index else gridded.grid
-        return cls(gridded.where, months, grid, attrs.get("long_name"), "simulated" in attrs, gridded.season)
+        return cls(
+            gridded.where, months, grid, attrs.get("long_name"), "simulated" in attrs, gridded.season, gridded.has_data
+        )
 
     @classmethod
     def of_files(cls, variable: Variable) -> "Coverage":
@@ -58,18 +66,20 @@ def coverage_in_run(variable: Variable, data: Data) -> Coverage:
     return coverage
 
 
-def shared_domain(coverages: Mapping[str, Coverage], data: Data) -> Domain:
-    """`coverages` are by variable. Of `data`, the period and the resolution count."""
+def shared_domain(coverages: Mapping[str, Coverage], data: Data, offers: Sequence[Offer] = ()) -> Domain:
+    """`coverages` are by variable, and `offers` by dynamical model. Of `data`, the period and the resolution count."""
     every = list(coverages.values())
     for coverage in every:
         _doubt_seasonal(coverage)
     grids = [coverage.grid for coverage in every if coverage.grid]
+    months, n_later = _months_with_models(every, data, offers) if offers else (_shared_months(every, data), 0)
     return Domain(
-        months=_shared_months(every, data),
+        months=months,
         grid=common_grid(grids, data.resolution) if grids else NO_FIELDS,
         n_fields=len(grids),
         titles={name: coverage.title or name for name, coverage in coverages.items()},
-        simulated=any(coverage.simulated for coverage in every),
+        simulated=any(coverage.simulated for coverage in every) or any(offer.simulated for offer in offers),
+        n_later=n_later,
     )
 
 
@@ -80,6 +90,26 @@ def _doubt_seasonal(coverage: Coverage) -> None:
     if coverage.grid:
         raise InputError(f"{cause}. Give monthly values, or make it a target.")
     guess(f"{cause}. Each value is used in its season's last month alone. Give monthly values if you have them.")
+
+
+def _months_with_models(coverages: list[Coverage], data: Data, offers: Sequence[Offer]) -> tuple[np.ndarray, int]:
+    """The predictors' months, and how many more the models need."""
+    first_start = min(int(offer.starts.min()) for offer in offers)
+    last_start = max(int(offer.starts.max()) for offer in offers)
+    end = month_number(data.end) if data.end else last_start + MONTHS_TO_VERIFY
+    last_issue = min(last_start - 1, end)
+    if last_issue < first_start - 1:
+        raise InputError(f"data.end: the dynamical models start in {month_label(first_start)}. Set it later.")
+    if not coverages:
+        first = month_number(str(data.start or data.earliest)) if data.start or data.earliest else None
+        months = np.arange(first_start - 1 - MONTHS_BEFORE_MODELS if first is None else first, last_issue + 1)
+        if len(months) < FEWEST_MONTHS:
+            raise InputError(f"The dynamical models last start in {month_label(last_start)}. Set data.start earlier.")
+        return months, min(end, last_start + MONTHS_TO_VERIFY) - last_issue
+    # An end that only the models reach cuts only them.
+    is_beyond = data.end and min(coverage.months[-1] for coverage in coverages) < end
+    months = _shared_months(coverages, data.without("end") if is_beyond else data)
+    return months, max(last_issue - int(months[-1]), 0)
 
 
 def _shared_months(coverages: list[Coverage], data: Data) -> np.ndarray:

@@ -5,3 +5,9 @@ OURS = "sgl"
 REFERENCE = "climatology"
 
 STATE_YEARS = 30  # that the predictors' latest month is compared with, on the map of their `state`
+
+# With dynamical models, `OURS` is the merge, and these stand beside it.
+STATISTICAL = "statistical"
+GCM_MEAN = "gcm_mean"
+OBSERVED_INPUTS = "observations"  # among an outlook's `inputs`: the predictors, and the target's own past
+AS_ISSUED = "as_issued_"  # before the names of the hindcasts from the outlook's own inputs, in a fitted lead

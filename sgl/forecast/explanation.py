@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from sgl.forecast import STATE_YEARS
+from sgl.forecast import OURS, STATE_YEARS
 from sgl.forecast.features.kernels import BLOCK
 from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.gcms.outlook import WithModels
 from sgl.forecast.models.protocol import Evidence
 from sgl.forecast.probability.calibration import Outcomes
 from sgl.forecast.probability.distribution import Prediction
@@ -54,6 +55,32 @@ def explain(
 
     sparsest = {f"sparsest_{name}": value for name, value in evidence.sparsest._asdict().items()}
     return explanation.assign(evidence.penalties._asdict() | sparsest | certificate)
+
+
+def explain_merge(
+    explanation: xr.Dataset,
+    evidence: Evidence,
+    raw: np.ndarray,
+    statistical: Prediction,
+    merged: WithModels,
+    outcomes: Outcomes,
+) -> xr.Dataset:
+    """With the outlook's departure in three parts at each site. `raw` is the statistical one before calibration."""
+    normals = outcomes.normals
+    issued = merged.as_issued or merged.predictions[OURS]
+    departure = np.where(normals.is_dry, np.nan, normals.shifted(issued).mean - normals.normal)[-1]
+    to_units = departure / np.where(issued.anomaly[-1] == 0, np.inf, issued.anomaly[-1])
+    calibration = np.divide(statistical.anomaly[-1], raw, out=np.zeros(len(raw)), where=raw != 0)
+    scale = to_units * merged.kept * calibration
+    of_predictors = scale * (evidence.shares.sum() if evidence.by_site is None else evidence.by_site)
+    of_gcms = to_units * merged.added
+    parts = {"gcms": of_gcms, "predictors": of_predictors, "own_past": departure - of_gcms - of_predictors}
+    explanation = explanation.assign({f"outlook_from_{name}": ("site", part) for name, part in parts.items()})
+    if "contribution" in explanation:
+        alone = explanation["contribution"]
+        explanation["contribution"] = alone * (of_predictors[0] / float(alone.sum()) if alone.sum() else 0)
+        explanation["own_contribution"] = parts["own_past"][0]
+    return explanation.merge(merged.facts)
 
 
 def state_maps(problem: ForecastProblem, issue: int) -> xr.Dataset:

@@ -8,11 +8,14 @@ import numpy as np
 import xarray as xr
 
 from sgl.config.model import Fit, Forecast, Stability
+from sgl.data.domain import with_later_months
 from sgl.errors import InputError
-from sgl.forecast import OURS, REFERENCE
+from sgl.forecast import AS_ISSUED, GCM_MEAN, OURS, REFERENCE, STATISTICAL
 from sgl.forecast.analogues import analogues
-from sgl.forecast.explanation import explain
+from sgl.forecast.explanation import explain, explain_merge
 from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.gcms.ensembles import ensembles_at
+from sgl.forecast.gcms.outlook import with_models
 from sgl.forecast.models import POOLED, baselines, our_model, with_model
 from sgl.forecast.models.protocol import Evidence
 from sgl.forecast.probability.calibration import Outcomes
@@ -23,6 +26,7 @@ from sgl.preprocessing.maps import frequency_map
 from sgl.targets.predictand import Predictand
 
 OUR_LABEL = "Our model (sgl)"
+GCM_LABELS = {OURS: "Merged (sgl)", STATISTICAL: "Without dynamical models", GCM_MEAN: "Dynamical models alone"}
 N_NEAREST = 8  # neighbours whose hindcasts are kept, for a track record that has too few of its own
 
 
@@ -33,6 +37,7 @@ def problem_for(
     lead: int,
     settings: Forecast,
     fit: Fit,
+    gcms: Mapping[str, xr.DataArray] | None = None,
 ) -> ForecastProblem:
     """Sites that are too short to be reported stay in, so that no forecast depends on how long their records go on."""
     neighbours = predictand.neighbours
@@ -43,7 +48,12 @@ def problem_for(
     refuse_short_record(name, predictand.months[predictand.known], predictand.season, settings)
     schedule = Schedule.of(predictand, lead, settings)
     values = schedule.as_reported(predictand.observed[:, predictand.n_months > 0])
-    alone = ForecastProblem(values, schedule, our_model(settings).training, predictors, fields, fit)
+    if predictand.n_later:
+        fields = with_later_months(fields, predictand.months)
+    ensembles = ensembles_at(gcms or {}, predictand, schedule)
+    alone = ForecastProblem(
+        values, schedule, our_model(settings).training, predictors, fields, fit, ensembles=ensembles
+    )
     if neighbours is None or settings.model != POOLED:
         return alone
     lat, lon = predictand.metadata.lat, predictand.metadata.lon
@@ -79,15 +89,20 @@ def fit_lead(
     our_raw = raw(OURS)
     ours = calibrate(our_raw, with_neighbours)
     explanation = explain(problem, predictand, evidence, our_raw.anomaly, ours, with_neighbours)
-    labels = {OURS: OUR_LABEL} | {name: model.label for name, model in baselines(predictand.sites.is_series).items()}
+    labels = {OURS: OUR_LABEL}
+    ready = {OURS: ours}
+    n_sites = outcomes.observed.shape[1]
+    if problem.ensembles:
+        statistical = Prediction(*(np.broadcast_to(values, ours.anomaly.shape)[:, :n_sites] for values in ours))
+        merged = with_models(problem.alone, statistical, outcomes, rows["origin"])
+        labels = GCM_LABELS
+        ready = {**merged.predictions, STATISTICAL: statistical}
+        explanation = explain_merge(explanation, evidence, our_raw.anomaly[-1, :n_sites], statistical, merged, outcomes)
+        explanation = explanation.isel(site=kept_sites)
+    labels = labels | {name: model.label for name, model in baselines(predictand.sites.is_series).items()}
     calibrated = np.empty((2, len(labels), *outcomes.observed[kept].shape))
     for position, name in enumerate(labels):
-        if name == OURS:
-            prediction = ours
-        elif name == REFERENCE:
-            prediction = raw(name)
-        else:
-            prediction = calibrate(raw(name), outcomes)
+        prediction = ready.get(name) or (raw(name) if name == REFERENCE else calibrate(raw(name), outcomes))
         calibrated[:, position] = [np.asarray(values)[kept] for values in prediction]
 
     normals = with_neighbours.normals
@@ -95,7 +110,10 @@ def fit_lead(
     by_site["observed"] = with_neighbours.observed
     fitted = xr.Dataset({name: (("issue", "site"), values[kept]) for name, values in by_site.items()})
     fitted["anomaly"], fitted["error"] = ((("model", "issue", "site"), values) for values in calibrated)
-    if problem.n_neighbours:
+    if problem.ensembles and merged.as_issued:
+        for name, values in merged.as_issued._asdict().items():
+            fitted[f"{AS_ISSUED}{name}"] = ("issue", "site"), np.asarray(values)[kept]
+    if problem.n_neighbours and not problem.ensembles:  # the neighbours' hindcasts have no models in them
         for name, values in (by_site | ours._asdict()).items():
             fitted[f"neighbour_{name}"] = ("issue", "neighbour"), values[kept_rows, 1 : 1 + N_NEAREST]
     fitted["issues"] = "issue", issues[kept_rows]

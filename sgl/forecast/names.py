@@ -15,6 +15,9 @@ IN_THE_TARGETS_UNITS = {
     "forecast_quantile": "quantile of the forecast distribution",
     "contribution": "how far the predictor moves the outlook from its normal",
     "own_contribution": "how far the target's own past moves the outlook from its normal",
+    "from_gcms": "how far the dynamical models move the outlook from its normal",
+    "from_predictors": "how far the observed predictors move the outlook from its normal",
+    "from_own_past": "how far the target's own past moves the outlook from its normal",
     "rmse": SCORES["rmse"].long_name,
 }
 LONG_NAMES = {
@@ -47,6 +50,11 @@ LONG_NAMES = {
     "reliability_observed": "observed frequency in the bin",
     "max_gap": "largest duality gap of the sparse term's fits, relative to the squared outcomes",
     "uncertified": "number of fits that missed the tolerance and were left out",
+    "inputs": "what the outlook was made from",
+    "gcm_anomaly": "the model's own forecast for the outlook, in its own standard deviations",
+    "gcm_correlation": "correlation of the model's own hindcasts with the observations, at this time of year",
+    "gcm_n": "number of the model's hindcasts in that correlation",
+    "gcm_fault": "why the model is left out of the outlook",
     "lead": "months from the last month of data to the first month forecast",
     "issued": "last month of data",
     "trained": "last month of data that the model was trained on",

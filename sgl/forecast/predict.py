@@ -10,6 +10,8 @@ from sgl.config.data import Data
 from sgl.config.loading import parse
 from sgl.config.model import Fit, Forecast, Stability
 from sgl.data.fields.in_memory import Fields
+from sgl.data.gcms.cube import means_in_memory
+from sgl.data.gcms.offers import offers_of, refuse_unmatched
 from sgl.errors import InputError
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.hindcast import fit_lead, forecast_stability, problem_for
@@ -24,6 +26,7 @@ def predict(
     predictors: Fields,
     target: TargetLike,
     *,
+    gcms: Mapping[str, Any] | None = None,
     start: Month = None,
     end: Month = None,
     resolution: float | None = None,
@@ -46,6 +49,11 @@ def predict(
         a region: a DataArray on time, latitude and longitude, or on time and stations; a DataFrame with a column for
         each station; or keys with `field` or `stations`. A point learns from the cells around it, so give its field:
         ``{"variable": rain, "lat": -3, "lon": 105}``.
+    gcms : dict, optional
+        Dynamical models to merge in, by name. Each is what `open_gcm` returns, or its path, or its keys. With them,
+        `predictors` may be ``{}``. The outlook is issued from the newest month that any input allows.
+    verify_from : int, optional
+        Score the seasons that start in this year or later. By default the later half of the record is scored.
     tol, max_iter
         The certificate that each fit must reach, as in `analyse`.
     model : str, optional
@@ -105,6 +113,11 @@ def predict(
 
         `model` is "sgl", "climatology", "persistence", "ridge" or "pcr".
 
+        With `gcms`, "sgl" is the merge. "statistical" is our model without them, and "gcm_mean" a regression on their
+        mean. Along `gcm` are each one's own `gcm_anomaly`, its `gcm_correlation`, and any `gcm_fault` that leaves it
+        out of the outlook. `outlook_from_gcms`, `outlook_from_predictors` and `outlook_from_own_past` add up to the
+        outlook's departure from normal.
+
         For a region, `model` is "sgl", "climatology", "persistence" or "cca", and the hindcasts, the skill and the
         outlook are on (lat, lon) or (station,) too. `skilful` controls the false discovery rate over the map.
         The `pattern` is on (lead, variable, predictor_lat, predictor_lon). The attribute `left_out` has a line for
@@ -131,14 +144,20 @@ def predict(
     resampling = Stability.asked_for(stability, "predict")
     data = parse(Data, {"start": start, "end": end, "resolution": resolution}, "predict")
 
-    fields, keys, predictand = gather_inputs(predictors, target, data)
+    if not isinstance(gcms, Mapping | None):
+        raise InputError("predict: gcms must give each model a name, as {'seas5': sgl.open_gcm(...)}.")
+    cubes = {str(name): means_in_memory(str(name), given) for name, given in (gcms or {}).items()}
+    offers = offers_of(cubes)
+
+    fields, keys, predictand = gather_inputs(predictors, target, data, offers)
     if resampling and not predictand.sites.is_series:
         raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
     for warning in unused_settings(settings, len(predictand.sites)):
         warnings.warn(warning, stacklevel=2)
     settings = for_target(settings, keys, predictand)
-    prepared = Predictors.of(fields, predictand.grid, predictand.allowed)
-    problems = [problem_for(predictand, prepared, fields, lead, settings, fit) for lead in settings.leads]
+    refuse_unmatched(offers, settings)
+    prepared = Predictors.of(fields, predictand.grid, predictand.allowed, len(predictand.months))
+    problems = [problem_for(predictand, prepared, fields, lead, settings, fit, cubes) for lead in settings.leads]
 
     leads = []
     n_windows = sum(len(problem.hindcast_blocks) + 1 for problem in problems)

@@ -1,6 +1,6 @@
 """What one target and lead ask of every model: the training windows, in standardised units."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from sgl.errors import InputError
 from sgl.forecast.features.climatology import FEWEST_YEARS_OF_A_NORMAL, Climatology
 from sgl.forecast.features.patterns import fill_gaps
 from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.gcms.ensembles import Ensemble
 from sgl.forecast.schedule import FEWEST_CASES, Schedule
 
 # Neighbouring months share much of their weather, so a year holds about this many independent errors.
@@ -76,6 +77,7 @@ class ForecastProblem:
     fit: Fit
     n_neighbours: int = 0
     place: tuple[float, float] | None = None
+    ensembles: Sequence[Ensemble] = ()  # those of the dynamical models
 
     @property
     def alone(self) -> "ForecastProblem":
@@ -120,8 +122,28 @@ class ForecastProblem:
         yield from (window for window in map(self.window, self.hindcast_blocks) if window.n_cases >= FEWEST_CASES)
         yield outlook
 
+    @property
+    def last_statistical_issue(self) -> int:
+        return int(self.asked.last_issue(self._known_months)[0])
+
+    def verified_years(self, ensemble: Ensemble, issue: int) -> int:
+        """How many of a model's hindcasts from this time of year had been verified by an issue."""
+        cases = np.intersect1d(ensemble.issues, self.cases)
+        return int(np.sum((cases % 12 == issue % 12) & (cases + self.schedule.horizon <= issue)))
+
+    @property
+    def outlook_issue(self) -> int:
+        """The newest that the observed data or any one model allows."""
+        newer = [
+            issue
+            for ensemble in self.ensembles
+            for issue in ensemble.issues[ensemble.issues > self.last_statistical_issue].tolist()
+            if self.verified_years(ensemble, issue) >= FEWEST_CASES
+        ]
+        return max(newer, default=self.last_statistical_issue)
+
     def outlook_window(self) -> Window:
-        window = self.window(self.asked.last_issue(self._known_months))
+        window = self.window(np.array([self.outlook_issue]))
         if window.n_cases < FEWEST_CASES:
             raise InputError(
                 f"Only {window.n_cases} training cases of the target are known and vary. "

@@ -9,7 +9,7 @@ import xarray as xr
 from sgl.config.model import Forecast
 from sgl.config.targets import Target
 from sgl.errors import InputError
-from sgl.forecast import OURS
+from sgl.forecast import AS_ISSUED, OURS, REFERENCE
 from sgl.forecast.names import IN_THE_TARGETS_UNITS, LONG_NAMES, plain_name
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.probability.events import DIMS, base_period_terciles, normal_terciles, read_off
@@ -24,6 +24,7 @@ from sgl.forecast.verification.verdict import verdict
 from sgl.months import first_days, months_of
 from sgl.targets.predictand import Predictand
 
+JUDGEMENTS = ("skilful", "some_skill", "p_value", "verdict")
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
 
 
@@ -41,7 +42,24 @@ def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Fo
 
 
 def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int = 1) -> xr.Dataset:
-    """One lead's share of the result, from what `fit_lead` gave."""
+    """One lead's share of the result, from what `fit_lead` gave.
+
+    An outlook that lacks some inputs is judged by the hindcasts from those that it has.
+    """
+    results = _verify(fitted, predictand, settings, n_threads)
+    if f"{AS_ISSUED}anomaly" not in fitted:
+        return results
+    as_issued = fitted.sel(model=[OURS, REFERENCE]).copy(deep=True)
+    for name in Prediction._fields:
+        as_issued[name].loc[{"model": OURS}] = fitted[f"{AS_ISSUED}{name}"]
+    judged = _verify(as_issued, predictand, settings, n_threads)
+    names = [
+        name for name in map(str, judged) if name.startswith((OUTLOOK, "analogue_", "region_")) or name in JUDGEMENTS
+    ]
+    return results.assign({name: judged[name].variable for name in names})
+
+
+def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int) -> xr.Dataset:
     schedule = Schedule.of(predictand, int(fitted["lead"]), settings)
     issues = fitted["issues"].to_numpy()
     values = schedule.as_reported(predictand.observed[:, predictand.is_reported])
@@ -65,6 +83,8 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     results.update(track_record(results, _neighbours_hindcasts(fitted, schedule, predictand)))
     results.update(reliability_table(results, results["has_terciles"].to_numpy()))
     results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
+    of_gcms = [name for name in map(str, fitted) if name.startswith(("gcm_", OUTLOOK)) and "site" in fitted[name].dims]
+    results.update({name: fitted[name].variable for name in of_gcms})
     placed = predictand.sites.unflatten(results.drop_vars("has_terciles"), predictand.is_reported)
     results = placed.merge(fitted.drop_dims(["issue", "site", "neighbour"], errors="ignore").drop_attrs(deep=False))
     if predictand.sites.is_series:

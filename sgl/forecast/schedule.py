@@ -71,14 +71,13 @@ class Schedule:
     settings: Forecast
     delay: int = 0
     whole_seasons: Season | None = None
+    n_later: int = 0  # months at the end that only the dynamical models reach
 
     @classmethod
     def of(cls, predictand: Predictand, lead: int, settings: Forecast) -> "Schedule":
         """The hindcasts get the same delay as the outlook has, so that their skill is the outlook's."""
-        if predictand.season:
-            return cls(predictand.months, lead, settings, whole_seasons=predictand.season)
-        on_time = cls(predictand.months, lead, settings)
-        behind = int(on_time.issues[-1] - predictand.known[-1])
+        on_time = cls(predictand.months, lead, settings, whole_seasons=predictand.season, n_later=predictand.n_later)
+        behind = 0 if predictand.season else int(on_time.observed_issues[-1] - predictand.known[-1])
         return replace(on_time, delay=behind) if 0 < behind <= LONGEST_DELAY else on_time
 
     @property
@@ -108,6 +107,11 @@ class Schedule:
         first_month_forecast = (self.months[with_history] + self.lead) % 12 + 1
         return with_history[first_month_forecast == self.settings.season_start]
 
+    @property
+    def observed_issues(self) -> np.ndarray:
+        """Those that the observed predictors reach."""
+        return self.issues[self.issues < len(self.months) - self.n_later]
+
     def in_all_seasons(self) -> "Schedule":
         return self if self.whole_seasons else replace(self, settings=self.settings.without("season_start"))
 
@@ -124,7 +128,8 @@ class Schedule:
 
     def verifiable_issues(self, known: np.ndarray) -> np.ndarray:
         """Those after the target's first years whose season lies within its record. It has the months `known`."""
-        return self.issues[(self.issues >= known[0] + 12 * FIRST_YEARS) & (self.issues + self.horizon <= known[-1])]
+        issues = self.observed_issues
+        return issues[(issues >= known[0] + 12 * FIRST_YEARS) & (issues + self.horizon <= known[-1])]
 
     def scored_issues(self, known: np.ndarray) -> np.ndarray:
         """Those for the seasons that start in the year `verify_from` or later. By default, the record's later half."""
@@ -138,7 +143,8 @@ class Schedule:
 
         A season of last year says next to nothing about this year's, so whole seasons hold nothing back.
         """
-        return self.issues[-1:] if self.whole_seasons else self.issues[self.issues <= known[-1]][-1:]
+        issues = self.observed_issues
+        return issues[-1:] if self.whole_seasons else issues[issues <= known[-1]][-1:]
 
     def in_blocks(self, issues: np.ndarray, years: int) -> list[np.ndarray]:
         """One model, trained at its start, issues each block."""

@@ -36,6 +36,9 @@ EXPLAINING = ("pattern", "state", "coefficient")  # on the predictors' grid, or 
 SKILFUL_SCORES = ("n_sites", "hit_rate", "rpss")
 TOLD_SCORES = ("n_told", "hit_rate_told", "rpss_told")
 OWN_PAST = "own past"
+GCMS = "dynamical models"
+SOURCES = ("from_gcms", "from_predictors", "from_own_past")
+TERCILE_EDGE = 0.43  # of a standard normal distribution
 WITHOUT_A_MEAN = ["n", "rmse", "msess_low", "msess_high", "correlation_low"]  # over the sites of a region
 
 
@@ -107,7 +110,9 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
         names += ["season_n", "season_msess", "season_msess_low", "season_msess_high"]
     # These come last, so that no released column moves.
     further = [name for name in score_names(results) if name not in names] + (["tied", "closed"] if dims else ["tied"])
-    further += [name for name in ("told", "some_skill", *TRACK, "delay") if {name, OUTLOOK + name} & set(results)]
+    further += [
+        name for name in ("told", "some_skill", *TRACK, "delay", "inputs") if {name, OUTLOOK + name} & set(results)
+    ]
 
     keys = ["lead", *dims]
     variables = {name: OUTLOOK + name if OUTLOOK + name in ours.variables else name for name in names + further}
@@ -120,10 +125,36 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def contribution_table(results: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead and predictor of a series, and one for its own past."""
+    """A row for each lead and predictor of a series, and one each for its own past and any dynamical models."""
     own = results["own_contribution"].expand_dims(predictor=[OWN_PAST])
-    parts = xr.concat([results["contribution"].drop_vars("title"), own], "predictor").rename("contribution")
+    of_gcms = [results[f"{OUTLOOK}from_gcms"].expand_dims(predictor=[GCMS])] if "gcm" in results.dims else []
+    parts = xr.concat([results["contribution"].drop_vars("title"), *of_gcms, own], "predictor").rename("contribution")
     return parts.to_dataframe(dim_order=["lead", "predictor"]).reset_index()[["lead", "predictor", "contribution"]]
+
+
+def gcm_table(results: xr.Dataset) -> pd.DataFrame:
+    """A row for each lead and dynamical model, with means over the sites. The last columns hold for the whole lead."""
+    if "gcm" not in results.dims:
+        return pd.DataFrame()
+    sites = sites_of(results)
+
+    def mean(values: xr.DataArray) -> xr.DataArray:
+        return values if sites.is_series else sites.mean(values)
+
+    anomaly = results["gcm_anomaly"]
+    columns = {"anomaly": mean(anomaly)}
+    for name, is_beyond in (("share_below", anomaly < -TERCILE_EDGE), ("share_above", anomaly > TERCILE_EDGE)):
+        columns[name] = mean(is_beyond.where(anomaly.notnull()))
+    columns |= {"correlation": mean(results["gcm_correlation"]), "n": results["gcm_n"], "fault": results["gcm_fault"]}
+    sizes = {name: mean(abs(results[OUTLOOK + name])) for name in SOURCES}
+    total = sum(sizes.values(), xr.DataArray(0))
+    columns |= {name: size / total.where(total > 0) for name, size in sizes.items()}
+    columns["inputs"] = results[f"{OUTLOOK}inputs"]
+    arrays = xr.Dataset(
+        {name: values.variable for name, values in columns.items()},
+        {key: results[key].values for key in ("lead", "gcm")},
+    )
+    return arrays.to_dataframe(["lead", "gcm"]).reset_index()
 
 
 def analogue_table(results: xr.Dataset) -> pd.DataFrame:

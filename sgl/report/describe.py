@@ -54,7 +54,11 @@ def describe(results: xr.Dataset) -> str:
         words = paragraphs([SIMULATED if results.attrs["simulated"] else None, found.in_words, *found.warnings])
     elif is_ours and _is_whole_forecast(results):
         whole = tables.as_whole(results)
-        findings = replace(_findings(whole), analogue_rows=rows_of(tables.analogue_table(whole)))
+        findings = replace(
+            _findings(whole),
+            analogue_rows=rows_of(tables.analogue_table(whole)),
+            gcm_rows=rows_of(tables.gcm_table(whole)),
+        )
         words = outlook_words(findings, in_full=True)
     else:
         raise InputError("describe: this is not a whole result. Pass it what sgl.predict or sgl.analyse returns.")

@@ -10,6 +10,7 @@ import pandas as pd
 from sgl.geo.labels import box_label, place_label
 from sgl.months import first_to_come
 from sgl.report.analogues import Analogue, analogues_in_words
+from sgl.report.gcms import Gcms
 from sgl.report.region import Region, RegionOutcome, RegionOutlook
 from sgl.report.same_month import SameMonth
 from sgl.report.series import SeriesOutlook
@@ -35,6 +36,7 @@ class Findings:
     outlooks: Sequence[SeriesOutlook] | Sequence[RegionOutlook] = ()
     skill: Sequence[Row] = ()
     analogue_rows: Sequence[Row] = ()
+    gcm_rows: Sequence[Row] = ()
     same_month: SameMonth | None = None
     warnings: Sequence[str] = ()
     record: Sequence[Row] = ()
@@ -96,7 +98,7 @@ class Findings:
     @property
     def held_back(self) -> str | None:
         """Where the data end, and what that means for the outlook."""
-        if not self.outlooks:
+        if not self.outlooks or not self.has_observed_predictors:
             return None
         late = late_notice(self.outlooks)
         last_used = max(outlook.issued for outlook in self.outlooks) if late else self.metadata.end
@@ -104,9 +106,25 @@ class Findings:
         return " ".join(filter(None, [late, ends])) or None
 
     @property
+    def gcms(self) -> Gcms | None:
+        """Those of the outlook to lead with."""
+        return self.gcms_of(self.first) if self.outlooks else None
+
+    @property
+    def has_observed_predictors(self) -> bool:
+        """Whether the outlook to lead with was made from any."""
+        return not self.gcms or bool(self.metadata.variables and self.gcms.has_observed_inputs)
+
+    def gcms_of(self, outlook: SeriesOutlook | RegionOutlook) -> Gcms | None:
+        rows = [row for row in self.gcm_rows if row["lead"] == outlook.lead]
+        return Gcms.of(rows, outlook.sides, bool(self.region)) if rows else None
+
+    @property
     def analogues(self) -> list[Analogue]:
         """Those of the outlook to lead with, if it is given."""
         if isinstance(self.first, SeriesOutlook) and not self.first.is_given:
+            return []
+        if not self.has_observed_predictors:
             return []
         return [Analogue.of(row) for row in self.analogue_rows if row["lead"] == self.first.lead]
 

@@ -97,7 +97,7 @@ def _credits(findings: Sequence[Findings]) -> list[str]:
     targets = [target for one in findings for target in one.provenance["config"]["targets"]]
     for one in findings:
         data = one.provenance["config"]["data"]
-        downloaded = [variable for variable in data["variables"] if not variable.keys() & {"path", "series"}]
+        downloaded = [variable for variable in data.get("variables", ()) if not variable.keys() & {"path", "series"}]
         used |= {variable.get("source", data["source"]) for variable in downloaded}
     used |= {target.get("source") for target in targets}
     credits = [archive.credit for name, archive in ARCHIVES.items() if name in used]

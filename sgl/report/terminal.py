@@ -36,7 +36,13 @@ def outlook_words(findings: Findings, in_full: bool = False) -> str:
     blocks = paragraphs([*notices, f"{findings.metadata.title}: {first.headline}"])
     if isinstance(first, SeriesOutlook):
         blocks += f"\n{_table([one for one in findings.outlooks if isinstance(one, SeriesOutlook)])}\n"
-    blocks += paragraphs([first.trust and f"How far to trust it: {first.trust}", findings.analogues_in_words])
+    blocks += paragraphs(
+        [
+            first.trust and f"How far to trust it: {first.trust}",
+            findings.gcms and findings.gcms.in_words,
+            findings.analogues_in_words,
+        ]
+    )
     blocks += paragraphs(outlook.in_full for outlook in findings.outlooks if in_full)
     left_out = findings.region.left_out_in_words if findings.region else None
     return blocks + paragraphs(
@@ -53,7 +59,7 @@ def in_brief(findings: Findings) -> str:
         heading += f", {same_month.n_samples:,} × {same_month.n_features:,}"
     lines = [heading, *findings.notices, SIMULATED if metadata.simulated else None]
     lines += [findings.passed, findings.headline, findings.first.trust if findings.outlooks else None]
-    lines.append(findings.held_back)
+    lines += [findings.gcms.in_words if findings.gcms else None, findings.held_back]
     lines += [f"Outlook for {outlook.in_full}" for outlook in findings.outlooks]
     warnings = findings.warnings
     if same_month:

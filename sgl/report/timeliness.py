@@ -22,6 +22,7 @@ class Period:
     valid_end: str
     written: str = ""
     delay: int = 0
+    inputs: str = ""
 
     @classmethod
     def of(cls, row: Mapping[str, Any], **facts: Any) -> Self:
@@ -39,7 +40,8 @@ class Period:
     @property
     def issue_in_words(self) -> str:
         """An outlook that was written after its period is no real test of the model, so that is said."""
-        return f"{self.issued}, but written {self.written}" if self.written[:7] > self.valid_end else self.issued
+        issued = f"{self.issued}, from {self.inputs}" if self.inputs else self.issued
+        return f"{issued}, but written {self.written}" if self.written[:7] > self.valid_end else issued
 
 
 def passed_notice(outlooks: Sequence[Period]) -> str | None:

@@ -145,6 +145,9 @@ def _with_paths_located(config: Config, folders: Sequence[Path]) -> Config:
         return section.model_copy(update={key: _locate(path, folders) for key, path in paths.items() if path})
 
     data = config.data.model_copy(update={"variables": [located(variable) for variable in config.data.variables]})
+    if data.gcms:
+        gcms = [gcm.model_copy(update={"path": [_locate(path, folders) for path in gcm.path]}) for gcm in data.gcms]
+        data = data.model_copy(update={"gcms": gcms})
     return config.model_copy(update={"data": data, "targets": [located(target) for target in config.targets]})
 
 

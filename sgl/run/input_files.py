@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from sgl.config.data import Variable
+from sgl.config.data import Gcm, Variable
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
 from sgl.data.formats.containers import expand_path
@@ -23,6 +23,10 @@ def describe_predictors(variables: Sequence[Variable], coverages: Mapping[str, C
         facts = _facts("predictor", variable.source, coverages[variable.key].months[-1])
         described += [file | facts for file in _describe(variable.key, str(variable.file), checksum_once)]
     return described
+
+
+def describe_gcms(gcms: Sequence[Gcm]) -> list[Description]:
+    return [file | {"role": "gcm"} for gcm in gcms for path in gcm.path for file in _describe(gcm.name, path, checksum)]
 
 
 def describe_target(target: Target, season: Season | None) -> list[Description]:

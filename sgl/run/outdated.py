@@ -39,6 +39,7 @@ RESULTS = (
     "forecast/outlook.csv",
     "forecast/contributions.csv",
     "forecast/analogues.csv",
+    "forecast/gcms.csv",
     "forecast/record.csv",
     "forecast/provenance.json",
     "forecast/coefficients-lead-*.nc",

@@ -36,6 +36,9 @@ class Paths:
         variable_stems = folder_names([variable.key for variable in variables], self.shared)
         self.variables = dict(zip(variable_stems, variables, strict=True))
 
+        gcms = config.data.gcms or []
+        self.gcms = dict(zip(folder_names([gcm.name for gcm in gcms], f"{self.shared}/gcms"), gcms, strict=True))
+
         self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
 
         self.regions = [folder for folder, target in self.targets.items() if target.is_region]
@@ -49,7 +52,7 @@ class Paths:
             names.append("stability_map")
         if self.config.forecast:
             names += [f"forecast/{name}" for name in ("outlook", "skill", "hindcasts", "reliability", "support_maps")]
-            if self.config.stability.forecasts:
+            if self.config.stability.forecasts and self.variables:
                 names.append("forecast/stability_maps")
         return [f"{name}.png" for name in names]
 
@@ -85,6 +88,12 @@ class Paths:
 
     def all_variable_files(self) -> list[str]:
         return sorted({path for variable in self.variables for path in self.variable_files(variable)})
+
+    def gcm_files(self, gcm: str) -> list[str]:
+        return [path for pattern in self.gcms[gcm].path for path in expand_path(pattern)]
+
+    def all_gcm_files(self) -> list[str]:
+        return sorted({path for gcm in self.gcms for path in self.gcm_files(gcm)})
 
     def target_files(self, target: str) -> list[str]:
         if self.targets[target].source:

@@ -1,14 +1,18 @@
 """What the rules need to know before a run, and all that can be refused from the config and the files' headers."""
 
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from sgl.config.data import Data, Variable
 from sgl.config.model import Config
 from sgl.config.targets import Target
 from sgl.data.domain import Domain
+from sgl.data.gcms.cube import offers_in_files
+from sgl.data.gcms.offers import Offer, refuse_unmatched
 from sgl.data.sources import ARCHIVES, SIMULATED, downloads_of
 from sgl.data.sources.simulated import simulated_extent
 from sgl.data.survey import Coverage, coverage_in_run, shared_domain
@@ -36,10 +40,11 @@ class Plan(Paths):
         self.to_download = [download for download in downloads_of(config) if not Path(download.path).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results
             coverages = {variable.key: _coverage(variable, config.data) for variable in self.variables.values()}
-            domain = shared_domain(coverages, config.data)
+            offers = offers_in_files(config.data.gcms)
+            domain = shared_domain(coverages, config.data, offers)
             refuse_large_design(domain, config)
             for target in self.targets.values():
-                _refuse_unfit_target(target, domain, config)
+                _refuse_unfit_target(target, domain, coverages, offers, config)
         self.design_mb = 1e3 * design_gb(domain)
         self.largest_job_in_designs = designs_in_memory(config)
 
@@ -48,8 +53,10 @@ def _name_of_limits(target: Target) -> str:
     return hashlib.sha256(repr(target.limits).encode()).hexdigest()[:12]
 
 
-def _refuse_unfit_target(target: Target, domain: Domain, config: Config) -> None:
-    months, season = _months_with_values(target, domain)
+def _refuse_unfit_target(
+    target: Target, domain: Domain, coverages: Mapping[str, Coverage], offers: list[Offer], config: Config
+) -> None:
+    months, season = _months_with_values(target, domain, coverages)
     allowed_cells(target, domain.grid)
     if config.forecast:
         most_sites = MOST_SITES if target.is_region else 1
@@ -57,6 +64,8 @@ def _refuse_unfit_target(target: Target, domain: Domain, config: Config) -> None
         # A network's season may be known only once it is read, and a season needs fewer years than months do.
         settings = settings.without("season_start") if target.stations and not season else settings
         refuse_short_record(target.name, months, season, settings)
+        if season or not target.stations:
+            refuse_unmatched(offers, settings)
 
 
 def _coverage(variable: Variable, data: Data) -> Coverage:
@@ -73,22 +82,33 @@ def _expected(source: str, end: str | None) -> Coverage:
     archive = ARCHIVES[source]
     last = month_number(max(archive.last_month or this_month(), end or ""))
     months = np.arange(month_number(archive.first_month), last + 1)
-    return Coverage(archive.title, months, Grid.regular(archive.resolution))
+    grid = Grid.regular(archive.resolution)
+    # Which cells have data is not known yet, so none counts against a field's size until the file is read.
+    has_data = xr.DataArray(np.zeros(grid.shape, dtype=bool), {"lat": grid.lat, "lon": grid.lon})
+    return Coverage(archive.title, months, grid, has_data=has_data)
 
 
-def _months_with_values(target: Target, domain: Domain) -> tuple[np.ndarray, Season | None]:
+def _months_with_values(
+    target: Target, domain: Domain, coverages: Mapping[str, Coverage]
+) -> tuple[np.ndarray, Season | None]:
     """With any season, as far as headers tell. A target outside its grid, or with too many cells, is refused."""
     if target.stations:  # a table has no header that tells, and may take seconds to read
-        return domain.months, Season.parse(target.covers) if target.covers else None
-    locate = field_grid if target.field else target_cells
+        return domain.all_months, Season.parse(target.covers) if target.covers else None
     if target.series:
-        values = sample_target(target, domain.months).values
-        return domain.months[np.isfinite(values.to_numpy())], Season.of(values.attrs)
+        values = sample_target(target, domain.all_months).values
+        return domain.all_months[np.isfinite(values.to_numpy())], Season.of(values.attrs)
     if target.own_file:
         is_to_come = not Path(str(target.path)).exists()
         own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)
         assert own.grid
-        locate(target, own.grid)
-        return np.intersect1d(domain.months, own.months), own.season
-    locate(target, domain.grid)
-    return domain.months, None
+        _locate(target, own.grid, own)
+        return np.intersect1d(domain.all_months, own.months), own.season
+    _locate(target, domain.grid, coverages[str(target.variable)])
+    return domain.all_months, None
+
+
+def _locate(target: Target, grid: Grid, coverage: Coverage) -> None:
+    if target.field:
+        field_grid(target, grid, coverage.has_data)
+    else:
+        target_cells(target, grid)

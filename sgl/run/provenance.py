@@ -25,7 +25,7 @@ def provenance(config: Config, sources: Sequence[Mapping[str, str]]) -> dict[str
 
 def recorded_config(config: Config) -> dict[str, Any]:
     """The sections that a result can depend on, as they would be written in a config file."""
-    sections = {"data": {"source", "variables", "start", "earliest", "end", "resolution", "seed"}}
+    sections = {"data": {"source", "variables", "gcms", "start", "earliest", "end", "resolution", "seed"}}
     recorded: dict[str, Any] = sections | {"targets": True, "fit": True, "forecast": True}
     config = config.model_copy(update={"targets": [target.as_written for target in config.targets]})
     return config.model_dump(mode="json", include=recorded, exclude_none=True)

@@ -1,7 +1,7 @@
 """The cells that make up each of a target's sites, and the cells that may predict it."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,7 +13,11 @@ from sgl.geo.grid import Grid, resolution_with_cells_of
 from sgl.geo.regrid import common_grid
 from sgl.targets.sites import FIELD, Sites
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 MOST_SITES = 20_000  # a lead of half as many takes 2.5 GiB
+LEAST_SHARE_COUNTED = 0.2  # of a field's cells, since the blank ones take room in its maps too
 LEAST_COVER = 0.9  # of a site's area; a mean over less would be another place's
 
 
@@ -48,8 +52,11 @@ class Footprint(NamedTuple):
         return np.divide(np.nan_to_num(values) @ weights, cover, out=np.full(cover.shape, np.nan), where=is_covered)
 
 
-def field_grid(target: Target, source: Grid) -> Grid:
-    """The cells that are centred in the target's box, if it has one. Too many are refused."""
+def field_grid(target: Target, source: Grid, has_data: "xr.DataArray | None" = None) -> Grid:
+    """The cells that are centred in the target's box, if it has one. Too many with data are refused.
+
+    `has_data` is on the variable's own (lat, lon). Without it, all cells count.
+    """
     if target.resolution and target.resolution < min(source.steps) - 1e-3:
         raise InputError(
             f"Target {target.name}: resolution {target.resolution:g}° is finer than its data "
@@ -64,11 +71,14 @@ def field_grid(target: Target, source: Grid) -> Grid:
                 "Widen or move it, or use data that cover it."
             )
         grid = Grid(grid.lat[inside.any(axis=1)], grid.lon[inside.any(axis=0)])
-    n_cells = math.prod(grid.shape)
+    share = 1.0
+    if has_data is not None and target.field and (inside := Grid.of(has_data).inside(target.field)).any():
+        share = max(has_data.to_numpy()[inside].mean(), LEAST_SHARE_COUNTED)
+    n_cells = round(share * math.prod(grid.shape))
     if n_cells > MOST_SITES:
         resolution = resolution_with_cells_of(math.prod(grid.steps) * n_cells / MOST_SITES)
         raise InputError(
-            f"Target {target.name}: the field has {n_cells:,} cells, and the limit is {MOST_SITES:,}. "
+            f"Target {target.name}: the field has {n_cells:,} cells with data, and the limit is {MOST_SITES:,}. "
             f"Give the target resolution: {resolution:g}, or a smaller box."
         )
     return grid

@@ -1,6 +1,6 @@
 """What `sgl.analyse` and `sgl.predict` are given, brought to one set of months and one grid."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -15,6 +15,7 @@ from sgl.config.loading import parse
 from sgl.config.targets import Box, Target
 from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series, target_as_gridded
 from sgl.data.fields.variable import GriddedVariable
+from sgl.data.gcms.offers import Offer
 from sgl.data.sources import Download, complete_target
 from sgl.data.survey import Coverage, shared_domain
 from sgl.errors import InputError
@@ -41,22 +42,23 @@ class Inputs(NamedTuple):
     predictand: Predictand
 
 
-def gather_inputs(predictors: Fields, given: TargetLike, data: Data) -> Inputs:
+def gather_inputs(predictors: Fields, given: TargetLike, data: Data, offers: Sequence[Offer] = ()) -> Inputs:
     """In memory, by the same steps as the workflow's shared jobs. Of `data`, the period and the resolution count."""
-    variables = gridded_variables(predictors)
-    domain = shared_domain({name: Coverage.of(gridded) for name, gridded in variables.items()}, data)
+    has_none = offers and (predictors is None or (isinstance(predictors, Mapping) and not predictors))
+    variables = {} if has_none else gridded_variables(predictors)
+    domain = shared_domain({name: Coverage.of(gridded) for name, gridded in variables.items()}, data, offers)
     fields = {name: domain.read(gridded) for name, gridded in variables.items()}
 
     keys = _as_keys(given)
     kind = next((kind for kind in ARRAY_KEYS if isinstance(keys.get(kind), Array)), None)
     if kind:
         array = with_dates(as_data_array(keys[kind]), keys)
-        target, sample = _sample_array(keys, kind, array, domain.months)
+        target, sample = _sample_array(keys, kind, array, domain.all_months)
         may_be_a_copy = bool(point_of(array)) if kind == "series" else kind == "variable" and not target.field
     else:
         names = map(keys.get, ("name", "place", "variable", "column", "source"))
         target = _parsed(keys, next(filter(None, names), Path(str(keys.get("series") or keys.get("stations"))).stem))
-        sample = sample_target(target, domain.months, None if target.file else _predictor_of(target, fields))
+        sample = sample_target(target, domain.all_months, None if target.file else _predictor_of(target, fields))
         may_be_a_copy = bool(target.path) and not target.field
 
     in_a_predictor = _same_in_a_predictor(target, sample.values, variables) if may_be_a_copy else None

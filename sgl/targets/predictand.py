@@ -1,7 +1,7 @@
 """A target's values, as the analysis and the forecasts take them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from sgl.data.quantity.rain import Rain
 from sgl.geo.grid import Grid
 from sgl.season import Season, months_per_value
 from sgl.targets.metadata import Metadata
-from sgl.targets.sites import Sites
+from sgl.targets.sites import FIELD, Sites
 
 FEWEST_SITE_MONTHS = 120  # for a site to get a forecast of its own
 
@@ -24,6 +24,7 @@ class Predictand:
     line for each station that gets no forecast. A point on a grid has `neighbours` on (month, cell), the nearest first.
 
     A record of one value a year has a `season`. Each value stands in its middle month, and the other months are NaN.
+    The last `n_later` months are beyond the predictors' end. They are there for the dynamical models.
     """
 
     metadata: Metadata
@@ -37,6 +38,23 @@ class Predictand:
     left_out: Sequence[str] = ()
     neighbours: np.ndarray | None = None
     season: Season | None = None
+    n_later: int = 0
+
+    @property
+    def beside_predictors(self) -> "Predictand":
+        """Without the months after the predictors' end."""
+        kept = slice(len(self.months) - self.n_later)
+        return replace(self, months=self.months[kept], observed=self.observed[kept], neighbours=None, n_later=0)
+
+    @property
+    def positions(self) -> np.ndarray:
+        """The latitude and the longitude of each site, on (2, site). They are NaN where unknown."""
+        coords = self.sites.coords
+        if self.sites.dims == FIELD:
+            return np.reshape(np.meshgrid(coords["lat"], coords["lon"], indexing="ij"), (2, -1))
+        if self.sites.is_series:
+            return np.array([[self.metadata.lat], [self.metadata.lon]], dtype=float)
+        return np.array([coords["lat"], coords["lon"]], dtype=float)
 
     @cached_property
     def n_months(self) -> np.ndarray:
@@ -50,7 +68,7 @@ class Predictand:
 
     def is_closed(self, position: int) -> np.ndarray:
         """Which sites have had no value in the twelve months up to this one, while others may have gone on."""
-        until = self.known[self.known <= position].max(initial=0) if self.season else position
+        until = self.known[self.known <= position].max(initial=0)
         return np.isnan(self.observed[: until + 1][-12:]).all(axis=0) & (len(self.sites) > 1)
 
     def mean_over(self, first: int, last: int) -> np.ndarray:

@@ -27,15 +27,16 @@ log = logging.getLogger(__name__)
 
 def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_predictor: bool) -> Predictand:
     """Set a target's values beside the predictors."""
+    months = domain.all_months
     sites = Sites.of(sampled.values)
-    sample = sampled.values.reindex(time=first_days(domain.months))
+    sample = sampled.values.reindex(time=first_days(months))
     if not sites.is_series:
         _refuse_unfit_region(target, sample, len(sites))
-    observed = sample.to_numpy().reshape(len(domain.months), -1).astype(float)
+    observed = sample.to_numpy().reshape(len(months), -1).astype(float)
     is_known = np.isfinite(observed).any(axis=1)
     season = Season.of(sample.attrs)
     if not is_known.all() and not season:
-        log.info("Left out, as the target is missing: %s", list_months(domain.months[~is_known]))
+        log.info("Left out, as the target is missing: %s", list_months(months[~is_known]))
     for unused in sample.attrs.get(UNUSED, ()):
         log.info("Left out of %s: %s", target.file, unused)
 
@@ -43,7 +44,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
     names = " ".join(filter(None, [target.name, target.variable, target.column]))
     units, rain = check_quantity(sample, target, names, f"Target {target.name}", point_taken(target, sample))
 
-    first, last = domain.months[is_known][[0, -1]]
+    first, last = months[is_known][[0, -1]]
     lat, lon = cell_of(sample) or target.centre
     metadata = Metadata(
         target=target.name,
@@ -63,7 +64,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         own_cells = covering_cells(as_sampled(target, sample), domain.grid)
     return Predictand(
         metadata=metadata,
-        months=domain.months,
+        months=months,
         sites=sites,
         observed=observed,
         grid=domain.grid,
@@ -73,6 +74,7 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
         left_out=_stations_left_out(sample) if sites.dims == STATIONS else [],
         neighbours=_usable_neighbours(sampled.neighbours, is_known),
         season=season,
+        n_later=domain.n_later,
     )
 
 
@@ -94,7 +96,7 @@ def _usable_neighbours(neighbours: np.ndarray | None, is_known: np.ndarray) -> n
 
 
 def _refuse_unfit_region(target: Target, sample: xr.DataArray, n_sites: int) -> None:
-    if n_sites > MOST_SITES:  # a field has been refused already, before it was read
+    if target.stations and n_sites > MOST_SITES:  # a field has been refused already, before it was read
         raise InputError(
             f"Target {target.name} has {n_sites:,} stations, and the limit is {MOST_SITES:,}. "
             "Split it into several targets."

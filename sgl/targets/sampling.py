@@ -7,6 +7,7 @@ import xarray as xr
 
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
+from sgl.data.domain import with_later_months
 from sgl.data.fields.reader import open_gridded
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.stations import read_network
@@ -53,13 +54,15 @@ def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | 
             return sample_gridded(target, gridded, months)
     assert predictor is not None
     field = predictor.load()
-    return sample_field(target, regrid(field, field_grid(target, Grid.of(field))) if target.field else field)
+    if target.field:
+        field = regrid(field, field_grid(target, Grid.of(field), field.notnull().any("time")))
+    return sample_field(target, with_later_months({"": field}, months)[""] if len(months) else field)
 
 
 def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray) -> Sample:
     """Only the target's surroundings are read, unless they have to be brought to another resolution."""
     source = gridded.grid
-    grid = field_grid(target, source) if target.field else _surroundings(target, source)
+    grid = field_grid(target, source, gridded.has_data) if target.field else _surroundings(target, source)
     if not target.resolution:
         rows = np.flatnonzero(np.isin(source.lat, grid.lat))
         gridded = gridded.cut(rows, np.flatnonzero(np.isin(source.lon, grid.lon)))

@@ -77,6 +77,7 @@ REGIONS = any_of(plan.regions)
 wildcard_constraints:
     target=f"(?!(?:{REGIONS})/)[^/]+",
     variable="[^/]+",
+    gcm="[^/]+",
     lead=r"\d+",
 
 
@@ -114,7 +115,8 @@ def target_inputs(wildcards):
     return {
         "predictor": [f"{SHARED}/monthly/{variable}.nc" for variable in plan.predictor_holding(wildcards.target)],
         "files": as_inputs(plan.target_files(wildcards.target)),
-        "guesses": [f"{SHARED}/monthly/{variable}.json" for variable in plan.variables],
+        "guesses": [f"{SHARED}/monthly/{variable}.json" for variable in plan.variables]
+        + [f"{SHARED}/gcms/{gcm}.json" for gcm in plan.gcms],
         "survey": f"{SHARED}/survey.json",
     }
 

@@ -11,6 +11,7 @@ HAS_LIMIT = internals.limit_resource(workflow, "sgl_connections", MOST_CONNECTIO
 
 internals.filter_messages(logger, CredentialFilter(chain.from_iterable(plan.config.data.mirrors.values())))
 
+N_VARIABLES = max(len(plan.variables), 1)  # dynamical models need none
 ANY_DOWNLOAD = Download("{source}", "{name}")
 # A look ahead, since the two wildcards must be constrained as a pair.
 ABSENT = "|".join(f"{download.source}/{download.name}[.]" for download in plan.to_download) or "(?!)"
@@ -49,7 +50,7 @@ rule simulate_planet:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1.5 * 7 / len(plan.variables)),
+        mem_mb=memory(1.5 * 7 / N_VARIABLES),
         runtime=minutes(5),
     params:
         data=Tracked(plan.config.data.only("start", "end", "resolution", "seed")),
@@ -61,7 +62,7 @@ rule simulate_planet:
 rule survey_inputs:
     """Settle the shared months and grid, and take the inputs' checksums."""
     input:
-        as_inputs(plan.all_variable_files()),
+        as_inputs(plan.all_variable_files() + plan.all_gcm_files()),
     output:
         f"{SHARED}/survey.json",
     log:
@@ -73,10 +74,10 @@ rule survey_inputs:
         mem_mb=memory(0.2),
         runtime=reading_minutes,
     params:
-        data=Tracked(plan.config.data.only("start", "earliest", "end", "resolution")),
+        data=Tracked(plan.config.data.only("start", "earliest", "end", "resolution", "gcms")),
         variables=Tracked(list(plan.variables.values())),
         # A function, so that it is worked out again once the downloads are there.
-        fingerprints=lambda wildcards: plan.fingerprints(plan.all_variable_files()),
+        fingerprints=lambda wildcards: plan.fingerprints(plan.all_variable_files() + plan.all_gcm_files()),
         code=code("survey_inputs"),
     script:
         "../scripts/survey_inputs.py"
@@ -96,13 +97,36 @@ rule read_variable:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(0.8 + 3 / len(plan.variables)),
+        mem_mb=memory(0.8 + 3 / N_VARIABLES),
         runtime=reading_minutes,
     params:
         variable=lambda wildcards: Tracked(plan.variables[wildcards.variable]),
         code=code("read_variable"),
     script:
         "../scripts/read_variable.py"
+
+
+rule read_gcm:
+    """Join one dynamical model's files, and take the mean of its members."""
+    input:
+        lambda wildcards: as_inputs(plan.gcm_files(wildcards.gcm)),
+    output:
+        means=f"{SHARED}/gcms/{{gcm}}.nc",
+        guesses=f"{SHARED}/gcms/{{gcm}}.json",
+    log:
+        f"{LOGS}/_shared/read_gcm/{{gcm}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards, input, attempt: math.ceil(attempt * (2 * BASE_MEMORY_MB + 3 * input.size_mb)),
+        runtime=reading_minutes,
+    params:
+        gcm=lambda wildcards: Tracked(plan.gcms[wildcards.gcm]),
+        fingerprints=lambda wildcards: plan.fingerprints(plan.gcm_files(wildcards.gcm)),
+        code=code("read_gcm"),
+    script:
+        "../scripts/read_gcm.py"
 
 
 rule compute_anomalies:
@@ -117,7 +141,7 @@ rule compute_anomalies:
         ENVIRONMENT
     threads: 4
     resources:
-        mem_mb=memory(3 / len(plan.variables)),
+        mem_mb=memory(3 / N_VARIABLES),
         runtime=minutes(2),
     params:
         code=code("compute_anomalies"),

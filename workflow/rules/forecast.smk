@@ -8,6 +8,7 @@ LEADS = FORECAST.leads if plan.config.forecast else []
 # Without the leads, so that adding one leaves the others' work alone.
 FITTING = Tracked(FORECAST.for_fitting.without("leads"))
 IS_SPARSE = with_model(FORECAST, n_sites=1).model == SPARSE
+GCM_TABLE = {"gcms_csv": f"{TARGET}/forecast/gcms.csv"} if plan.gcms else {}
 
 
 KERNELS = {
@@ -45,6 +46,7 @@ rule issue_forecasts:
     input:
         unpack(kernels_of_target),
         monthly=expand(rules.read_variable.output.field, variable=plan.variables),
+        gcms=expand(rules.read_gcm.output.means, gcm=plan.gcms),
         predictand=rules.prepare_target.output.predictand,
         compiled=rules.compile_solver.output[0],
     output:
@@ -62,6 +64,7 @@ rule issue_forecasts:
     params:
         forecast=FITTING,
         fit=CERTIFICATE,
+        gcms=Tracked([gcm.name for gcm in plan.gcms.values()]),
         code=code("issue_forecasts"),
     script:
         "../scripts/issue_forecasts.py"
@@ -74,6 +77,7 @@ rule verify_forecasts:
         predictand=rules.prepare_target.output.predictand,
         inputs=rules.prepare_target.output.inputs,
     output:
+        **GCM_TABLE,
         results=f"{TARGET}/_work/results.nc",
         seasons_csv=f"{TARGET}/forecast/skill_by_season.csv",
         contributions_csv=f"{TARGET}/forecast/contributions.csv",

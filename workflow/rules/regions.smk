@@ -25,6 +25,7 @@ use rule issue_forecasts as issue_region_forecasts with:
 
 use rule verify_forecasts as publish_region with:
     output:
+        **GCM_TABLE,
         results=f"{TARGET}/_work/results.nc",
         hindcast_nc=f"{TARGET}/forecast/hindcast.nc",
         skill_nc=f"{TARGET}/forecast/skill.nc",

@@ -10,4 +10,4 @@ with job(snakemake.log[0], snakemake.threads):
     domain = Domain.from_plain(read_json(snakemake.input.survey))
     fields = open_stored_fields(domain.titles, snakemake.input.monthly)
     allowed = allowed_cells(snakemake.params.limits.value, domain.grid)
-    save_predictors(snakemake.output, Predictors.of(fields, domain.grid, allowed))
+    save_predictors(snakemake.output, Predictors.of(fields, domain.grid, allowed, len(domain.all_months)))

@@ -2,7 +2,7 @@ from sgl.forecast.hindcast import fit_lead, problem_for
 from sgl.run.job import job
 from sgl.run.storage.arrays import load_predictand
 from sgl.run.storage.forecasts import save_outlook_model
-from sgl.run.storage.labelled import open_stored_fields, write_netcdf
+from sgl.run.storage.labelled import open_stored_fields, open_stored_gcms, write_netcdf
 from sgl.run.storage.predictors import load_predictors
 
 with job(snakemake.log[0], snakemake.threads):
@@ -12,7 +12,8 @@ with job(snakemake.log[0], snakemake.threads):
     simulated = predictand.metadata.simulated
     fields = open_stored_fields(predictand.metadata.variables, snakemake.input.monthly)
     predictors = load_predictors(snakemake.input)
-    problem = problem_for(predictand, predictors, fields, lead, params.forecast.value, params.fit.value)
+    gcms = open_stored_gcms(params.gcms.value, snakemake.input.gcms)
+    problem = problem_for(predictand, predictors, fields, lead, params.forecast.value, params.fit.value, gcms)
 
     fitted = fit_lead(problem, predictand)
 

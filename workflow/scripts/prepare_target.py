@@ -18,7 +18,7 @@ with job(snakemake.log[0], snakemake.threads), collecting_guesses() as own_guess
     domain = Domain.from_plain(survey)
     predictor = open_stored_field(snakemake.input.predictor[0]) if snakemake.input.predictor else None
 
-    sample = sample_target(target, domain.months, predictor)
+    sample = sample_target(target, domain.all_months, predictor)
     predictand = prepare_predictand(target, domain, sample, is_in_a_predictor=predictor is not None)
 
     # The onstart handler leaves this to us while downloads may still fail, and a module's is not called at all.

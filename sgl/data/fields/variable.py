@@ -132,13 +132,22 @@ class GriddedVariable:
 
     def sample(self, index: int) -> np.ndarray:
         """The values that one time step has."""
+        values = self._map(index)
+        return values[~np.isnan(values)]
+
+    @property
+    def has_data(self) -> xr.DataArray:
+        """On (lat, lon), judged by one time step. If that is blank, any cell may have data."""
+        is_known = ~np.isnan(self._map(len(self.field) // 2))
+        return xr.DataArray(is_known | ~is_known.any(), {"lat": self.grid.lat, "lon": self.grid.lon})
+
+    def _map(self, index: int) -> np.ndarray:
         if index not in self._maps:
             # The first map of a monthly record is looked at with the middle and the last, which may share its chunk.
             wanted = self._spread_steps if index == 0 else [index]
             self._maps.clear()
             self._maps.update(zip(wanted, self._load(*(self.field.data[i] for i in wanted)), strict=True))
-        values = self._maps[index]
-        return values[~np.isnan(values)]
+        return self._maps[index]
 
     @property
     def _spread_steps(self) -> list[int]:

@@ -31,7 +31,7 @@ def _as_dataset(name: str, blocks: list[cpt.Block], where: str) -> xr.Dataset:
     tags = blocks[0].tags
     latitudes, longitudes = cpt.shared_axes(blocks, where)
     values = np.array([_values(block, where) for block in blocks])
-    attrs = {"units": tags["units"]} if tags.get("units") else {}
+    attrs = {key: tags[key.lower()] for key in ("units", "L") if tags.get(key.lower())}
     dataset = xr.Dataset({name: (("time", "lat", "lon"), values, attrs)}, {"lat": latitudes, "lon": longitudes})
     dataset = dataset.assign_coords(_times(blocks, where))
     return dataset.assign_coords({dim: _label(tags[tag]) for tag, dim in DIMENSIONS.items() if tag in tags})
@@ -45,6 +45,10 @@ def _times(blocks: list[cpt.Block], where: str) -> dict[str, xr.Variable]:
     dates, spans = cpt.dates_of(labels, [block.line for block in blocks], where)
     first, last = FIRST_AND_LAST
     days = {"time": _as_days(dates), first: first_days(spans.first), last: first_days(spans.first + spans.length)}
+    if all("s" in block.tags for block in blocks):  # a model's starts
+        days["S"] = _as_days(
+            cpt.dates_of([block.tags["s"] for block in blocks], [block.line for block in blocks], where)[0]
+        )
     return {name: as_numbers("time", values) for name, values in days.items()}
 
 

@@ -13,7 +13,7 @@ from sgl.config.loading import parse
 from sgl.data.fields.in_memory import with_times_as_numbers
 from sgl.data.formats.containers import expand_path, open_groups
 from sgl.data.gcms.layout import forecast_names
-from sgl.data.gcms.leads import N_MONTHS
+from sgl.data.gcms.offers import FAULT, N_MONTHS, Offer
 from sgl.data.gcms.parts import Part
 from sgl.data.quantity.units import same_units
 from sgl.errors import InputError
@@ -21,7 +21,6 @@ from sgl.geo.grid import SLACK, Grid
 from sgl.guesses import guess
 from sgl.months import first_days, list_months
 
-FAULT = "fault"  # the coordinate that says why a start has no values
 NO_VALUES = "it has no values"
 LEAST_SHARED_CELLS = 0.9
 LEAD_ATTRS = {"units": "months", "long_name": "months from the start to the first month forecast"}
@@ -215,3 +214,15 @@ def _filled(
                 np.add.at(counts[:, :, place], (at_start, at_lead), np.isfinite(of_member).sum(axis=2, dtype=np.int16))
     totals[counts == 0] = np.nan
     return np.divide(totals, counts, out=totals, where=counts > 1)
+
+
+def offers_in_files(entries: Sequence[Gcm] | None) -> list[Offer]:
+    """From the files' headers."""
+    offers = []
+    for entry in entries or ():
+        with open_parts(entry) as parts:
+            starts = np.concatenate([part.leads.starts for part in parts])
+            leads = np.unique(np.concatenate([part.leads.leads.ravel() for part in parts]))
+            is_simulated = any("simulated" in part.attrs for part in parts)
+            offers.append(Offer(entry.name, starts, leads, parts[0].leads.n_months, is_simulated))
+    return offers

@@ -7,6 +7,7 @@ import xarray as xr
 
 from sgl.config.data import Gcm
 from sgl.data.gcms.layout import Layout
+from sgl.data.gcms.offers import N_MONTHS
 from sgl.data.time.calendars import NO_DATES, calendar_of, decode
 from sgl.data.time.seasons import Spans
 from sgl.data.time.spans import months_wide
@@ -15,7 +16,6 @@ from sgl.data.time.timing import SECONDS_IN, read_timing
 from sgl.errors import InputError
 from sgl.season import Season
 
-N_MONTHS = "n_months"  # the coordinate that holds the length of each value's period
 FROM_ONE = ("forecastmonth", "leadtime_month", "fcmonth")  # C3S's, whose 1 is the start month
 SET_FIRST_LEAD = "Set first_lead: 0 if its first lead is the start month, or 1 if it is the month after, and so on."
 SET_COVERS = "Name the months that it is for, as with covers: Oct-Dec."

@@ -15,8 +15,12 @@ from sgl.errors import DamagedFileError
 from sgl.geo.grid import Grid
 
 DIMS = ("init", "lead", "model", "member", "lat", "lon")
-# No field of the climate is this large. Means over members turn an undeclared fill into any number beyond it.
+# No field of the climate is this large, nor so many times its own usual size. Regridding and means over members turn an
+# undeclared fill into any number beyond that.
 LARGEST_VALUE = 1e12
+LARGEST_RATIO = 1e3
+FILLS = np.array([fill for fill in USUAL_FILLS if fill <= -999], dtype=np.float32)
+FEWEST_CELLS_OF_A_LARGE_AREA = 10_000
 VALUES_AT_A_TIME = 2**25
 
 
@@ -67,12 +71,25 @@ class Part(NamedTuple):
             except (OSError, RuntimeError, ValueError) as error:
                 raise DamagedFileError(f"{self.where} is damaged ({error}). Fetch or copy it again.") from None
             block = block.reshape(*block.shape[:2], -1, *block.shape[4:])
-            fills = np.float32([fill for fill in USUAL_FILLS if fill <= -999])
-            block[(np.abs(block) > LARGEST_VALUE) | np.isin(block, fills)] = np.nan
-            # CPC fills the leads that a model lacks with zeros. No rain at all is possible only in a small area.
-            if block.shape[3] * block.shape[4] >= 10_000:
-                block[~np.nan_to_num(block).any(axis=(3, 4))] = np.nan
-            elif self.grid:
-                is_zero = ~np.nan_to_num(block).any(axis=(2, 3, 4))
-                block[np.logical_and.accumulate(is_zero[:, ::-1], axis=1)[:, ::-1]] = np.nan
-            yield slice(first, end), block
+            yield (
+                slice(first, end),
+                _without_fills(block) if self.grid is None else _without_padding(_without_fills(block)),
+            )
+
+
+def _without_fills(block: np.ndarray) -> np.ndarray:
+    sizes = np.abs(block)
+    is_huge = sizes > LARGEST_VALUE
+    if is_huge.any() and (usual := sizes[sizes <= LARGEST_VALUE]).size:
+        is_huge |= sizes > LARGEST_RATIO * np.quantile(usual, 0.75)
+    return np.where(is_huge | np.isin(block, FILLS), np.nan, block)
+
+
+def _without_padding(block: np.ndarray) -> np.ndarray:
+    """CPC fills the last leads with zeros, where a model lacks them."""
+    is_zero = ~np.nan_to_num(block).any(axis=(3, 4))
+    is_padding = np.logical_and.accumulate(is_zero[:, ::-1], axis=1)[:, ::-1]
+    # One member may have no rain at all in a small area, but not in a large one.
+    is_large = block.shape[3] * block.shape[4] >= FEWEST_CELLS_OF_A_LARGE_AREA
+    block[is_padding & (is_large | is_padding.all(axis=2, keepdims=True))] = np.nan
+    return block

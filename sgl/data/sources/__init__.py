@@ -56,6 +56,8 @@ def complete(data: Data) -> Data:
         raise InputError(f"config data.source: {data.source!r} is not known. Choose one of {', '.join(known)}.")
     for source in data.mirrors:
         _archive(source, "config data.mirrors")
+    if data.gcms and not data.variables and (data.source == FILES or "variables" in data.model_fields_set):
+        return data
     if data.source == FILES and not (data.variables and all(one.file or one.source for one in data.variables)):
         raise InputError("config data: with source: files, list variables as {name: ..., path: ...}.")
 

@@ -76,7 +76,7 @@ class Kernels:
             for tropical in (True, False)
         }
         grams = {tropical: weighted_gram(anomalies, weights[tropical]) for tropical in weights}
-        n_blocks = len(np.unique(_blocks(columns)))
+        n_blocks = max(len(np.unique(_blocks(columns))), 1)
         matrices = {}
         span_scales = {}
         for name, recipe in RECIPES.items():
@@ -160,6 +160,8 @@ def yearly_components(kernel: np.ndarray) -> np.ndarray:
     """Principal components on (year, month, component), each from the months up to its year. Missing ones are 0."""
     last_months = range(12 * FIRST_YEARS, len(kernel), 12)
     scores = np.zeros((len(last_months), len(kernel), MOST_COMPONENTS))
+    if not kernel.any():
+        return scores
     for of_year, last in zip(scores, last_months, strict=True):
         known = slice(last + 1)
         variances, vectors = leading_eigenvectors(kernel[known, known], MOST_COMPONENTS)

@@ -50,6 +50,11 @@ class LocalKernels:
         mixed = self.global_share * of_globe + self.recent * seasonal_factor(RECIPES[member], months, n_months)
         return mixed * _own_season(member, months - months.T)
 
+    def of_predictors(self, member: str, issue: int, cases: np.ndarray) -> np.ndarray:
+        """The predictors' part in a row of a region's `matrix`."""
+        row = self.predictors.kernels.matrices[member][issue, cases]
+        return self.global_share * row * _own_season(member, issue - cases)
+
     def shares(self, issue: int, cases: np.ndarray, case_weights: Mapping[str, np.ndarray]) -> np.ndarray:
         """Each predictor series' part in Σ K[issue, cases] @ weights. What is left over is the target's own."""
         predictors = self.predictors

@@ -24,18 +24,23 @@ class Predictors:
     kernels: Kernels
 
     @classmethod
-    def of(cls, fields: Mapping[str, xr.DataArray], grid: Grid, allowed: np.ndarray) -> "Predictors":
-        """From the `allowed` cells of the fields, and all indices. Of lazy fields only one is in memory at a time."""
+    def of(
+        cls, fields: Mapping[str, xr.DataArray], grid: Grid, allowed: np.ndarray, n_months: int | None = None
+    ) -> "Predictors":
+        """From the `allowed` cells of the fields, and all indices. Of lazy fields only one is in memory at a time.
+
+        Any of the `n_months` after their end count as average. With dynamical models there may be no fields at all.
+        """
         columns = Columns.of(fields, grid, lambda field: field.notnull().any("time")).within(allowed)
-        if not len(columns):
+        if fields and not len(columns):
             raise InputError("No usable predictor is left. Loosen the target's predictors:, or add data.")
-        n_months = next(iter(fields.values())).sizes["time"]
-        anomalies = np.empty((n_months, len(columns)), dtype=np.float32, order="F")
+        n_months = n_months or next(iter(fields.values())).sizes["time"]
+        anomalies = np.zeros((n_months, len(columns)), dtype=np.float32, order="F")
         for name, field in fields.items():
             positions, raw = columns.stack(name, field.to_numpy())
             for start in range(0, len(positions), BLOCK):
                 block = slice(start, start + BLOCK)
-                anomalies[:, positions[block]] = running_anomalies(raw[:, block])
+                anomalies[: len(raw), positions[block]] = running_anomalies(raw[:, block])
         return cls(anomalies, columns, Kernels.of(anomalies, columns))
 
     def shares(self, issue: int, cases: np.ndarray, case_weights: Mapping[str, np.ndarray]) -> np.ndarray:

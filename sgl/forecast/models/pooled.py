@@ -67,7 +67,8 @@ class PooledFit:
         kernel = mean_kernel(self.candidates, self.weights[:, 0])  # that of the leading patterns
         if site is None:
             sizes = np.abs(self.links).max(axis=1, initial=0)
-            return self.sparse_term.evidence(window, sizes, np.zeros(len(sizes)), kernel)
+            evidence = self.sparse_term.evidence(window, sizes, np.zeros(len(sizes)), kernel)
+            return evidence._replace(by_site=self._of_predictors(window))
 
         coefficients = self.links @ self.loadings[:, site] * self.slopes[site, -1]
         parts = self._parts(self.residuals)[:, :, site]
@@ -77,6 +78,14 @@ class PooledFit:
         issue = window.issues[-1]
         shares = coefficients * predictors.anomalies[issue] + self.kernels.shares(issue, window.training, case_weights)
         return self.sparse_term.evidence(window, coefficients, shares, kernel)
+
+    def _of_predictors(self, window: Window) -> np.ndarray:
+        """Their part in the last issue's forecast, at each site."""
+        issue = window.issues[-1]
+        of_links = self.problem.predictors.anomalies[issue] @ self.links @ self.loadings * self.slopes[:, -1]
+        rows = [self.kernels.of_predictors(name, issue, window.training) for name, _ in self.candidates]
+        smoothers = np.array([dense.case_weights(row) for (_, dense), row in zip(self.candidates, rows, strict=True)])
+        return of_links + np.einsum("cp,pcs->s", self.weights, self._parts(smoothers @ self.residuals))
 
     def _narrow_links(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
         """The sparse term's coefficients on (series, pattern), and what a unit of each pattern is at each site."""

@@ -28,7 +28,8 @@ class Evidence(NamedTuple):
 
     `coefficients` are the sparse term's, on (months back, series), and `shares` are each series' part in the outlook.
     `sparsest` are the penalties at the smallest l2. `max_gap` and `uncertified` cover the fits of all windows.
-    `kernel` is the model's own measure of how alike two months are, if it has one.
+    `kernel` is the model's own measure of how alike two months are, if it has one. A model of many sites has no
+    `shares`, and gives the part of all predictors together `by_site`.
     """
 
     coefficients: np.ndarray
@@ -38,6 +39,7 @@ class Evidence(NamedTuple):
     max_gap: float
     uncertified: int
     kernel: np.ndarray | None = None
+    by_site: np.ndarray | None = None
 
 
 class OurForecaster(Protocol):

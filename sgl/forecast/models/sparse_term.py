@@ -49,8 +49,10 @@ class SparseTerm:
         self.groups = predictors.columns.cells
         self.dense = DenseTerm(problem, predictors.kernels.matrices[KERNEL], mu)
         at_cases = predictors.anomalies.T.take(problem.cases, axis=1).T
-        self.X = strmm(1.0, self.dense.inverse_factor, at_cases, lower=True, overwrite_b=True)
-        self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
+        self.X = at_cases
+        if len(self.groups):
+            self.X = strmm(1.0, self.dense.inverse_factor, at_cases, lower=True, overwrite_b=True)
+            self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
         self.lam = 0.0
         self.max_gap = 0.0
         self.uncertified = 0
@@ -68,6 +70,8 @@ class SparseTerm:
         λ is the least at which no cell would enter if the target were shifted in time. A shifted target keeps its
         persistence and loses any link, so this λ needs no model of the noise.
         """
+        if not len(self.groups):
+            return np.arange(0)
         n_cases = len(target.y)
         residual = without_own(target.own, target.y)
         shifts = np.linspace(0.1 * n_cases, 0.9 * n_cases, N_SHIFTS).astype(int)

@@ -84,12 +84,15 @@ def calibrate_pooled(prediction: Prediction, outcomes: Outcomes) -> Prediction:
     weights = outcomes.is_verified * season_likeness(outcomes.age)  # or a dry season's skill would embolden the wet one
     expected, prior = (YEARLY_SLOPE, YEARLY_PRIOR_FORECASTS) if outcomes.is_yearly else (1.0, REGION_PRIOR_FORECASTS)
     slope = _pooled_ratio(*outcomes.slope_sums(prediction.anomaly, weights), prior, SITE_PRIOR_FORECASTS, expected)
-    shrunk = Prediction(np.clip(slope, 0, STEEPEST_POOLED) * prediction.anomaly)
-    surprise = outcomes.surprise(shrunk, RAREST_FOR_A_MEAN) / MEAN_SURPRISE
+    return calibrate_spread(Prediction(np.clip(slope, 0, STEEPEST_POOLED) * prediction.anomaly), outcomes)
+
+
+def calibrate_spread(prediction: Prediction, outcomes: Outcomes) -> Prediction:
+    """Scale the error by the size of each site's earlier surprises, drawn towards the region's."""
+    surprise = outcomes.surprise(prediction, RAREST_FOR_A_MEAN) / MEAN_SURPRISE
     weights = outcomes.spread_weights
-    return shrunk._replace(
-        error=_pooled_ratio(weights @ surprise, weights @ outcomes.is_usable, REGION_PRIOR_MONTHS, PRIOR_MONTHS)
-    )
+    factor = _pooled_ratio(weights @ surprise, weights @ outcomes.is_usable, REGION_PRIOR_MONTHS, PRIOR_MONTHS)
+    return prediction._replace(error=prediction.error * factor)
 
 
 def calibrate_spread_of_rain(prediction: Prediction, outcomes: Outcomes) -> Prediction:

@@ -41,7 +41,7 @@ def standard_scores(forecast: np.ndarray, observed: np.ndarray) -> list[np.ndarr
 
 
 def mean_of_known(values: np.ndarray) -> np.ndarray:
-    return ratio(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0))
+    return ratio(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0, dtype=np.result_type(values, np.float32)))
 
 
 def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:

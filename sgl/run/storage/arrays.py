@@ -71,6 +71,7 @@ def save_predictand(path: str, predictand: Predictand) -> None:
     described = {
         "metadata": predictand.metadata.plain(),
         "rain": predictand.rain and vars(predictand.rain),
+        "n_later": predictand.n_later,
         "season": predictand.season,
         "left_out": list(predictand.left_out),
         "dims": sites.dims,
@@ -91,6 +92,7 @@ def load_predictand(path: str) -> Predictand:
         grid=Grid.of(stored),
         rain=described["rain"] and Rain(**described["rain"]),
         left_out=described["left_out"],
+        n_later=described.get("n_later", 0),
         season=Season(*described["season"]) if described.get("season") else None,
         **{name: stored[name] for name in PREDICTAND_ARRAYS if name in stored},
     )

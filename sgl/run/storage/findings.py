@@ -33,14 +33,18 @@ def stored_findings(plan: Paths, check_files: bool) -> list[Findings]:
         if found.same_month:
             today = today.model_copy(update={"fit": plan.config.fit})
         changes = _changed_sections(found.provenance["config"], today)
-        todays_files = {*plan.all_variable_files(), *plan.target_files(target)}
+        todays_files = {*plan.all_variable_files(), *plan.all_gcm_files(), *plan.target_files(target)}
         if check_files and not changes and all(Path(path).exists() for path in todays_files):
             recorded = {source["sha256"] for source in found.provenance["sources"]}
             if set(map(checksum_once, todays_files)) != recorded:
                 changes.append("an input file")
         notices = [*found.notices, _notice(changes)] if changes else found.notices
-        record, analogues = (rows_of(_table(folder / f"forecast/{name}.csv")) for name in ("record", "analogues"))
-        findings.append(replace(found, folder=folder, notices=notices, record=record, analogue_rows=analogues))
+        record, analogues, gcms = (
+            rows_of(_table(folder / f"forecast/{name}.csv")) for name in ("record", "analogues", "gcms")
+        )
+        findings.append(
+            replace(found, folder=folder, notices=notices, record=record, analogue_rows=analogues, gcm_rows=gcms)
+        )
     return findings
 
 
@@ -86,4 +90,4 @@ def _table(path: Path) -> pd.DataFrame:
     """Empty if there is none, as in results of format 1. A predictor may be called NA or 850."""
     if not path.exists():
         return pd.DataFrame()
-    return pd.read_csv(path, dtype={"predictor": str}, keep_default_na=False, na_values=[""])
+    return pd.read_csv(path, dtype={"predictor": str, "gcm": str}, keep_default_na=False, na_values=[""])

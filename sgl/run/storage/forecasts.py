@@ -17,6 +17,7 @@ TABLES = {
     "skill_csv": tables.skill_table,
     "seasons_csv": tables.season_table,
     "analogues_csv": tables.analogue_table,
+    "gcms_csv": tables.gcm_table,
     "contributions_csv": tables.contribution_table,
 }
 PARTS = {"outlook_nc": tables.outlook_part, "skill_nc": tables.skill_part, "pattern_nc": tables.pattern_part}

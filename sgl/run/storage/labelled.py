@@ -77,3 +77,8 @@ def open_stored_field(path: str) -> xr.DataArray:
 
 def open_stored_fields(names: Iterable[str], paths: Iterable[str]) -> dict[str, xr.DataArray]:
     return {name: open_stored_field(path) for name, path in zip(names, paths, strict=True)}
+
+
+def open_stored_gcms(names: Iterable[str], paths: Iterable[str]) -> dict[str, xr.DataArray]:
+    """The models' ensemble means, lazily, since a lead needs only a part of each."""
+    return {name: open_netcdf(path)["value"] for name, path in zip(names, paths, strict=True)}

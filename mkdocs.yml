@@ -18,6 +18,7 @@ nav:
       - Set up a forecast: forecasts.md
       - Map a region: regions.md
       - Forecast from one value a year: seasons.md
+      - Add dynamical models, or come from PyCPT: dynamical-models.md
       - Run on a cluster: clusters.md
       - Troubleshooting: troubleshooting.md
   - Look up:

@@ -144,8 +144,15 @@ def _inspect(options: argparse.Namespace) -> None:
     inspection = inspect_file(options.file, read_assignments(options.keys))
     print(printable(describe_inspection(inspection)))
     arrays = {title_of(reading): reading.values for reading in inspection.readings if reading.values is not None}
+    for reading in inspection.gcms:
+        if reading.values is not None:  # its first lead, as a field or a series along its starts
+            arrays[str(reading.values.name)] = (
+                reading.values.isel(lead=0).mean("member", keep_attrs=True).rename(init="time")
+            )
     if not arrays:
-        raise InputError(f"{inspection.readings[0].refusal} Here, give a key as KEY=VALUE after the file.")
+        raise InputError(
+            f"{[*inspection.readings, *inspection.gcms][0].refusal} Here, give a key as KEY=VALUE after the file."
+        )
 
     if options.plot is not None:
         from sgl.plots.inspection import first_look

@@ -24,6 +24,7 @@ SECTIONS = {
     "Top level": model.Config,
     "data": data.Data,
     "data.variables": data.Variable,
+    "data.gcms": data.Gcm,
     "targets": targets.Target,
     "targets.box": targets.Box,
     "targets.position_columns": targets.PositionColumns,

@@ -154,8 +154,7 @@ class ForecastProblem:
     def window(self, issues: np.ndarray) -> Window:
         origin = issues[0]
         values = self.values[: issues[-1] + 1]
-        is_smoothed = self.training.smooths_climatology and not self.schedule.whole_seasons  # it takes every month
-        climatology = Climatology.fit(values, self.schedule, origin, is_smoothed)
+        climatology = Climatology.fit(values, self.schedule, origin, self.training.smooths_climatology)
         training = self.cases[self.cases + self.schedule.horizon <= origin]
         training_normal = climatology.expected[training]
         y = self.standardised(self.outcomes[training], training_normal, climatology.spread[training])

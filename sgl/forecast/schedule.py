@@ -124,7 +124,15 @@ class Schedule:
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
         """What a forecast issued after each month is for."""
-        return _months_later(self.season_means(values), self.rows_ahead[0])
+        return self.outcomes_at(values, np.arange(len(values)))
+
+    def outcomes_at(self, values: np.ndarray, issues: np.ndarray) -> np.ndarray:
+        """The same for some issues alone."""
+        aheads = [self.horizon] if self.whole_seasons else self.rows_ahead
+        within = issues[issues + self.horizon < len(values)]
+        outcomes = np.full((len(issues), *values.shape[1:]), np.nan)
+        outcomes[: len(within)] = sum(values[within + ahead].astype(float) for ahead in aheads) / len(aheads)
+        return outcomes
 
     def verifiable_issues(self, known: np.ndarray) -> np.ndarray:
         """Those after the target's first years whose season lies within its record. It has the months `known`."""

@@ -91,7 +91,7 @@ class Gcms(NamedTuple):
         counts = sorted(((terciles.count(tercile), lean) for tercile, lean in enumerate(leans)), reverse=True)
         parts = [f"{count} give{'s' * (count == 1)} {lean}" for count, lean in counts if count]
         verdict = "disagree" if {0, 2} <= set(terciles) else "partly agree"
-        return f"The {len(terciles)} dynamical models {verdict}: {', and '.join(parts)}."
+        return f"The {len(terciles)} dynamical models {verdict}: {'; '.join(parts)}."
 
     @property
     def origin(self) -> str | None:

@@ -16,6 +16,7 @@ from sgl.data.tables.unused import UNUSED
 from sgl.geo.grid import Grid
 from sgl.geo.labels import place_label
 from sgl.months import list_months, month_label, months_of
+from sgl.report.gcm_files import forecast_keys, gcm_facts
 from sgl.season import Season, months_per_value
 
 N_FIRST_VALUES = 4
@@ -25,6 +26,7 @@ MOST_LISTED = 20
 def describe_inspection(inspection: Inspection) -> str:
     parts = [f"{inspection.path}: {inspection.layout}"]
     parts += [_describe_reading(reading, inspection.path) for reading in inspection.readings]
+    parts += [_describe_gcm(reading, inspection.path) for reading in inspection.gcms]
     if inspection.unread:
         listed = "; ".join(map(_flow, inspection.unread[:MOST_LISTED]))
         if len(inspection.unread) > MOST_LISTED:
@@ -53,7 +55,22 @@ def _describe_reading(reading: Reading, path: str) -> str:
     rows += [("Guess", guess) for guess in reading.guesses]
     if reading.values is not None:
         rows += _config_lines(reading, path)
-    return "\n".join([title_of(reading), *(f"  {label:<9}{text}" for label, text in rows)])
+    return _block(title_of(reading), rows)
+
+
+def _block(title: str, rows: Iterable[tuple[str, str]]) -> str:
+    return "\n".join([title, *(f"  {label:<9}{text}" for label, text in rows)])
+
+
+def _describe_gcm(reading: Reading, path: str) -> str:
+    guesses = [("Guess", guess) for guess in reading.guesses]
+    if reading.values is None:
+        return _block(_flow(reading.keys)[1:-1] or "Its variable", [("Refused", str(reading.refusal)), *guesses])
+    entry = {"name": _target_name(path), "path": path, **reading.keys}
+    config = [f"data: {_flow({'gcms': [entry]})}", f"forecast: {_flow(forecast_keys(reading.values))}"]
+    return _block(
+        str(reading.values.name), [*gcm_facts(reading.values), *guesses, *(("Config", line) for line in config)]
+    )
 
 
 def _facts(values: xr.DataArray, understood: Understood) -> Iterable[tuple[str, str]]:

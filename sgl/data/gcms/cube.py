@@ -83,7 +83,7 @@ def ensemble_means(entry: Gcm) -> xr.DataArray:
 def means_in_memory(name: str, given: xr.DataArray | Mapping[str, Any] | str | PathLike[str]) -> xr.DataArray:
     """The same from an array, from a path, or from the keys of an entry of `data.gcms`."""
     if not isinstance(given, xr.DataArray):
-        keys = dict(given) if isinstance(given, Mapping) and not isinstance(given, xr.Dataset) else {"path": given}
+        keys = dict(given) if isinstance(given, Mapping) else {"path": given}
         if isinstance(given, xr.Dataset):
             raise InputError(f"The model {name} is a Dataset. Give one of its variables, as sgl.open_gcm returns.")
         return ensemble_means(parse(Gcm, {**keys, "name": "gcm"}, f"The model {name}"))

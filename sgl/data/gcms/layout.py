@@ -70,11 +70,13 @@ def forecast_names(dataset: xr.Dataset) -> list[str]:
 
 
 def has_starts(dataset: xr.Dataset) -> bool:
-    """Whether it says when its forecasts start. A reanalysis does not, or has one step for each start."""
+    """Whether it is plainly a seasonal forecast. A reanalysis may have starts too, with steps of some hours."""
     for name in forecast_names(dataset):
         layout = Layout.of(dataset, name)
-        is_one_step = layout.lead and layout.lead.lower() == "step" and dataset[layout.lead].size == 1
-        if layout.start and (layout.lead or layout.target) and not is_one_step:
+        is_in_steps = layout.lead is None or layout.lead.lower() in ("step", "forecast_period")
+        if layout.start and (
+            not is_in_steps or layout.start.lower() not in ("time", "forecast_reference_time", "reftime")
+        ):
             return True
     return False
 

@@ -1,5 +1,6 @@
 """A climatology that keeps up with the trend: the seasonal cycle, plus part of the last ten years' mean anomaly."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,20 +9,20 @@ from sgl.forecast.features.smoothing import smooth_means, smooth_spreads
 from sgl.forecast.schedule import Schedule
 from sgl.preprocessing.anomalies import AnnualCycle
 
-RECENT_MONTHS = 120
+RECENT_YEARS = 10
 # In standard deviations. The first rain in a cell that was dry in training would otherwise count as hundreds.
 LARGEST_ANOMALY = 5.0
 FEWEST_YEARS_OF_A_NORMAL = 3  # of one calendar month
 
 
-def recent_mean(anomalies: np.ndarray, values_per_year: int = 12) -> np.ndarray:
-    """The mean over the ten years up to each month, drawn towards zero where fewer than half of them are known."""
+def recent_mean(anomalies: np.ndarray, rows_per_year: int = 12) -> np.ndarray:
+    """The mean over the ten years up to each row, drawn towards zero where fewer than half of them are known."""
+    n_rows = RECENT_YEARS * rows_per_year
     total = np.nancumsum(anomalies, axis=0)
     count = np.cumsum(np.isfinite(anomalies), axis=0, dtype=np.int32)
-    total[RECENT_MONTHS:] -= total[:-RECENT_MONTHS]
-    count[RECENT_MONTHS:] -= count[:-RECENT_MONTHS]
-    full_count = RECENT_MONTHS // 12 * values_per_year
-    total /= np.maximum(count, full_count / 2)
+    total[n_rows:] -= total[:-n_rows]
+    count[n_rows:] -= count[:-n_rows]
+    total /= np.maximum(count, n_rows / 2)
     return total
 
 
@@ -40,22 +41,24 @@ class Climatology:
     @classmethod
     def fit(cls, values: np.ndarray, schedule: Schedule, origin: int, is_smoothed: bool = True) -> "Climatology":
         """Parameters come from the months up to `origin`. Later months enter only as each one becomes known."""
-        months = schedule.months[: len(values)]
+        # Only the months of issue are worked on, which for one season a year are a twelfth of all.
+        issues = schedule.issues[schedule.issues < len(values)]
+        months = schedule.months[issues]
         calendar_month = months % 12
-        outcomes = schedule.outcomes(values)
-        training = schedule.issues[schedule.issues + schedule.horizon <= origin]
+        outcomes = schedule.outcomes_at(values, issues)
+        training = issues + schedule.horizon <= origin
 
         cycle = AnnualCycle.fit(outcomes[training], months[training])
         count = _monthly_totals(np.isfinite(outcomes[training]), months[training])
-        monthly = AnnualCycle.fit(values[: origin + 1], months[: origin + 1])
         means = cycle.mean
-        if is_smoothed:
-            years = _monthly_totals(np.isfinite(values[: origin + 1]), months[: origin + 1])
-            monthly = AnnualCycle(
-                smooth_means(monthly.mean, monthly.spread, years), smooth_spreads(monthly.spread, years)
-            )
-            smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in schedule.rows_ahead], axis=0)
-            means = np.where(cycle.spread > 0, smooth, cycle.mean)
+        if schedule.whole_seasons:  # last year's season is too old to say anything of this one
+            latest = np.broadcast_to(0.0, values.shape)
+        else:
+            monthly = _monthly_cycle(values[: origin + 1], schedule.months[: origin + 1], is_smoothed)
+            latest = _latest_anomalies(monthly.apply(values, schedule.months[: len(values)]), origin)
+            if is_smoothed:
+                smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in schedule.rows_ahead], axis=0)
+                means = np.where(cycle.spread > 0, smooth, cycle.mean)
         normal = np.where(count > 0, means, np.nan)[calendar_month]
         anomalies = outcomes - normal
         level = _recent_level(anomalies, schedule)
@@ -71,7 +74,17 @@ class Climatology:
         expected = np.where(spread > 0, expected, normal)
         is_unknown = count[calendar_month] < FEWEST_YEARS_OF_A_NORMAL
         expected[is_unknown] = spread[is_unknown] = np.nan
-        return cls(expected, spread, _latest_anomalies(monthly.apply(values, months), origin))
+        by_month = np.full((2, *values.shape), np.nan)
+        by_month[:, issues] = expected, spread
+        return cls(by_month[0], by_month[1], latest)
+
+
+def _monthly_cycle(values: np.ndarray, months: np.ndarray, is_smoothed: bool) -> AnnualCycle:
+    cycle = AnnualCycle.fit(values, months)
+    if not is_smoothed:
+        return cycle
+    years = _monthly_totals(np.isfinite(values), months)
+    return AnnualCycle(smooth_means(cycle.mean, cycle.spread, years), smooth_spreads(cycle.spread, years))
 
 
 def _monthly_totals(values: np.ndarray, months: np.ndarray) -> np.ndarray:
@@ -80,11 +93,12 @@ def _monthly_totals(values: np.ndarray, months: np.ndarray) -> np.ndarray:
 
 
 def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
-    """At each month, the recent mean anomaly of the outcomes that have been observed by then."""
-    issues = schedule.issues[schedule.issues + schedule.horizon < len(anomalies)]
+    """At each issue, the recent mean anomaly of the outcomes that have been observed by then."""
+    per_year = schedule.settings.issues_per_year
+    rows_later = math.ceil(schedule.horizon * per_year / 12)
     when_observed = np.full(anomalies.shape, np.nan)
-    when_observed[issues + schedule.horizon] = anomalies[issues]
-    return recent_mean(when_observed, schedule.settings.issues_per_year)
+    when_observed[rows_later:] = anomalies[: max(len(anomalies) - rows_later, 0)]
+    return recent_mean(when_observed, per_year)
 
 
 def _latest_anomalies(anomalies: np.ndarray, origin: int) -> np.ndarray:

@@ -39,7 +39,9 @@ class LocalKernels:
 
         n_known = np.isfinite(values).sum(axis=1, keepdims=True)
         own = running_anomalies(values) / np.sqrt(np.maximum(n_known, 1))
-        gram = OWN_SHARE * own @ own.T + NEAR_SHARE * weighted_gram(predictors.anomalies, self.near_weights)
+        gram = NEAR_SHARE * weighted_gram(predictors.anomalies, self.near_weights)
+        rows = np.flatnonzero(n_known)
+        gram[np.ix_(rows, rows)] += OWN_SHARE * own[rows] @ own[rows].T
         averagings = (span_averaging(span, trend=False, n_months=len(values)) for span in RECENT_SPANS)
         self.recent = sum(averaging @ gram @ averaging.T for averaging in averagings) / len(RECENT_SPANS)
 

@@ -25,17 +25,18 @@ def own_terms(latest: np.ndarray, months: np.ndarray, seasonal: bool = False, me
         angle = 2 * np.pi * (months[: len(latest)] % 12) / 12
         terms += [latest * np.sin(angle), latest * np.cos(angle)]
     if memory:
-        terms += months_before(latest)
+        terms += months_before(latest, np.arange(len(latest)))
     return Terms(np.column_stack(terms), np.array([UNPENALISED] + [LIGHT_PENALTY] * (len(terms) - 1)))
 
 
-def months_before(latest: np.ndarray) -> list[np.ndarray]:
-    """The means of the rest of the latest season, and of the rest of the latest year."""
-    return [_mean_of_months_back(latest, 1, 2), _mean_of_months_back(latest, 3, 11)]
+def months_before(latest: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
+    """At these rows: the means of the rest of the latest season, and of the rest of the latest year."""
+    return [_mean_of_months_back(latest, rows, 1, 2), _mean_of_months_back(latest, rows, 3, 11)]
 
 
-def _mean_of_months_back(anomalies: np.ndarray, nearest: int, furthest: int) -> np.ndarray:
-    total = np.zeros_like(anomalies)
+def _mean_of_months_back(anomalies: np.ndarray, rows: np.ndarray, nearest: int, furthest: int) -> np.ndarray:
+    total = np.zeros((len(rows), *anomalies.shape[1:]))
     for back in range(nearest, furthest + 1):
-        total[back:] += anomalies[:-back]
+        first = np.searchsorted(rows, back)  # the rows before have no such month
+        total[first:] += anomalies[rows[first:] - back]
     return total / (furthest - nearest + 1)

@@ -46,14 +46,16 @@ class PooledFit:
     def __call__(self, window: Window) -> Prediction:
         self.patterns = leading_patterns(window.y)
         self.links, self.loadings = self._narrow_links(window)
-        terms = [window.latest, *months_before(window.latest)]
+        rows = np.concatenate([window.training, window.issues])
+        n_cases = len(window.training)
+        terms = [window.latest[rows], *months_before(window.latest, rows)]
         if len(linked := np.flatnonzero(self.links.any(axis=1))):
-            anomalies = self.problem.predictors.anomalies[: len(window.latest), linked]
+            anomalies = self.problem.predictors.anomalies[np.ix_(rows, linked)]
             terms.append(anomalies @ self.links[linked] @ self.loadings)
-        in_training = np.array([term[window.training] * window.known for term in terms])
+        in_training = np.array([term[:n_cases] * window.known for term in terms])
         self.slopes = pooled_slopes(self.for_slopes.whiten(in_training), self.for_slopes.whiten(window.y))
         self.residuals = window.y - np.einsum("kts,sk->ts", in_training, self.slopes)
-        of_terms = np.einsum("kts,sk->ts", np.array([term[window.issues] for term in terms]), self.slopes)
+        of_terms = np.einsum("kts,sk->ts", np.array([term[n_cases:] for term in terms]), self.slopes)
 
         smoothers = np.array([dense.smoother(window) for _, dense in self.candidates])
         parts = self._parts(smoothers @ self.residuals)  # on (part, candidate, issue, site)

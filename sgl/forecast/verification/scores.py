@@ -1,7 +1,7 @@
 """The table of scores. Each compares a model's hindcasts with the climatology's for the same months, site by site."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -125,7 +125,9 @@ def score_hindcasts(hindcasts: xr.Dataset, lead: int) -> xr.Dataset:
     by_model = {model: _arrays(hindcasts.sel(model=model)) for model in hindcasts["model"].values}
     first_month = (months_of(hindcasts["issued"]) + lead) % 12 + 1
 
-    def scores_of(chosen: np.ndarray) -> dict[str, np.ndarray]:
+    @cache  # with one season a year, its month has all the hindcasts, and the other months have none
+    def scores_of(months: frozenset[int]) -> dict[str, np.ndarray]:
+        chosen = np.isin(first_month, list(months))
         per_year = len(np.unique(first_month[chosen]))
         fewest = max(FEWEST_CASES, min(FEWEST_YEARS_SCORED * per_year, chosen.sum()))
         rows = {model: {name: values[chosen] for name, values in of.items()} for model, of in by_model.items()}
@@ -134,8 +136,9 @@ def score_hindcasts(hindcasts: xr.Dataset, lead: int) -> xr.Dataset:
         n = scores.pop("n")
         return {"n": n} | {name: np.where(n >= fewest, values, np.nan) for name, values in scores.items()}
 
-    all_year = scores_of(np.ones(len(first_month), dtype=bool))
-    seasons = [scores_of(is_near(first_month, month) & (month in first_month)) for month in CALENDAR_MONTHS]
+    present = np.unique(first_month)
+    all_year = scores_of(frozenset(present))
+    seasons = [scores_of(frozenset(present[is_near(present, month) & (month in present)])) for month in CALENDAR_MONTHS]
     scores = xr.Dataset({name: (("model", "site"), all_year[name]) for name in SCORES}, {"month": CALENDAR_MONTHS})
     for name in SCORES:
         scores[f"season_{name}"] = ("model", "month", "site"), np.stack([season[name] for season in seasons], axis=1)

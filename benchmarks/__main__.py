@@ -13,7 +13,7 @@ from benchmarks import comparison, problems, regions, scaling, seasons, skill, t
 from benchmarks.comparison import Case, Row
 from sgl.experiments.simulation import paper_simulation
 
-ON_REAL_DATA = ("skill", "seasons")
+ON_REAL_DATA = ("skill", "seasons", "gcms")
 SUITES = (
     "paths",
     "edges",
@@ -48,13 +48,11 @@ def _parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
     parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
-    parser.add_argument(
-        "--data", type=Path, help="for skill and seasons: a folder of the real files that docs/data.md lists"
-    )
+    parser.add_argument("--data", type=Path, help="for skill, seasons and gcms: the real files that docs/data.md lists")
     parser.add_argument("--plume", type=Path, metavar="CSV", help="for skill: the means of IRI's El Niño forecasts")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
     parser.add_argument("--targets", type=int, default=1, metavar="N", help="for workflow")
-    parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow")
+    parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow and gcms")
     parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
@@ -62,7 +60,7 @@ def _parse_options() -> argparse.Namespace:
     if "rules" in options.suites and not options.pacific:
         parser.error("rules runs on real data, so it needs --pacific")
     if set(ON_REAL_DATA) & set(options.suites) and not options.data:
-        parser.error("skill and seasons run on real data, so they need --data")
+        parser.error("skill, seasons and gcms run on real data, so they need --data")
     return options
 
 
@@ -97,6 +95,7 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         "threads": threads.speed_ups,
         "workflow": lambda: whole_runs.paper_size(options.targets, options.cores),
         "coarsen": whole_runs.coarsening,
+        "gcms": lambda: whole_runs.with_dynamical_models(options.data, options.cores),
         "regions": regions.cost,
         "noise": regions.false_discoveries,
     }

@@ -1,5 +1,6 @@
-"""The workflow at full size, through Snakemake, on simulated data."""
+"""The workflow at full size, through Snakemake."""
 
+import json
 import os
 import resource
 import subprocess
@@ -79,6 +80,26 @@ def coarsening() -> Iterator[Row]:
         )
         arguments = ["--configfile", f"{scratch}/c.yaml", "--until", "build_design"]
         yield {"problem": "simulated, 0.25° to 2.5°"} | _measure(Path(scratch), arguments)
+
+
+def with_dynamical_models(data: Path, cores: int) -> Iterator[Row]:
+    """Real monsoon rain at 9,585 cells, from two models and the sea. The solver is compiled beforehand."""
+    files = data.resolve() / "gcms/southasia-jja"
+    summer = {"covers": "Jun-Aug"}
+    gcms = [{"name": name, "path": f"{files}/{name}.PRCP.nc", **summer} for name in ("CCSM4", "CanSIPSIC3")]
+    sea = {"name": "sst", "path": str(data.resolve() / "ersst5-40-modes.nc")}
+    field = {"south": 0, "north": 35, "west": 60, "east": 100}
+    rain = {"name": "rain", "path": f"{files}/UCSB.PRCP.nc", "variable": "prcp", "units": "mm", "field": field}
+    config = {
+        "data": {"source": "files", "end": "2020-08", "variables": [sea], "gcms": gcms},
+        "targets": [rain | summer],
+        "forecast": {"leads": [2], "verify_from": 2006},
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "c.yaml").write_text(json.dumps(config))
+        arguments = ["--configfile", f"{scratch}/c.yaml"]
+        _measure(Path(scratch), [*arguments, "--until", "compile_solver"], cores)
+        yield {"problem": "South Asia, June to August"} | _measure(Path(scratch), arguments, cores)
 
 
 def _measure(folder: Path, arguments: list[str], cores: int = 8) -> Row:

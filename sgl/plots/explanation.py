@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from sgl.forecast import STATE_YEARS
-from sgl.forecast.tables import as_whole
+from sgl.forecast.tables import GCMS, OWN_PAST, as_whole
 from sgl.geo.grid import Grid
 from sgl.months import first_to_come, month_label, months_of
 from sgl.plots.geo import MapPanel
@@ -102,12 +102,15 @@ def forecast_maps(casts: xr.Dataset) -> Figure:
     key = REGION_KEY if is_region else SERIES_KEY.format(more=quantity_of(at_lead, metadata).more)
 
     heights = [float(np.clip((MAP_WIDTH - 0.5) / view.aspect, 1.5, 3.6)) + ROW_MARGIN] * len(variables)
-    n_bars = at_lead.sizes.get("index", 0) if is_region else at_lead.sizes["predictor"] + 1
+    n_bars = at_lead.sizes.get("index", 0) if is_region else at_lead.sizes["predictor"] + 1 + ("gcm" in at_lead.dims)
     if n_bars:
         heights.append(BAR_HEIGHT * min(n_bars, MOST_BARS + 2) + BARS_MARGIN)
 
     title = f"{metadata.title}: what the outlook for {outlook_period(at_lead)} draws on"
     with drawing(title, (2 * MAP_WIDTH, sum(heights) + FRAME_HEIGHT), metadata.simulated) as figure:
+        if not heights:
+            figure.text(0.5, 0.2, "The dynamical models alone. There are no observed predictors to map.", ha="center")
+            return figure
         rows = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
         for row, name in zip(rows, variables, strict=False):
             places = row.add_gridspec(1, 2)
@@ -150,7 +153,8 @@ def _draw_contributions(axes: Axes, at_lead: xr.Dataset, metadata: Metadata) -> 
         axes.text(0.5, 0.5, f"No outlook for {valid}", ha="center", transform=axes.transAxes)
         return
     parts = at_lead["contribution"].to_series().sort_values(key=abs, ascending=False)
-    bars = {"own past": float(at_lead["own_contribution"]), **parts.iloc[:MOST_BARS]}
+    of_gcms = {GCMS: float(at_lead["outlook_from_gcms"])} if "gcm" in at_lead.dims else {}
+    bars = {**of_gcms, OWN_PAST: float(at_lead["own_contribution"]), **parts.iloc[:MOST_BARS]}
     if len(parts) > MOST_BARS:
         bars["all others"] = parts.iloc[MOST_BARS:].sum()
     quantity = quantity_of(at_lead, metadata)

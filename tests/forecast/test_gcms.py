@@ -88,6 +88,13 @@ def test_the_three_parts_add_up_and_each_model_has_its_own_skill(two):
     assert "The 2 dynamical models" in sgl.describe(two)
 
 
+def test_the_figure_of_the_outlooks_sources_needs_no_observed_predictor():
+    series = sgl.plots.forecast_maps(predict({"a": model(1)}, AIR[:, 1, 1], {}))
+    assert [label.get_text() for label in series.axes[0].get_yticklabels()] == ["dynamical models", "own past"]
+    region = sgl.plots.forecast_maps(predict({"a": model(1)}, AIR, {}))
+    assert any("no observed predictors" in text.get_text() for text in region.texts)
+
+
 def test_no_hindcast_depends_on_a_later_start_or_month(two):
     def rewritten(values, dim, last):
         return values.where(

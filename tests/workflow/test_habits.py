@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import sgl
+from tests.forecast.test_gcms import model
 from tests.workflow.running import ROOT, jobs, report_page, snakemake, summary
 
 CONFIG = """
@@ -129,8 +130,9 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
     box = "{south: 0, north: 9, west: 0, east: 9}"
     targets = f"targets=[{{name: a, variable: air, lat: 0, lon: 0}}, {{name: b, variable: air, field: {box}}}]"
     real = set()
-    for source in ("ncep-r1", "simulated"):
-        keys = [f"data={{source: {source}}}", "forecast={}", "stability={same_month: true}", targets]
+    model(1).rename("t").to_netcdf(tmp_path / "gcm.nc")
+    for data in ("source: ncep-r1", "source: simulated", "gcms: [{name: m, path: gcm.nc}]"):
+        keys = [f"data={{{data}}}", "forecast={}", "stability={same_month: true}", targets]
         dot = snakemake(tmp_path, "all", "experiments", "--rulegraph", "--config", *keys)
         rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
         real |= {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot) if rules[b] != "all"}

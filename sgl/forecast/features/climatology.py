@@ -51,8 +51,8 @@ class Climatology:
         cycle = AnnualCycle.fit(outcomes[training], months[training])
         count = _monthly_totals(np.isfinite(outcomes[training]), months[training])
         means = cycle.mean
-        if schedule.whole_seasons:  # last year's season is too old to say anything of this one
-            latest = np.broadcast_to(0.0, values.shape)
+        if schedule.whole_seasons:
+            latest = _latest_seasons(values, schedule, origin)
         else:
             monthly = _monthly_cycle(values[: origin + 1], schedule.months[: origin + 1], is_smoothed)
             latest = _latest_anomalies(monthly.apply(values, schedule.months[: len(values)]), origin)
@@ -101,9 +101,20 @@ def _recent_level(anomalies: np.ndarray, schedule: Schedule) -> np.ndarray:
     return recent_mean(when_observed, per_year)
 
 
-def _latest_anomalies(anomalies: np.ndarray, origin: int) -> np.ndarray:
-    """Each month's own standardised anomaly, less the part of it that is only the trend."""
-    level = recent_mean(anomalies)
+def _latest_seasons(values: np.ndarray, schedule: Schedule, origin: int) -> np.ndarray:
+    """The latest anomalies of a record with one value a year. They are 0 in the other months."""
+    rows = np.arange((schedule.issues[0] + schedule.horizon) % 12, len(values), 12)
+    seasons, months = values[rows], schedule.months[rows]
+    n_known = int(np.sum(rows <= origin))
+    anomalies = AnnualCycle.fit(seasons[:n_known], months[:n_known]).apply(seasons, months)
+    latest = np.zeros(values.shape)
+    latest[rows] = _latest_anomalies(anomalies, max(n_known - 1, 0), rows_per_year=1)
+    return latest
+
+
+def _latest_anomalies(anomalies: np.ndarray, origin: int, rows_per_year: int = 12) -> np.ndarray:
+    """Each row's own standardised anomaly, less the part of it that is only the trend."""
+    level = recent_mean(anomalies, rows_per_year)
     carried_on = _shrunk_slope(level[:origin], anomalies[1 : origin + 1])
     departures = np.nan_to_num(anomalies - carried_on * level)
     return np.clip(departures, -LARGEST_ANOMALY, LARGEST_ANOMALY)

@@ -52,6 +52,11 @@ def test_it_has_skill_only_at_the_lead_that_knows(results):
     assert knowing > unknowing + 0.3
 
 
+def test_last_years_season_is_a_predictor():
+    alternating = 300 + 60 * (-1.0) ** YEARS + (RAIN[:, 0] - 60 * AUGUST - 300)
+    assert predict(gauge(alternating))["msess"].sel(model="sgl") > 0.3
+
+
 def test_millimetres_are_the_seasons_total(results):
     assert (results["outlook_normal"] * results["outlook_to_mm"]).values == pytest.approx(RAIN[:, 0].mean(), rel=0.08)
     rates = predict(gauge(RAIN[:, 0] / 92, units="mm/day"), season=3, season_start=10)  # keys that agree change nothing

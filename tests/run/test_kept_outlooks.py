@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from sgl.config.targets import Target
 from sgl.forecast.verification.record import outcome
 from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.targets.inputs import gather_inputs
+from sgl.targets.predictand import Predictand
 from sgl.targets.sites import Sites
 
 DATA = Data(source="files", variables=[{"name": "air", "path": "air.nc"}])
@@ -80,6 +80,11 @@ def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
     assert pd.isna(record_table("kept", region, target, DATA).loc[0, "n_sites"])
 
 
+def january_2020(sites, observed):
+    unused = dict.fromkeys(("metadata", "grid", "allowed", "own_cells"))
+    return Predictand(months=np.array([12 * 2020]), sites=sites, observed=np.array([observed]), **unused)
+
+
 def test_a_regions_scores_by_hand():
     month = np.datetime64("2020-01-01", "s")
     columns = {"p_below": 0.6, "p_normal": 0.3, "p_above": 0.1, "lower_tercile": 1.0, "upper_tercile": 2.0}
@@ -88,7 +93,7 @@ def test_a_regions_scores_by_hand():
     said["skilful"] = "station", [True, True, False]
     said["told"] = "station", [True, True, True]
     sites = Sites(("station",), {"station": np.array(list("cba"))})
-    predictand = SimpleNamespace(sites=sites, months=np.array([12 * 2020]), observed=np.array([[0.0, 3.0, 0.0]]))
+    predictand = january_2020(sites, [0.0, 3.0, 0.0])
     # At a: 0.4² + 0.1², and at b: 0.6² + 0.9². The usual odds score 5/9 at each.
     expected = {"n_sites": 2, "hit_rate": 0.5, "rpss": 1 - (0.17 + 1.17) / (10 / 9)}
     expected |= {"n_told": 3, "hit_rate_told": 2 / 3, "rpss_told": 1 - (2 * 0.17 + 1.17) / (15 / 9)}
@@ -122,7 +127,5 @@ def test_a_fields_outcome_weighs_each_cell_by_its_area():
     columns = {"p_below": 0.6, "p_normal": 0.3, "p_above": 0.1, "lower_tercile": 1, "upper_tercile": 2, "skilful": True}
     outlook = xr.Dataset({name: (list(axes), np.full((2, 1), value)) for name, value in columns.items()}, axes)
     outlook["told"] = outlook["skilful"]
-    predictand = SimpleNamespace(
-        sites=Sites(tuple(axes), axes), months=np.array([12 * 2020]), observed=np.array([[0.0, 3]])
-    )
+    predictand = january_2020(Sites(tuple(axes), axes), [0.0, 3.0])
     assert outcome(outlook.assign_coords(valid=month, valid_end=month), predictand)["hit_rate"] == pytest.approx(2 / 3)

@@ -95,14 +95,19 @@ def test_the_figure_of_the_outlooks_sources_needs_no_observed_predictor():
     assert any("no observed predictors" in text.get_text() for text in region.texts)
 
 
-def test_no_hindcast_depends_on_a_later_start_or_month(two):
+def test_no_hindcast_depends_on_a_later_start_or_month():
+    """With a fit each year, so that one is made in the last month that is not rewritten."""
+
     def rewritten(values, dim, last):
         return values.where(
             values[dim] <= np.datetime64(last), 0.9 * values.isel({dim: slice(None, None, -1)}).values + 1
         )
 
     gcms = {name: rewritten(model(seed) - 290, "init", "2004-09-01") + 290 for name, seed in (("a", 1), ("b", 2))}
-    other = predict(gcms, rewritten(AIR, "time", "2004-08-01"), {"sea": rewritten(SEA, "time", "2004-08-01")})
+    other = predict(
+        gcms, rewritten(AIR, "time", "2004-08-01"), {"sea": rewritten(SEA, "time", "2004-08-01")}, refit_years=1
+    )
+    two = predict({"a": model(1), "b": model(2)}, refit_years=1)
     for name in ("forecast", "p_below", "low"):
         xr.testing.assert_allclose(
             other[name].sel(issued=slice("2004-08")), two[name].sel(issued=slice("2004-08")), atol=1e-4

@@ -96,25 +96,25 @@ def test_the_figure_of_the_outlooks_sources_needs_no_observed_predictor():
 
 
 def test_no_hindcast_depends_on_a_later_start_or_month():
-    """With a fit each year, so that one is made in the last month that is not rewritten."""
+    """The cut is in January, the month in which the models are fitted."""
 
     def rewritten(values, dim, last):
         return values.where(
             values[dim] <= np.datetime64(last), 0.9 * values.isel({dim: slice(None, None, -1)}).values + 1
         )
 
-    gcms = {name: rewritten(model(seed) - 290, "init", "2004-09-01") + 290 for name, seed in (("a", 1), ("b", 2))}
+    gcms = {name: rewritten(model(seed) - 290, "init", "2003-02-01") + 290 for name, seed in (("a", 1), ("b", 2))}
     other = predict(
-        gcms, rewritten(AIR, "time", "2004-08-01"), {"sea": rewritten(SEA, "time", "2004-08-01")}, refit_years=1
+        gcms, rewritten(AIR, "time", "2003-01-01"), {"sea": rewritten(SEA, "time", "2003-01-01")}, season_start=3
     )
-    two = predict({"a": model(1), "b": model(2)}, refit_years=1)
+    two = predict({"a": model(1), "b": model(2)}, season_start=3)
     for name in ("forecast", "p_below", "low"):
         xr.testing.assert_allclose(
-            other[name].sel(issued=slice("2004-08")), two[name].sel(issued=slice("2004-08")), atol=1e-4
+            other[name].sel(issued=slice("2003-01")), two[name].sel(issued=slice("2003-01")), atol=1e-4
         )
     assert not np.allclose(
-        other["forecast"].sel(model="gcm_mean", issued="2005-08"),
-        two["forecast"].sel(model="gcm_mean", issued="2005-08"),
+        other["forecast"].sel(model="gcm_mean", issued="2004-01"),
+        two["forecast"].sel(model="gcm_mean", issued="2004-01"),
     )
 
 

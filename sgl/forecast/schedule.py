@@ -117,10 +117,7 @@ class Schedule:
 
     def season_means(self, values: np.ndarray) -> np.ndarray:
         """Of the season that starts with each month, or NaN where any of it is unknown."""
-        season = self.settings.season
-        if self.whole_seasons:
-            return _months_later(values, season - 1)
-        return sum((_months_later(values, ahead) for ahead in range(1, season)), values.astype(float)) / season
+        return self._means_ahead(values, np.arange(len(values)), range(self.settings.season))
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
         """What a forecast issued after each month is for."""
@@ -128,11 +125,16 @@ class Schedule:
 
     def outcomes_at(self, values: np.ndarray, issues: np.ndarray) -> np.ndarray:
         """The same for some issues alone."""
-        aheads = [self.horizon] if self.whole_seasons else self.rows_ahead
-        within = issues[issues + self.horizon < len(values)]
-        outcomes = np.full((len(issues), *values.shape[1:]), np.nan)
-        outcomes[: len(within)] = sum(values[within + ahead].astype(float) for ahead in aheads) / len(aheads)
-        return outcomes
+        return self._means_ahead(values, issues, self.rows_ahead)
+
+    def _means_ahead(self, values: np.ndarray, rows: np.ndarray, aheads: range) -> np.ndarray:
+        """Over the months that are so far ahead of each row. A whole season's value stands in its last month."""
+        if self.whole_seasons:
+            aheads = aheads[-1:]
+        within = rows[rows + aheads[-1] < len(values)]
+        means = np.full((len(rows), *values.shape[1:]), np.nan)
+        means[: len(within)] = sum(values[within + ahead].astype(float) for ahead in aheads) / len(aheads)
+        return means
 
     def verifiable_issues(self, known: np.ndarray) -> np.ndarray:
         """Those after the target's first years whose season lies within its record. It has the months `known`."""
@@ -178,9 +180,3 @@ class Schedule:
     @property
     def too_short(self) -> str:
         return f"The target's record is too short for lead {self.lead}. Use a shorter lead, or a longer record."
-
-
-def _months_later(values: np.ndarray, ahead: int) -> np.ndarray:
-    later = np.full(values.shape, np.nan)
-    later[: max(len(values) - ahead, 0)] = values[ahead:]
-    return later

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sgl.errors import InputError
     from sgl.estimators import SparseGroupLasso, SparseGroupLassoCV
     from sgl.forecast.predict import predict
+    from sgl.forecast.verification.triggers import triggers
     from sgl.report.describe import describe
     from sgl.solver.path import SGLPath, sgl_path
 
@@ -31,6 +32,7 @@ __all__ = [
     "predict",
     "sgl_path",
     "simulated_planet",
+    "triggers",
 ]
 
 _MODULE_OF = {
@@ -47,6 +49,7 @@ _MODULE_OF = {
     "predict": "sgl.forecast.predict",
     "sgl_path": "sgl.solver.path",
     "simulated_planet": "sgl.data.sources.simulated",
+    "triggers": "sgl.forecast.verification.triggers",
 }
 
 

@@ -75,7 +75,11 @@ def _add_forecast(commands: "argparse._SubParsersAction[argparse.ArgumentParser]
     about = "issue the outlook for a place: the next three-month seasons, how far to trust them, and why"
     forecast = commands.add_parser("forecast", help=about, description=about)
     add = forecast.add_argument
-    add("place", metavar="PLACE", nargs="+", help='a town, as Nairobi or "Santiago, Chile", or LAT,LON, as 1.3S,36.8E')
+    add("place", metavar="PLACE", nargs="*", help='a town, as "Santiago, Chile"; a country; or LAT,LON, as 1.3S,36.8E')
+    add("--country", action="store_true", help="take PLACE for a country, even if a town has that name")
+    add("--border", metavar="FILE", type=_absolute, help="your own border of that country")
+    add("--zones", metavar="FILE", type=_absolute, help="districts, as GeoJSON, TopoJSON, GeoPackage or shapefile")
+    add("--zone-name", metavar="COLUMN", help="the column of --zones that names them")
     add("--what", choices=["rain", "temperature"], help="by default rain, or whatever --series holds")
     origin = forecast.add_mutually_exclusive_group()
     origin.add_argument("--source", help="by default gpcp for rain, and ghcn-cams for temperature")
@@ -109,9 +113,14 @@ def _forecast(options: argparse.Namespace) -> None:
     from sgl.commands.question import Question
     from sgl.config.loading import read_assignments
 
-    keys = {key: value for key in ("column", "units") if (value := getattr(options, key))}
+    keys = {
+        key: str(value)
+        for key in ("column", "units", "border", "zones", "zone_name")
+        if (value := getattr(options, key))
+    }
+    keys |= read_assignments(options.key)
     place = " ".join(" ".join(options.place).split())
-    question = Question(place, options.what, options.source, options.series, keys | read_assignments(options.key))
+    question = Question(place, options.what, options.source, options.series, keys, options.country)
     forecast(question, options.directory, options.configfile, options.cores)
 
 

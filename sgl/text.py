@@ -44,15 +44,18 @@ _MOST_WORDS_JUDGED = 2000
 
 def read_text(path: str | Path) -> str:
     """A file's text, from UTF-8, UTF-16, UTF-32 or a code page. It may be gzipped."""
-    raw = _read_bytes(path)
-    try:
-        text = raw.decode(_unicode_encoding(raw))
-    except UnicodeDecodeError:  # code pages agree on digits and separators, so only names can come out wrong
-        text = raw.decode(_code_page(raw), errors="replace")
+    text = decoded(_read_bytes(path))
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
     # Files that were joined end to end have a mark at each joint.
     return text.replace(_BYTE_ORDER_MARK, "").rstrip(_END_PADDING)
+
+
+def decoded(raw: bytes) -> str:
+    try:
+        return raw.decode(_unicode_encoding(raw))
+    except UnicodeDecodeError:  # code pages agree on digits and separators, so only names can come out wrong
+        return raw.decode(_code_page(raw), errors="replace")
 
 
 def _read_bytes(path: str | Path) -> bytes:

@@ -116,7 +116,10 @@ def test_the_site_builds_with_every_page_and_every_public_name(tmp_path):
 def test_environments_and_citation_follow_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
-    assert conda == [f"python{project['requires-python']}", "pip", *project["dependencies"]]
+    *conda, from_pip = conda
+    assert sorted(conda + from_pip["pip"]) == sorted(
+        [f"python{project['requires-python']}", "pip", *project["dependencies"]]
+    )
     pinned = re.findall(r"^([\w.-]+)==", (ROOT / "envs/constraints.txt").read_text(), re.M)
     needed = project["dependencies"] + project["optional-dependencies"]["dev"]
     assert set(pinned) == {re.split(r"[>\[]", requirement)[0] for requirement in needed}

@@ -109,8 +109,8 @@ def analyse(
         fields, _, series = gather_inputs(predictors, target, data)
         if not series.sites.is_series:
             raise InputError(
-                "analyse: the target must be one series along time, not a field or a set of stations. "
-                "Select one place, or forecast them all with sgl.predict."
+                "analyse: the target must be one series along time, not a field or a set of stations or zones. "
+                "Select one place, give a country mean: true, or forecast them all with sgl.predict."
             )
         regression = _regression(fields, series, n_threads)
         bar.update()

@@ -9,6 +9,7 @@ from sgl.commands.project_config import ProjectConfig
 from sgl.commands.question import Question
 from sgl.commands.run import run_snakemake
 from sgl.config.loading import merge, parse_yaml, read_yaml
+from sgl.config.targets import MEAN_SUFFIX
 from sgl.errors import InputError
 from sgl.project import init_project, is_our_snakefile
 from sgl.report.terminal import outlook_words, path_of
@@ -49,8 +50,9 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         except InputError as error:
             before.save()
             raise InputError(f"{error}\nThe config has not gained anything, so mend that and ask again.") from None
-        (findings,) = (one for one in stored_findings(paths, check_files=False) if one.metadata.target == name)
-        say(outlook_words(findings) + path_of(paths.report))
+        names = [name, name + MEAN_SUFFIX] if "country" in keys else [name]
+        asked_for = (one for one in stored_findings(paths, check_files=False) if one.metadata.target in names)
+        say("".join(map(outlook_words, asked_for)) + path_of(paths.report))
     there = "" if directory.resolve() == Path.cwd() else f"cd {shlex.quote(str(directory))} && "
     say(f"Next month: {there}sgl update && sgl run")
 

@@ -32,7 +32,8 @@ fit: {taus: [1], n_lambdas: 20, delta: 1.5} # a quick map of what goes with each
 stability: {forecasts: false} # true adds maps of how firmly each cell is chosen
 targets: # one line each
 """
-SUBJECT = ("source", "variable", "path", "series", "stations", "column", "table", "where", "lat", "lon", "box", "field")
+PLACE = ("lat", "lon", "box", "field", "country", "border", "zones", "zone_name", "layer")
+SUBJECT = ("source", "variable", "path", "series", "stations", "column", "table", "where", *PLACE)
 
 
 class ProjectConfig:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sgl.errors import InputError
+from sgl.geo.countries import ENGLISH, countries_meant, countries_named, find_country
 from sgl.geo.labels import unaccented
-from sgl.geo.towns import find_town
+from sgl.geo.towns import NoSuchTownError, find_town
 
 # The first is the default. GPCP also covers islands and coasts, which PREC/L's cells of land may miss.
 SOURCES = {
@@ -30,13 +31,14 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
-    """`keys` are further keys of the target, such as `column`."""
+    """`keys` are further keys of the target, such as `column`. With `zones` among them, `place` is only a name."""
 
     place: str
     what: str | None = None
     source: str | None = None
     series: Path | None = None
     keys: Mapping[str, Any] = field(default_factory=dict)
+    is_country: bool = False
 
     def target(self, mirrored: Collection[str]) -> tuple[dict[str, Any], str]:
         """Its keys, and words on which place was taken. `mirrored` are the sources that the config has mirrors for."""
@@ -61,6 +63,24 @@ class Question:
         return self.source
 
     def _place(self) -> Place:
+        is_country = self.is_country or "border" in self.keys
+        if self.series and (is_country or "zones" in self.keys):
+            raise InputError("--series is the record of one place. For gauges in zones, set stations in a config.")
+        if zones := self.keys.get("zones"):
+            if is_country:
+                raise InputError("--zones does not go with --country or --border. Ask for one, and then for the other.")
+            return Place(_as_name(self.place or Path(zones).stem) or "zones", {}, f"the zones in {zones}")
+        if not self.place:
+            raise InputError("Name a town or a country, as “sgl forecast Kenya”, or give --zones FILE.")
+        return self._country() if is_country else self._point_or_country()
+
+    def _country(self) -> Place:
+        if "border" in self.keys:  # which need not be of a country that we know
+            return Place(_as_name(self.place), {"country": self.place}, f"{self.place}, within your own border")
+        name = find_country(self.place).name
+        return Place(_as_name(name), {"country": name}, f"{name}, the whole country")
+
+    def _point_or_country(self) -> Place:
         if found := COORDINATES.fullmatch(self.place):
             lat, lon = (re.sub(r"[\s°+]", "", found[axis]).upper().replace("−", "-") for axis in ("lat", "lon"))
             name = f"{_with_letter(lat, 'NS')}-{_with_letter(lon, 'EW')}"
@@ -71,11 +91,15 @@ class Question:
             )
         try:
             town = find_town(self.place)
-        except InputError:
+        except InputError as error:
             if not self.series:
+                if isinstance(error, NoSuchTownError) and countries_meant(self.place):
+                    return self._country()
                 raise
             return Place(_as_name(self.place), {}, f"{self.place}, which is no one town, and serves only as a name")
-        return Place(_as_name(town.name), {"place": self.place}, f"{town}\n{town.namesakes}".strip())
+        as_country = "For the country of that name, add --country." if countries_named(self.place, ENGLISH) else ""
+        told = "\n".join(filter(None, [str(town), town.namesakes, as_country]))
+        return Place(_as_name(town.name), {"place": self.place}, told)
 
 
 def _with_letter(degrees: str, letters: str) -> str:

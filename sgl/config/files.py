@@ -11,7 +11,7 @@ from sgl.config.values import Covers, FilePath, MissingValues
 # For a series, and meaningless without one.
 SERIES_KEYS = ("column", "table", "where", "decimal", "date_order", "first_year", "flagged", "aggregate")
 # Those that name a file.
-PATH_KEYS = ("path", "series", "stations", "positions")
+PATH_KEYS = ("path", "series", "stations", "positions", "zones", "border")
 # For any file, gridded or not.
 FILE_KEYS = ("missing", "trace", "stamps", "valid_range", "covers", "water_year")
 # For any values, wherever they come from.

@@ -116,7 +116,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        refuse_repeats([target.name for target in self.targets], "targets", "Rename one.")
+        refuse_repeats([part.name for target in self.targets for part in target.parts], "targets", "Rename one.")
         return self
 
     @model_validator(mode="after")
@@ -126,7 +126,7 @@ class Config(Section):
         for target in self.targets:
             if target.is_region and not self.forecast:
                 raise ValueError(
-                    f"the target {target.name} is a field or a set of stations, which can only be forecast. "
+                    f"the target {target.name} is a region of cells, stations or zones, which can only be forecast. "
                     "Add forecast: {leads: [1]}."
                 )
         return self

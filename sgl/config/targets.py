@@ -10,6 +10,8 @@ from sgl.config.files import FILE_KEYS, SERIES_KEYS, FileKeys
 from sgl.config.section import Section
 from sgl.config.values import FilePath, Latitude, Longitude, Name, Resolution, Thresholds
 
+MEAN_SUFFIX = "-mean"
+
 
 class Box(Section):
     """Runs eastward from `west` to `east`, so it may cross 0° or 180°."""
@@ -52,7 +54,7 @@ class PositionColumns(Section):
 
 
 class Target(FileKeys):
-    """One series, or a region: the cells of a `field`, or a table of `stations`."""
+    """One series, or a region: the cells of a `field` or of a `country`, a table of `stations`, or `zones`."""
 
     name: Name
     variable: str | None = None
@@ -61,6 +63,12 @@ class Target(FileKeys):
     lon: Longitude | None = None
     box: Box | None = None
     field: Box | None = None
+    country: Annotated[str, Field(min_length=1)] | None = None
+    border: FilePath | None = None
+    mean: bool | None = None
+    zones: FilePath | None = None
+    zone_name: str | None = None
+    layer: str | None = None
     resolution: Resolution | None = None
     stations: FilePath | None = None
     station_column: str | None = None
@@ -74,16 +82,15 @@ class Target(FileKeys):
         self._refuse_source_beside_file()
         if self.place:
             self._refuse_beside("place", ["lat", "lon", "box", "field", "stations"])
-        if not self.field:
-            self._refuse_idle(["resolution"], without="field")
+        self._check_polygons()
+        if not self.is_field:
+            self._refuse_idle(["resolution"], without="field, or the map of a country")
         if not self.stations:
             self._refuse_idle(["station_column", "positions"], without="stations")
         if not self.positions:
             self._refuse_idle(["position_columns"], without="positions")
         if self.stations:
             self._refuse_beside("stations", ["field", "series", "path", "level", "variable", "lat", "lon", "box"])
-            if self.predictors.min_distance_km:
-                raise ValueError("predictors.min_distance_km needs one place. For stations, use predictors.box.")
             return self
         if self.field:
             self._refuse_beside("field", ["series", "lat", "lon", "box"])
@@ -92,9 +99,13 @@ class Target(FileKeys):
             raise ValueError("give both lat and lon.")
         if self.lat is not None and self.box:
             raise ValueError("give lat and lon, or box, not both.")
-        has_place = any(key is not None for key in (self.place, self.lat, self.box, self.field))
+        has_place = any(
+            key is not None for key in (self.place, self.lat, self.box, self.field, self.country, self.zones)
+        )
         if not self.series and not ((self.variable or self.source) and has_place):
-            raise ValueError("give variable with lat and lon, place, box or field; or give series, or stations.")
+            raise ValueError(
+                "give variable with lat and lon, place, box, field, country or zones; or give series, or stations."
+            )
         if not self.series:
             self._refuse_idle(SERIES_KEYS, without="series")
         if not self.path:
@@ -106,6 +117,22 @@ class Target(FileKeys):
         if self.predictors.min_distance_km and not has_place:
             raise ValueError("predictors.min_distance_km needs a place. Add lat and lon, or box.")
         return self
+
+    def _check_polygons(self) -> None:
+        elsewhere = ["place", "lat", "lon", "box", "field", "series"]
+        if self.country:
+            self._refuse_beside("country", [*elsewhere, "stations", "zones"])
+        else:
+            self._refuse_idle(["border", "mean"], without="country")
+        if self.zones:
+            self._refuse_beside("zones", elsewhere)
+        else:
+            self._refuse_idle(["zone_name"], without="zones")
+        if not self.boundaries:
+            self._refuse_idle(["layer"], without="zones or border")
+        if self.predictors.min_distance_km and (self.stations or self.has_polygons):
+            kind = "stations" if self.stations else "zones or a country"
+            raise ValueError(f"predictors.min_distance_km needs one place. For {kind}, use predictors.box.")
 
     def _refuse_beside(self, kind: str, keys: Sequence[str]) -> None:
         for key in keys:
@@ -127,8 +154,30 @@ class Target(FileKeys):
         return self.without("thresholds")
 
     @property
+    def parts(self) -> list[Self]:
+        """A country stands for two targets, its mean and its map, unless `mean` chooses one."""
+        if not self.country or self.mean is not None:
+            return [self]
+        mean = self.without("resolution").model_copy(update={"name": self.name + MEAN_SUFFIX, "mean": True})
+        return [mean, self.model_copy(update={"mean": False})]
+
+    @property
     def is_region(self) -> bool:
-        return bool(self.field or self.stations)
+        return bool(self.is_field or self.stations or self.zones)
+
+    @property
+    def is_field(self) -> bool:
+        """Whether its sites are the cells of a grid."""
+        return bool(self.field or (self.country and not self.mean))
+
+    @property
+    def has_polygons(self) -> bool:
+        return bool(self.country or self.zones)
+
+    @property
+    def boundaries(self) -> str | None:
+        """The user's file of polygons."""
+        return self.zones or self.border
 
     @property
     def area(self) -> Box | None:

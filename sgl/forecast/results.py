@@ -12,17 +12,27 @@ from sgl.errors import InputError
 from sgl.forecast import AS_ISSUED, OURS, REFERENCE
 from sgl.forecast.names import IN_THE_TARGETS_UNITS, LONG_NAMES, plain_name
 from sgl.forecast.probability.distribution import Normals, Prediction
-from sgl.forecast.probability.events import DIMS, base_period_terciles, normal_terciles, read_off
+from sgl.forecast.probability.events import (
+    DIMS,
+    base_period_terciles,
+    lowest_fifth,
+    normal_terciles,
+    percentiles,
+    read_off,
+)
 from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, observed_terciles, tercile_names
 from sgl.forecast.schedule import FEWEST_CASES, Schedule, for_season
-from sgl.forecast.tables import OUTLOOK
+from sgl.forecast.tables import FIFTH_COLUMNS, OUTLOOK
 from sgl.forecast.verification.reliability import reliability_table
 from sgl.forecast.verification.scores import score_hindcasts
 from sgl.forecast.verification.significance import judge_outlook
 from sgl.forecast.verification.track_record import track_record
+from sgl.forecast.verification.triggers import trigger_record
 from sgl.forecast.verification.verdict import verdict
 from sgl.months import first_days, months_of
+from sgl.targets.outlines import OUTLINES
 from sgl.targets.predictand import Predictand
+from sgl.targets.sites import FIELD
 
 JUDGEMENTS = ("skilful", "some_skill", "p_value", "verdict")
 SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
@@ -54,7 +64,9 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
         as_issued[name].loc[{"model": OURS}] = fitted[f"{AS_ISSUED}{name}"]
     judged = _verify(as_issued, predictand, settings, n_threads)
     names = [
-        name for name in map(str, judged) if name.startswith((OUTLOOK, "analogue_", "region_")) or name in JUDGEMENTS
+        name
+        for name in map(str, judged)
+        if name.startswith((OUTLOOK, "analogue_", "region_", "trigger_")) or name in JUDGEMENTS
     ]
     return results.assign({name: judged[name].variable for name in names})
 
@@ -69,7 +81,8 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
         sites = slice(start, start + SITES_AT_A_TIME)
         block = fitted.isel(site=sites)
         events = _events(block, values[:, sites], schedule, predictand, None if fixed is None else fixed[..., sites])
-        return _verify_sites(events, block, schedule.lead)
+        verified = _verify_sites(events, block, schedule.lead)
+        return verified.merge(_whole_outlook(block, schedule, predictand))
 
     with ThreadPoolExecutor(n_threads) as pool:
         blocks = list(pool.map(verify_block, range(0, fitted.sizes["site"], SITES_AT_A_TIME)))
@@ -82,6 +95,8 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
     results["outlook_told"] = results["skilful"] if settings.mask else results["outlook_forecast"].notnull()
     results.update(track_record(results, _neighbours_hindcasts(fitted, schedule, predictand)))
     results.update(reliability_table(results, results["has_terciles"].to_numpy()))
+    if predictand.sites.dims != FIELD:
+        results.update(trigger_record(results, schedule.lead))
     results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
     of_gcms = [name for name in map(str, fitted) if name.startswith(("gcm_", OUTLOOK)) and "site" in fitted[name].dims]
     results.update({name: fitted[name].variable for name in of_gcms})
@@ -115,6 +130,8 @@ def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Fo
         if metadata.units and key in IN_THE_TARGETS_UNITS:
             values.attrs["units"] = metadata.units
     attrs = {"season": settings.season, "rain": int(bool(predictand.rain)), "left_out": "\n".join(predictand.left_out)}
+    if predictand.outlines:
+        attrs[OUTLINES] = predictand.outlines
     if settings.mask:
         attrs["mask"] = settings.mask
     if settings.base_period:
@@ -127,21 +144,40 @@ def _events(
 ) -> xr.Dataset:
     """All that is read off the forecasts of some sites, which have these `values` and the terciles `fixed`."""
     issues = fitted["issues"].to_numpy()
-    normal, spread, years = (fitted[name].to_numpy() for name in ("normal", "spread", "years"))
-    normals = Normals.of(schedule, issues, normal, spread, years, predictand.rain)
+    normals = _normals(fitted, schedule, predictand)
     terciles = {"": normal_terciles(values, schedule, issues, normals)} | ({} if fixed is None else {"_fixed": fixed})
     predictions = map(Prediction, fitted["anomaly"].to_numpy(), fitted["error"].to_numpy())
     forecasts = dict(zip(fitted["model"].values, map(normals.shifted, predictions), strict=True))
     events = read_off(forecasts, normals, terciles, schedule.settings)
+    if predictand.sites.dims != FIELD:  # a field has no triggers
+        events.update(lowest_fifth(forecasts, normals, events["lower_tercile"].notnull().to_numpy()))
     events["observed"] = DIMS, fitted["observed"].to_numpy()
     if predictand.sites.is_series:  # a region's hindcasts cover every season, so that its maps of skill have no holes
-        masked = [name for name in map(str, events) if name.removesuffix("_fixed") in (*PROBABILITIES, *LIMITS)]
+        masked = [
+            name
+            for name in map(str, events)
+            if name.removesuffix("_fixed") in (*PROBABILITIES, *LIMITS, *FIFTH_COLUMNS)
+        ]
         events.update(events[masked].where(xr.DataArray(~normals.is_dry, dims=DIMS)))
     else:
         events = events.astype(np.float32)
     events = events.assign(normal=(DIMS, normals.normal), dry=(DIMS, normals.is_dry))
     events = events.assign(to_mm=("issued", normals.to_mm[:, 0]), has_terciles=(DIMS, normals.has_terciles))
     return events.assign_coords(issued=first_days(schedule.months[issues]))
+
+
+def _normals(fitted: xr.Dataset, schedule: Schedule, predictand: Predictand) -> Normals:
+    issues, normal, spread, years = (fitted[name].to_numpy() for name in ("issues", "normal", "spread", "years"))
+    return Normals.of(schedule, issues, normal, spread, years, predictand.rain)
+
+
+def _whole_outlook(fitted: xr.Dataset, schedule: Schedule, predictand: Predictand) -> xr.Dataset:
+    """The percentiles of the outlook, and of the climatology beside it."""
+    last = fitted.sel(model=OURS).isel(issue=[-1])
+    normals = _normals(last, schedule, predictand)
+    outlook = percentiles(normals.shifted(Prediction(last["anomaly"].to_numpy(), last["error"].to_numpy())))
+    outlook[:, normals.is_dry[0]] = np.nan
+    return xr.Dataset({"outlook_percentile": outlook, "outlook_normal_percentile": percentiles(normals.distribution)})
 
 
 def _verify_sites(events: xr.Dataset, fitted: xr.Dataset, lead: int) -> xr.Dataset:

@@ -21,14 +21,17 @@ from sgl.forecast.probability.terciles import (
     likeliest_tercile,
     tercile_names,
 )
+from sgl.forecast.probability.thresholds import LOWEST_FIFTH
 from sgl.geo.grid import Grid
 from sgl.months import first_days, month_label, months_of
 from sgl.targets.metadata import Metadata
-from sgl.targets.sites import FIELD, Sites
+from sgl.targets.outlines import OUTLINES
+from sgl.targets.sites import FIELD, STATIONS, ZONE_ATTRIBUTES, ZONES, Sites
 
 OUTLOOK = "outlook_"
 DATES = ["issued", "valid", "valid_end"]
 TERCILE_COLUMNS = [*PROBABILITIES, *LIMITS]
+FIFTH_COLUMNS = [f"p_{LOWEST_FIFTH}", LOWEST_FIFTH]
 TRACK_COUNTS = ("n", "hits", "years", "percent")
 TRACK = tuple(f"track_{name}" for name in (*TRACK_COUNTS, "all_year", "nearby"))
 EXPLAINING = ("pattern", "state", "coefficient")  # on the predictors' grid, or with `index_` before them
@@ -38,6 +41,8 @@ TOLD_SCORES = ("n_told", "hit_rate_told", "rpss_told")
 OWN_PAST = "own past"
 GCMS = "dynamical models"
 SOURCES = ("from_gcms", "from_predictors", "from_own_past")
+KINDS = {FIELD: "field", STATIONS: "stations", ZONES: "zones"}  # in summary.json
+MOST_NAMED = 3  # of the zones that lean most
 TERCILE_EDGE = 0.43  # of a standard normal distribution
 WITHOUT_A_MEAN = ["n", "rmse", "msess_low", "msess_high", "correlation_low"]  # over the sites of a region
 
@@ -73,6 +78,7 @@ def hindcast_table(results: xr.Dataset) -> pd.DataFrame:
     """A row for each hindcast of a series. Within a lead, the forecasts of one training window stand together."""
     values = results[["forecast", "observed", "low", "high", *TERCILE_COLUMNS, "observed_tercile"]]
     values = values.assign(_asked_for(results, prefix=""))
+    values = values.assign({name: results[name] for name in FIFTH_COLUMNS if name in results})
     table = values.assign(trained=results["trained"]).to_dataframe(["lead", "model", "issued"]).reset_index()
     table = table.dropna(subset="observed").sort_values(["lead", "trained"], kind="stable")
     return _with_month_labels(table[[*DATES, "lead", "model", *values.data_vars]])
@@ -95,13 +101,17 @@ def season_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def outlook_table(results: xr.Dataset) -> pd.DataFrame:
-    """A row for each lead, and for each station or each cell that has data, with the skill of its hindcasts."""
+    """A row for each lead, and for each station, zone or cell that has data, with the skill of its hindcasts."""
     dims = sites_of(results).dims
     ours = results.sel(model=OURS, month=results["outlook_valid"].dt.month)
     numbers = ["forecast", "low", "high", *TERCILE_COLUMNS]
     season = ["normal", "dry", "to_mm"]
     if dims:
-        place = [name for name in ("station_name", "lat", "lon") if name in ours.coords and name not in dims]
+        place = [
+            name
+            for name in ("station_name", "lat", "lon", *ZONE_ATTRIBUTES)
+            if name in ours.coords and name not in dims
+        ]
         names = [*dims, "lead", *place, *DATES, *numbers, *season, "skilful", "p_value", "n", "msess", "correlation"]
         names += ["rpss", "rmse", "coverage", "roc_below", "roc_above", "groc", "two_afc", "season_msess"]
     else:
@@ -111,7 +121,9 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
     # These come last, so that no released column moves.
     further = [name for name in score_names(results) if name not in names] + (["tied", "closed"] if dims else ["tied"])
     further += [
-        name for name in ("told", "some_skill", *TRACK, "delay", "inputs") if {name, OUTLOOK + name} & set(results)
+        name
+        for name in ("told", "some_skill", *TRACK, "delay", "inputs", *FIFTH_COLUMNS)
+        if {name, OUTLOOK + name} & set(results)
     ]
 
     keys = ["lead", *dims]
@@ -120,7 +132,7 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
     asked = _asked_for(ours, OUTLOOK)
     arrays = {name: values.variable for name, values in (columns | asked).items()}
     table = xr.Dataset(arrays, {name: ours[name].values for name in keys}).to_dataframe(keys).reset_index()
-    is_listed = np.tile(_has_forecast(results).to_numpy().ravel(), results.sizes["lead"])
+    is_listed = np.tile(has_forecast(results).to_numpy().ravel(), results.sizes["lead"])
     return _with_month_labels(table.loc[is_listed, [*names, *asked, *further]])
 
 
@@ -184,9 +196,9 @@ def summarise(results: xr.Dataset) -> dict[str, Any]:
     """A region as a whole, in plain values: what each outlook says, and the skill."""
     skill = skill_table(results)
     return Metadata.of(results).plain() | {
-        "kind": "field" if sites_of(results).dims == FIELD else "stations",
+        "kind": KINDS[sites_of(results).dims],
         "rain": bool(results.attrs["rain"]),
-        "n_sites": int(_has_forecast(results).sum()),
+        "n_sites": int(has_forecast(results).sum()),
         "left_out": results.attrs["left_out"].splitlines(),
         "outlooks": [_count_sites(results.sel(lead=lead)) for lead in results["lead"].values],
         "skill": skill.astype(object).where(skill.notna(), None).to_dict("records"),
@@ -236,7 +248,7 @@ def _with_month_labels(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: list(map(month_label, months_of(table[name]))) for name in DATES})
 
 
-def _has_forecast(results: xr.Dataset) -> xr.DataArray:
+def has_forecast(results: xr.Dataset) -> xr.DataArray:
     return (results["outlook_normal"].notnull() | (results["n"] > 0).any("model")).any("lead")
 
 
@@ -259,12 +271,16 @@ def _count_sites(at_lead: xr.Dataset) -> dict[str, Any]:
     outlook["delay"] = int(at_lead["outlook_delay"])
     outlook["leanings"] = {}
     for tercile, name in enumerate(TERCILES):
-        chances = np.sort(chance[is_told & (likeliest == tercile) & (chance >= LEAST_LEAN)])
+        leans = is_told & (likeliest == tercile) & (chance >= LEAST_LEAN)
+        chances = np.sort(chance[leans])
         if len(chances):
             usual = float(chances[len(chances) // 2])
             counts = at_lead.sel(tercile=name).isel(band=int(band_of(usual)))
             track = {f"track_{count}": int(counts[f"region_track_{count}"]) for count in TRACK_COUNTS}
             outlook["leanings"][name] = {"n_sites": len(chances), "usual": usual, "highest": float(chances[-1])} | track
+            if "zone" in at_lead.dims:
+                by_zone = pd.Series(chance, at_lead["zone"].values, dtype=float)[leans]
+                outlook["leanings"][name]["strongest"] = by_zone.nlargest(MOST_NAMED).to_dict()
     return outlook
 
 
@@ -276,12 +292,12 @@ def _part(results: xr.Dataset, names: Sequence[Any]) -> xr.Dataset:
 def _as_cf(part: xr.Dataset) -> xr.Dataset:
     """As CF asks. A field that crosses 0° has a hole in its longitudes, and bounds keep viewers from bridging it."""
     part = part.copy()
-    part.attrs = {key: value for key, value in part.attrs.items() if key not in ("lat", "lon", "simulated")}
+    part.attrs = {key: value for key, value in part.attrs.items() if key not in ("lat", "lon", "simulated", OUTLINES)}
     part.attrs["title"] = f"Seasonal forecasts for {part.attrs['target']}"
     part.attrs["history"] = f"Made by sgl-climate {__version__}"
-    if "station" in part.dims:
-        part["station"].attrs["long_name"] = "station"
-    elif "lat" in part.dims:
+    for named in {*STATIONS, *ZONES} & set(part.dims):
+        part[named].attrs["long_name"] = named
+    if "lat" in part.dims:
         grid = Grid.of(part)
         for axis, edges in (("lat", grid.lat_edges), ("lon", grid.lon_edges)):
             part.coords[f"{axis}_bounds"] = (axis, "bounds"), edges

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 NO_PLACE = "index"  # stands in the place of a predictor that has none
+MOST_NAMED = 5
 
 
 def unaccented(text: str) -> str:
@@ -25,6 +26,12 @@ def place_label(lat: float, lon: float) -> str:
     north_or_south = "S" if lat < 0 else "N"
     east_or_west = "W" if east < 0 else "E"
     return f"{abs(lat):g}°{north_or_south} {abs(east):g}°{east_or_west}"
+
+
+def some_of(names: Sequence[str]) -> str:
+    """As "Kitui, Lamu, Meru and 4 more"."""
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def at_places(places: Iterable[str]) -> str:

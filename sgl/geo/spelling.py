@@ -8,6 +8,7 @@ PLAIN_LETTERS = str.maketrans(
     | dict.fromkeys("'’‘ʻʼ`.“”\"", "")
     | dict.fromkeys("-–,()", " ")
 )
+LEAST_LIKENESS = 0.8  # of a misspelt name to the one that is suggested
 SHORT_WORDS = {"saint": "st", "sainte": "ste", "and": "&"}
 
 

@@ -8,7 +8,7 @@ from sgl.forecast import OURS
 from sgl.forecast.tables import as_whole, hindcasts_at, sites_of
 from sgl.forecast.verification.reliability import reliability_table
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, TERCILE_TITLES, checked_metadata, drawing
-from sgl.targets.sites import FIELD, STATIONS
+from sgl.targets.sites import NOUNS
 
 FEWEST_JOINED = 20  # forecasts in a bin. The frequency among fewer is mostly chance
 SMALLEST_DOT = 4  # in square points
@@ -39,9 +39,8 @@ def reliability(casts: xr.Dataset) -> Figure:
     metadata = checked_metadata(casts, "skilful", "sgl.predict")
     results = as_whole(casts)
     leads = results["lead"].values
-    pooled = {FIELD: "all cells and seasons", STATIONS: "all stations and seasons"}.get(
-        sites_of(results).dims, "all seasons"
-    )
+    noun = NOUNS.get(sites_of(results).dims)
+    pooled = f"all {noun}s and seasons" if noun else "all seasons"
     colours = {
         model: colour for model, colour in {RIVAL: CCA_COLOUR, OURS: OUR_COLOUR}.items() if model in results["model"]
     }

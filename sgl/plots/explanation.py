@@ -19,11 +19,9 @@ from sgl.forecast.tables import GCMS, OWN_PAST, as_whole
 from sgl.geo.grid import Grid
 from sgl.months import first_to_come, month_label, months_of
 from sgl.plots.geo import MapPanel
-from sgl.plots.sites import SitePositions
+from sgl.plots.positions import SitePositions
+from sgl.plots.shading import OTHER_SHADES, RAIN_SHADES, Shades
 from sgl.plots.style import (
-    OTHER_SHADES,
-    RAIN_SHADES,
-    Shades,
     checked_metadata,
     drawing,
     is_of_region,

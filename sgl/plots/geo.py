@@ -1,6 +1,5 @@
 """One map panel: land, cells, stations and the target."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -11,12 +10,14 @@ from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import FigureBase
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from sgl.geo.coastlines import Outline, country_borders, land_outlines
+from sgl.geo.coastlines import country_borders, land_outlines
 from sgl.geo.grid import Grid
+from sgl.geo.shapes import rings_of
 from sgl.plots.style import TARGET_BLUE
-from sgl.plots.views import View
+from sgl.plots.views import View, in_view
 from sgl.targets.metadata import Metadata
 
 # What covers what, from the bottom up.
@@ -53,13 +54,34 @@ class MapPanel:
             patch = PathPatch(path, linewidth=0, zorder=CELLS, transform=self.axes.transData, **style)
             self.axes.add_artist(patch)
 
+    def fill_shapes(self, shapes: np.ndarray, **style: Any) -> None:
+        """All in one style. They are in the view's own longitudes."""
+        style = {"linewidth": 0, "zorder": CELLS, "antialiased": False} | style
+        rings = [Path(ring - [self.view.middle, 0], closed=True) for ring in rings_of(shapes)]
+        if rings:
+            self.axes.add_artist(PathPatch(Path.make_compound_path(*rings), transform=self.axes.transData, **style))
+
+    def draw_outlines(self, shapes: np.ndarray, fill: str, line: str) -> None:
+        """A country's or the zones' own borders. No other is drawn, since it might contradict them."""
+        self._shores.set(zorder=LAND, color="#aaaaaa")
+        self.fill_shapes(shapes, facecolor=fill, zorder=VEIL)
+        width = 0.7 if len(shapes) < 20 else 0.45 if len(shapes) < 100 else 0.25
+        self.fill_shapes(shapes, facecolor="none", edgecolor=line, linewidth=width, antialiased=True, zorder=SHORES)
+
+    def label(self, lat: float, lon: float, text: str, size: float) -> None:
+        style = {"ha": "center", "va": "center", "zorder": TARGET + 1, "in_layout": False, "clip_on": True}
+        halo = [withStroke(linewidth=size / 3, foreground="white")]
+        self.axes.text(
+            self.view.across(lon), lat, text, size=size, path_effects=halo, transform=self.axes.transData, **style
+        )
+
     def draw_dots(self, lat: np.ndarray, lon: np.ndarray, **style: Any) -> None:
         """Each lies on top of those before it."""
         self.axes.scatter(self.view.across(lon), lat, transform=self.axes.transData, zorder=TARGET, **style)
 
     def draw_borders(self) -> None:
         """Countries, and their coasts in a line strong enough to show on dark cells."""
-        borders = [line + shift for line, shift in _in_view(country_borders(_shore_detail(self.view)), self.view)]
+        borders = [line + shift for line, shift in in_view(country_borders, self.view)]
         self._add(LineCollection(borders, colors="#333333", linewidths=0.4, zorder=SHORES))
         self._shores.set(color="#111111", linewidth=0.35 if self.view.width > 150 else 0.55)
 
@@ -111,7 +133,7 @@ class MapPanel:
     def _draw_land(self, colour: str) -> None:
         land = []
         shores = []
-        for ring, shift in _in_view(land_outlines(_shore_detail(self.view)), self.view):
+        for ring, shift in in_view(land_outlines, self.view):
             shifted = ring + shift
             land.append(shifted)
             # The source cuts Eurasia and Antarctica along 180° and 0°. Those cuts are no coast.
@@ -131,18 +153,3 @@ class MapPanel:
         self.axes.xaxis.set_major_formatter(LongitudeFormatter(number_format=".6g"))
         self.axes.yaxis.set_major_formatter(LatitudeFormatter())
         self.axes.tick_params(labelsize=7.5, length=2)
-
-
-def _in_view(outlines: list[Outline], view: View) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Those that can be seen, each with the shift that brings it into the panel's own coordinates."""
-    for points, (west, south, east, north) in outlines:
-        for turn in (-360, 0, 360, 720):
-            if west + turn < view.east and east + turn > view.west and south < view.north and north > view.south:
-                yield points, np.array([turn - view.middle, 0])
-
-
-def _shore_detail(view: View) -> str:
-    """GSHHS's crude, low or intermediate shorelines: the coarsest that still looks smooth."""
-    if view.width > 150:
-        return "c"
-    return "l" if view.width > 20 else "i"

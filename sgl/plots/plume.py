@@ -12,10 +12,9 @@ from sgl.forecast.probability.terciles import PROBABILITIES
 from sgl.forecast.tables import as_whole, hindcasts_at
 from sgl.forecast.verification.verdict import skill_word
 from sgl.months import MONTH_NAMES, month_label, months_of, named_month
+from sgl.plots.shading import OTHER_SHADES, RAIN_SHADES
 from sgl.plots.style import (
-    OTHER_SHADES,
     OUR_COLOUR,
-    RAIN_SHADES,
     drawing,
     literal,
     metadata_of,

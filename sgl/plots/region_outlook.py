@@ -1,7 +1,6 @@
 """A region's outlook: the most likely tercile, and where skill is proven."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,24 +8,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, likeliest_tercile
-from sgl.forecast.tables import OUTLOOK, as_whole
+from sgl.forecast.probability.terciles import PROBABILITIES
+from sgl.forecast.tables import as_whole
 from sgl.months import month_label, months_of, named_month
-from sgl.plots.sites import Mask, SiteMap, SitePositions
-from sgl.plots.style import OTHER_SHADES, RAIN_SHADES, TERCILE_TITLES, Shades, drawing, outlook_period, region_metadata
+from sgl.plots.positions import SitePositions
+from sgl.plots.shading import (
+    DRY,
+    NO_DATA,
+    NO_LEAN,
+    NO_SKILL,
+    OTHER_SHADES,
+    PROVEN,
+    PROVEN_STATION,
+    RAIN_SHADES,
+    STEPS,
+    TIED,
+    Mask,
+    Shades,
+    SiteOutlooks,
+)
+from sgl.plots.sites import SiteMap, legend_entry, short_names
+from sgl.plots.style import TERCILE_TITLES, drawing, outlook_period, region_metadata
 from sgl.targets.metadata import Metadata
-
-# Each shade begins at one of these percentages. Near normal is seldom more likely than its last shade.
-STEPS = (40, 45, 50, 60, 70)
-
-NO_SKILL = Mask("No skill: expect the usual odds", "white", "#8c8c8c", "////", "D", 0.35)
-NO_LEAN = Mask("No clear lean: all under 40%", "white", "#8c8c8c", "", "o", 0.35)
-DRY = Mask("Dry season: no outlook", "#f6d5e8", "#b5558c", "\\\\\\", "s", 0.5)
-TIED = Mask("Terciles tie: no lean", "#e6dcf2", "#7b5ea7", "--", "v", 0.5)
-CLOSED = Mask("No value for a year: no skill claimed", "white", "#444444", "xxx", "P", 0.4)
-NO_DATA = Mask("No data", "#e9eef2", "#8c8c8c", "", "X", 0.3)
-PROVEN = Mask("Skill is proven at this time of year", "none", "black", "..", ".", 0.3)
-PROVEN_STATION = PROVEN._replace(colour="white", area=0.6)  # which shows on the darkest dot too
 
 # In inches.
 PAGE_WIDTH = 11.0
@@ -42,46 +45,8 @@ ROW_HEIGHT = 0.17
 LIST_WIDTH = 5.0
 
 
-class SiteOutlooks(NamedTuple):
-    """One lead, with a value for each site. A site either `leans`, or is under just one of the `masks`.
-
-    Either may be stippled as `proven`.
-    """
-
-    title: str
-    tercile: np.ndarray
-    chance: np.ndarray
-    leans: np.ndarray
-    masks: dict[Mask, np.ndarray]
-    proven: np.ndarray
-
-    @classmethod
-    def of(cls, at_lead: xr.Dataset, sites: SitePositions) -> "SiteOutlooks":
-        tercile, chance = map(np.ravel, likeliest_tercile(at_lead.transpose(..., *sites.dims), OUTLOOK))
-
-        def flag(name: str) -> np.ndarray:
-            return sites.flat(at_lead[name]).astype(bool)
-
-        is_hidden = ~flag("outlook_told")
-        is_even = chance < LEAST_LEAN
-        # The first reason that holds is the one that is shown.
-        reasons = {
-            DRY: flag("outlook_dry"),
-            TIED: flag("outlook_tied"),
-            NO_DATA: np.isnan(chance),
-            CLOSED: flag("outlook_closed") & (is_hidden | is_even),
-            NO_SKILL: is_hidden,
-            NO_LEAN: is_even,
-        }
-        first_reason = np.select(list(reasons.values()), list(range(len(reasons))), -1)
-        masks = {mask: first_reason == position for position, mask in enumerate(reasons)}
-        # Under the mask all that is coloured is proven, and dots would add nothing.
-        proven = flag("skilful") & np.isfinite(chance) & ("mask" not in at_lead.attrs)
-        return cls(_title(at_lead), tercile, chance, first_reason < 0, masks, proven)
-
-
 def outlook_map(casts: xr.Dataset) -> Figure:
-    """Map the most likely tercile of a field or of stations, shaded by its probability, for each lead.
+    """Map the most likely tercile of a field, of zones or of stations, shaded by its probability, for each lead.
 
     Rain is brown, grey or green, and anything else is blue, grey or red. A site is coloured where a chance reaches
     40%, and stippled where it is `skilful`. Any other site is white, or marked with its reason. With the mask
@@ -91,7 +56,7 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     Parameters
     ----------
     casts : xarray.Dataset
-        What `sgl.predict` returns for a field or stations.
+        What `sgl.predict` returns for a field, a country, zones or stations.
 
     Returns
     -------
@@ -112,6 +77,8 @@ def outlook_map(casts: xr.Dataset) -> Figure:
     leads = [results.sel(lead=lead) for lead in results["lead"].values]
     outlooks = [SiteOutlooks.of(at_lead, sites) for at_lead in leads]
     masks = [mask for mask in outlooks[0].masks if any(one.masks[mask].any() for one in outlooks)]
+    if sites.are_zones and len(sites.outlines) > len(sites.names) and NO_DATA not in masks:
+        masks.append(NO_DATA)
     if any(one.proven.any() for one in outlooks):
         masks.insert(0, _proven(sites))
 
@@ -136,11 +103,12 @@ def outlook_map(casts: xr.Dataset) -> Figure:
         parts = dict(zip(heights, stacked[:, 0], strict=True))
         if sites.view:
             places = parts["maps"].add_gridspec(n_down, n_across)
-            for index, outlook in enumerate(outlooks):
-                _draw_map(SiteMap(parts["maps"], places[index], sites, outlook.title, map_width), outlook, shades)
+            for index, (at_lead, outlook) in enumerate(zip(leads, outlooks, strict=True)):
+                site_map = SiteMap(parts["maps"], places[index], sites, _title(at_lead), map_width, NO_DATA.colour)
+                _draw_map(site_map, outlook, shades)
             _draw_scales(parts["scales"], shades)
             parts["legend"].legend(
-                handles=[sites.legend_entry(mask) for mask in masks], loc="center", ncols=2, handleheight=1.3
+                handles=[legend_entry(sites, mask) for mask in masks], loc="center", ncols=2, handleheight=1.3
             )
         if sites.n_listed:
             places = parts["lists"].add_gridspec(lists_down, lists_across)
@@ -156,6 +124,8 @@ def _proven(sites: SitePositions) -> Mask:
 
 
 def _heading(metadata: Metadata, is_rain: bool) -> str:
+    if metadata.country and metadata.heading:
+        return f"{metadata.heading}: outlook"
     quantity = "rainfall" if is_rain else metadata.variable
     if quantity in (None, metadata.target):
         return f"{metadata.target}: outlook"
@@ -189,13 +159,10 @@ def _map_layout(n_maps: int, sites: SitePositions) -> tuple[int, float, float]:
 def _draw_map(site_map: SiteMap, outlook: SiteOutlooks, shades: Shades) -> None:
     for mask, chosen in outlook.masks.items():
         site_map.mask(mask, chosen)
-    n_shades = np.array([len(of_tercile) for of_tercile in shades])
-    first_shade = np.cumsum(n_shades) - n_shades
-    step = np.digitize(100 * outlook.chance, STEPS[1:])
-    shade = first_shade[outlook.tercile] + np.minimum(step, n_shades[outlook.tercile] - 1)
-    palette = [colour for of_tercile in shades for colour in of_tercile]
-    site_map.paint(palette, shade, np.where(outlook.leans, outlook.chance, np.nan))
+    site_map.paint(outlook.colours(shades), np.where(outlook.leans, outlook.chance, np.nan))
     site_map.mask(_proven(site_map.sites), outlook.proven)
+    if site_map.sites.are_zones:
+        site_map.name_zones()
     if not outlook.leans.any():
         site_map.panel.write(_why_blank(outlook, site_map.sites))
 
@@ -245,10 +212,10 @@ def _draw_list(axes: Axes, at_lead: xr.Dataset, outlook: SiteOutlooks, sites: Si
             axes.text(1, row, mask.label, va="center", fontsize=7.5, color="#555555")
     names = [
         f"{name} •" if proven else name
-        for name, proven in zip(sites.names(stations), outlook.proven[stations], strict=True)
+        for name, proven in zip(short_names(sites, stations), outlook.proven[stations], strict=True)
     ]
     axes.set_yticks(rows, names, fontsize=7.5)
-    axes.set(title=outlook.title, xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
+    axes.set(title=_title(at_lead), xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
     axes.set_xlabel(
         f"Probability (%)\n{sites.listed_note}{'. • Skill is proven' * outlook.proven[stations].any().item()}"
     )

@@ -11,7 +11,9 @@ from matplotlib.figure import Figure, SubFigure
 
 from sgl.forecast import OURS
 from sgl.forecast.tables import as_whole, sites_of
-from sgl.plots.sites import Mask, SiteMap, SitePositions
+from sgl.plots.positions import SitePositions
+from sgl.plots.shading import Mask
+from sgl.plots.sites import SiteMap, short_names
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, drawing, region_metadata
 
 SCORES = ("msess", "rpss")
@@ -42,7 +44,7 @@ def skill_map(casts: xr.Dataset) -> Figure:
     Parameters
     ----------
     casts : xarray.Dataset
-        What `sgl.predict` returns for a field or stations.
+        What `sgl.predict` returns for a field, a country, zones or stations.
 
     Returns
     -------
@@ -92,7 +94,7 @@ def _draw_maps(
         values = sites.flat(results[score].sel(lead=lead, model=model))
         title = f"{MODEL_NAMES[model]}, lead {lead}: {_mean(results.sel(lead=lead), model, score)}"
         site_map = SiteMap(part, places[index], sites, title, map_width)
-        site_map.paint(WORSE + BETTER, np.digitize(values, LEVELS), values)
+        site_map.paint(np.array(WORSE + BETTER)[np.digitize(values, LEVELS)], values)
         site_map.mask(DRY, sites.flat(results["outlook_dry"].sel(lead=lead)).astype(bool))
         maps.append(site_map.panel.axes)
 
@@ -113,7 +115,7 @@ def _draw_lists(part: SubFigure, results: xr.Dataset, sites: SitePositions) -> N
         stations = sites.listed(sites.flat(at_lead["msess"].sel(model=OURS)))
         for axes, score in zip(row, SCORES, strict=True):
             _draw_list(axes, at_lead, score, stations)
-        row[0].set_yticks(range(len(stations)), sites.names(stations), fontsize=7.5)
+        row[0].set_yticks(range(len(stations)), short_names(sites, stations), fontsize=7.5)
         row[0].set_ylim(len(stations) - 0.5, -0.5)
     part.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, title=sites.listed_note)
 

@@ -21,15 +21,6 @@ OUR_COLOUR = "#d55e00"
 RIVAL = "cca"  # the baseline that a region's figures show beside our model
 CCA_COLOUR = "#0072b2"
 TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
-# For each tercile, from the palest to the darkest.
-GREYS = ["#bdbdbd", "#969696"]
-BROWNS = ["#f5de7a", "#e8b63f", "#cf8033", "#a5501e", "#6b300b"]
-GREENS = ["#b7e4a5", "#82cc7c", "#44a95c", "#1a7f44", "#00502a"]
-BLUES = ["#b3d5f0", "#80b7e3", "#4890cf", "#2062b0", "#0b3578"]
-REDS = ["#fcbb9c", "#fb8d68", "#ee5438", "#c4201c", "#7d0812"]
-RAIN_SHADES = (BROWNS, GREYS, GREENS)
-OTHER_SHADES = (BLUES, GREYS, REDS)
-Shades = tuple[list[str], ...]
 PRINT_DPI = 220
 SCREEN_DPI = 110
 STYLE: dict[Any, Any] = {

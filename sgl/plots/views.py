@@ -1,9 +1,11 @@
 """The part of the planet that a map shows."""
 
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sgl.geo.coastlines import Outline
 from sgl.geo.grid import Grid
 from sgl.targets.metadata import Metadata
 
@@ -101,3 +103,18 @@ def framed(area: View, margin: float, least_side: float) -> View:
     height = min(max(height, width / FLATTEST), 180)
     south = float(np.clip((area.south + area.north - height) / 2, -90, 90 - height))
     return View(area.middle - width / 2, area.middle + width / 2, south, south + height)
+
+
+def in_view(outlines_at: Callable[[str], list[Outline]], view: View) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The shores or borders that can be seen, each with its shift to degrees east of the view's middle."""
+    for points, (west, south, east, north) in outlines_at(_shore_detail(view)):
+        for turn in (-360, 0, 360, 720):
+            if west + turn < view.east and east + turn > view.west and south < view.north and north > view.south:
+                yield points, np.array([turn - view.middle, 0])
+
+
+def _shore_detail(view: View) -> str:
+    """GSHHS's crude, low or intermediate shorelines: the coarsest that still looks smooth."""
+    if view.width > 150:
+        return "c"
+    return "l" if view.width > 20 else "i"

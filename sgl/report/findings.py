@@ -63,7 +63,7 @@ class Findings:
 
     @classmethod
     def of_region(cls, summary: Mapping[str, Any]) -> "Findings":
-        noun = "cells" if summary["kind"] == "field" else "stations"
+        noun = "cells" if summary["kind"] == "field" else summary["kind"]
         region = Region(noun, summary["n_sites"], summary["rain"], summary["left_out"])
         outlooks = []
         for row in summary["outlooks"]:
@@ -76,7 +76,9 @@ class Findings:
         metadata = self.metadata
         box = metadata.box and box_label(metadata.box.plain())
         if self.region:
-            return f"{self.region} in {box}" if box else str(self.region)
+            return f"{self.region} in {metadata.country or box}" if box else str(self.region)
+        if metadata.country:
+            return f"the mean over {metadata.country}"
         if box or metadata.lat is None or metadata.lon is None:
             return box or "a series"
         return f"{'the cell' if metadata.variable else 'a series'} at {place_label(metadata.lat, metadata.lon)}"

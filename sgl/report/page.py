@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -16,25 +16,38 @@ from sgl.data.sources import ARCHIVES
 from sgl.download.credentials import public_url
 from sgl.report.findings import SIMULATED, Findings
 from sgl.report.pictures import Picture
+from sgl.targets.metadata import AS_A_WHOLE
+
+if TYPE_CHECKING:  # every start of the workflow imports this module
+    from sgl.report.explorer.content import Explorer
 
 TEMPLATES = Path(__file__).parent / "templates"
 MOST_IN_TITLE = 3
+NATURAL_EARTH = "Borders are from Natural Earth, in its edition for Germany. They imply no view on any dispute."
 GEONAMES = "Places are from GeoNames (CC BY 4.0)."
 
 
-def render_page(run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]]) -> str:
+def render_page(
+    run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]], explorers: Mapping[Path, "Explorer"]
+) -> str:
     """A whole page that needs no other file. `figures` are the names to show from each folder, where they exist."""
-    return _render("page.html", run, findings, figures)
+    return _render("page.html", run, findings, figures, explorers)
 
 
 def render_overview(run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]]) -> str:
-    """The same, to stand within Snakemake's page."""
-    page = _render("overview.html", run, findings, figures)
+    """The same, to stand within Snakemake's page. That runs no script of ours, so there is nothing to explore."""
+    page = _render("overview.html", run, findings, figures, explorers={})
     # One line of over 10,000 characters, as a list of many files makes, and docutils drops the whole page.
     return re.sub(r"</(tr|li)>", r"\g<0>\n", page)
 
 
-def _render(template: str, run: str, findings: Sequence[Findings], figures: Mapping[Path, Sequence[str]]) -> str:
+def _render(
+    template: str,
+    run: str,
+    findings: Sequence[Findings],
+    figures: Mapping[Path, Sequence[str]],
+    explorers: Mapping[Path, "Explorer"],
+) -> str:
     def picture(one: Findings, name: str) -> Picture | None:
         is_shown = name in figures[one.folder] and (one.folder / name).exists()
         return Picture.of(one.folder, name, bool(one.region)) if is_shown else None
@@ -55,6 +68,7 @@ def _render(template: str, run: str, findings: Sequence[Findings], figures: Mapp
         today=date.today().isoformat(),
         findings=findings,
         picture=picture,
+        explorers=explorers,
         sources=files.values(),
         configs=_distinct_configs(findings),
         credits=_credits(findings),
@@ -87,7 +101,7 @@ def _title(findings: Sequence[Findings]) -> str:
     is_few = len(findings) <= MOST_IN_TITLE
     has_outlook = any(one.headline for one in findings)
     if has_outlook and is_few and any(one.metadata.heading for one in findings):
-        return ", ".join(dict.fromkeys(one.metadata.title for one in findings))
+        return ", ".join(dict.fromkeys(one.metadata.title.removesuffix(AS_A_WHOLE) for one in findings))
     named = ", ".join(one.metadata.target for one in findings) if is_few else f"these {len(findings)} targets"
     return f"Outlook for {named}" if has_outlook else f"What predicts {named}?"
 
@@ -103,6 +117,8 @@ def _credits(findings: Sequence[Findings]) -> list[str]:
     credits = [archive.credit for name, archive in ARCHIVES.items() if name in used]
     if any("place" in target for target in targets):
         credits.append(GEONAMES)
+    if any("country" in target and "border" not in target for target in targets):
+        credits.append(NATURAL_EARTH)
     return credits
 
 

@@ -1,4 +1,4 @@
-"""The outlook for a field or a network of stations, and its words."""
+"""The outlook for a field, zones or a network of stations, and its words."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ MOST_NAMED = 3
 
 
 class Region(NamedTuple):
-    """`noun` is what its sites are called. `left_out` has a line for each station that got no forecast."""
+    """`noun` is what its sites are called. `left_out` has a line for each station or zone that got no forecast."""
 
     noun: str
     n_sites: int
@@ -23,7 +23,7 @@ class Region(NamedTuple):
     left_out: Sequence[str]
 
     def __str__(self) -> str:
-        return f"{self.n_sites:,} {self.noun}"
+        return f"{self.n_sites:,} {self.noun.removesuffix('s') if self.n_sites == 1 else self.noun}"
 
     @property
     def left_out_in_words(self) -> str | None:
@@ -76,6 +76,8 @@ class RegionOutlook(Period):
             f"The chance there is typically {widest['usual']:.0%} and at most {widest['highest']:.0%}, "
             "against the usual 33%.",
         ]
+        if strongest := [f"{zone} ({chance:.0%})" for zone, chance in widest.get("strongest", {}).items()]:
+            sentences.append(f"It is highest in {', '.join(strongest)}.")
         if others:
             sentences.append(f"It leans {' and '.join(_leanings_in_words(others))}.")
         return " ".join(sentences)

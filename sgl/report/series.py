@@ -40,6 +40,7 @@ class SeriesOutlook(Period):
     some_skill: bool = False
     told: bool = False
     track: TrackRecord | None = None
+    around: str = "here or in the cells around"  # the sites that a wider track record counts
     verdict: str = ""
     n: int = 0
     season_n: int = 0
@@ -164,7 +165,7 @@ class SeriesOutlook(Period):
         if not self.lean:
             return skill
         side, chance = self.lean
-        sentences = [self.track.in_words(side, chance, "here or in the cells around" if self.track.nearby else "here")]
+        sentences = [self.track.in_words(side, chance, self.around if self.track.nearby else "here")]
         sentences.append(skill)
         if side == NEAR_NORMAL and self.skill == "none":
             sentences.append(LESS_VARIED)

@@ -13,6 +13,7 @@ from sgl.config.targets import Target
 from sgl.data.sources import REANALYSIS_1, complete, complete_target, downloads_of
 from sgl.errors import InputError
 from sgl.files import matching
+from sgl.geo.countries import find_country
 from sgl.geo.towns import at_its_place, find_town
 from sgl.run.own_keys import split_own_keys
 
@@ -73,7 +74,9 @@ def check_config(keys: Mapping[str, Any]) -> Config:
                 f"config: targets[{index}].variable: {target.variable!r} is not in data.variables "
                 f"({', '.join(variables)}) as a field. Choose one of those, or give the target a source or a file."
             )
-    targets = [at_its_place(complete_target(target)) for target in config.targets]
+        if target.country and not target.border:
+            find_country(target.country)
+    targets = [part for target in config.targets for part in at_its_place(complete_target(target)).parts]
     config = config.model_copy(update={"data": data, "targets": targets})
     _refuse_misplaced_mirrors(config, keys.get("data", {}).get("mirrors"))
     return config

@@ -6,6 +6,7 @@ from functools import cache
 from sgl.config.data import Gcm, Variable
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
+from sgl.data.boundaries.files import boundary_files
 from sgl.data.formats.containers import expand_path
 from sgl.data.survey import Coverage
 from sgl.download.receipts import origin
@@ -38,7 +39,11 @@ def describe_target(target: Target, season: Season | None) -> list[Description]:
         last_month = read_any_series(target).last_valid_index()
     facts = _facts("target", target.source, last_month) | ({COVERS: str(season)} if season else {})
     patterns = [pattern for pattern in (target.file, target.positions) if pattern]
-    return [file | facts for pattern in patterns for file in _describe(target.name, pattern, checksum)]
+    of_values = [file | facts for pattern in patterns for file in _describe(target.name, pattern, checksum)]
+    boundaries = boundary_files(target.boundaries) if target.boundaries else []
+    return of_values + [
+        file | {"role": "boundaries"} for path in boundaries for file in _describe(target.name, path, checksum)
+    ]
 
 
 def _facts(role: str, source: str | None, last_month: int | None) -> Description:

@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 
 def keep_outlook(folder: str, results: xr.Dataset, target: Target, data: Data) -> None:
-    """A series is kept as CSV, a field as NetCDF, and stations as both.
+    """A series is kept as CSV, a field as NetCDF, and stations and zones as both.
 
     If an input has arrived since the month's outlook was kept, the new outlook is kept beside it.
     """
@@ -48,7 +48,7 @@ def keep_outlook(folder: str, results: xr.Dataset, target: Target, data: Data) -
             continue
         names = chain([month_label(issued)], (f"{month_label(issued)}_{number}" for number in count(2)))
         path = next(file for name in names if not (file := Path(folder, f"{name}.{_suffix(target)}")).exists())
-        if not target.field and not path.with_suffix(".csv").exists():
+        if not target.is_field and not path.with_suffix(".csv").exists():
             write_csv(str(path.with_suffix(".csv")), outlook_table(of_month).assign(**stamp), metadata.simulated)
         if target.is_region:
             write_netcdf(str(path), outlook_part(of_month).assign_attrs(stamp), metadata.simulated, compress=True)
@@ -141,6 +141,8 @@ def _subject(metadata: Metadata, target: Target, origin: str | None) -> str:
             "level": target.level,
             "units": metadata.units,
         }
-        parts |= {"lat": f"{metadata.lat:g}", "lon": f"{metadata.lon:g}", "resolution": target.resolution}
+        if not target.zones:  # which are compared one by one, by their names
+            parts |= {"lat": f"{metadata.lat:g}", "lon": f"{metadata.lon:g}", "resolution": target.resolution}
         parts["box"] = metadata.box and list(metadata.box.plain().values())
+    parts |= {"country": metadata.country, "zones": target.zones and Path(target.zones).name}
     return "; ".join(f"{name} {value}" for name, value in parts.items() if value is not None)

@@ -40,6 +40,8 @@ RESULTS = (
     "forecast/contributions.csv",
     "forecast/analogues.csv",
     "forecast/gcms.csv",
+    "forecast/triggers.csv",
+    "forecast/outlook.geojson",
     "forecast/record.csv",
     "forecast/provenance.json",
     "forecast/coefficients-lead-*.nc",

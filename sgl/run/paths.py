@@ -8,6 +8,7 @@ from sgl.config.data import Variable
 from sgl.config.files import FILE_KEYS
 from sgl.config.model import Config
 from sgl.config.targets import Target
+from sgl.data.boundaries.files import boundary_files
 from sgl.data.formats.containers import expand_path
 from sgl.data.sources import SIMULATED, download_of, source_of
 from sgl.files import fingerprint
@@ -68,6 +69,8 @@ class Paths:
             names = ["forecast/summary.json" if target in self.regions else "summary.json", *self.figures(target)]
             if self.config.forecast:
                 names.append("forecast/outlook.csv")
+            if target in self.regions and not self.targets[target].is_field:
+                names += ["forecast/triggers.csv", "forecast/outlook.geojson"]
             outputs += [f"{self.results}/{target}/{name}" for name in names]
         return outputs
 
@@ -96,10 +99,8 @@ class Paths:
         return sorted({path for gcm in self.gcms for path in self.gcm_files(gcm)})
 
     def target_files(self, target: str) -> list[str]:
-        if self.targets[target].source:
-            return [str(self.targets[target].path)]
-        patterns = self.targets[target].file, self.targets[target].positions
-        return [path for pattern in patterns if pattern for path in expand_path(pattern)]
+        boundaries = self.targets[target].boundaries
+        return self._files_of_values(target) + (boundary_files(boundaries) if boundaries else [])
 
     def predictor_holding(self, target: str) -> list[str]:
         """The predictor, if any, that a target is part of, even if the target names its file again."""
@@ -108,13 +109,19 @@ class Paths:
             return [stem for stem, variable in self.variables.items() if variable.key == wanted.variable]
         for stem, variable in self.variables.items():
             is_same_variable = variable.name == wanted.variable and variable.level == wanted.level
-            if is_same_variable and _resolved(self.variable_files(stem)) == _resolved(self.target_files(target)):
+            if is_same_variable and _resolved(self.variable_files(stem)) == _resolved(self._files_of_values(target)):
                 return [stem]
         return []
 
     def fingerprints(self, paths: Sequence[str]) -> list[str]:
         """Of input files. Snakemake alone would miss one that is replaced by an older file."""
         return [fingerprint(path) for path in paths if path != self.planet and Path(path).exists()]
+
+    def _files_of_values(self, target: str) -> list[str]:
+        if self.targets[target].source:
+            return [str(self.targets[target].path)]
+        patterns = self.targets[target].file, self.targets[target].positions
+        return [path for pattern in patterns if pattern for path in expand_path(pattern)]
 
     def _with_its_predictors_keys(self, folder: str) -> Target:
         """A target that names a predictor's file is read as that is, unless it says otherwise."""

@@ -10,6 +10,7 @@ import xarray as xr
 from sgl.config.data import Data, Variable
 from sgl.config.model import Config
 from sgl.config.targets import Target
+from sgl.data.boundaries.files import megabytes, refuse_large_file
 from sgl.data.domain import Domain
 from sgl.data.gcms.cube import offers_in_files
 from sgl.data.gcms.offers import Offer, refuse_unmatched
@@ -25,7 +26,10 @@ from sgl.run.limits import design_gb, designs_in_memory, refuse_large_design
 from sgl.run.paths import Paths
 from sgl.season import Season
 from sgl.targets.cells import MOST_SITES, allowed_cells, field_grid, target_cells
+from sgl.targets.polygons import Overlay
 from sgl.targets.sampling import sample_target
+
+QUICK_TO_READ_MB = 10  # larger boundaries are read only by their job, and not at every start
 
 
 class Plan(Paths):
@@ -56,6 +60,8 @@ def _name_of_limits(target: Target) -> str:
 def _refuse_unfit_target(
     target: Target, domain: Domain, coverages: Mapping[str, Coverage], offers: list[Offer], config: Config
 ) -> None:
+    if target.boundaries:
+        refuse_large_file(target.boundaries)
     months, season = _months_with_values(target, domain, coverages)
     allowed_cells(target, domain.grid)
     if config.forecast:
@@ -108,7 +114,10 @@ def _months_with_values(
 
 
 def _locate(target: Target, grid: Grid, coverage: Coverage) -> None:
-    if target.field:
+    if target.has_polygons:
+        if not target.boundaries or megabytes(target.boundaries) < QUICK_TO_READ_MB:
+            Overlay.of(target, grid)
+    elif target.field:
         field_grid(target, grid, coverage.has_data)
     else:
         target_cells(target, grid)

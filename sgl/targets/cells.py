@@ -22,7 +22,10 @@ LEAST_COVER = 0.9  # of a site's area; a mean over less would be another place's
 
 
 class Footprint(NamedTuple):
-    """Each of the `sites` is a weighted mean of a grid's cells. `weights` is on (site, cell). A row sums to 1."""
+    """Each of the `sites` is a weighted mean of a grid's cells. `weights` is on (site, cell). A row sums to 1.
+
+    A site that lies outside the grid, or outside its country, has no cells.
+    """
 
     sites: Sites
     weights: csr_array
@@ -37,7 +40,13 @@ class Footprint(NamedTuple):
             sites = Sites()
             cells = np.flatnonzero(target_cells(target, grid))
             site_of_cell = np.zeros(len(cells), dtype=int)
-        areas = grid.areas.ravel()[cells]
+        return cls.weighted(sites, site_of_cell, cells, grid.areas.ravel()[cells], grid)
+
+    @classmethod
+    def weighted(
+        cls, sites: Sites, site_of_cell: np.ndarray, cells: np.ndarray, areas: np.ndarray, grid: Grid
+    ) -> "Footprint":
+        """From the area that each of the `cells` gives to its site. A cell may stand several times."""
         shares = areas / np.bincount(site_of_cell, areas)[site_of_cell]
         return cls(sites, csr_array((shares, (site_of_cell, cells)), shape=(len(sites), math.prod(grid.shape))))
 
@@ -57,12 +66,7 @@ def field_grid(target: Target, source: Grid, has_data: "xr.DataArray | None" = N
 
     `has_data` is on the variable's own (lat, lon). Without it, all cells count.
     """
-    if target.resolution and target.resolution < min(source.steps) - 1e-3:
-        raise InputError(
-            f"Target {target.name}: resolution {target.resolution:g}° is finer than its data "
-            f"({min(source.steps):g}°). Raise it, or remove it."
-        )
-    grid = common_grid([source], target.resolution)
+    grid = at_resolution(target, source)
     if target.field:
         inside = grid.inside(target.field)
         if not inside.any():
@@ -74,14 +78,26 @@ def field_grid(target: Target, source: Grid, has_data: "xr.DataArray | None" = N
     share = 1.0
     if has_data is not None and target.field and (inside := Grid.of(has_data).inside(target.field)).any():
         share = max(has_data.to_numpy()[inside].mean(), LEAST_SHARE_COUNTED)
-    n_cells = round(share * math.prod(grid.shape))
+    refuse_many_cells(target, grid, round(share * math.prod(grid.shape)))
+    return grid
+
+
+def at_resolution(target: Target, source: Grid) -> Grid:
+    if target.resolution and target.resolution < min(source.steps) - 1e-3:
+        raise InputError(
+            f"Target {target.name}: resolution {target.resolution:g}° is finer than its data "
+            f"({min(source.steps):g}°). Raise it, or remove it."
+        )
+    return common_grid([source], target.resolution)
+
+
+def refuse_many_cells(target: Target, grid: Grid, n_cells: int) -> None:
     if n_cells > MOST_SITES:
         resolution = resolution_with_cells_of(math.prod(grid.steps) * n_cells / MOST_SITES)
         raise InputError(
             f"Target {target.name}: the field has {n_cells:,} cells with data, and the limit is {MOST_SITES:,}. "
             f"Give the target resolution: {resolution:g}, or a smaller box."
         )
-    return grid
 
 
 def target_cells(target: Target, grid: Grid) -> np.ndarray:

@@ -6,14 +6,17 @@ from sgl.config.targets import Target
 from sgl.geo.labels import place_label
 from sgl.geo.towns import find_town
 from sgl.quantities import Quantity
+from sgl.targets.metadata import AS_A_WHOLE
 
 
-def heading_of(target: Target, units: str | None, is_rain: bool) -> str | None:
+def heading_of(target: Target, units: str | None, is_rain: bool, country: str | None = None) -> str | None:
     """As "Rain in Palembang". None where the user's own name for the target is the best that we have."""
     is_temperature = Quantity.of(units, to_mm=math.nan, normal=0).is_temperature
     if not (is_rain or is_temperature):
         return None
     what = "Rain" if is_rain else "Sea temperature" if target.variable == "sst" else "Temperature"
+    if country:
+        return f"{what} in {country}{AS_A_WHOLE if target.mean else ''}"
     if target.place:
         return f"{what} in {find_town(target.place).name}"
     if target.source and target.lat is not None and target.lon is not None:

@@ -13,6 +13,7 @@ from sgl.config.data import Data
 from sgl.config.files import FILE_KEYS, SERIES_KEYS
 from sgl.config.loading import parse
 from sgl.config.targets import Box, Target
+from sgl.data.boundaries.in_memory import boundaries_as_files
 from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series, target_as_gridded
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.gcms.offers import Offer
@@ -27,7 +28,7 @@ from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations
 from sgl.targets.length import refuse_unpredictable
 from sgl.targets.predictand import Predictand
 from sgl.targets.preparation import as_sampled, prepare_predictand
-from sgl.targets.sampling import Sample, sample_gridded, sample_target
+from sgl.targets.sampling import Sample, sample_gridded, sample_network, sample_target
 
 Array: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame
 TargetLike: TypeAlias = Array | Mapping[str, Any]
@@ -49,19 +50,21 @@ def gather_inputs(predictors: Fields, given: TargetLike, data: Data, offers: Seq
     domain = shared_domain({name: Coverage.of(gridded) for name, gridded in variables.items()}, data, offers)
     fields = {name: domain.read(gridded) for name, gridded in variables.items()}
 
-    keys = _as_keys(given)
-    kind = next((kind for kind in ARRAY_KEYS if isinstance(keys.get(kind), Array)), None)
-    if kind:
-        array = with_dates(as_data_array(keys[kind]), keys)
-        target, sample = _sample_array(keys, kind, array, domain.all_months)
-        may_be_a_copy = bool(point_of(array)) if kind == "series" else kind == "variable" and not target.field
-    else:
-        names = map(keys.get, ("name", "place", "variable", "column", "source"))
-        target = _parsed(keys, next(filter(None, names), Path(str(keys.get("series") or keys.get("stations"))).stem))
-        sample = sample_target(target, domain.all_months, None if target.file else _predictor_of(target, fields))
-        may_be_a_copy = bool(target.path) and not target.field
+    with boundaries_as_files(_as_keys(given)) as keys:
+        kind = next((kind for kind in ARRAY_KEYS if isinstance(keys.get(kind), Array)), None)
+        if kind:
+            array = with_dates(as_data_array(keys[kind]), keys)
+            target, sample = _sample_array(keys, kind, array, domain.all_months)
+            may_be_a_copy = bool(point_of(array)) if kind == "series" else not target.is_region
+        else:
+            names = map(keys.get, ("name", "place", "country", "variable", "column", "source"))
+            target = _parsed(
+                keys, next(filter(None, names), Path(str(keys.get("series") or keys.get("stations"))).stem)
+            )
+            sample = sample_target(target, domain.all_months, None if target.file else _predictor_of(target, fields))
+            may_be_a_copy = bool(target.path) and not target.is_region
+        in_a_predictor = _same_in_a_predictor(target, sample.values, variables) if may_be_a_copy else None
 
-    in_a_predictor = _same_in_a_predictor(target, sample.values, variables) if may_be_a_copy else None
     if in_a_predictor and kind == "series":  # selected from that predictor, which has its neighbours too
         sample = sample._replace(neighbours=in_a_predictor.neighbours)
     is_in_a_predictor = in_a_predictor is not None or not (kind or target.file)
@@ -113,15 +116,16 @@ def _sample_array(keys: Mapping[str, Any], kind: str, array: xr.DataArray, month
 
     if kind == "stations":
         target = _parsed({**keys, "stations": "in memory"}, name)
-        return target, Sample(sample_stations(array, target, months))
+        return target, sample_network(target, sample_stations(array, target, months))
     if kind in ("field", "variable"):
         variable = str(array.name or "target")
-        in_memory = {"variable": variable, "path": "in memory"}
-        target = _parsed({**keys, **in_memory} | ({"field": EVERYWHERE} if kind == "field" else {}), name)
+        is_whole = kind == "field" and not keys.keys() & {"zones", "country"}
+        in_memory = {kind: EVERYWHERE if is_whole else None} | {"variable": variable, "path": "in memory"}
+        target = _parsed({**keys, **in_memory}, name)
         gridded = target_as_gridded(array, variable, target, f"The target {name}")
         gridded.refuse_undeclared_fill()
         sample = sample_gridded(target, gridded, months)
-        if kind == "variable":
+        if not is_whole:
             return target, sample
         grid = Grid.of(sample.values)
         west, east = wrap(grid.eastward[[0, -1]])

@@ -33,7 +33,9 @@ def _within(target: Target, sample: xr.DataArray, masked: list[Masked]) -> list[
     """Those that belong to the target. The cells around it were read too, and perhaps other months."""
     months = set(months_of(sample["time"]).tolist())
     cells = {(one.lat, one.lon) for one in masked}
-    if target.area:
+    if target.has_polygons:  # little else was read
+        own = cells
+    elif target.area:
         own = {(lat, lon) for lat, lon in cells if Grid(np.array([lat]), np.array([lon])).inside(target.area).item()}
     elif point := point_taken(target, sample):
         own = {cell for cell in cells if np.allclose(cell, point, rtol=0, atol=SLACK)}

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 SIDES = ("south", "north", "west", "east")
+AS_A_WHOLE = " as a whole"  # ends the heading of a country's mean
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Metadata:
 
     `lat` and `lon` are the centre of its cell or box, if it has a place. `start` and `end` are its first and last
     month with a value. `variables` has each predictor's long name. `heading` is as "Rain in Palembang", if the target
-    says what and where it is.
+    says what and where it is. A `country` has the box around it.
     """
 
     target: str
@@ -32,6 +33,7 @@ class Metadata:
     simulated: bool
     variables: dict[str, str]
     heading: str | None = None
+    country: str | None = None
 
     @property
     def title(self) -> str:
@@ -73,4 +75,5 @@ class Metadata:
             simulated=bool(attrs["simulated"]),
             variables=dict(zip(results["predictor"].values.tolist(), results["title"].values.tolist(), strict=True)),
             heading=attrs.get("heading"),
+            country=attrs.get("country"),
         )

@@ -21,7 +21,8 @@ class Predictand:
 
     Two masks are on the predictors' `grid`. The target's limits leave some cells `allowed`. The target is made of its
     `own_cells`, which would give it away in the same month. `rain` is None for any other quantity. `left_out` has a
-    line for each station that gets no forecast. A point on a grid has `neighbours` on (month, cell), the nearest first.
+    line for each station or zone that gets no forecast. A point on a grid has `neighbours` on (month, cell), the
+    nearest first. A country and zones have `outlines`, as text.
 
     A record of one value a year has a `season`. Each value stands in its middle month, and the other months are NaN.
     The last `n_later` months are beyond the predictors' end. They are there for the dynamical models.
@@ -39,6 +40,7 @@ class Predictand:
     neighbours: np.ndarray | None = None
     season: Season | None = None
     n_later: int = 0
+    outlines: str | None = None
 
     @property
     def beside_predictors(self) -> "Predictand":

@@ -7,6 +7,7 @@ import xarray as xr
 
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
+from sgl.data.boundaries.zones import Zones
 from sgl.data.domain import with_later_months
 from sgl.data.fields.reader import open_gridded
 from sgl.data.fields.variable import GriddedVariable
@@ -18,8 +19,10 @@ from sgl.geo.regrid import regrid
 from sgl.guesses import guess
 from sgl.months import first_days
 from sgl.targets.cells import Footprint, field_grid, target_cells
+from sgl.targets.gauge_zones import means_of_gauges
 from sgl.targets.length import is_predictable, refuse_short_overlap, refuse_unpredictable
 from sgl.targets.neighbours import neighbourhood, neighbours_in
+from sgl.targets.polygons import Overlay, zones_of
 
 FARTHEST_MOVE_KM = 500  # from a town to the cell that stands for it: two cells of 2.5°
 SEARCH_MARGIN = 30  # cells read around a target in its own file, to find a usable one if its own is masked
@@ -28,11 +31,13 @@ SEARCH_MARGIN = 30  # cells read around a target in its own file, to find a usab
 class Sample(NamedTuple):
     """`values` is on time and on the dimensions of the target's sites, with the attributes of its variable.
 
-    A series that is one cell has that cell's `lat` and `lon`, and its `neighbours` on (month, cell).
+    A series that is one cell has that cell's `lat` and `lon`, and its `neighbours` on (month, cell). A country and
+    zones have the `zones` that they were taken from.
     """
 
     values: xr.DataArray
     neighbours: np.ndarray | None = None
+    zones: Zones | None = None
 
 
 def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | None = None) -> Sample:
@@ -41,7 +46,7 @@ def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | 
     A target with a file of its own is read from that, on its own grid, even if the file is a predictor's too.
     """
     if target.stations:
-        return Sample(read_network(target))
+        return sample_network(target, read_network(target))
     if target.series:
         series = read_any_series(target)
         sample = xr.DataArray(series.reindex(months).to_numpy(), {"time": first_days(months)}, attrs=series.attrs)
@@ -54,28 +59,47 @@ def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | 
             return sample_gridded(target, gridded, months)
     assert predictor is not None
     field = predictor.load()
-    if target.field:
+    overlay = Overlay.of(target, Grid.of(field)) if target.has_polygons else None
+    if overlay:
+        field = regrid(field, overlay.grid)
+    elif target.field:
         field = regrid(field, field_grid(target, Grid.of(field), field.notnull().any("time")))
-    return sample_field(target, with_later_months({"": field}, months)[""] if len(months) else field)
+    return sample_field(target, with_later_months({"": field}, months)[""] if len(months) else field, overlay)
+
+
+def sample_network(target: Target, network: xr.DataArray) -> Sample:
+    """The stations themselves, or the zones that they lie in."""
+    if not target.zones:
+        return Sample(network)
+    zones = zones_of(target)
+    return Sample(means_of_gauges(network, zones, target.name), zones=zones)
 
 
 def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray) -> Sample:
     """Only the target's surroundings are read, unless they have to be brought to another resolution."""
     source = gridded.grid
-    grid = field_grid(target, source, gridded.has_data) if target.field else _surroundings(target, source)
+    overlay = Overlay.of(target, source) if target.has_polygons else None
+    if overlay:
+        grid = overlay.grid
+    else:
+        grid = field_grid(target, source, gridded.has_data) if target.field else _surroundings(target, source)
     if not target.resolution:
         rows = np.flatnonzero(np.isin(source.lat, grid.lat))
         gridded = gridded.cut(rows, np.flatnonzero(np.isin(source.lon, grid.lon)))
-    return sample_field(target, gridded.monthly(months, grid))
+    return sample_field(target, gridded.monthly(months, grid), overlay)
 
 
-def sample_field(target: Target, field: xr.DataArray) -> Sample:
+def sample_field(target: Target, field: xr.DataArray, overlay: Overlay | None = None) -> Sample:
     """The area-weighted mean at each site, from a field on (time, lat, lon)."""
     grid = Grid.of(field)
-    footprint = Footprint.of(target, grid)
+    footprint = overlay.footprint(field) if overlay else Footprint.of(target, grid)
     sites = footprint.sites
     values = footprint.means(field.to_numpy()).reshape(len(field), *sites.shape)
     sample = xr.DataArray(values, {"time": field["time"], **sites.labels}, ("time", *sites.dims), attrs=field.attrs)
+    if overlay:
+        if sites.is_series:
+            refuse_unpredictable(sample, f"Target {target.name}")
+        return Sample(sample, zones=overlay.zones)
     if sites.is_series and not is_predictable(sample):
         sample = _nearest_usable_cell(target, field)
     elif target.area:

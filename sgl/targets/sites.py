@@ -1,4 +1,4 @@
-"""The places that a target has values for: one series, the cells of a field, or the stations of a network."""
+"""The places that a target has values for: one series, the cells of a field, the stations of a network, or zones."""
 
 import math
 from collections.abc import Mapping
@@ -14,6 +14,13 @@ if TYPE_CHECKING:  # the many solver jobs would each pay for importing it
 
 FIELD = ("lat", "lon")
 STATIONS = ("station",)
+ZONES = ("zone",)
+NOUNS = {FIELD: "cell", STATIONS: "station", ZONES: "zone"}
+ZONE_ATTRIBUTES = {
+    "area_km2": {"long_name": "area of the zone", "units": "km2"},
+    "data_share": {"long_name": "share of the zone's area that has data"},
+    "n_gauges": {"long_name": "number of stations in the zone"},
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class Sites:
     @classmethod
     def of(cls, values: "xr.DataArray") -> "Sites":
         """The sites that some values are given at."""
-        dims = tuple(dim for dim in (*FIELD, *STATIONS) if dim in values.dims)
+        dims = tuple(dim for dim in (*FIELD, *STATIONS, *ZONES) if dim in values.dims)
         labels = {
             str(name): coord for name, coord in values.coords.items() if coord.ndim == 1 and coord.dims[0] in dims
         }
@@ -38,6 +45,11 @@ class Sites:
     @property
     def is_series(self) -> bool:
         return not self.dims
+
+    @property
+    def are_named(self) -> bool:
+        """Stations and zones are, and stand in a list."""
+        return len(self.dims) == 1
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -49,7 +61,7 @@ class Sites:
     @property
     def areas(self) -> np.ndarray:
         """Each site's weight in a mean over the sites, in their `shape`. Stations count alike."""
-        return Grid.of(self.coords).areas if self.dims == FIELD else np.ones(self.shape)
+        return Grid.of(self.coords).areas if self.dims == FIELD else self.coords.get("area_km2", np.ones(self.shape))
 
     def mean(self, values: "xr.DataArray") -> "xr.DataArray":
         """Over the sites that have a value, each weighted by its area."""
@@ -59,7 +71,7 @@ class Sites:
     @property
     def labels(self) -> dict[str, Any]:
         """The coordinates, as xarray takes them."""
-        attrs = lat_lon_attributes(is_axis=self.dims == FIELD)
+        attrs = lat_lon_attributes(is_axis=self.dims == FIELD) | ZONE_ATTRIBUTES
         return {
             name: (name if name in self.dims else self.dims, values, attrs.get(name))
             for name, values in self.coords.items()
@@ -68,11 +80,11 @@ class Sites:
     def unflatten(self, results: "xr.Dataset", given: np.ndarray) -> "xr.Dataset":
         """Put results on `dims`. Their last dimension, `site`, runs over the sites that are marked as `given`.
 
-        A field keeps its other cells, blank. A network loses its other stations.
+        A field keeps its other cells, blank. Other stations and zones are dropped.
         """
-        if self.dims == STATIONS:
+        if self.are_named:
             kept = Sites(self.dims, {name: values[given] for name, values in self.coords.items()})
-            return results.rename(site="station").assign_coords(kept.labels)
+            return results.rename(site=self.dims[0]).assign_coords(kept.labels)
         placed = results.drop_dims("site").assign_coords(self.labels)
         for name, values in results.data_vars.items():
             if "site" in values.dims:

@@ -82,6 +82,7 @@ rule verify_forecasts:
         seasons_csv=f"{TARGET}/forecast/skill_by_season.csv",
         contributions_csv=f"{TARGET}/forecast/contributions.csv",
         analogues_csv=f"{TARGET}/forecast/analogues.csv",
+        triggers_csv=f"{TARGET}/forecast/triggers.csv",
         record=f"{TARGET}/forecast/record.csv",
         provenance=f"{TARGET}/forecast/provenance.json",
         hindcast_csv=in_report("forecast/hindcast.csv"),

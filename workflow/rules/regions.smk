@@ -1,4 +1,4 @@
-# The same jobs for a field or a network of stations, which gets other files and needs more memory.
+# The same jobs for a field, zones or a network of stations, which gets other files and needs more memory.
 
 
 use rule prepare_target as prepare_region with:
@@ -44,6 +44,29 @@ use rule verify_forecasts as publish_region with:
     resources:
         mem_mb=region_memory,
         runtime=minutes(0, more=10 * len(LEADS)),
+
+
+rule publish_sites:
+    """The triggers of zones or stations, and their outlook for a GIS."""
+    input:
+        results=rules.publish_region.output.results,
+    output:
+        triggers_csv=f"{TARGET}/forecast/triggers.csv",
+        outlook_geojson=f"{TARGET}/forecast/outlook.geojson",
+    log:
+        f"{TARGET_LOGS}/publish_sites.log",
+    wildcard_constraints:
+        target=REGIONS,
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(0, more_mb=1200),
+        runtime=minutes(0, more=len(LEADS)),
+    params:
+        code=code("publish_sites"),
+    script:
+        "../scripts/publish_sites.py"
 
 
 use rule draw_forecasts as draw_region with:

@@ -17,7 +17,7 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(0),
+        mem_mb=memory(0, more_mb=1200 if plan.regions else 0),
         runtime=minutes(0, more=len(plan.targets) // 10),
     params:
         config=Tracked(plan.config.model_copy(update={"data": plan.config.data.without("mirrors", "timeout")})),

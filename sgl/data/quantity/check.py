@@ -78,8 +78,8 @@ def _warn_beyond(
 
 def _places(record: xr.DataArray, sites: np.ndarray, point: tuple[float, float] | None) -> list[str]:
     """The names of some sites, which are counted along one flat axis."""
-    if "station" in record.dims:
-        return [str(name) for name in record["station"].to_numpy()[sites]]
+    if record.ndim == 2:  # stations or zones
+        return [str(name) for name in record[record.dims[1]].to_numpy()[sites]]
     if "lat" in record.dims:
         grid = Grid.of(record)
         rows, columns = np.unravel_index(sites, grid.shape)

@@ -3,18 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy.sparse import csr_array
 
 from sgl.data.gcms.offers import FAULT, Offer
 from sgl.forecast.schedule import Schedule
-from sgl.forecast.verification.intervals import mean_of_known
+from sgl.forecast.verification.intervals import mean_of_known, ratio
 from sgl.geo.grid import Grid, degrees_east
+from sgl.geo.overlaps import overlaps_km2
 from sgl.months import months_of
 from sgl.preprocessing.anomalies import CONSTANT
+from sgl.targets.outlines import outlines_from
 from sgl.targets.predictand import Predictand
+from sgl.targets.sites import FIELD
 
 # In degrees. A model misplaces its rain bands, so what it says nearby counts too.
 SCALES = (0.7, 2.5, 6.0)
@@ -44,7 +49,8 @@ class Anomalies(NamedTuple):
 class Ensemble:
     """`maps` is on (issue, lat, lon), for the `issues` that have a sound start. `faults` are those of the others.
 
-    An index has no `grid`. `sites` are their latitudes and longitudes, which are NaN where unknown.
+    An index has no `grid`. `sites` are their latitudes and longitudes, which are NaN where unknown. For zones
+    they are those of the model's cells, and `overlaps` is on (zone, cell).
     """
 
     name: str
@@ -53,6 +59,7 @@ class Ensemble:
     faults: Mapping[int, str]
     grid: Grid | None
     sites: np.ndarray
+    overlaps: csr_array | None = None
 
     def anomalies(self, cases: np.ndarray, is_training: np.ndarray) -> Anomalies:
         """Each calendar month is standardised by its own training years, so that units and biases drop out."""
@@ -61,7 +68,7 @@ class Ensemble:
         has &= counts[cases % 12] >= FEWEST_STARTS
         months, is_fitted = cases[has] % 12, is_training[has]
         maps = standardised(self.maps[np.searchsorted(self.issues, cases[has])], months, is_fitted)
-        nearest, *smoothed = (standardised(one, months, is_fitted) for one in self._at_sites(maps))
+        nearest, *smoothed = (standardised(self._over_zones(one), months, is_fitted) for one in self._at_sites(maps))
         stride = -(-maps.shape[1] * maps.shape[2] // MOST_PATTERN_CELLS)
         pattern = maps.reshape(len(maps), maps.shape[1] * maps.shape[2])[:, ::stride]
 
@@ -86,6 +93,11 @@ class Ensemble:
             total, weight = ((north @ one @ east.T)[:, rows, columns] for one in (filled, is_known.astype(np.float32)))
             values[:, is_placed] = total / np.where(weight > LEAST_WEIGHT, weight, np.nan)
         return at_sites
+
+    def _over_zones(self, values: np.ndarray) -> np.ndarray:
+        if self.overlaps is None:
+            return values
+        return ratio(np.nan_to_num(values) @ self.overlaps.T, np.isfinite(values) @ self.overlaps.T)
 
     @cached_property
     def _bells(self) -> tuple[np.ndarray, np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
@@ -158,7 +170,18 @@ def _ensemble(name: str, cube: xr.DataArray, predictand: Predictand, schedule: S
     maps = maps[is_sound]
     if predictand.rain and len(maps) and np.nanmin(maps[0]) >= -CONSTANT * np.nanmax(maps[0]):
         maps = np.sqrt(np.maximum(maps, 0))  # which takes out most of rain's skew. Anomalies stay as they are
-    return Ensemble(name, issues[is_sound], maps, faults, grid, predictand.positions[:, predictand.n_months > 0])
+    return Ensemble(name, issues[is_sound], maps, faults, grid, *_places(predictand, grid))
+
+
+def _places(predictand: Predictand, grid: Grid | None) -> tuple[np.ndarray, csr_array | None]:
+    """An ensemble's `sites` and `overlaps`. A zone takes the mean over its area, as it does of the observations."""
+    has_values = predictand.n_months > 0
+    if not (grid and predictand.outlines) or predictand.sites.dims == FIELD:
+        return predictand.positions[:, has_values], None
+    overlaps = overlaps_km2(compress(outlines_from(predictand.outlines).values(), has_values), grid)
+    cells = np.unique(overlaps.indices)
+    rows, columns = np.unravel_index(cells, grid.shape)
+    return np.array([grid.lat[rows], grid.lon[columns]]), overlaps[:, cells]
 
 
 def _is_in_other_units(level: float, earlier: np.ndarray) -> bool:

@@ -8,9 +8,12 @@ import xarray as xr
 from sgl.config.model import Forecast
 from sgl.errors import InputError
 from sgl.forecast.probability.distribution import INTERVAL_TOP, TRACE, Distribution, Normals
+from sgl.forecast.probability.thresholds import FIFTH, LOWEST_FIFTH, in_the_targets_units
 from sgl.forecast.schedule import Schedule
 
 LEAST_SHARE_OF_PERIOD = 0.8  # of its years, as the WMO asks of a normal
+# Between them, a distribution is within a third of a percentage point of a straight line in log odds.
+PERCENTS = (0.1, 0.5, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99.5, 99.9)
 DIMS = ("issued", "site")
 
 
@@ -43,10 +46,24 @@ def read_off(
         events["forecast_quantile"] = ("model", "quantile", *DIMS), values
         events.coords["quantile"] = settings.quantiles
     if settings.thresholds:
-        amounts = [_in_the_targets_units(threshold, normals) for threshold in settings.thresholds]
+        amounts = [in_the_targets_units(threshold, normals.to_mm) for threshold in settings.thresholds]
         events["p_under"] = ("model", "threshold", *DIMS), [list(map(one.cdf, amounts)) for one in distributions]
         events.coords["threshold"] = settings.thresholds
     return events
+
+
+def lowest_fifth(forecasts: Mapping[str, Distribution], normals: Normals, has_terciles: np.ndarray) -> xr.Dataset:
+    """The value that one normal year in five stays under, and each model's chance of that."""
+    limit = normals.distribution.quantile(FIFTH)
+    limit = np.where(has_terciles & ~(normals.is_rain & (limit <= TRACE * normals.normal)), limit, np.nan)
+    chances = [one.cdf(limit) for one in forecasts.values()]
+    return xr.Dataset({LOWEST_FIFTH: (DIMS, limit), f"p_{LOWEST_FIFTH}": (("model", *DIMS), chances)})
+
+
+def percentiles(distribution: Distribution) -> xr.DataArray:
+    """The whole of one issue's distribution, on (percent, site). The chance of any amount can be read from it."""
+    values = [distribution.quantile(percent / 100)[0] for percent in PERCENTS]
+    return xr.DataArray(np.array(values, dtype=np.float32), {"percent": list(PERCENTS)}, ("percent", "site"))
 
 
 def normal_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray, normals: Normals) -> np.ndarray:
@@ -83,9 +100,3 @@ def base_period_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndar
             f"{first_year} to {last_year}. Choose a period within {year[0]} to {year[-1]} that the target covers."
         )
     return bounds[:, (schedule.months[issues] + schedule.lead) % 12]
-
-
-def _in_the_targets_units(threshold: str, normals: Normals) -> np.ndarray:
-    if threshold.endswith("mm"):
-        return float(threshold.removesuffix("mm")) / normals.to_mm
-    return np.array(float(threshold))

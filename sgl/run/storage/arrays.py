@@ -74,6 +74,7 @@ def save_predictand(path: str, predictand: Predictand) -> None:
         "n_later": predictand.n_later,
         "season": predictand.season,
         "left_out": list(predictand.left_out),
+        "outlines": predictand.outlines,
         "dims": sites.dims,
         "coords": {name: values.tolist() for name, values in sites.coords.items()},
     }
@@ -93,6 +94,7 @@ def load_predictand(path: str) -> Predictand:
         rain=described["rain"] and Rain(**described["rain"]),
         left_out=described["left_out"],
         n_later=described.get("n_later", 0),
+        outlines=described.get("outlines"),
         season=Season(*described["season"]) if described.get("season") else None,
         **{name: stored[name] for name in PREDICTAND_ARRAYS if name in stored},
     )

@@ -7,6 +7,8 @@ import xarray as xr
 from sgl.files import FORMAT_VERSION, write_json
 from sgl.forecast import tables
 from sgl.forecast.models.protocol import Penalties
+from sgl.forecast.verification.triggers import triggers
+from sgl.run.storage.geojson import write_outlook_geojson
 from sgl.run.storage.labelled import write_csv, write_netcdf
 from sgl.targets.metadata import Metadata
 
@@ -19,6 +21,7 @@ TABLES = {
     "analogues_csv": tables.analogue_table,
     "gcms_csv": tables.gcm_table,
     "contributions_csv": tables.contribution_table,
+    "triggers_csv": triggers,
 }
 PARTS = {"outlook_nc": tables.outlook_part, "skill_nc": tables.skill_part, "pattern_nc": tables.pattern_part}
 
@@ -32,15 +35,23 @@ def save_results(paths: Mapping[str, str], results: xr.Dataset, warnings: Sequen
     results = results.load()
 
     write_netcdf(paths["results"], results, simulated)
-    for name in TABLES.keys() & paths.keys():
-        write_csv(paths[name], TABLES[name](results), simulated)
-    for name in PARTS.keys() & paths.keys():
-        write_netcdf(paths[name], PARTS[name](results), simulated, compress=True)
+    save_parts(paths, results)
     if "summary" in paths:
         write_json(
             paths["summary"], {"format_version": FORMAT_VERSION, **tables.summarise(results), "warnings": warnings}
         )
     return results
+
+
+def save_parts(paths: Mapping[str, str], results: xr.Dataset) -> None:
+    """Those of the tables and the small files that `paths` names."""
+    simulated = Metadata.of(results).simulated
+    for name in TABLES.keys() & paths.keys():
+        write_csv(paths[name], TABLES[name](results), simulated)
+    for name in PARTS.keys() & paths.keys():
+        write_netcdf(paths[name], PARTS[name](results), simulated, compress=True)
+    if "outlook_geojson" in paths:
+        write_outlook_geojson(paths["outlook_geojson"], results, simulated)
 
 
 def save_outlook_model(path: str, fitted: xr.Dataset, simulated: bool) -> None:

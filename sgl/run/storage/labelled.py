@@ -51,10 +51,14 @@ def spill(results: xr.Dataset, path: Path) -> xr.Dataset:
 
 
 def write_csv(path: str, table: pd.DataFrame, simulated: bool) -> None:
-    if simulated:
-        table = table.assign(data="simulated")
+    table = labelled_table(table, simulated)
+    texts = table.select_dtypes(exclude=["number", "bool"]).map(_as_text_to_spreadsheets)
     with replacing(path) as scratch:
-        table.map(_as_text_to_spreadsheets).to_csv(scratch, index=False, float_format="%.10g")
+        table.assign(**texts).to_csv(scratch, index=False, float_format="%.10g")
+
+
+def labelled_table(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
+    return table.assign(data="simulated") if simulated else table
 
 
 def _as_text_to_spreadsheets(cell: object) -> object:

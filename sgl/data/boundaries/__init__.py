@@ -1,0 +1,1 @@
+"""Boundaries in, named shapes out: a user's zones, and the borders of countries."""

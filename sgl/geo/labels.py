@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
 NO_PLACE = "index"  # stands in the place of a predictor that has none
-MOST_NAMED = 5
 
 
 def unaccented(text: str) -> str:
@@ -28,10 +27,10 @@ def place_label(lat: float, lon: float) -> str:
     return f"{abs(lat):g}°{north_or_south} {abs(east):g}°{east_or_west}"
 
 
-def some_of(names: Sequence[str]) -> str:
+def some_of(names: Sequence[str], most: int = 5) -> str:
     """As "Kitui, Lamu, Meru and 4 more"."""
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def at_places(places: Iterable[str]) -> str:

@@ -23,6 +23,7 @@ from sgl.targets.metadata import Metadata
 # What covers what, from the bottom up.
 LAND, VEIL, CELLS, SHORES, OUTLINES, TARGET = range(6)
 LAND_COLOUR = "#f0ede6"
+SEA_COLOUR = "#e4f1fa"
 
 
 class MapPanel:
@@ -63,6 +64,7 @@ class MapPanel:
 
     def draw_outlines(self, shapes: np.ndarray, fill: str, line: str) -> None:
         """A country's or the zones' own borders. No other is drawn, since it might contradict them."""
+        self.axes.set_facecolor(SEA_COLOUR)  # since white is for no lean
         self._shores.set(zorder=LAND, color="#aaaaaa")
         self.fill_shapes(shapes, facecolor=fill, zorder=VEIL)
         width = 0.7 if len(shapes) < 20 else 0.45 if len(shapes) < 100 else 0.25

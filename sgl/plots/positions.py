@@ -16,6 +16,7 @@ from sgl.targets.sites import NOUNS, STATIONS, ZONES
 
 MOST_ROWS = 30  # of stations that have no position, and are listed instead
 MOST_VERTICES = 20_000  # of all borders together
+GRAZED = 0.01  # of a cell
 
 # In degrees: a map shows at least so much, so that a coast or a border can say where it is.
 LEAST_SIDE = 3.0
@@ -97,9 +98,12 @@ class SitePositions:
         return cells
 
     @property
-    def is_on_map(self) -> np.ndarray:
-        """A country's field has cells beyond its border too."""
-        return ~shapely.is_empty(self.shapes) if self.outlines else self.is_placed
+    def is_abroad(self) -> np.ndarray:
+        """A country's field has cells beyond its border too. The border as it is drawn may graze them."""
+        if not self.outlines or self.are_zones:
+            return np.zeros(len(self._sites), dtype=bool)
+        areas = shapely.area(self.shapes)
+        return areas < GRAZED * areas.max()
 
     def flat(self, values: xr.DataArray) -> np.ndarray:
         """With the sites on the first axis."""

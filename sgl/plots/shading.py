@@ -74,8 +74,8 @@ class SiteOutlooks(NamedTuple):
             NO_LEAN: is_even,
         }
         first_reason = np.select(list(reasons.values()), list(range(len(reasons))), -1)
-        first_reason[~sites.is_on_map & sites.is_placed] = len(reasons)  # beyond the border, where nothing is shown
         masks = {mask: first_reason == position for position, mask in enumerate(reasons)}
+        masks[NO_DATA] &= ~sites.is_abroad
         # Under the mask all that is coloured is proven, and dots would add nothing.
         proven = flag("skilful") & np.isfinite(chance) & ("mask" not in at_lead.attrs)
         return cls(tercile, chance, first_reason < 0, masks, proven)

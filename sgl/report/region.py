@@ -25,6 +25,12 @@ class Region(NamedTuple):
     def __str__(self) -> str:
         return f"{self.n_sites:,} {self.noun.removesuffix('s') if self.n_sites == 1 else self.noun}"
 
+    def among(self, count: int | str) -> str:
+        """As "9 of the 13 zones", or "any of the 13 zones"."""
+        if self.n_sites == 1 and count != "none":
+            return f"its one {self.noun.removesuffix('s')}"
+        return f"{count if isinstance(count, str) else format(count, ',')} of the {self}"
+
     @property
     def left_out_in_words(self) -> str | None:
         if not self.left_out:
@@ -69,12 +75,13 @@ class RegionOutlook(Period):
         if self.masked:
             return self._headline_of_the_skilful
         if not self.leanings:
-            return f"For {self.season}, expect the usual odds: no chance reaches 40% at any of the {self.region}."
+            return f"For {self.season}, expect the usual odds: no chance reaches 40% at {self.region.among('any')}."
         (side, widest), *others = self._widest_first
+        usual, highest = f"{widest['usual']:.0%}", f"{widest['highest']:.0%}"
+        chance = usual if widest["n_sites"] == 1 else f"typically {usual} and at most {highest}"
         sentences = [
-            f"{self.season} leans towards {side} at {widest['n_sites']:,} of the {self.region}.",
-            f"The chance there is typically {widest['usual']:.0%} and at most {widest['highest']:.0%}, "
-            "against the usual 33%.",
+            f"{self.season} leans towards {side} at {self.region.among(widest['n_sites'])}.",
+            f"The chance there is {chance}, against the usual 33%.",
         ]
         if strongest := [f"{zone} ({chance:.0%})" for zone, chance in widest.get("strongest", {}).items()]:
             sentences.append(f"It is highest in {', '.join(strongest)}.")
@@ -135,9 +142,8 @@ class RegionOutlook(Period):
     def _skill_in_words(self) -> str:
         if not self.n_skilful + self.n_some_skill:
             return f"None of the {self.region} has shown skill at this time of year."
-        proven = f"{self.n_skilful:,}" if self.n_skilful else "none"
         some = f" There is some skill, not proven, at {self.n_some_skill:,}." if self.n_some_skill else ""
-        return f"At this time of year, skill is proven at {proven} of the {self.region}.{some}"
+        return f"At this time of year, skill is proven at {self.region.among(self.n_skilful or 'none')}.{some}"
 
     @property
     def _headline_of_the_skilful(self) -> str:

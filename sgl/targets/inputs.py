@@ -22,6 +22,7 @@ from sgl.data.survey import Coverage, shared_domain
 from sgl.errors import InputError
 from sgl.geo.grid import Grid, wrap
 from sgl.geo.towns import at_its_place
+from sgl.guesses import collecting_guesses
 from sgl.months import first_days, months_of
 from sgl.preprocessing.anomalies import is_copy, paper_anomalies
 from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations, with_dates
@@ -149,7 +150,8 @@ def _same_in_a_predictor(
     for gridded in variables.values():
         if gridded.is_index:
             continue
-        with suppress(InputError):  # this predictor does not reach the place, or is masked there
+        # The predictor may not reach the place, or be masked there. What it warns of is not about the target.
+        with suppress(InputError), collecting_guesses():
             there = sample_gridded(as_sampled(target, series), gridded, months)
             if is_copy(anomalies, paper_anomalies(there.values.to_numpy()[known], months[known])):
                 return there

@@ -30,10 +30,10 @@ CLOSED = "It has had no value for a year, so no skill is claimed."
 
 
 class Explorer(NamedTuple):
-    """`content` is for the script. The page shows its first choices without that, and the first lead's `outlooks`."""
+    """`content` is for the script. The page shows its first choices without that, and `outlooks` by lead and site."""
 
     content: dict[str, Any]
-    outlooks: list[SeriesOutlook]
+    outlooks: list[list[SeriesOutlook]]
 
     @classmethod
     def of(cls, results: xr.Dataset) -> "Explorer":
@@ -77,7 +77,7 @@ class Explorer(NamedTuple):
             "leads": leads,
             "first": {"lead": first, "level": USUAL_LEVEL, **_most_telling(outlooks[first])},
         }
-        return cls(content, outlooks[first])
+        return cls(content, outlooks)
 
     @property
     def packed(self) -> str:

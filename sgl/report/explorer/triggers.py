@@ -1,5 +1,6 @@
 """One lead's triggers, as the page shows them."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from sgl.forecast.verification.triggers import LEVELS, NO_CASE, Rate, chances_no
 from sgl.geo.labels import some_of
 from sgl.quantities import Quantity
 
+MOST_NAMED = 15
 USUAL_LEVEL = 2  # among the levels: 40%, where a lean begins
 
 
@@ -49,11 +51,9 @@ def triggers_at(
     rates: dict[str, Any] = {}
     digits = (outcomes + ord("0")).astype(np.uint8)
     strips = [row.tobytes().decode() for row in digits.reshape(fires.size, -1 if has_case.any() else 0)]
-    # Rounded down, or a trigger at 40% would seem to stay quiet at a chance of 40%.
-    percents = [[int(100 * chance) if np.isfinite(chance) else None for chance in row] for row in chances]
     return {
         "years": at_lead["year"].to_numpy()[has_case].tolist(),
-        "now": percents,
+        "now": [list(map(_percent, of_site)) for of_site in chances],
         "fires": fires.astype(int).tolist(),
         "strips": np.reshape(strips, fires.shape).tolist(),
         "caught": rate_in_words(Rate.of("hit_rate", outcomes), rates).tolist(),
@@ -69,14 +69,22 @@ def triggers_at(
     }
 
 
+def _percent(chance: float) -> float | None:
+    """Whole, unless that would round it up to a level: a trigger at 40% must not seem to stay quiet at 40%."""
+    if np.isnan(chance):
+        return None
+    whole = round(100 * chance)
+    return math.floor(1000 * chance) / 10 if whole / 100 in LEVELS[chance < LEVELS] else whole
+
+
 def _firing(event: str, chances: np.ndarray, fires: np.ndarray, names: list[str], noun: str | None) -> str:
     """Where an event's trigger fires now. A series has no `noun`."""
     what = event[0].upper() + event[1:]
     if np.isnan(chances).all():
         return f"{what}: no chance is given."
     if not noun:
-        return f"{what}: {'fires' if fires[0] else 'does not fire'}, at a chance of {int(100 * chances[0])}%."
+        return f"{what}: {'fires' if fires[0] else 'does not fire'}, at a chance of {_percent(chances[0])}%."
     if not fires.any():
         return f"{what}: fires for no {noun}."
     highest_first = [names[site] for site in np.argsort(-chances, kind="stable") if fires[site]]
-    return f"{what}: fires for {len(highest_first):,} of {len(names):,} ({some_of(highest_first)})."
+    return f"{what}: fires for {len(highest_first):,} of {len(names):,} ({some_of(highest_first, MOST_NAMED)})."

@@ -224,6 +224,7 @@ class Explorer {
       choice.amount = onStep(curves[1][this.content.percents.indexOf(50)], spanOf(curves).step);
     }
     this.section.querySelectorAll("select").forEach((select) => (select.value = choice[select.name]));
+    this.section.querySelectorAll("[data-lead]").forEach((part) => (part.hidden = part.dataset.lead != choice.lead));
     const typed = this.find("[name=amount]");
     if (!Object.is(parseFloat(typed.value), choice.amount)) typed.value = choice.amount;
 
@@ -255,7 +256,7 @@ class Explorer {
     const sentence = (side, chance, normally) => [
       `${side} than ${amount} ${units}`.trim() + ": ",
       make("b", {}, percent(chance)),
-      `, and ${percent(normally)} in a normal year.`,
+      ` (normally ${percent(normally)})`,
       make("br"),
     ];
     this.find(".chance").replaceChildren(...sentence("More", 1 - now, 1 - usual), ...sentence("Less", now, usual));

@@ -17,6 +17,8 @@ nav:
       - Use your own place and data: data.md
       - Set up a forecast: forecasts.md
       - Map a region: regions.md
+      - Forecast for a country or its districts: zones.md
+      - Set triggers for early action: triggers.md
       - Forecast from one value a year: seasons.md
       - Add dynamical models, or come from PyCPT: dynamical-models.md
       - Run on a cluster: clusters.md

@@ -9,7 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from benchmarks import comparison, problems, regions, scaling, seasons, skill, threads, whole_runs
+from benchmarks import comparison, problems, regions, scaling, seasons, skill, threads, whole_runs, zones
 from benchmarks.comparison import Case, Row
 from sgl.experiments.simulation import paper_simulation
 
@@ -24,6 +24,7 @@ SUITES = (
     "workflow",
     "coarsen",
     "regions",
+    "zones",
     "noise",
     *ON_REAL_DATA,
 )
@@ -52,7 +53,7 @@ def _parse_options() -> argparse.Namespace:
     parser.add_argument("--plume", type=Path, metavar="CSV", help="for skill: the means of IRI's El Niño forecasts")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
     parser.add_argument("--targets", type=int, default=1, metavar="N", help="for workflow")
-    parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow and gcms")
+    parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow, gcms and zones")
     parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
@@ -97,6 +98,7 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         "coarsen": whole_runs.coarsening,
         "gcms": lambda: whole_runs.with_dynamical_models(options.data, options.cores),
         "regions": regions.cost,
+        "zones": lambda: zones.rows(options.cores),
         "noise": regions.false_discoveries,
     }
     return suites[name]()

@@ -33,13 +33,13 @@ def paper_size(n_targets: int, cores: int, served: Path | None = None) -> Iterat
         with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)) as server:
             threading.Thread(target=server.serve_forever, daemon=True).start()
             config = ["--config", f"data={{mirrors: ['http://127.0.0.1:{server.server_port}/']}}"]
-            yield {"problem": "simulated, Dakar, from a local mirror"} | _measure(first, config, cores)
+            yield {"problem": "simulated, Dakar, from a local mirror"} | measure(first, config, cores)
             server.shutdown()
 
         folder = Path(scratch, "second")
         folder.mkdir()
         (first / "resources").rename(folder / "resources")
-        yield {"problem": "simulated, Dakar, downloaded already"} | _measure(folder, config, cores)
+        yield {"problem": "simulated, Dakar, downloaded already"} | measure(folder, config, cores)
 
         if n_targets > 1:
             problem = f"simulated, {n_targets - 1} more targets"
@@ -47,7 +47,7 @@ def paper_size(n_targets: int, cores: int, served: Path | None = None) -> Iterat
         else:
             problem = "simulated, and forecasts at three leads"
             setting = "forecast={leads: [1, 3, 6]}"
-        yield {"problem": problem} | _measure(folder, [*config, setting], cores)
+        yield {"problem": problem} | measure(folder, [*config, setting], cores)
 
 
 def _targets(count: int) -> Iterator[str]:
@@ -79,7 +79,7 @@ def coarsening() -> Iterator[Row]:
             "targets: [{name: a, variable: t2m, lat: 0, lon: 0}]"
         )
         arguments = ["--configfile", f"{scratch}/c.yaml", "--until", "build_design"]
-        yield {"problem": "simulated, 0.25° to 2.5°"} | _measure(Path(scratch), arguments)
+        yield {"problem": "simulated, 0.25° to 2.5°"} | measure(Path(scratch), arguments)
 
 
 def with_dynamical_models(data: Path, cores: int) -> Iterator[Row]:
@@ -98,11 +98,11 @@ def with_dynamical_models(data: Path, cores: int) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "c.yaml").write_text(json.dumps(config))
         arguments = ["--configfile", f"{scratch}/c.yaml"]
-        _measure(Path(scratch), [*arguments, "--until", "compile_solver"], cores)
-        yield {"problem": "South Asia, June to August"} | _measure(Path(scratch), arguments, cores)
+        measure(Path(scratch), [*arguments, "--until", "compile_solver"], cores)
+        yield {"problem": "South Asia, June to August"} | measure(Path(scratch), arguments, cores)
 
 
-def _measure(folder: Path, arguments: list[str], cores: int = 8) -> Row:
+def measure(folder: Path, arguments: list[str], cores: int = 8) -> Row:
     """The total is of proportional set sizes, so that the design, which all jobs map, counts once.
 
     The largest job is the largest of any so far in this process, so run `coarsen` by itself.

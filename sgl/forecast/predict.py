@@ -47,7 +47,9 @@ def predict(
     predictors, target, start, end, resolution, stability, progress
         As in `analyse`. The target's own cells may be used here, since they are months old. The target may also be
         a region: a DataArray on time, latitude and longitude, or on time and stations; a DataFrame with a column for
-        each station; or keys with `field` or `stations`. A point learns from the cells around it, so give its field:
+        each station; or keys with `field`, `stations`, `country` or `zones`, as
+        ``{"variable": rain, "zones": "counties.zip"}``. `zones` may also be a GeoDataFrame, or shapes by name. A country
+        gives its map, or with ``"mean": True`` its mean. A point learns from the cells around it, so give its field:
         ``{"variable": rain, "lat": -3, "lon": 105}``.
     gcms : dict, optional
         Dynamical models to merge in, by name. Each is what `open_gcm` returns, or its path, or its keys. With them,
@@ -108,6 +110,8 @@ def predict(
           from normal; the `pattern` and the predictors' `state` on (lead, variable, lat, lon); the sparse term's
           `coefficient` on (lead, months_back, variable, lat, lon), with `tau`, `alpha` and `l2`; and with
           `stability`, `frequency`. Indices have `index_pattern` and so on.
+        - The whole distribution along `percent`: `outlook_percentile`, and `outlook_normal_percentile` of a normal year.
+        - Except for a field: `lowest_fifth` and `p_lowest_fifth`, and what `triggers` makes its table from.
         - If asked for, also for the outlook: `p_below_fixed` and the other terciles of the base period,
           `forecast_quantile` along `quantile`, and `p_under` along `threshold`.
 
@@ -119,9 +123,9 @@ def predict(
         outlook's departure from normal.
 
         For a region, `model` is "sgl", "climatology", "persistence" or "cca", and the hindcasts, the skill and the
-        outlook are on (lat, lon) or (station,) too. `skilful` controls the false discovery rate over the map.
+        outlook are on (lat, lon), (station,) or (zone,) too. `skilful` controls the false discovery rate over the map.
         The `pattern` is on (lead, variable, predictor_lat, predictor_lon). The attribute `left_out` has a line for
-        each station that got no forecast.
+        each station or zone that got no forecast.
 
     Raises
     ------
@@ -151,7 +155,7 @@ def predict(
 
     fields, keys, predictand = gather_inputs(predictors, target, data, offers)
     if resampling and not predictand.sites.is_series:
-        raise InputError("predict: a field or a set of stations has no stability maps. Remove stability.")
+        raise InputError("predict: a region has no stability maps. Remove stability.")
     for warning in unused_settings(settings, len(predictand.sites)):
         warnings.warn(warning, stacklevel=2)
     settings = for_target(settings, keys, predictand)

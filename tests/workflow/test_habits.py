@@ -128,7 +128,11 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
         drawn |= {(a, b) for before, after in pairwise(steps) for a in before for b in after}
 
     box = "{south: 0, north: 9, west: 0, east: 9}"
-    targets = f"targets=[{{name: a, variable: air, lat: 0, lon: 0}}, {{name: b, variable: air, field: {box}}}]"
+    gauges = "{name: c, stations: gauges.csv}"
+    (tmp_path / "gauges.csv").touch()
+    targets = (
+        f"targets=[{{name: a, variable: air, lat: 0, lon: 0}}, {{name: b, variable: air, field: {box}}}, {gauges}]"
+    )
     real = set()
     model(1).rename("t").to_netcdf(tmp_path / "gcm.nc")
     for data in ("source: ncep-r1", "source: simulated", "gcms: [{name: m, path: gcm.nc}]"):

@@ -9,6 +9,7 @@ rule write_report:
     """One page with every target's outlook, skill and maps."""
     input:
         plan.target_outputs(),
+        expand(rules.verify_forecasts.output.results, target=plan.targets if plan.config.forecast else []),
     output:
         plan.report,
     log:

@@ -11,10 +11,10 @@ RESULTS = "_work/results.nc"
 
 
 def stored_explorers(findings: Sequence[Findings]) -> dict[Path, Explorer]:
-    """By the target's folder. Results of an earlier release have none, and nor do those whose `_work` was cleared."""
+    """By the target's folder. Results of an earlier release have none."""
     explorers = {}
     for one in findings:
-        if one.outlooks and (one.folder / RESULTS).exists():
+        if one.outlooks:
             results = read_netcdf(str(one.folder / RESULTS))
             if "outlook_percentile" in results:
                 explorers[one.folder] = Explorer.of(results)

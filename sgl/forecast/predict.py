@@ -48,9 +48,9 @@ def predict(
         As in `analyse`. The target's own cells may be used here, since they are months old. The target may also be
         a region: a DataArray on time, latitude and longitude, or on time and stations; a DataFrame with a column for
         each station; or keys with `field`, `stations`, `country` or `zones`, as
-        ``{"variable": rain, "zones": "counties.zip"}``. `zones` may also be a GeoDataFrame, or shapes by name. A country
-        gives its map, or with ``"mean": True`` its mean. A point learns from the cells around it, so give its field:
-        ``{"variable": rain, "lat": -3, "lon": 105}``.
+        ``{"variable": rain, "zones": "counties.zip"}``. `zones` may also be a GeoDataFrame, or shapes by name.
+        A country gives its map, or with ``"mean": True`` its mean. A point learns from the cells around it, so give its
+        field: ``{"variable": rain, "lat": -3, "lon": 105}``.
     gcms : dict, optional
         Dynamical models to merge in, by name. Each is what `open_gcm` returns, or its path, or its keys. With them,
         `predictors` may be ``{}``. The outlook is issued from the newest month that any input allows.
@@ -110,7 +110,7 @@ def predict(
           from normal; the `pattern` and the predictors' `state` on (lead, variable, lat, lon); the sparse term's
           `coefficient` on (lead, months_back, variable, lat, lon), with `tau`, `alpha` and `l2`; and with
           `stability`, `frequency`. Indices have `index_pattern` and so on.
-        - The whole distribution along `percent`: `outlook_percentile`, and `outlook_normal_percentile` of a normal year.
+        - Whole distributions along `percent`: `outlook_percentile`, and `outlook_normal_percentile` of a normal year.
         - Except for a field: `lowest_fifth` and `p_lowest_fifth`, and what `triggers` makes its table from.
         - If asked for, also for the outlook: `p_below_fixed` and the other terciles of the base period,
           `forecast_quantile` along `quantile`, and `p_under` along `threshold`.

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from shapely import box
 
 import sgl
 from sgl.config.data import Data
@@ -188,3 +189,11 @@ def test_noise_costs_under_a_hundredth_and_skill_gains_much(n_sites):
     )
     assert with_noise - alone < 0.01
     assert alone - with_skill > 0.1
+
+
+def test_a_model_is_averaged_over_a_zone_as_the_observations_are():
+    """The cell at the middle of the first zone is only a twelfth of it."""
+    zones = {"all": box(-2.5, -2.5, 17.5, 12.5), "corner": box(-1, -1, 1, 1), "abroad": box(50, 0, 51, 1)}
+    results = predict({"truth": model(1, error=0, knows=AIR)}, {"variable": AIR, "zones": zones}, {})
+    assert results["gcm_correlation"].min() > 0.95
+    assert results["msess"].sel(model="sgl").min() > 0.7

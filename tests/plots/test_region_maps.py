@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
@@ -20,6 +21,7 @@ from tests.forecast.regions import (
     rain_field,
     sea,
 )
+from tests.forecast.zoned import zoned
 
 MODE, SST = sea()
 DARKEST = {"brown": "#6b300b", "green": "#00502a", "blue": "#0b3578", "red": "#7d0812"}
@@ -192,3 +194,26 @@ def test_figures_of_a_series_and_of_a_region_refuse_each_other(rain):
     for draw in (plots.outlook_map, plots.skill_map):
         with pytest.raises(InputError, match="For a single series, use"):
             draw(series)
+
+
+def test_zones_are_painted_to_their_borders_and_a_tiny_one_is_a_dot():
+    figure = plots.outlook_map(zoned().sel(lead=1))
+    picture = Picture(figure)
+    assert picture.at(6.5, 11.5) == DARKEST["green"]
+    assert picture.at(6.5, 13.5) == DARKEST["brown"]
+    assert picture.at(11, 9) == PINK
+    assert picture.at(10, 20) == "#e9eef2"  # no data
+    assert [len(dots.get_offsets()) for dots in picture.maps[0].findobj(PathCollection)][0] == 1
+    assert {"Wetter", "Drier", "No data"} <= set(words(figure).splitlines())
+
+
+@pytest.mark.parametrize(
+    ("country", "inside", "outside"), [("Cameroon", (5, 11.5), (6.5, 9)), ("Nauru", (-0.52, 166.93), (-0.56, 166.9))]
+)
+def test_a_country_is_painted_up_to_its_border(country, inside, outside):
+    rain = rain_field(MODE)
+    if country == "Nauru":
+        rain = rain.assign_coords(lon=rain["lon"] + 155)
+    picture = Picture(plots.outlook_map(predict(SST, {"variable": rain, "country": country})))
+    assert picture.at(*inside, reach=4) == DARKEST["green"]
+    assert picture.at(*outside, reach=4) in ("#f0ede6", "#e4f1fa")  # other land, or the sea

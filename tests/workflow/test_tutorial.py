@@ -3,20 +3,18 @@
 import json
 import re
 import shlex
-import shutil
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from selenium import webdriver
 
+from tests.browser import A4, PHONE, chromium
 from tests.mirror import mirror
 from tests.stand_ins import live_sources, write
 from tests.workflow.running import ROOT, sgl
 
 LAST_MONTH = pd.Period.now("M") - 1
 MONTHS_BEHIND = 4  # the rain at first, and the sea one less. So the update brings the end of the first period
-PHONE_WIDTH = 360
 
 
 @pytest.fixture(scope="module")
@@ -117,25 +115,16 @@ def test_the_page_leads_with_the_answer_and_credits_its_sources(followed):
 
 
 def test_the_page_works_offline_on_a_phone_and_in_print(followed):
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not (program and (driver := shutil.which("chromedriver"))):
-        pytest.skip("no browser: install Chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND"):
-        options.add_argument(flag)
-    options.add_argument("--remote-debugging-pipe")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        phone = {"width": PHONE_WIDTH, "height": 740, "deviceScaleFactor": 2, "mobile": True}
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    with chromium() as browser:
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", PHONE)
         browser.get(followed.report.as_uri())
         ask = browser.execute_script
-        assert ask("return document.documentElement.scrollWidth") == PHONE_WIDTH
+        assert ask("return document.documentElement.scrollWidth") == PHONE["width"]
         assert ask("return performance.getEntriesByType('resource').length") == 0
         assert ask("return [...document.images].map(image => image.naturalWidth > 700)") == [True] * 16
-        assert ask("return document.querySelector('li').getBoundingClientRect().bottom") < phone["height"]
+        assert ask("return document.querySelector('li').getBoundingClientRect().bottom") < PHONE["height"]
 
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone | {"width": 700, "mobile": False})
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", A4)
         browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-        assert ask("return document.documentElement.scrollWidth") <= 700  # A4, less its margins
+        assert ask("return document.documentElement.scrollWidth") <= A4["width"]
         assert browser.print_page().startswith("JVBER")  # %PDF

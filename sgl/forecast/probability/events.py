@@ -12,7 +12,7 @@ from sgl.forecast.probability.thresholds import FIFTH, LOWEST_FIFTH, in_the_targ
 from sgl.forecast.schedule import Schedule
 
 LEAST_SHARE_OF_PERIOD = 0.8  # of its years, as the WMO asks of a normal
-# Between them, a distribution is within a third of a percentage point of a straight line in log odds.
+# Between them, a distribution is within a percentage point of a straight line in log odds.
 PERCENTS = (0.1, 0.5, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99.5, 99.9)
 DIMS = ("issued", "site")
 

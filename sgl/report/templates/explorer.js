@@ -198,11 +198,12 @@ class Explorer {
     this.blankRow = this.find(".by-level tbody tr")?.cloneNode(true);
     this.map = content.map && new SiteMap(this.find(".map"), content, (site) => this.choose({ site }));
 
-    section.addEventListener("input", ({ target: { name, value } }) => {
+    const follow = ({ target: { name, value } }) => {
       const isAmount = name === "amount" || name === "slider";
       this.hasOwnAmount ||= isAmount;
       this.choose(isAmount ? { amount: parseFloat(value) } : { [name]: Number(value) });
-    });
+    };
+    for (const kind of ["input", "change"]) section.addEventListener(kind, follow);
     this.choose({});
     section.querySelectorAll(".live").forEach((part) => (part.hidden = false));
   }

@@ -203,7 +203,7 @@ def test_zones_are_painted_to_their_borders_and_a_tiny_one_is_a_dot():
     assert picture.at(6.5, 13.5) == DARKEST["brown"]
     assert picture.at(11, 9) == PINK
     assert picture.at(10, 20) == "#e9eef2"  # no data
-    assert [len(dots.get_offsets()) for dots in picture.maps[0].findobj(PathCollection)][0] == 1
+    assert len(picture.maps[0].findobj(PathCollection)[0].get_offsets()) == 1
     assert {"Wetter", "Drier", "No data"} <= set(words(figure).splitlines())
 
 

@@ -43,6 +43,13 @@ def _parser() -> argparse.ArgumentParser:
     _add_project_options(update)
     update.set_defaults(run=_update)
 
+    about = "list each source with what the project has stored of it, and its last month"
+    sources = commands.add_parser("sources", help=about, description=about)
+    sources.add_argument("names", metavar="SOURCE", nargs="*", help="by default all")
+    sources.add_argument("--check", action="store_true", help="ask each server for one small thing, and say what came")
+    _add_project_options(sources)
+    sources.set_defaults(run=_sources)
+
     about = "run a project's workflow behind a progress bar, and print its findings"
     run = commands.add_parser("run", help=about, description=about)
     _add_project_options(run)
@@ -80,10 +87,12 @@ def _add_forecast(commands: "argparse._SubParsersAction[argparse.ArgumentParser]
     add("--border", metavar="FILE", type=_absolute, help="your own border of that country")
     add("--zones", metavar="FILE", type=_absolute, help="districts, as GeoJSON, TopoJSON, GeoPackage or shapefile")
     add("--zone-name", metavar="COLUMN", help="the column of --zones that names them")
+    add("--layer", help="of --zones or --border, if it has several")
     add("--what", choices=["rain", "temperature"], help="by default rain, or whatever --series holds")
     origin = forecast.add_mutually_exclusive_group()
-    origin.add_argument("--source", help="by default gpcp for rain, and ghcn-cams for temperature")
+    origin.add_argument("--source", help="by default gpcp for rain, and ghcn-cams for temperature; chirps is finer")
     origin.add_argument("--series", metavar="FILE", type=_absolute, help="your own record for the place")
+    add("--gcms", metavar="SOURCES", type=_names, default=[], help="merge dynamical models in: nmme, c3s or nmme,c3s")
     add("--column", help="the column of --series that holds the values")
     add("--units", help="those of --series, such as mm or degC, if it does not state them")
     add("--key", metavar="KEY=VALUE", action="append", default=[], help="any other key of the target; may be repeated")
@@ -108,6 +117,10 @@ def _absolute(path: str) -> Path:
     return Path(path).expanduser().absolute()
 
 
+def _names(text: str) -> list[str]:
+    return text.lower().replace(",", " ").split()
+
+
 def _forecast(options: argparse.Namespace) -> None:
     from sgl.commands.forecast import forecast
     from sgl.commands.question import Question
@@ -115,19 +128,25 @@ def _forecast(options: argparse.Namespace) -> None:
 
     keys = {
         key: str(value)
-        for key in ("column", "units", "border", "zones", "zone_name")
+        for key in ("column", "units", "border", "zones", "zone_name", "layer")
         if (value := getattr(options, key))
     }
     keys |= read_assignments(options.key)
     place = " ".join(" ".join(options.place).split())
     question = Question(place, options.what, options.source, options.series, keys, options.country)
-    forecast(question, options.directory, options.configfile, options.cores)
+    forecast(question, options.gcms, options.directory, options.configfile, options.cores)
 
 
 def _update(options: argparse.Namespace) -> None:
     from sgl.commands.update import update
 
     update(options.directory, options.configfile)
+
+
+def _sources(options: argparse.Namespace) -> None:
+    from sgl.commands.sources import sources
+
+    sources(options.names, options.directory, options.configfile, options.check)
 
 
 def _run(options: argparse.Namespace) -> None:

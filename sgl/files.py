@@ -1,8 +1,10 @@
 """Finding files, telling them apart, and writing them whole or not at all."""
 
+import errno
 import hashlib
 import json
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from glob import glob
@@ -11,6 +13,7 @@ from typing import Any
 
 FORMAT_VERSION = 1
 
+FULL_DISK_BYTES = 2**20  # with less room than this, a failed write is put down to the disk
 _BLOCK_BYTES = 2**20
 # Enough to tell versions of a file apart, and short enough for a folder's name.
 _FINGERPRINT_DIGITS = 16
@@ -29,6 +32,17 @@ def replacing(path: str | Path) -> Iterator[Path]:
         scratch.replace(final)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def full_disk_named(path: str | Path) -> Iterator[None]:
+    """NetCDF calls a full disk an "HDF error"."""
+    try:
+        yield
+    except (RuntimeError, OSError) as error:
+        if shutil.disk_usage(Path(path).parent).free < FULL_DISK_BYTES:
+            raise OSError(errno.ENOSPC, "No space left on device") from error
+        raise
 
 
 def write_json(path: str | Path, content: Any) -> None:

@@ -4,7 +4,8 @@ import gzip
 import hashlib
 import threading
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 LONGEST_STALL_SECONDS = 30
@@ -43,16 +44,17 @@ class Asked(list):
         super().__init__()
         self.headers = []
         self.sent = []
+        self.n_bytes = 0
         self.at_once = 0
         self.most_at_once = 0
 
 
 @contextmanager
-def mirror(folder, faults=(), authorization=None, tls=None, head=True):
+def mirror(folder, faults=(), authorization=None, tls=None, head=True, listing="apache"):
     """Serves `folder`, after answering the first requests with `faults`. Yields its URL and what was `Asked`.
 
     A fault is an `Answer`, a status or a key of `NAMED`. `tls` is a server's SSLContext. A file is sought at the
-    request's path, and then by its name alone.
+    request's path, and then by its name alone. A folder's `listing` is as Apache's, or has only "names", or is None.
     """
     answers = [_as_answer(fault) for fault in faults]
     asked = Asked()
@@ -78,6 +80,8 @@ def mirror(folder, faults=(), authorization=None, tls=None, head=True):
                 asked.at_once -= 1
 
             file = folder / self.path.lstrip("/")
+            if listing and file.is_dir() and self.path.endswith("/") and answer.body is None:
+                answer = replace(answer, body=_listing(file, self.path, listing))
             if not file.is_file():
                 file = folder / file.name
             if authorization and self.headers["Authorization"] != authorization:
@@ -104,9 +108,10 @@ def mirror(folder, faults=(), authorization=None, tls=None, head=True):
             is_same = self.headers["If-Range"] in (None, named["ETag"], named.get("Last-Modified"))
             if self.headers["Range"] and answer.ranges != "ignored" and (is_same or answer.ranges == "unconditional"):
                 status = 206
-                first = int(self.headers["Range"].removeprefix("bytes=").removesuffix("-"))
-                headers["Content-Range"] = f"bytes {first}-{len(body) - 1}/{len(body)}"
-                body = body[first:]
+                first, _, last = self.headers["Range"].removeprefix("bytes=").partition("-")
+                last = min(int(last or len(body)), len(body) - 1)
+                headers["Content-Range"] = f"bytes {first}-{last}/{len(body)}"
+                body = body[int(first) : last + 1]
 
             if answer.chunked:
                 headers["Transfer-Encoding"] = "chunked"
@@ -117,6 +122,7 @@ def mirror(folder, faults=(), authorization=None, tls=None, head=True):
             if self.command == "HEAD":
                 return
             asked.sent.append(self.path)
+            asked.n_bytes += len(body)
             self.wfile.write(body[: int(answer.share * len(body))])
             if answer.stall:
                 closing.wait(LONGEST_STALL_SECONDS)
@@ -139,6 +145,17 @@ def mirror(folder, faults=(), authorization=None, tls=None, head=True):
         finally:
             closing.set()
             server.shutdown()
+
+
+def _listing(folder, path, kind):
+    rows = [
+        f'<h1>Index of {path}</h1><pre><a href="?C=N;O=D">Name</a> <a href="{path[:-1].rpartition("/")[0]}/">Parent</a>'
+    ]
+    for file in sorted(folder.iterdir()):
+        name, status = file.name + "/" * file.is_dir(), file.stat()
+        about = f"{datetime.fromtimestamp(status.st_mtime):%d-%b-%Y %H:%M}  {status.st_size / 1024:.0f}K"
+        rows.append(f'<a href="{name}">{name[:20]}..&gt;</a>  {about if kind == "apache" else ""}')
+    return "\n".join(rows).encode()
 
 
 def _as_answer(fault):

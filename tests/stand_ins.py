@@ -15,6 +15,7 @@ import pandas as pd
 import xarray as xr
 
 PSL_MISSING = np.float32(-9.96921e36)
+START = "forecast_reference_time"
 
 RAIN = {"long_name": "Average Monthly Rate of Precipitation", "units": "mm/day"}
 # As the sources' own files have them. The header of ERSST v6 has not been seen, so this is that of v5. Nor has the
@@ -71,7 +72,11 @@ def live_sources(last_month, n_months=300):
 
 @dataclass
 class Store:
-    """What the stand-in holds and how it behaves. `requests` collects what was submitted."""
+    """What the stand-in holds and how it behaves. `requests` collects what was accepted.
+
+    `systems` are the seasonal ones, by centre and number. `polls` are the next answers about a job: a state, or an HTTP
+    status. `downloads` are statuses that come before a file.
+    """
 
     dataset: xr.Dataset
     key: str
@@ -81,11 +86,23 @@ class Store:
     zips: bool = False
     fails: bool = False
     requests: list = field(default_factory=list)
+    n_submitted: int = 0
+    systems: dict = field(default_factory=dict)
+    polls: list = field(default_factory=list)
+    downloads: list = field(default_factory=list)
+
+    def selection(self, request):
+        """None if the store lacks any of it."""
+        years = [int(year) for year in request["year"]]
+        if "system" not in request:
+            return self.dataset.isel(valid_time=self.dataset["valid_time"].dt.year.isin(years))
+        system = self.systems.get((request["originating_centre"], request["system"]))
+        starts = pd.to_datetime([f"{year}-{request['month'][0]}-01" for year in years])
+        return system.sel({START: starts}) if system and starts.isin(system[START].values).all() else None
 
     def answer(self, request):
-        years = self.dataset["valid_time"].dt.year.isin([int(year) for year in request["year"]])
         with TemporaryDirectory() as folder:
-            self.dataset.isel(valid_time=years).to_netcdf(f"{folder}/data.nc")
+            self.selection(request).to_netcdf(f"{folder}/data.nc")
             body = Path(folder, "data.nc").read_bytes()
         if not self.zips:
             return body
@@ -102,12 +119,15 @@ def data_store(store):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             request = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["inputs"]
+            store.n_submitted += 1
             if self.headers["PRIVATE-TOKEN"] != store.key:
                 self.reply({"title": f"Authentication failed for {self.headers['PRIVATE-TOKEN']}"}, 401)
             elif not store.is_licensed:
                 self.reply({"title": "required licences not accepted"}, 403)
             elif len(request["year"]) > store.most_years:
                 self.reply({"title": "cost limits exceeded", "detail": "Your request is too large"}, 403)
+            elif store.selection(request) is None:
+                self.reply({"title": "invalid request", "detail": "Request has not produced a valid combination"}, 400)
             else:
                 store.requests.append(request)
                 job = f"{store.url}/retrieve/v1/jobs/{len(store.requests) - 1}"
@@ -128,7 +148,19 @@ def data_store(store):
                 size = len(store.answer(store.requests[int(parts[-2])]))
                 self.reply({"asset": {"value": {"href": f"{store.url}/files/{parts[-2]}", "file:size": size}}})
             elif "jobs" in parts:
-                self.reply({"status": "failed" if store.fails else "successful", "links": []})
+                state = store.polls.pop(0) if store.polls else "failed" if store.fails else "successful"
+                if isinstance(state, int):
+                    self.reply({"title": "Please wait 17 seconds" if state == 429 else "No"}, state)
+                else:
+                    self.reply(
+                        {
+                            "status": state,
+                            "links": [{"rel": "self", "href": f"{store.url}/retrieve/v1/jobs/{parts[-1]}"}],
+                        }
+                    )
+            elif store.downloads:
+                self.reply({}, store.downloads[0])
+                del store.downloads[: self.command == "HEAD"]
             else:
                 self.reply(store.answer(store.requests[int(parts[-1])]))
 

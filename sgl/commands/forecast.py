@@ -1,6 +1,7 @@
 """`sgl forecast`: from a place's name to its outlook."""
 
 import shlex
+from collections.abc import Sequence
 from contextlib import chdir
 from pathlib import Path
 
@@ -19,9 +20,15 @@ from sgl.run.paths import Paths
 from sgl.run.storage.findings import stored_findings
 
 DEFAULT_DIRECTORY = Path("forecasts")
+WITHOUT_MODELS = (
+    "This outlook is statistical. --gcms nmme merges the dynamical models in, which most often adds skill, and fetches "
+    "about 600 MB for each month of issue."
+)
 
 
-def forecast(question: Question, directory: Path | None, configfile: Path | None, cores: int | None) -> None:
+def forecast(
+    question: Question, gcms: Sequence[str], directory: Path | None, configfile: Path | None, cores: int | None
+) -> None:
     directory = directory or _default_directory()
     config = ProjectConfig(directory.absolute() / DEFAULT_CONFIG)
     if config.path.exists() and config.keys.get("forecast") is None:
@@ -31,6 +38,7 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         )
     if configfile:
         config.add_keys(configfile)
+    config.add_gcms(gcms)
     keys, told = question.target(config.mirrors)
     say(f"Place: {told}")
     name = config.add_target(keys, comment=told)
@@ -53,6 +61,8 @@ def forecast(question: Question, directory: Path | None, configfile: Path | None
         names = [name, name + MEAN_SUFFIX] if "country" in keys else [name]
         asked_for = (one for one in stored_findings(paths, check_files=False) if one.metadata.target in names)
         say("".join(map(outlook_words, asked_for)) + path_of(paths.report))
+    if not paths.gcms:
+        say(WITHOUT_MODELS)
     there = "" if directory.resolve() == Path.cwd() else f"cd {shlex.quote(str(directory))} && "
     say(f"Next month: {there}sgl update && sgl run")
 

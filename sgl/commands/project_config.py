@@ -1,17 +1,19 @@
 """The config of a project that `sgl forecast` keeps. A user's edits and comments survive."""
 
 import io
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Mapping, MutableMapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML, CommentedMap, CommentedSeq
 
+from sgl.config.data import Gcm
 from sgl.config.files import PATH_KEYS
 from sgl.config.loading import parse, read_yaml
 from sgl.config.targets import Target
 from sgl.data.sources import complete_target
+from sgl.data.sources.models import MODEL_SOURCES
 from sgl.errors import InputError
 from sgl.files import matching, replacing
 from sgl.geo.towns import at_its_place
@@ -60,6 +62,19 @@ class ProjectConfig:
         for target in targets if isinstance(targets, list) else [targets]:
             if target not in self.keys["targets"]:
                 self.keys["targets"].append(target)
+
+    def add_gcms(self, sources: Sequence[str]) -> None:
+        """They then hold for all of the project's targets."""
+        if unknown := [source for source in sources if source not in MODEL_SOURCES]:
+            raise InputError(f"--gcms: {unknown[0]} is not known. Choose {' or '.join(MODEL_SOURCES)}.")
+        for source in sources:
+            data = self.keys.setdefault("data", CommentedMap())
+            present = data.get("gcms") or []
+            present = present if isinstance(present, list) else [present]
+            if source not in [parse(Gcm, entry, "config data.gcms").source for entry in present]:
+                entry = CommentedMap(source=source)
+                entry.fa.set_flow_style()
+                data["gcms"] = [*present, entry]
 
     def add_target(self, keys: Mapping[str, Any], comment: str) -> str:
         """Returns its name. One that is here already is not added again, but takes any new keys, such as `units`."""

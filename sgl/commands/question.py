@@ -13,7 +13,7 @@ from sgl.geo.towns import NoSuchTownError, find_town
 
 # The first is the default. GPCP also covers islands and coasts, which PREC/L's cells of land may miss.
 SOURCES = {
-    "rain": {"gpcp": "precip", "precl": "precip", "cmap": "precip", "era5": "tp"},
+    "rain": {"gpcp": "precip", "precl": "precip", "cmap": "precip", "era5": "tp", "chirps": "precip"},
     "temperature": {"ghcn-cams": "air", "era5": "t2m", "ncep-r1": "air", "ersst": "sst", "ersst-v5": "sst"},
 }
 DEGREES = r"[-+−]?\d*\.?\d+\s*°?"

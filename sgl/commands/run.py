@@ -11,7 +11,9 @@ from joblib import cpu_count
 from tqdm import tqdm
 
 from sgl.commands.in_project import config_files, in_project, say
+from sgl.download.progress import TO_FETCH
 from sgl.errors import ERROR_MARK, InputError
+from sgl.report.printable import printable
 from sgl.report.terminal import plain_words
 from sgl.run.paths import Paths
 from sgl.run.storage.findings import stored_findings
@@ -23,7 +25,7 @@ BAR = "{desc} {percentage:3.0f}%|{bar:24}| {n_fmt}/{total_fmt} steps, {elapsed}{
 TOTAL = re.compile(r"total +(\d+)")
 STEP = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
 RULE = re.compile(r"(?:local)?rule (\w+):")
-DOWNLOAD_NEWS = re.compile(r"(Asking for|Waiting \d+ s) .*|\S+\.nc: .*B/s\]")
+DOWNLOAD_NEWS = re.compile(r"(Asking for|Waiting \d+ s) .*|\S+\.nc: .*B/s\]|[\w ]+: +\d+%\|.*file.*\]")
 
 
 def run(directory: Path, configfile: Path | None, cores: int | None) -> None:
@@ -69,6 +71,8 @@ def _follow(lines: Iterable[str], log: TextIO) -> None:
                 bar.n = int(step[1])
             elif rule := RULE.fullmatch(line):
                 bar.postfix = rule[1].replace("_", " ")
+            elif line.startswith(TO_FETCH):
+                bar.write(printable(line))
             elif DOWNLOAD_NEWS.fullmatch(line):
                 bar.postfix = line
             elif line.startswith("Nothing to be done"):

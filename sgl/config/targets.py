@@ -1,7 +1,8 @@
 """The keys of a target."""
 
+import re
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -76,6 +77,13 @@ class Target(FileKeys):
     position_columns: PositionColumns | None = None
     thresholds: Thresholds | None = None
     predictors: PredictorLimits = PredictorLimits()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _geotiffs_need_no_variable(cls, given: Any) -> Any:
+        path = given.get("path") if isinstance(given, dict) else None
+        are_geotiffs = path and re.search(r"(\.(tiff?|cog)(\.gz)?|/|(^|/)[^.]+)$", str(path), re.IGNORECASE)
+        return {"variable": "value"} | given if are_geotiffs else given
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sgl.config.data import Variable
 from sgl.data.fields.reader import open_gridded
+from sgl.data.sources import Download
 from sgl.data.survey import FEWEST_MONTHS
 from sgl.download.faults import Fault, Refused
 from sgl.download.receipts import Receipt
@@ -15,7 +16,7 @@ from sgl.download.transfer import announce
 from sgl.errors import DamagedFileError, InputError
 from sgl.files import checksum, replacing
 from sgl.geo.grid import Grid
-from sgl.months import list_months
+from sgl.months import list_months, month_label
 
 NETCDF_STARTS = (b"CDF", b"\x89HDF")
 VALUES_AT_A_TIME = 20_000_000
@@ -51,6 +52,11 @@ def extent_of(name: str, path: str | Path) -> tuple[np.ndarray, Grid] | None:
             return gridded.months(), gridded.grid
     except InputError:
         return None
+
+
+def last_month_of(download: Download) -> str:
+    extent = extent_of(download.name, download.path)
+    return month_label(extent[0][-1]) if extent else "no readable month"
 
 
 def _unjudged(name: str, path: str | Path) -> Variable:

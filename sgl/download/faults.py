@@ -29,6 +29,18 @@ class Refused(Fault):
     """Asking for the same file again would change nothing."""
 
 
+class Absent(Refused):
+    """The server has no such file."""
+
+
+class Forbidden(Refused):
+    """Some servers say so of one file, and some to ban us."""
+
+
+class Unsound(Fault):
+    """The file came, and cannot be read. It may still be on its way to the server."""
+
+
 class Busy(Fault):
     """The server wants us to come back later: after `retry_after` seconds, if it says."""
 
@@ -38,18 +50,21 @@ class Busy(Fault):
         self.retry_after = retry_after
 
 
+REFUSALS: dict[int, type[Refused]] = {HTTPStatus.NOT_FOUND: Absent, HTTPStatus.FORBIDDEN: Forbidden}
+
+
 def check_status(response: requests.Response) -> None:
     """Raise the fault that the status stands for, unless a file follows."""
     status = response.status_code
     if status in (HTTPStatus.OK, HTTPStatus.PARTIAL_CONTENT):
         return
     if status in BUSY_STATUSES:
-        raise Busy(status, _retry_after(response))
+        raise Busy(status, retry_after(response))
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
         raise Fault(f"HTTP {status}")
     if status == HTTPStatus.UNAUTHORIZED:
         raise Refused(f"HTTP {status}, the user or password is missing or wrong")
-    raise Refused(f"HTTP {status}")
+    raise REFUSALS.get(status, Refused)(f"HTTP {status}")
 
 
 def fault_before_body(error: Exception) -> Fault:
@@ -78,7 +93,7 @@ def fault_in_body(error: HTTPError) -> Fault:
     return Cut("the transfer was cut")
 
 
-def _retry_after(response: requests.Response) -> float | None:
+def retry_after(response: requests.Response) -> float | None:
     try:
         return Retry().get_retry_after(response.raw)
     except (InvalidHeader, ValueError, OverflowError):

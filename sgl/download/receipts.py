@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sgl.download.credentials import public_url
 from sgl.files import checksum, read_json, write_json
 
 
 class Receipt(NamedTuple):
-    """`version` is what the server called this state of the file, such as its ETag. Format 1 may have none."""
+    """`version` is what the server called this state of the file, such as its ETag. Format 1 may have none.
+
+    A file that was joined from many has a version for each month.
+    """
 
     url: str
     sha256: str
-    version: Mapping[str, str]
+    version: Mapping[str, Any]
 
     def save(self, beside: str | Path) -> None:
         write_json(f"{beside}.json", self._asdict())

@@ -4,8 +4,10 @@ import logging
 import re
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from http import HTTPStatus
+from typing import NamedTuple
 
 import requests
 from tqdm import tqdm
@@ -24,6 +26,7 @@ PROGRESS_SECONDS = 5.0
 CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 SIZE = "size"
 RANGE_STATUSES = (HTTPStatus.PARTIAL_CONTENT, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE)
+CONTENT_RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
 
 log = logging.getLogger(__name__)
 
@@ -34,13 +37,27 @@ def announce(message: str) -> None:
     sys.stderr.write(f"{message}\n")
 
 
+class Part(NamedTuple):
+    """Some bytes of a file, from `start` on, with the `size` and the `version` of the whole."""
+
+    start: int
+    body: bytes
+    size: int
+    version: dict[str, str]
+
+
 class Transfer:
     """The bytes are held in memory, so that even a killed job leaves nothing on disk.
 
     They are kept after a fault only if the server has named their `version`, so that the rest can be seen to match.
     """
 
-    def __init__(self, url: str, timeout: float) -> None:
+    def __init__(
+        self, url: str, timeout: float, before_each_request: Callable[[], None] = lambda: None, is_quiet: bool = False
+    ) -> None:
+        """One of many files `is_quiet`, and writes only to the log."""
+        self.before_each_request = before_each_request
+        self.announce: Callable[[str], None] = partial(log.info, "%s") if is_quiet else announce
         self.url = public_url(url)
         self._address, self._credentials = split_credentials(url)
         self.timeout = timeout
@@ -75,13 +92,39 @@ class Transfer:
                     self._forget()
                 if not isinstance(fault, Cut) or len(self.body) <= held:
                     raise
-                announce(f"{self.url}: {fault}. Resuming from byte {len(self.body):,}.")
+                self.announce(f"{self.url}: {fault}. Resuming from byte {len(self.body):,}.")
             else:
                 whole = bytes(self.body)
                 version = self.version | {SIZE: str(len(whole))} if self.version else {}
                 self._forget()
                 return whole, version
         raise Fault(f"the transfer was cut {MOST_RESUMES} times")
+
+    def part(self, first: int, end: int) -> Part:
+        """The bytes from `first` up to `end`, or up to the file's end. A server that ignores ranges gives it all."""
+        with self._ask("GET", {"Range": f"bytes={first}-{end - 1}"}) as response:
+            start, size = _span_of(response)
+            self._forget()
+            self.size = None if _is_encoded(response) else response.raw.length_remaining
+            try:
+                self._receive(response)
+                body = bytes(self.body)
+            finally:
+                self._forget()
+        size = size or len(body)
+        if start > first or start + len(body) < min(end, size):
+            raise Fault("it sent another part of the file than was asked for")
+        return Part(start, body, size, _version(response))
+
+    def peek(self, n_bytes: int) -> tuple[bytes, int | None, dict[str, str]]:
+        """The first bytes, with the file's size and version. No more is read, even if the server ignores ranges."""
+        with self._ask("GET", {"Range": f"bytes=0-{n_bytes - 1}"}) as response:
+            _, size = _span_of(response)
+            size = size or response.raw.length_remaining
+            try:
+                return response.raw.read(n_bytes, decode_content=True), size, _version(response)
+            except HTTPError as error:
+                raise fault_in_body(error) from None
 
     @property
     def _validator(self) -> str | None:
@@ -120,6 +163,7 @@ class Transfer:
         # A range counts the bytes as sent, and we keep them decoded.
         headers = headers | {"Accept-Encoding": "identity"}
         timeouts = (min(CONNECT_SECONDS, self.timeout), self.timeout)
+        self.before_each_request()
         try:
             return requests.request(
                 method, self._address, headers=headers, auth=self._credentials, stream=True, timeout=timeouts
@@ -131,7 +175,7 @@ class Transfer:
         """Whether it continues the very file that we hold. Some servers honour Range and ignore If-Range."""
         if not self.body or response.status_code != HTTPStatus.PARTIAL_CONTENT or _is_encoded(response):
             return False
-        span = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers.get("Content-Range", ""))
+        span = CONTENT_RANGE.fullmatch(response.headers.get("Content-Range", ""))
         if not span or int(span[1]) != len(self.body) or self.size not in (None, int(span[2])):
             return False
         version = _version(response)
@@ -175,11 +219,21 @@ class Transfer:
 
     def _show_progress(self, held: int, seconds: float) -> None:
         name = self.url.rpartition("/")[2]
-        announce(
+        self.announce(
             tqdm.format_meter(
                 len(self.body), self.size, seconds, prefix=name, ascii=True, unit="B", unit_scale=True, initial=held
             )
         )
+
+
+def _span_of(response: requests.Response) -> tuple[int, int | None]:
+    """Where in the file an answer to a request for a range starts, and the file's size if it is only a part."""
+    check_status(response)
+    if response.status_code == HTTPStatus.OK:
+        return 0, None
+    if _is_encoded(response) or not (span := CONTENT_RANGE.fullmatch(response.headers.get("Content-Range", ""))):
+        raise Fault("it sent a part of the file, and did not say which")
+    return int(span[1]), int(span[2])
 
 
 def _is_encoded(response: requests.Response) -> bool:

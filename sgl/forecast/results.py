@@ -112,7 +112,10 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
 
 def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Forecast) -> xr.Dataset:
     """The whole result, with the months that each forecast is for, its units, and what it is about."""
-    filling = {"observed_tercile": ""}  # a longer lead has fewer hindcasts, so its last months are filled in
+    filling = {
+        "observed_tercile": "",
+        "dry": False,
+    }  # a longer lead has fewer hindcasts, so its last months are filled in
     results = xr.concat(
         leads, "lead", data_vars="all", coords="minimal", compat="override", join="outer", fill_value=filling
     )
@@ -187,7 +190,7 @@ def _verify_sites(events: xr.Dataset, fitted: xr.Dataset, lead: int) -> xr.Datas
     outlook = last.drop_vars(list(of_season)).where(~last["dry"]).assign(of_season).reset_coords()
     outlook["tied"] = outlook["forecast"].notnull() & outlook["lower_tercile"].isnull()
 
-    hindcasts = events.drop_vars(["normal", "dry"]).isel(issued=slice(-1))
+    hindcasts = events.drop_vars("normal").isel(issued=slice(-1))
     hindcasts.update(score_hindcasts(hindcasts, lead))
 
     # The climate may have changed since, so each year's departure from its own normal is set against today's terciles.

@@ -14,6 +14,8 @@ from sgl.config.targets import Box
 from sgl.geo.grid import DECIMALS, degrees_east
 
 SEAM_JUMP = 300  # in degrees. An edge that seems so long goes the short way, across 180°
+SURE_JUMP = 350
+SLIVER = 1e-4  # of a shape's area
 FINEST_STEP = 1e-5  # in degrees, about a metre
 POLYGON = 3  # among shapely's types
 
@@ -44,7 +46,15 @@ def joined(polygons: np.ndarray) -> tuple[Geometry, bool]:
     is_invalid = ~shapely.is_valid(polygons)
     sound = polygons.copy()
     sound[is_invalid] = shapely.make_valid(polygons[is_invalid], method="structure", keep_collapsed=False)
-    return sound[0] if len(sound) == 1 else shapely.disjoint_subset_union_all(sound), bool(is_invalid.any())
+    shape = sound[0] if len(sound) == 1 else _without_slivers(shapely.disjoint_subset_union_all(sound))
+    return shape, bool(is_invalid.any())
+
+
+def has_long_edge(polygons: np.ndarray) -> bool:
+    """Whether an edge could have been meant the other way round the globe."""
+    west, _, east, _ = shapely.bounds(polygons).T
+    spans = (np.abs(np.diff(ring[:, 0])) for ring in rings_of(polygons[east - west > 180]))
+    return any(((span > 180) & (span < SURE_JUMP)).any() for span in spans)
 
 
 def simplified(shapes: np.ndarray, most_vertices: int) -> np.ndarray:
@@ -86,6 +96,19 @@ def bounding_box(shapes: Geometry | np.ndarray) -> Box:
         return Box(south=south, north=north, west=-180, east=180)
     west, east = np.round(degrees_east(np.array([west, east]), of=0), DECIMALS)
     return Box(south=south, north=north, west=west, east=east)
+
+
+def _without_slivers(shape: Geometry) -> Geometry:
+    """Neighbours seldom share their border exactly, and leave thousands of tiny holes between them."""
+    polygons = polygons_of(shape)
+    if not shapely.get_num_interior_rings(polygons).any():
+        return shape
+    least = SLIVER * shape.area
+    whole = [
+        shapely.Polygon(one.exterior, [hole for hole in one.interiors if shapely.Polygon(hole).area > least])
+        for one in polygons
+    ]
+    return shapely.disjoint_subset_union_all(whole)
 
 
 def _unbroken(polygon: Geometry) -> Geometry:

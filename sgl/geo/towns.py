@@ -1,21 +1,16 @@
 """Towns by name, offline, from GeoNames: the answer, or what to type instead."""
 
-import hashlib
 from collections.abc import Sequence
-from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
-
-from platformdirs import user_cache_path
 
 from sgl.config.targets import Target
 from sgl.errors import InputError
-from sgl.files import checksum, read_json, write_json
 from sgl.geo.countries import Country, countries_meant
 from sgl.geo.gazetteer import VILLAGES, Table, Town, cities
 from sgl.geo.labels import unaccented
+from sgl.geo.remembered import remembered
 from sgl.geo.spelling import LEAST_LIKENESS, folded
 from sgl.geo.town_search import Reading, TownSearch, readings
 
@@ -32,15 +27,8 @@ class NoSuchTownError(InputError):
 @cache
 def find_town(query: str) -> Town:
     """The town that "Bogota" or "Santiago, Chile" means. A real doubt is refused, with the candidates."""
-    # The tables take seconds to read, and Snakemake asks again at every start and in every job on a cluster.
-    key = [query, *map(version, LIBRARIES), *map(checksum, sorted(Path(__file__).parent.glob("*.py")))]
-    remembered = user_cache_path("sgl-climate") / "towns" / f"{hashlib.sha256(ascii(key).encode()).hexdigest()}.json"
-    with suppress(OSError, ValueError, TypeError):
-        return Town(*read_json(remembered))
-    town = _look_up(query, TownSearch(cities(), Table(VILLAGES)))
-    with suppress(OSError):
-        write_json(remembered, town)
-    return town
+    key = [query, *map(version, LIBRARIES)]
+    return remembered(Town, key, lambda: _look_up(query, TownSearch(cities(), Table(VILLAGES))))
 
 
 def at_its_place(target: Target) -> Target:

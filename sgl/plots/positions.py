@@ -83,7 +83,7 @@ class SitePositions:
         """Of each zone or cell, in the view's own longitudes. A country's cells are cut at its border."""
         assert self.view and not self.are_stations
         if self.are_zones:
-            return np.array([self.outlines[name] for name in self.names])
+            return _with_the_smaller_on_top(np.array([self.outlines[name] for name in self.names]))
         if self.outlines and len(self._sites) == 1:  # a lone cell does not know its size
             return np.array(list(self.outlines.values()))
         turns = self.view.middle + self.view.across(self.grid.lon) - self.grid.lon
@@ -125,3 +125,14 @@ class SitePositions:
         if n_unplaced > MOST_ROWS:
             return f"The strongest {MOST_ROWS} of {n_unplaced:,} stations with no position"
         return "Stations with no position"
+
+
+def _with_the_smaller_on_top(shapes: np.ndarray) -> np.ndarray:
+    """What is seen of each. A zone may lie within another, as a city does in its province."""
+    seen = shapes.copy()
+    areas = shapely.area(shapes)
+    inner, outer = shapely.STRtree(shapes).query(shapely.point_on_surface(shapes), "within")
+    for small, large in zip(inner, outer, strict=True):
+        if areas[small] < areas[large] and not (rest := seen[large] - shapes[small]).is_empty:
+            seen[large] = rest
+    return seen

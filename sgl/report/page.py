@@ -13,10 +13,11 @@ import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sgl.data.sources import ARCHIVES
+from sgl.data.sources.models import MODEL_SOURCES
 from sgl.download.credentials import public_url
 from sgl.report.findings import SIMULATED, Findings
 from sgl.report.pictures import Picture
-from sgl.targets.metadata import AS_A_WHOLE
+from sgl.targets.metadata import AS_A_WHOLE, CELL_BY_CELL
 
 if TYPE_CHECKING:  # every start of the workflow imports this module
     from sgl.report.explorer.content import Explorer
@@ -101,7 +102,9 @@ def _title(findings: Sequence[Findings]) -> str:
     is_few = len(findings) <= MOST_IN_TITLE
     has_outlook = any(one.headline for one in findings)
     if has_outlook and is_few and any(one.metadata.heading for one in findings):
-        return ", ".join(dict.fromkeys(one.metadata.title.removesuffix(AS_A_WHOLE) for one in findings))
+        return ", ".join(
+            dict.fromkeys(one.metadata.title.removesuffix(AS_A_WHOLE).removesuffix(CELL_BY_CELL) for one in findings)
+        )
     named = ", ".join(one.metadata.target for one in findings) if is_few else f"these {len(findings)} targets"
     return f"Outlook for {named}" if has_outlook else f"What predicts {named}?"
 
@@ -112,9 +115,10 @@ def _credits(findings: Sequence[Findings]) -> list[str]:
     for one in findings:
         data = one.provenance["config"]["data"]
         downloaded = [variable for variable in data.get("variables", ()) if not variable.keys() & {"path", "series"}]
+        used |= {gcm.get("source") for gcm in data.get("gcms", ())}
         used |= {variable.get("source", data["source"]) for variable in downloaded}
     used |= {target.get("source") for target in targets}
-    credits = [archive.credit for name, archive in ARCHIVES.items() if name in used]
+    credits = [archive.credit for name, archive in (ARCHIVES | MODEL_SOURCES).items() if name in used]
     if any("place" in target for target in targets):
         credits.append(GEONAMES)
     if any("country" in target and "border" not in target for target in targets):

@@ -10,7 +10,8 @@ from sgl.config.files import PATH_KEYS
 from sgl.config.loading import merge, parse, read_yaml
 from sgl.config.model import Config
 from sgl.config.targets import Target
-from sgl.data.sources import REANALYSIS_1, complete, complete_target, downloads_of
+from sgl.data.sources import ARCHIVES, REANALYSIS_1, complete, complete_target, source_of
+from sgl.data.sources.models import MODEL_SOURCES
 from sgl.errors import InputError
 from sgl.files import matching
 from sgl.geo.countries import find_country
@@ -101,7 +102,9 @@ def _notes_on_towns(targets: Sequence[Target]) -> list[str]:
 
 def _refuse_misplaced_mirrors(config: Config, as_given: Any) -> None:
     """A user who lists mirrors does not expect the source's own server to be asked."""
-    sources = [download.source for download in downloads_of(config)]
+    named = [source_of(variable, config.data) for variable in config.data.variables]
+    named += [str(entry.source) for entry in (*config.targets, *(config.data.gcms or ()))]
+    sources = [source for source in named if source in ARCHIVES | MODEL_SOURCES]
     if as_given and not isinstance(as_given, Mapping) and sources and REANALYSIS_1 not in sources:
         raise InputError(
             f"config data.mirrors: a plain list is for {REANALYSIS_1}, which this run does not use. "

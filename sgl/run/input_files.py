@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from sgl.config.data import Gcm, Variable
+from sgl.config.data import Variable
 from sgl.config.targets import Target
 from sgl.data.any_series import read_any_series
 from sgl.data.boundaries.files import boundary_files
@@ -12,6 +12,7 @@ from sgl.data.survey import Coverage
 from sgl.download.receipts import origin
 from sgl.files import checksum
 from sgl.months import month_label
+from sgl.run.gcm_inputs import GcmInput
 from sgl.season import COVERS, Season
 
 Description = dict[str, str]
@@ -26,8 +27,10 @@ def describe_predictors(variables: Sequence[Variable], coverages: Mapping[str, C
     return described
 
 
-def describe_gcms(gcms: Sequence[Gcm]) -> list[Description]:
-    return [file | {"role": "gcm"} for gcm in gcms for path in gcm.path for file in _describe(gcm.name, path, checksum)]
+def describe_gcms(gcms: Sequence[GcmInput]) -> list[Description]:
+    """A source's file lists the checksums of its starts."""
+    described = (file for gcm in gcms for path in gcm.files for file in _describe(gcm.entry.name, path, checksum))
+    return [file | {"role": "gcm"} for file in described]
 
 
 def describe_target(target: Target, season: Season | None) -> list[Description]:

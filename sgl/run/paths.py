@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from sgl.config.data import Variable
+from sgl.config.data import Gcm, Variable
 from sgl.config.files import FILE_KEYS
 from sgl.config.model import Config
 from sgl.config.targets import Target
 from sgl.data.boundaries.files import boundary_files
 from sgl.data.formats.containers import expand_path
-from sgl.data.sources import SIMULATED, download_of, source_of
+from sgl.data.sources import SIMULATED, Download, download_of, source_of
+from sgl.data.sources.models import ModelDownload
 from sgl.files import fingerprint
 from sgl.run.folders import folder_names
+from sgl.run.gcm_inputs import GcmInput, whole_inputs
+from sgl.targets.downloads import model_download, target_download
 
 _Entry = TypeVar("_Entry", Variable, Target)
 
@@ -31,14 +34,25 @@ class Paths:
         self.planet = f"{self.shared}/simulated-planet.nc"
 
         target_folders = folder_names([target.name for target in config.targets], self.results)
-        targets = [self._with_its_download(target) for target in config.targets]
+        of_targets = [target_download(target, config.data) for target in config.targets]
+        of_variables = [download_of(variable, config.data) for variable in config.data.variables]
+        self.downloads = list(dict.fromkeys(filter(None, [*of_variables, *of_targets])))
+        targets = list(map(_with_its_download, config.targets, of_targets))
         self.targets = dict(zip(target_folders, targets, strict=True))
         variables = [self._with_its_file(variable) for variable in config.data.variables]
         variable_stems = folder_names([variable.key for variable in variables], self.shared)
         self.variables = dict(zip(variable_stems, variables, strict=True))
 
-        gcms = config.data.gcms or []
-        self.gcms = dict(zip(folder_names([gcm.name for gcm in gcms], f"{self.shared}/gcms"), gcms, strict=True))
+        # A source's models are read for each target's own quantity and surroundings.
+        self.gcms: dict[str, GcmInput] = {}
+        self.gcms_of: dict[str, list[str]] = {folder: [] for folder in self.targets}
+        self.model_downloads: dict[str, ModelDownload] = {}
+        entries = config.data.gcms or []
+        for stem, entry in zip(
+            folder_names([one.name for one in entries], f"{self.shared}/gcms"), entries, strict=True
+        ):
+            for folder, target in self.targets.items():
+                self.gcms_of[folder].append(self._add_gcm(stem, entry, target))
 
         self.targets = {folder: self._with_its_predictors_keys(folder) for folder in self.targets}
 
@@ -81,7 +95,7 @@ class Paths:
 
     def analysis_config_of(self, target: str) -> Config:
         """The same for its same-month analysis, without the keys that cannot change that."""
-        keys = {"data": self.config.data.without("mirrors", "timeout"), "targets": [self.targets[target].for_fitting]}
+        keys = {"data": self.config.data.without_servers, "targets": [self.targets[target].for_fitting]}
         return self.config.only("fit", "targets").model_copy(update=keys)
 
     def variable_files(self, variable: str) -> list[str]:
@@ -92,11 +106,8 @@ class Paths:
     def all_variable_files(self) -> list[str]:
         return sorted({path for variable in self.variables for path in self.variable_files(variable)})
 
-    def gcm_files(self, gcm: str) -> list[str]:
-        return [path for pattern in self.gcms[gcm].path for path in expand_path(pattern)]
-
     def all_gcm_files(self) -> list[str]:
-        return sorted({path for gcm in self.gcms for path in self.gcm_files(gcm)})
+        return sorted({path for gcm in whole_inputs(list(self.gcms.values())) for path in gcm.files})
 
     def target_files(self, target: str) -> list[str]:
         boundaries = self.targets[target].boundaries
@@ -109,13 +120,27 @@ class Paths:
             return [stem for stem, variable in self.variables.items() if variable.key == wanted.variable]
         for stem, variable in self.variables.items():
             is_same_variable = variable.name == wanted.variable and variable.level == wanted.level
-            if is_same_variable and _resolved(self.variable_files(stem)) == _resolved(self._files_of_values(target)):
+            is_same_file = _resolved(self.variable_files(stem)) == _resolved(self._files_of_values(target))
+            if is_same_variable and (is_same_file or (wanted.source and wanted.source == variable.source)):
                 return [stem]
         return []
 
     def fingerprints(self, paths: Sequence[str]) -> list[str]:
         """Of input files. Snakemake alone would miss one that is replaced by an older file."""
         return [fingerprint(path) for path in paths if path != self.planet and Path(path).exists()]
+
+    def _add_gcm(self, stem: str, entry: Gcm, target: Target) -> str:
+        """Returns its key in `gcms`."""
+        if not entry.source:
+            self.gcms[stem] = GcmInput(entry)
+            return stem
+        download, window = model_download(entry, target)
+        of_variable = f"{stem}-{download.entry.variable}"
+        key = f"{of_variable}-{window.label}"
+        fetched = key if download.window else of_variable
+        self.model_downloads[fetched] = download
+        self.gcms[key] = GcmInput(entry, download, f"{self.shared}/issues/{fetched}.json", window)
+        return key
 
     def _files_of_values(self, target: str) -> list[str]:
         if self.targets[target].source:
@@ -133,11 +158,11 @@ class Paths:
     def _with_its_file(self, variable: Variable) -> Variable:
         if source_of(variable, self.config.data) == SIMULATED:
             return variable.model_copy(update={"path": self.planet})
-        return self._with_its_download(variable)
+        return _with_its_download(variable, download_of(variable, self.config.data))
 
-    def _with_its_download(self, entry: _Entry) -> _Entry:
-        download = download_of(entry, self.config.data)
-        return entry.model_copy(update={"source": download.source, "path": download.path}) if download else entry
+
+def _with_its_download(entry: _Entry, download: Download | None) -> _Entry:
+    return entry.model_copy(update={"source": download.source, "path": download.path}) if download else entry
 
 
 def _resolved(paths: Sequence[str]) -> list[Path]:

@@ -12,9 +12,10 @@ from sgl.config.model import Config
 from sgl.config.targets import Target
 from sgl.data.boundaries.files import megabytes, refuse_large_file
 from sgl.data.domain import Domain
-from sgl.data.gcms.cube import offers_in_files
 from sgl.data.gcms.offers import Offer, refuse_unmatched
-from sgl.data.sources import ARCHIVES, SIMULATED, downloads_of
+from sgl.data.sources import SIMULATED, download_at
+from sgl.data.sources.chirps import coarsening
+from sgl.data.sources.era5 import FULL_RESOLUTION
 from sgl.data.sources.simulated import simulated_extent
 from sgl.data.survey import Coverage, coverage_in_run, shared_domain
 from sgl.forecast.models import with_model
@@ -22,6 +23,7 @@ from sgl.forecast.schedule import for_season, refuse_short_record
 from sgl.geo.grid import Grid
 from sgl.guesses import collecting_guesses
 from sgl.months import month_number, this_month
+from sgl.run.gcm_inputs import whole_inputs
 from sgl.run.limits import design_gb, designs_in_memory, refuse_large_design
 from sgl.run.paths import Paths
 from sgl.season import Season
@@ -41,10 +43,10 @@ class Plan(Paths):
         self.kernels_of = {folder: _name_of_limits(target) for folder, target in self.targets.items()}
         self.limits = {self.kernels_of[folder]: target.limits for folder, target in self.targets.items()}
 
-        self.to_download = [download for download in downloads_of(config) if not Path(download.path).exists()]
+        self.to_download = [download for download in self.downloads if not Path(download.path).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results
             coverages = {variable.key: _coverage(variable, config.data) for variable in self.variables.values()}
-            offers = offers_in_files(config.data.gcms)
+            offers = [offer for gcm in whole_inputs(list(self.gcms.values())) for offer in gcm.offers(is_to_come=True)]
             domain = shared_domain(coverages, config.data, offers)
             refuse_large_design(domain, config)
             for target in self.targets.values():
@@ -79,16 +81,20 @@ def _coverage(variable: Variable, data: Data) -> Coverage:
     if data.source == SIMULATED and not (variable.series or variable.source):
         return Coverage("the simulated planet", *simulated_extent(data))
     if variable.source and not Path(str(variable.path)).exists():
-        return _expected(variable.source, data.end)
+        return _expected(str(variable.path), data.end)
     return coverage_in_run(variable, data)
 
 
-def _expected(source: str, end: str | None) -> Coverage:
+def _expected(path: str, end: str | None) -> Coverage:
     """Of an archive that is yet to be downloaded. It may have grown, so a later `end` is for the file to refuse."""
-    archive = ARCHIVES[source]
+    download = download_at(path)
+    archive = download.archive
     last = month_number(max(archive.last_month or this_month(), end or ""))
     months = np.arange(month_number(archive.first_month), last + 1)
-    grid = Grid.regular(archive.resolution)
+    if window := download.window:
+        grid = window.grid(coarsening(window) * archive.resolution if archive.is_by_month else FULL_RESOLUTION)
+    else:
+        grid = Grid.regular(archive.resolution)
     # Which cells have data is not known yet, so none counts against a field's size until the file is read.
     has_data = xr.DataArray(np.zeros(grid.shape, dtype=bool), {"lat": grid.lat, "lon": grid.lon})
     return Coverage(archive.title, months, grid, has_data=has_data)
@@ -105,7 +111,7 @@ def _months_with_values(
         return domain.all_months[np.isfinite(values.to_numpy())], Season.of(values.attrs)
     if target.own_file:
         is_to_come = not Path(str(target.path)).exists()
-        own = _expected(target.source, None) if target.source and is_to_come else Coverage.of_files(target.own_file)
+        own = _expected(str(target.path), None) if target.source and is_to_come else Coverage.of_files(target.own_file)
         assert own.grid
         _locate(target, own.grid, own)
         return np.intersect1d(domain.all_months, own.months), own.season

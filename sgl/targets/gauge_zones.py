@@ -12,7 +12,9 @@ from sgl.guesses import guess
 from sgl.months import months_of
 from sgl.targets.polygons import zone_sites
 
-SETTLED_YEARS = 10  # with fewer behind its normal, a gauge's anomaly is noisy and counts for less
+FOUNDING_YEARS = 5  # no forecast is issued so early, so a step within them does little harm
+SETTLED_YEARS = 10  # after which a later gauge counts in full
+LARGEST_OFFSET = 0.1
 
 
 def means_of_gauges(network: xr.DataArray, zones: Zones, name: str) -> xr.DataArray:
@@ -30,6 +32,12 @@ def means_of_gauges(network: xr.DataArray, zones: Zones, name: str) -> xr.DataAr
 
     values, months = network.to_numpy(), months_of(network["time"])
     means = np.column_stack([mean_of_anomalies(values[:, gauges], months) for gauges in is_within])
+    by_zone = zip(zones.names, means.T, is_within, strict=True)
+    if off_level := [zone for zone, mean, gauges in by_zone if _is_off_level(mean, values[:, gauges])]:
+        guess(
+            f"Target {name}: a zone's normal is that of its oldest stations. In {some_of(off_level)}, that is "
+            f"over {LARGEST_OFFSET:.0%} from the mean of all its stations. Check the normal before you use a threshold."
+        )
     sites = zone_sites(zones, np.array(list(map(area_km2, zones.shapes))), n_gauges=is_within.sum(axis=1))
     return xr.DataArray(means, {"time": network["time"], **sites.labels}, ("time", "zone"), attrs=network.attrs)
 
@@ -37,33 +45,38 @@ def means_of_gauges(network: xr.DataArray, zones: Zones, name: str) -> xr.DataAr
 def mean_of_anomalies(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """The zone's normal plus the mean of its gauges' anomalies, from `values` on (month, gauge).
 
-    So a wet gauge that closes does not make the zone drier. Every normal is that of the earlier years alone, and no
-    month depends on a later one. While all gauges report, this is their plain mean.
+    The zone's normal is that of the gauges of its first years. So a wet gauge that closes, or that opens later, makes
+    no step. Every normal is of the years up to then, and no month depends on a later one.
     """
-    gauge_totals, gauge_years = np.zeros((2, 12, values.shape[1]))
-    zone_totals, zone_years = np.zeros((2, 12))
-    means = np.full(len(values), np.nan)
-    lowest = np.inf
-    for row, (observed, month) in enumerate(zip(values, months % 12, strict=True)):
-        reports = np.isfinite(observed)
-        if not reports.any():
-            continue
-        lowest = min(lowest, observed[reports].min())
-        counts = reports & (gauge_years[month] > 0)
-        if not zone_years[month]:
-            means[row] = observed[reports].mean()
-        elif counts.any():
-            years = gauge_years[month, counts]
-            anomalies = observed[counts] - gauge_totals[month, counts] / years
-            anomaly = np.average(anomalies, weights=np.minimum(years, SETTLED_YEARS))
-            means[row] = max(zone_totals[month] / zone_years[month] + anomaly, lowest)  # or rain could be negative
+    is_known = np.isfinite(values)
+    if not is_known.any():
+        return np.full(len(values), np.nan)
+    opened = np.where(is_known.any(axis=0), months[is_known.argmax(axis=0)], np.inf)
+    is_founder = opened < opened.min() + 12 * FOUNDING_YEARS
 
-        gauge_totals[month, reports] += observed[reports]
-        gauge_years[month, reports] += 1
-        if np.isfinite(means[row]):
-            zone_totals[month] += means[row]
-            zone_years[month] += 1
-    return means
+    years, normals = np.zeros((2, *values.shape))
+    for month in range(12):
+        rows = months % 12 == month
+        years[rows] = is_known[rows].cumsum(axis=0)
+        normals[rows] = np.nan_to_num(values[rows]).cumsum(axis=0) / np.maximum(years[rows], 1)
+    # A later gauge's first anomaly is 0 by definition, and its next few are noisy.
+    weights = is_known * np.where(is_founder, 1, np.minimum((years - 1) / SETTLED_YEARS, 1))
+    means = _weighted_mean(normals, is_founder & (years > 0)) + _weighted_mean(np.nan_to_num(values) - normals, weights)
+    lowest_so_far = np.fmin.accumulate(np.fmin.reduce(values, axis=1))
+    return np.maximum(means, lowest_so_far)  # or rain could be negative
+
+
+def _weighted_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    total = weights.sum(axis=1)
+    return (values * weights).sum(axis=1) / np.where(total > 0, total, np.nan)
+
+
+def _is_off_level(zone: np.ndarray, gauges: np.ndarray) -> bool:
+    """Whether a zone's mean is far from that of all its gauges, each over its own record."""
+    if np.isnan(zone).all():
+        return False
+    of_gauges = np.nanmean(gauges[:, np.isfinite(gauges).any(axis=0)], axis=0).mean()
+    return bool(abs(np.nanmean(zone) - of_gauges) > LARGEST_OFFSET * abs(of_gauges))
 
 
 def _within(shape: shapely.Geometry, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:

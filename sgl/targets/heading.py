@@ -6,7 +6,7 @@ from sgl.config.targets import Target
 from sgl.geo.labels import place_label
 from sgl.geo.towns import find_town
 from sgl.quantities import Quantity
-from sgl.targets.metadata import AS_A_WHOLE
+from sgl.targets.metadata import AS_A_WHOLE, CELL_BY_CELL
 
 
 def heading_of(target: Target, units: str | None, is_rain: bool, country: str | None = None) -> str | None:
@@ -16,7 +16,7 @@ def heading_of(target: Target, units: str | None, is_rain: bool, country: str | 
         return None
     what = "Rain" if is_rain else "Sea temperature" if target.variable == "sst" else "Temperature"
     if country:
-        return f"{what} in {country}{AS_A_WHOLE if target.mean else ''}"
+        return f"{what} in {country}{AS_A_WHOLE if target.mean else CELL_BY_CELL}"
     if target.place:
         return f"{what} in {find_town(target.place).name}"
     if target.source and target.lat is not None and target.lon is not None:

@@ -17,7 +17,7 @@ from sgl.data.boundaries.in_memory import boundaries_as_files
 from sgl.data.fields.in_memory import Fields, gridded_variables, monthly_series, target_as_gridded
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.gcms.offers import Offer
-from sgl.data.sources import Download, complete_target
+from sgl.data.sources import complete_target
 from sgl.data.survey import Coverage, shared_domain
 from sgl.errors import InputError
 from sgl.geo.grid import Grid, wrap
@@ -26,6 +26,7 @@ from sgl.guesses import collecting_guesses
 from sgl.months import first_days, months_of
 from sgl.preprocessing.anomalies import is_copy, paper_anomalies
 from sgl.targets.arrays import as_data_array, key_for, point_of, sample_stations, with_dates
+from sgl.targets.downloads import target_download
 from sgl.targets.length import refuse_unpredictable
 from sgl.targets.predictand import Predictand
 from sgl.targets.preparation import as_sampled, prepare_predictand
@@ -87,9 +88,9 @@ def _parsed(keys: Mapping[str, Any], name: object) -> Target:
     """No folder is named after a caller's target, so any name will do."""
     target = parse(Target, {**keys, "name": "target"}, "target").model_copy(update={"name": str(name)})
     target = at_its_place(complete_target(target))
-    if not target.source:
+    if not (download := target_download(target, Data())):
         return target
-    path = Download(target.source, str(target.variable)).path
+    path = download.path
     if not Path(path).exists():
         raise InputError(
             f"target source: {path} is not here, and only the workflow downloads. Work in a project that has run "

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 SIDES = ("south", "north", "west", "east")
-AS_A_WHOLE = " as a whole"  # ends the heading of a country's mean
+AS_A_WHOLE, CELL_BY_CELL = " as a whole", ", cell by cell"  # end the headings of a country's mean and its map
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A country or a set of zones as a target: its shapes, and the cells that make up each of its sites."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from sgl.data.boundaries.borders import country_border
 from sgl.data.boundaries.zones import Zones, read_zones
 from sgl.errors import InputError
 from sgl.geo.countries import find_country
-from sgl.geo.grid import Grid, wrap
+from sgl.geo.grid import Grid, resolution_with_cells_of, wrap
 from sgl.geo.labels import box_label, some_of
 from sgl.geo.overlaps import area_km2, cell_areas_km2, overlaps_km2
 from sgl.geo.shapes import bounding_box, point_within
@@ -19,6 +20,9 @@ from sgl.guesses import guess
 from sgl.targets.cells import LEAST_COVER, Footprint, at_resolution, refuse_many_cells
 from sgl.targets.sites import FIELD, ZONES, Sites
 
+# A country with more cells than the first is coarsened to at most the second, which takes about a minute a lead.
+MOST_COUNTRY_CELLS = 6000
+COARSENED_CELLS = 2500
 SMALL_ZONE = 0.25  # of a cell's area
 
 
@@ -29,6 +33,10 @@ def zones_of(target: Target) -> Zones:
     assert target.country
     name = target.country if target.border else find_country(target.country).name
     return Zones([name], np.array([country_border(target.country, target.border, target.layer)]))
+
+
+def share_in_words(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "under 1%"
 
 
 def zone_sites(zones: Zones, areas_km2: np.ndarray, **more: np.ndarray) -> Sites:
@@ -57,6 +65,13 @@ class Overlay(NamedTuple):
                 f"{box_label(bounding_box(zones.shapes).plain())}, outside the grid, which runs from {whole.extent}. "
                 "Use data that cover it."
             )
+        if target.is_field and not target.resolution and overlaps.nnz > MOST_COUNTRY_CELLS:
+            resolution = resolution_with_cells_of(math.prod(whole.steps) * overlaps.nnz / COARSENED_CELLS)
+            guess(
+                f"The map of {zones.names[0]} is coarsened to {resolution:g}°, since it has {overlaps.nnz:,} cells of "
+                f"{min(whole.steps):g}°. For a finer map, which takes longer, set resolution."
+            )
+            return cls.of(target.model_copy(update={"resolution": resolution}), source)
         if target.is_field:
             refuse_many_cells(target, whole, overlaps.nnz)
         rows, columns = _window(whole, np.unique(overlaps.indices))
@@ -68,7 +83,7 @@ class Overlay(NamedTuple):
         """`field` is on the overlay's grid. Zones that it resolves badly, or covers in part, are warned of."""
         has_data = field.notnull().any("time").to_numpy().ravel()
         areas = np.array(list(map(area_km2, self.zones.shapes)))
-        data_share = np.minimum(self.overlaps @ has_data / areas, 1).round(3)
+        data_share = np.minimum(self.overlaps @ has_data / areas, 1)
         if not (self.overlaps @ has_data).any():
             raise InputError(
                 f"Target {self.target.name}: {self.target.source or self.target.variable} has no data in "
@@ -80,7 +95,7 @@ class Overlay(NamedTuple):
             cells = self.overlaps.indices
             sites = Sites(FIELD, {"lat": self.grid.lat, "lon": self.grid.lon})
             return Footprint.weighted(sites, cells, cells, np.ones(len(cells)), self.grid)
-        sites = zone_sites(self.zones, areas, data_share=data_share) if self.target.zones else Sites()
+        sites = zone_sites(self.zones, areas, data_share=data_share.round(3)) if self.target.zones else Sites()
         pairs = self.overlaps.tocoo()
         return Footprint.weighted(sites, pairs.row, pairs.col, pairs.data, self.grid)
 
@@ -100,7 +115,7 @@ class Overlay(NamedTuple):
 
     def _warn_of_partial_cover(self, data_share: np.ndarray) -> None:
         partial = [zone for zone in np.argsort(data_share) if 0 < data_share[zone] < LEAST_COVER]
-        if listed := ", ".join(f"{self.zones.names[zone]} ({data_share[zone]:.0%})" for zone in partial):
+        if listed := ", ".join(f"{self.zones.names[zone]} ({share_in_words(data_share[zone])})" for zone in partial):
             guess(f"The data cover only a part of {listed}. The outlook is for that part alone.")
 
 

@@ -127,11 +127,12 @@ def _sites_left_out(sample: xr.DataArray) -> list[str]:
     season = Season.of(sample.attrs)
     fewest = FEWEST_SITE_MONTHS // months_per_value(season)
     noun = "seasons" if season else "months"
+    no_data = "no station in it has data" if "n_gauges" in sample.coords else "it has no data"
     lines = []
     for name, count in counts[counts < fewest].items():
         is_empty_zone = "zone" in sample.dims and not count
         lines.append(
-            f"{name}: "
-            + ("it has no data" if is_empty_zone else f"{count} {noun} in the period, of the {fewest} needed")
+            f"{name}: " + (no_data if is_empty_zone else f"{count} {noun} in the period, of the {fewest} needed")
         )
-    return [*sample.attrs.get("left_out", ()), *lines]
+    unread = sample.attrs.get("left_out", ())
+    return [*lines, *unread] if "zone" in sample.dims else [*unread, *lines]

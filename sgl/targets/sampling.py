@@ -19,6 +19,7 @@ from sgl.geo.regrid import regrid
 from sgl.guesses import guess
 from sgl.months import first_days
 from sgl.targets.cells import Footprint, field_grid, target_cells
+from sgl.targets.downloads import window_of
 from sgl.targets.gauge_zones import means_of_gauges
 from sgl.targets.length import is_predictable, refuse_short_overlap, refuse_unpredictable
 from sgl.targets.neighbours import neighbourhood, neighbours_in
@@ -53,7 +54,7 @@ def sample_target(target: Target, months: np.ndarray, predictor: xr.DataArray | 
         refuse_unpredictable(sample, f"Target {target.name}: {target.series}")
         return Sample(sample)
     if target.own_file:
-        with open_gridded(target.own_file) as gridded:
+        with open_gridded(target.own_file, lambda: window_of(target)) as gridded:
             gridded.refuse_undeclared_fill()
             refuse_short_overlap(target.name, gridded, months)
             return sample_gridded(target, gridded, months)
@@ -83,7 +84,7 @@ def sample_gridded(target: Target, gridded: GriddedVariable, months: np.ndarray)
         grid = overlay.grid
     else:
         grid = field_grid(target, source, gridded.has_data) if target.field else _surroundings(target, source)
-    if not target.resolution:
+    if not (overlay.target if overlay else target).resolution:
         rows = np.flatnonzero(np.isin(source.lat, grid.lat))
         gridded = gridded.cut(rows, np.flatnonzero(np.isin(source.lon, grid.lon)))
     return sample_field(target, gridded.monthly(months, grid), overlay)

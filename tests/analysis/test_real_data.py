@@ -6,11 +6,12 @@ import pytest
 
 import sgl
 from sgl.config.data import Data
-from sgl.data.sources import Download, downloads_of
+from sgl.data.sources import Download
 from sgl.download.fetching import fetch
 from sgl.preprocessing.maps import predictor_table
 from sgl.report.terminal import closing_words
 from sgl.run.configuration import Given, resolve
+from sgl.run.paths import Paths
 from sgl.run.plan import Plan
 from sgl.run.provenance import provenance
 from sgl.run.storage.analysis import save_analysis
@@ -25,7 +26,7 @@ def example(name, served):
     """An example's config and its predictors, downloaded from a mirror that has real files under NOAA's names."""
     config, _ = resolve(Given(ROOT, command_line_keys={"file": f"config/examples/{name}.yaml"}))
     with mirror(served) as (url, _):
-        for download in downloads_of(config):
+        for download in Paths(config).downloads:
             fetch(download, Data(mirrors={download.source: url}))
     variables = Plan(config).variables.values()
     return config, {

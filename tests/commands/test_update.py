@@ -101,7 +101,7 @@ def test_a_receipt_of_format_1_costs_one_download_and_no_rerun(served):
     ],
 )
 def test_a_worse_file_is_refused_and_the_other_sources_still_update(served, monkeypatch, spoil, reason):
-    monkeypatch.setattr("sgl.download.fetching.SHORTEST_WAIT_SECONDS", 0)
+    monkeypatch.setattr("sgl.download.mirrors.SHORTEST_WAIT_SECONDS", 0)
     with mirror(served) as (url, _):
         start_project(url)
         before = {file: file.read_bytes() for file in Path("resources/ersst").iterdir()}

@@ -7,7 +7,7 @@ import yaml
 import sgl
 from sgl.config.data import Data
 from sgl.config.loading import merge, read_yaml
-from sgl.data.sources import ARCHIVES, mirrors_of
+from sgl.data.sources import ARCHIVES, Download, mirrors_of
 from sgl.data.sources.archive import Archive
 from sgl.data.survey import Coverage, shared_domain
 from sgl.errors import InputError
@@ -163,7 +163,7 @@ def test_a_new_source_is_one_entry(monkeypatch):
     monkeypatch.setitem(ARCHIVES, "made-up", made_up)
     plan = Plan(load(TARGET.replace("air", "sst") + "data: {source: made-up}"))
     assert (plan.to_download, plan.all_variable_files()) == (
-        [("made-up", "sst")],
+        [Download("made-up", "sst")],
         ["resources/made-up/sst.mon.mean.nc"],
     )
     assert (mirrors_of("made-up", plan.config.data), plan.design_mb) == (

@@ -5,38 +5,21 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 
 import sgl
 from sgl.config.data import Data, Variable
+from sgl.config.targets import Target
 from sgl.data.sources import Download
 from sgl.data.survey import coverage_in_run
 from sgl.download.fetching import fetch
 from sgl.errors import InputError
 from sgl.files import fingerprint
-from tests.stand_ins import Store, data_store
+from sgl.targets.downloads import target_download
+from tests.download.conftest import KEY, era5
 
-KEY = "0123-secret-4567"
 T2M = Download("era5", "t2m")
-
-
-def era5(last="2026-10"):
-    time = pd.date_range("1940", last, freq="MS")
-    coords = {"valid_time": time, "latitude": np.arange(5, -0.1, -0.25), "longitude": np.arange(30, 35.1, 0.25)}
-    values = np.random.default_rng(0).normal(290, 1, (len(time), 21, 21)).astype("f4")
-    return xr.Dataset({"t2m": (list(coords), values, {"units": "K"})}, coords)
-
-
-@pytest.fixture
-def store(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
-    monkeypatch.delenv("ECMWF_DATASTORES_RC_FILE", raising=False)
-    with data_store(Store(era5(), KEY)) as running:
-        monkeypatch.setenv("ECMWF_DATASTORES_URL", running.url)
-        monkeypatch.setenv("ECMWF_DATASTORES_KEY", KEY)
-        yield running
 
 
 @pytest.mark.parametrize(("habits", "n_requests"), [({}, 1), ({"zips": True}, 1), ({"most_years": 30}, 4)])
@@ -85,7 +68,7 @@ def test_a_refusal_gets_its_remedy_without_the_key(store, habits, remedy):
     with pytest.raises(InputError, match=remedy) as caught:
         fetch(T2M, Data())
     assert KEY not in str(caught.value)
-    assert not list(Path("resources/era5").iterdir())
+    assert not list(Path().glob("resources/era5/*"))
 
 
 def test_a_missing_key_is_explained_and_that_of_cdsapi_will_do(store, monkeypatch):
@@ -107,3 +90,53 @@ def test_a_real_file_passes(store, real_data):
     store.dataset = xr.load_dataset(real_data / "era5/new-layout.nc")[["t2m"]]
     fetch(T2M, Data())
     assert float(sgl.open_field(T2M.path).mean()) == pytest.approx(float(store.dataset["t2m"].mean()), rel=1e-6)
+
+
+def test_a_queued_job_outlasts_a_long_run_of_faults(store, clock):
+    store.polls = ["accepted", 429, 429, *[502] * 12, "running", 503]
+    store.downloads = [502]
+    fetch(T2M, Data())
+    assert (len(store.requests), store.polls, store.downloads) == (1, [], [])
+    assert clock.waits[:3] == [1, 17, 17]
+    assert sum(clock.waits) > 1800
+
+
+def test_a_later_run_takes_the_job_up(store, clock):
+    store.polls = ["accepted", *[502] * 30]
+    with pytest.raises(InputError, match="HTTP 502.*the next run takes it up"):
+        fetch(T2M, Data())
+    assert sum(clock.waits) > 3000
+    assert KEY not in next(Path("resources/era5").glob(".job-*")).read_text()
+    store.polls = ["running"]
+    fetch(T2M, Data())
+    assert len(store.requests) == 1
+    assert len(list(Path("resources/era5").iterdir())) == 2
+
+
+@pytest.mark.parametrize("habits", [{"polls": [404]}, {"polls": ["dismissed"] * 2}, {"downloads": [404] * 2}])
+def test_a_job_that_the_store_has_dropped_since_is_submitted_again(store, clock, monkeypatch, habits):
+    def killed(_):
+        raise KeyboardInterrupt
+
+    store.polls = ["accepted"]
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(clock, "sleep", killed)
+        fetch(T2M, Data())
+    vars(store).update(habits)
+    fetch(T2M, Data())
+    assert len(store.requests) == 2
+
+
+def test_a_town_gets_a_small_area_at_the_full_resolution(store):
+    town = Target(name="t", source="era5", variable="t2m", lat=2.3, lon=32.4)
+    wanted = target_download(town, Data())
+    fetch(wanted, Data())
+    assert store.requests[0]["area"] == [5, 29, -1, 35]
+    assert "grid" not in store.requests[0]
+    fetch(T2M, Data())  # as for a predictor
+    assert target_download(town.model_copy(update={"lat": 40}), Data()).window == (37, 43, 29, 35)
+
+
+def test_a_project_that_has_only_the_globe_goes_on_with_it(store):
+    fetch(T2M, Data())
+    assert target_download(Target(name="t", source="era5", variable="t2m", lat=2.3, lon=32.4), Data()) == T2M

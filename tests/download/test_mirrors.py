@@ -17,10 +17,12 @@ import xarray as xr
 from benchmarks.noaa_layout import write_noaa_files
 from sgl.data.sources import ARCHIVES
 from sgl.download.credentials import public_url
-from sgl.download.fetching import download
 from sgl.download.receipts import origin
+from sgl.download.whole_file import download
 from sgl.errors import InputError
 from tests.mirror import Answer, mirror
+
+pytestmark = pytest.mark.usefixtures("clock")
 
 FAULTS = [404, 503, "html", "cut", "cut, with no length", "stall"]
 SAVED = Path("resources/slp.mon.mean.nc")
@@ -31,26 +33,6 @@ TUESDAY = "Tue, 06 Jan 2026 00:00:00 GMT"
 
 def fetch(name, destination, mirrors, timeout):
     download(name, ARCHIVES["ncep-r1"].files[name], destination, mirrors, timeout)
-
-
-class Clock:
-    """Time that passes only in sleep, and at once."""
-
-    def __init__(self):
-        self.waits = []
-
-    def monotonic(self):
-        return sum(self.waits)
-
-    def sleep(self, seconds):
-        self.waits.append(seconds)
-
-
-@pytest.fixture(autouse=True)
-def clock(monkeypatch):
-    clock = Clock()
-    monkeypatch.setattr("sgl.download.fetching.time", clock)
-    return clock
 
 
 @pytest.fixture(scope="module")

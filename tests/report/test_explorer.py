@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
+from shapely import box
 
 import sgl
 from sgl.forecast.probability.events import PERCENTS
@@ -132,7 +133,7 @@ def test_the_strip_is_the_tables_row_for_whatever_is_chosen(reader):
     for shown in (".by-level tbody tr:nth-child(8)", ".by-site tbody tr"):
         rows = reader.browser.find_elements("css selector", shown)
         (tr,) = (one for one in rows if one.text.startswith(("Both", "From 65%")))
-        titles = [box.get_attribute("title") for box in tr.find_elements("tag name", "i")]
+        titles = [year.get_attribute("title") for year in tr.find_elements("tag name", "i")]
         assert " ".join(title[:4] for title in titles if title.endswith("hit")) == row.hit_years
         words = " ".join(tr.text.split())
         assert f"{row.hits} of {row.hits + row.misses} {100 * row.hit_rate_low:.0f}–{row.hit_rate_high:.0%}" in words
@@ -179,3 +180,11 @@ def test_the_mask_hides_the_chances_of_what_is_not_proven():
 
 def test_a_chance_just_under_a_level_is_not_shown_as_reaching_it():
     assert list(map(_percent, [0.3997, 0.4, 0.4196, np.nan])) == [39.9, 40, 42, None]
+
+
+def test_a_zone_within_another_shows_through_and_one_with_little_data_says_so():
+    mode, sst = sea()
+    zones = {"City": box(11, 1, 13, 3), "Province": box(8, -2, 17, 7), "Coast": box(16.5, 8, 21.5, 12)}
+    content = Explorer.of(predict(sst, {"variable": rain_field(mode), "zones": zones})).content
+    assert [path.count("M") for path in content["map"]["paths"]] == [1, 2, 1]
+    assert content["names"] == ["City", "Province", "Coast (data in 20%)"]

@@ -104,8 +104,19 @@ def test_a_wet_gauge_that_closes_leaves_no_step_and_no_month_depends_on_a_later_
     gappy = gauges()
     gappy[120:, 2] = gappy[150:160, 0] = np.nan
     means = mean_of_anomalies(gappy, MONTHS)
-    np.testing.assert_allclose(means, gauges().mean(axis=1), atol=2.5)
+    np.testing.assert_allclose(means, gauges().mean(axis=1), atol=4)
     np.testing.assert_array_equal(mean_of_anomalies(gappy[:155], MONTHS[:155]), means[:155])
+
+
+def test_a_wet_gauge_that_opens_late_leaves_no_step_and_an_early_one_sets_the_level():
+    late, early = gauges(), gauges()
+    late[:100, 2] = early[:30, 2] = np.nan
+    np.testing.assert_allclose(mean_of_anomalies(late, MONTHS), gauges()[:, :2].mean(axis=1), atol=6)
+    np.testing.assert_allclose(mean_of_anomalies(early, MONTHS)[42:], gauges()[42:].mean(axis=1))
+    places = {"lat": ("station", [0.5] * 3), "lon": ("station", [0.5] * 3)}
+    network = xr.DataArray(late, {"time": TIME, "station": list("abc"), **places}, ("time", "station"))
+    with pytest.warns(sgl.guesses.GuessWarning, match="In A, that is over 10% from the mean of all"):
+        sample_network(Target(name="t", stations="s", zones=geojson([("A", box(0, 0, 1, 1))])), network)
 
 
 def test_a_zones_rain_is_never_negative():

@@ -94,7 +94,7 @@ def refuse_late_config():
 
 def set_aside_outdated():
     """Before any job starts, and so before Snakemake deletes the outputs that it is going to write again."""
-    if plan.to_download:  # a download may fail, and prepare_target does this once it has not
+    if plan.to_download or plan.model_downloads:  # a download may fail, and prepare_target does this once it has not
         return
     jobs = internals.planned_jobs(workflow, {target: Path(plan.results, target) for target in plan.targets})
     for folder, files in outdated_by(jobs).items():
@@ -116,7 +116,7 @@ def target_inputs(wildcards):
         "predictor": [f"{SHARED}/monthly/{variable}.nc" for variable in plan.predictor_holding(wildcards.target)],
         "files": as_inputs(plan.target_files(wildcards.target)),
         "guesses": [f"{SHARED}/monthly/{variable}.json" for variable in plan.variables]
-        + [f"{SHARED}/gcms/{gcm}.json" for gcm in plan.gcms],
+        + [f"{SHARED}/gcms/{gcm}.json" for gcm in plan.gcms_of[wildcards.target]],
         "survey": f"{SHARED}/survey.json",
     }
 

@@ -1,9 +1,13 @@
 # From the source to the design that all targets share.
 
+import re
 from itertools import chain
+from types import SimpleNamespace
 
 from sgl.download.credentials import CredentialFilter
-from sgl.data.sources import Download
+from sgl.data.sources import ARCHIVES, Download
+from sgl.download.model_issues import issue_files
+from sgl.run.gcm_inputs import whole_inputs
 
 # NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.
 MOST_CONNECTIONS = 2
@@ -14,7 +18,7 @@ internals.filter_messages(logger, CredentialFilter(chain.from_iterable(plan.conf
 N_VARIABLES = max(len(plan.variables), 1)  # dynamical models need none
 ANY_DOWNLOAD = Download("{source}", "{name}")
 # A look ahead, since the two wildcards must be constrained as a pair.
-ABSENT = "|".join(f"{download.source}/{download.name}[.]" for download in plan.to_download) or "(?!)"
+ABSENT = "|".join(f"{download.source}/{re.escape(download.stem)}[.]mon[.]" for download in plan.to_download) or "(?!)"
 
 
 rule download_variable:
@@ -33,11 +37,46 @@ rule download_variable:
     resources:
         mem_mb=memory(0.2, more_mb=600),
         runtime=minutes(60, more=60),
-        sgl_connections=1,
+        # Two windows of CHIRPS at once would double the rate of requests.
+        sgl_connections=lambda wildcards: MOST_CONNECTIONS if ARCHIVES[wildcards.source].is_by_month else 1,
     params:
-        data=Tracked(plan.config.data.only("mirrors", "timeout")),
+        data=Tracked(plan.config.data.servers),
     script:
         "../scripts/download_variable.py"
+
+
+def models_wanted(wildcards):
+    """What to fetch, and all that settles the month of its start."""
+    forecast = plan.config.forecast.only("season_start", "leads" if plan.config.forecast.season_start else "")
+    variables = list(plan.variables.values())
+    return Tracked((plan.model_downloads[wildcards.gcm], variables, plan.config.data.only("end"), forecast))
+
+
+rule download_gcm:
+    """Fetch the start of a source's models that follows the predictors' last month, and list its files."""
+    input:
+        as_inputs(plan.all_variable_files()),
+    output:
+        f"{SHARED}/issues/{{gcm}}.json",
+    log:
+        f"{DOWNLOAD_LOGS}/gcms/{{gcm}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1 if HAS_LIMIT else 1024
+    resources:
+        mem_mb=memory(0.2, more_mb=600),
+        runtime=minutes(0, more=600),
+        sgl_connections=MOST_CONNECTIONS,  # since two of these jobs may share files
+    params:
+        wanted=models_wanted,
+        # Snakemake does not watch a parameter of this type.
+        servers=SimpleNamespace(data=plan.config.data.servers),
+        fingerprints=lambda wildcards: plan.fingerprints(
+            plan.all_variable_files() + list(map(str, issue_files(plan.model_downloads[wildcards.gcm])))
+        ),
+    script:
+        "../scripts/download_gcm.py"
 
 
 rule simulate_planet:
@@ -74,7 +113,8 @@ rule survey_inputs:
         mem_mb=memory(0.2),
         runtime=reading_minutes,
     params:
-        data=Tracked(plan.config.data.only("start", "earliest", "end", "resolution", "gcms")),
+        data=Tracked(plan.config.data.only("start", "earliest", "end", "resolution")),
+        gcms=Tracked(whole_inputs(list(plan.gcms.values()))),
         variables=Tracked(list(plan.variables.values())),
         # A function, so that it is worked out again once the downloads are there.
         fingerprints=lambda wildcards: plan.fingerprints(plan.all_variable_files() + plan.all_gcm_files()),
@@ -107,9 +147,9 @@ rule read_variable:
 
 
 rule read_gcm:
-    """Join one dynamical model's files, and take the mean of its members."""
+    """Join one dynamical model's files, or a source's, and take the mean of the members."""
     input:
-        lambda wildcards: as_inputs(plan.gcm_files(wildcards.gcm)),
+        lambda wildcards: as_inputs(plan.gcms[wildcards.gcm].files),
     output:
         means=f"{SHARED}/gcms/{{gcm}}.nc",
         guesses=f"{SHARED}/gcms/{{gcm}}.json",
@@ -123,7 +163,7 @@ rule read_gcm:
         runtime=reading_minutes,
     params:
         gcm=lambda wildcards: Tracked(plan.gcms[wildcards.gcm]),
-        fingerprints=lambda wildcards: plan.fingerprints(plan.gcm_files(wildcards.gcm)),
+        fingerprints=lambda wildcards: plan.fingerprints(plan.gcms[wildcards.gcm].files),
         code=code("read_gcm"),
     script:
         "../scripts/read_gcm.py"

@@ -46,7 +46,7 @@ rule issue_forecasts:
     input:
         unpack(kernels_of_target),
         monthly=expand(rules.read_variable.output.field, variable=plan.variables),
-        gcms=expand(rules.read_gcm.output.means, gcm=plan.gcms),
+        gcms=lambda wildcards: expand(rules.read_gcm.output.means, gcm=plan.gcms_of[wildcards.target]),
         predictand=rules.prepare_target.output.predictand,
         compiled=rules.compile_solver.output[0],
     output:
@@ -64,7 +64,7 @@ rule issue_forecasts:
     params:
         forecast=FITTING,
         fit=CERTIFICATE,
-        gcms=Tracked([gcm.name for gcm in plan.gcms.values()]),
+        gcms=Tracked([gcm.name for gcm in plan.config.data.gcms or ()]),
         code=code("issue_forecasts"),
     script:
         "../scripts/issue_forecasts.py"

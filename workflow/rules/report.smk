@@ -21,7 +21,7 @@ rule write_report:
         mem_mb=memory(0, more_mb=1200 if plan.regions else 0),
         runtime=minutes(0, more=len(plan.targets) // 10),
     params:
-        config=Tracked(plan.config.model_copy(update={"data": plan.config.data.without("mirrors", "timeout")})),
+        config=Tracked(plan.config.model_copy(update={"data": plan.config.data.without_servers})),
         month=this_month() if plan.config.forecast else None,  # an outlook's period may have passed since
         code=code("write_report") + checksum(TEMPLATES),
     script:

@@ -3,4 +3,4 @@ from sgl.download.fetching import fetch
 from sgl.run.job import job
 
 with job(snakemake.log[0], snakemake.threads):
-    fetch(Download(snakemake.wildcards.source, snakemake.wildcards.name), snakemake.params.data.value)
+    fetch(Download.from_stem(snakemake.wildcards.source, snakemake.wildcards.name), snakemake.params.data.value)

@@ -12,6 +12,7 @@ from sgl.data.boundaries.files import Features, read_features
 from sgl.data.boundaries.names import as_name
 from sgl.errors import InputError
 from sgl.geo.countries import ENGLISH, countries_meant, countries_named, find_country
+from sgl.geo.grid import degrees_east
 from sgl.geo.labels import place_label
 from sgl.geo.overlaps import area_km2
 from sgl.geo.shapes import joined, point_within, without_seams
@@ -39,16 +40,28 @@ NORTH_CAPE = shapely.box(15, 70, 35, 72)  # lies in the box of Svalbard and Jan 
 # Islands so far out, in degrees, and so small a share of the country, would leave its map nearly all sea.
 REMOTE = 12.0
 SPECK = 0.01
+FAR = 0.5  # in degrees, from a country to the middle of what is given as its border
 
 
 def country_border(country: str, own_file: str | None = None, layer: str | None = None) -> Geometry:
     if own_file:
         polygons = _rows_of(country, read_features(own_file, layer), own_file)
-        return joined(without_seams([polygons])[0])[0]
+        border, _ = joined(without_seams([polygons])[0])
+        _doubt_far_border(border, country, own_file)
+        return border
     found = find_country(country)
     (polygons,) = without_seams([_natural_earth(found.code)])
     # Again, since the widest gap may have lain among the islands that are now gone.
     return joined(without_seams([_without_remote_specks(polygons, found.name)])[0])[0]
+
+
+def _doubt_far_border(border: Geometry, country: str, where: str) -> None:
+    """Such as a neighbour's, given by mistake."""
+    for known in countries_meant(country, ENGLISH)[:1]:
+        theirs = shapely.multipolygons(_natural_earth(known.code))
+        lat, lon = point_within(border)
+        if not theirs.dwithin(shapely.Point(degrees_east(lon, of=0), lat), FAR):
+            guess(f"{where} lies around {place_label(round(lat), round(lon))}, which is not in {known.name}. Check it.")
 
 
 @cache
@@ -83,13 +96,16 @@ def _without_remote_specks(polygons: np.ndarray, name: str) -> np.ndarray:
 
 
 def _rows_of(country: str, features: Features, where: str) -> np.ndarray:
-    """The polygons of the rows that name the country. In a file that lists no countries, all are its parts."""
+    """The polygons of the rows that name the country. In a file that lists no other, all are its parts."""
     wanted = {folded(country), *countries_meant(country, ENGLISH)}
     columns = [list(map(as_name, values)) for values in features.columns.values()]
     listing = [names for names in columns if _lists_countries(set(names) - {""})]
-    is_chosen = np.full(len(features.polygons), not listing)
+    is_chosen, is_named = np.zeros((2, len(features.polygons)), dtype=bool)
     for names in listing:
         is_chosen |= [bool(wanted & {folded(name), *countries_named(name, ENGLISH)}) for name in names]
+        is_named |= list(map(bool, names))
+    if not (is_named & ~is_chosen).any():
+        is_chosen[:] = True
     chosen = [polygons for polygons, is_in in zip(features.polygons, is_chosen, strict=True) if is_in and len(polygons)]
     if not chosen:
         raise InputError(

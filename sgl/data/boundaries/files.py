@@ -40,13 +40,14 @@ class Layer(NamedTuple):
     name: str
     file: Path
     name_in_file: str | None
+    folder: str
 
 
 def read_features(path: str, layer: str | None = None) -> Features:
     refuse_large_file(path)
     with TemporaryDirectory(prefix="sgl-") as scratch, _errors_named(path):
         layers = [one for file in _unpacked(Path(path), Path(scratch)) for one in _layers(file, path, Path(scratch))]
-        return _read(_chosen(layers, layer, path), path)
+        return _read(_chosen(_told_apart(layers), layer, path), path)
 
 
 def boundary_files(path: str) -> list[str]:
@@ -113,12 +114,12 @@ def _layers(file: Path, where: str, scratch: Path) -> list[Layer]:
     """Those with polygons. The library reads many more formats, and some of those would fetch from the network."""
     import pyogrio  # noqa: PLC0415 (most runs have no boundaries)
 
-    head = _head(file)
+    head, folder = _head(file), file.parent.name
     if head.startswith(SHAPEFILE):
         _refuse_lone_shapefile(file, where)
     elif not head.startswith(GEOPACKAGE):
         text = read_text(file).lstrip()
-        if not text.startswith("{"):
+        if not text.startswith(("{", "[")):
             raise InputError(f"{where} is not a file of boundaries. {FORMATS}")
         if 'Polygon"' not in text:
             return []
@@ -127,10 +128,12 @@ def _layers(file: Path, where: str, scratch: Path) -> list[Layer]:
         is_topology = '"Topology"' in text
         copy.write_text(_with_every_feature(text) if is_topology else text, encoding="utf-8")
         if not is_topology:  # GeoJSON has one layer, and listing it would take seconds
-            return [Layer(file.stem, copy, None)]
+            return [Layer(file.stem, copy, None, folder)]
         file = copy
     listed = pyogrio.list_layers(file)
-    return [Layer(name, file, name) for name, kind in listed if kind and not ("Point" in kind or "Line" in kind)]
+    return [
+        Layer(name, file, name, folder) for name, kind in listed if kind and not ("Point" in kind or "Line" in kind)
+    ]
 
 
 def _with_every_feature(topology: str) -> str:
@@ -149,6 +152,12 @@ def _refuse_lone_shapefile(file: Path, where: str) -> None:
         raise InputError(f"{where} lacks {file.stem}{absent[0]}. Keep all files of a shapefile together.")
 
 
+def _told_apart(layers: list[Layer]) -> list[Layer]:
+    """A ZIP may have files of one name in several folders."""
+    names = [layer.name for layer in layers]
+    return [one._replace(name=f"{one.folder}/{one.name}") if names.count(one.name) > 1 else one for one in layers]
+
+
 def _chosen(layers: list[Layer], wanted: str | None, where: str) -> Layer:
     if not layers:
         raise InputError(f"{where} holds no polygons. {FORMATS}")
@@ -163,7 +172,7 @@ def _read(layer: Layer, where: str) -> Features:
     import pyogrio.raw  # noqa: PLC0415
 
     about, _, geometries, values = pyogrio.raw.read(
-        layer.file, layer=layer.name_in_file, force_2d=True, datetime_as_string=True
+        layer.file, layer=layer.name_in_file, force_2d=True, datetime_as_string=True, DATE_AS_STRING="YES"
     )
     shapes = _in_degrees(shapely.from_wkb(geometries, on_invalid="fix"), about["crs"], where)
     columns = {str(name): column.tolist() for name, column in zip(about["fields"], values, strict=True)}

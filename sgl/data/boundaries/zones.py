@@ -10,7 +10,7 @@ from sgl.data.boundaries.files import read_features
 from sgl.data.boundaries.names import zone_names
 from sgl.errors import InputError
 from sgl.geo.labels import some_of
-from sgl.geo.shapes import joined, without_seams
+from sgl.geo.shapes import has_long_edge, joined, without_seams
 from sgl.guesses import guess
 
 
@@ -39,6 +39,12 @@ def read_zones(path: str, column: str | None = None, layer: str | None = None) -
         raise InputError(f"{path} has no polygon with a name. Set zone_name to another column.")
     if repeated := [name for name, of_name in parts.items() if len(of_name) > 1]:
         guess(f"{path}: features that share a name are one zone: {some_of(repeated)}. Set zone_name to part them.")
+
+    if in_doubt := [name for name, of_name in parts.items() if any(map(has_long_edge, of_name))]:
+        guess(
+            f"{path}: an edge of over 180° of longitude could run either way round the globe, in {some_of(in_doubt)}. "
+            "Check the map, or add points along it."
+        )
 
     shapes = {}
     repaired = []

@@ -1,6 +1,6 @@
 """From files, or datasets that are open already, to one `GriddedVariable`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,21 +14,29 @@ from sgl.data.fields.parts import Part, join_parts, refuse_mismatch
 from sgl.data.fields.variable import GriddedVariable
 from sgl.data.formats.chunks import chunked_in_time
 from sgl.data.formats.containers import Group, expand_path, groups_holding, name_in, open_groups, short_name
+from sgl.data.formats.geotiff_series import geotiffs_among, open_geotiffs
 from sgl.data.formats.signatures import Format
 from sgl.data.missing.zarr_gaps import judge_absent_chunks
 from sgl.data.remedies import FOR_FILES
 from sgl.data.sources import is_download
 from sgl.data.time.spans import with_years_as_dates
 from sgl.errors import InputError
+from sgl.geo.windows import Window
 
 
 @contextmanager
-def open_gridded(variable: Variable) -> Iterator[GriddedVariable]:
-    """The variable in every file that its path matches. The files stay open until the block ends."""
+def open_gridded(variable: Variable, window: Callable[[], Window | None] = lambda: None) -> Iterator[GriddedVariable]:
+    """The variable in every file that its path matches. The files stay open until the block ends.
+
+    Of GeoTIFFs, only the `window` is read. It is a function, since it may take seconds to work out.
+    """
     name = short_name(variable.name)
     with ExitStack() as stack:
         parts: list[Part] = []
         paths = expand_path(str(variable.path))
+        if geotiffs := geotiffs_among(paths):
+            maps = open_geotiffs(geotiffs, name, window())
+            parts, paths = [read_part(maps, name, variable, f"{variable.path}")], []
         for path in paths:
             groups = stack.enter_context(open_dated_groups(path, variable))
             matching_groups = groups_holding(groups, variable.name, path)
@@ -54,7 +62,7 @@ def open_dated_groups(path: str, keys: FileKeys) -> Iterator[list[Group]]:
 
 def masked_if_built_in(gridded: GriddedVariable, paths: Sequence[str]) -> GriddedVariable:
     """A built-in source breaks its own valid range here and there, and the user cannot be asked to know where."""
-    if not all(map(is_download, paths)):
+    if not paths or not all(map(is_download, paths)):
         return gridded
     return replace(gridded, negatives_are_codes=False).within_valid_range()
 

@@ -39,7 +39,7 @@ def format_of(path: Path) -> Format | None:
     if path.is_dir():
         return Format.ZARR
     with path.open("rb") as stream:
-        return _format_of_head(stream.read(HEAD_BYTES))
+        return format_of_head(stream.read(HEAD_BYTES))
 
 
 def is_container(path: Path) -> bool:
@@ -56,7 +56,7 @@ def is_container(path: Path) -> bool:
                 return bool(data_members(archive))
         if kind is Format.GZIP:
             with gzip.open(path) as stream:
-                return _format_of_head(stream.read(HEAD_BYTES)) not in _TEXT
+                return format_of_head(stream.read(HEAD_BYTES)) not in _TEXT
     except ARCHIVE_ERRORS:
         return path.suffix.lower() not in _WORKBOOK_ENDINGS
     return kind not in _TEXT
@@ -70,7 +70,7 @@ def data_members(archive: zipfile.ZipFile) -> list[str]:
         if "__MACOSX" in name or name.endswith("/"):
             continue
         with archive.open(name) as stream:
-            kind = _format_of_head(stream.read(HEAD_BYTES))
+            kind = format_of_head(stream.read(HEAD_BYTES))
         # By its name too, so that a damaged member is refused and not passed over.
         is_named_so = name.lower().removesuffix(".gz").endswith(_DATA_ENDINGS)
         if is_named_so or kind in (Format.CLASSIC, Format.HDF, Format.GRIB):
@@ -78,7 +78,7 @@ def data_members(archive: zipfile.ZipFile) -> list[str]:
     return names
 
 
-def _format_of_head(head: bytes) -> Format | None:
+def format_of_head(head: bytes) -> Format | None:
     if head.startswith(classic.SIGNATURES):
         return Format.CLASSIC
     if head.startswith(b"\x89HDF"):

@@ -104,6 +104,10 @@ def means_in_memory(name: str, given: xr.DataArray | Mapping[str, Any] | str | P
 @contextmanager
 def open_parts(entry: Gcm) -> Iterator[list[Part]]:
     """From the files' headers. They stay open until the block ends."""
+    if entry.source:
+        raise InputError(
+            f"Only the workflow fetches {entry.source}. Put it under data.gcms in a config, or give a path."
+        )
     with ExitStack() as stack:
         parts = []
         for path in dict.fromkeys(path for pattern in entry.path for path in expand_path(pattern)):

@@ -4,12 +4,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from sgl.config.data import REANALYSIS_1, Data, Variable
-from sgl.config.model import Config
+from sgl.config.data import NMME, REANALYSIS_1, Data, Variable
 from sgl.config.targets import Target
 from sgl.data.sources.archive import Archive
+from sgl.data.sources.models import MODEL_SOURCES
 from sgl.data.sources.simulated import CLIMATES
 from sgl.errors import InputError
+from sgl.geo.windows import Window
 
 # A new source is a module that describes it, and a line here.
 ARCHIVES: dict[str, Archive] = {
@@ -21,32 +22,57 @@ ARCHIVES: dict[str, Archive] = {
     "precl": import_module(".psl", __name__).PRECL,
     "ghcn-cams": import_module(".psl", __name__).GHCN_CAMS,
     "era5": import_module(".era5", __name__).ERA5,
+    "chirps": import_module(".chirps", __name__).CHIRPS,
 }
 FILES = "files"
 SIMULATED = "simulated"
+ENDING = ".mon.mean.nc"
 
 
 class Download(NamedTuple):
-    """One variable of an archive."""
+    """One variable of an archive, for the globe or for a `window`."""
 
     source: str
     name: str
+    window: Window | None = None
+
+    @classmethod
+    def from_stem(cls, source: str, stem: str) -> "Download":
+        name, _, label = stem.partition(".")
+        return cls(source, name, Window.from_label(label))
 
     @property
     def archive(self) -> Archive:
         return ARCHIVES[self.source]
 
     @property
+    def stem(self) -> str:
+        return f"{self.name}.{self.window.label}" if self.window else self.name
+
+    @property
+    def label(self) -> str:
+        return self.stem.replace(".", " in ")
+
+    @property
     def path(self) -> str:
         """Where it is kept. Each source has a folder, since their file names clash."""
-        return f"resources/{self.source}/{self.name}.mon.mean.nc"
+        return f"resources/{self.source}/{self.stem}{ENDING}"
+
+    def windows_held(self) -> list[Window]:
+        files = sorted(Path("resources", self.source).glob(f"{self.name}.*{ENDING}"))
+        return [window for file in files if (window := download_at(str(file)).window)]
+
+
+def download_at(path: str) -> Download:
+    file = Path(path).absolute()
+    return Download.from_stem(file.parent.name, file.name.removesuffix(ENDING))
 
 
 def is_download(path: str) -> bool:
     """Whether a file lies where a project keeps a built-in source's. Then it is one, however it came to be named."""
-    file = Path(path).absolute()
-    downloads = (Download(source, name) for source, archive in ARCHIVES.items() for name in archive.files)
-    return any(file.match(download.path) for download in downloads)
+    download = download_at(path)
+    is_known = download.source in ARCHIVES and download.name in download.archive.files
+    return is_known and Path(path).absolute().match(download.path)
 
 
 def complete(data: Data) -> Data:
@@ -54,7 +80,7 @@ def complete(data: Data) -> Data:
     known = [*ARCHIVES, FILES, SIMULATED]
     if data.source not in known:
         raise InputError(f"config data.source: {data.source!r} is not known. Choose one of {', '.join(known)}.")
-    for source in data.mirrors:
+    for source in data.mirrors.keys() - {NMME}:
         _archive(source, "config data.mirrors")
     if data.gcms and not data.variables and (data.source == FILES or "variables" in data.model_fields_set):
         return data
@@ -86,23 +112,15 @@ def source_of(variable: Variable, data: Data) -> str:
     return variable.source or (FILES if variable.file else data.source)
 
 
-def download_of(entry: Variable | Target, data: Data) -> Download | None:
-    """What a predictor, or a target with a source of its own, needs from an archive."""
-    if isinstance(entry, Target):
-        return Download(entry.source, str(entry.variable)) if entry.source else None
-    source = source_of(entry, data)
-    return Download(source, entry.name) if source in ARCHIVES else None
-
-
-def downloads_of(config: Config) -> list[Download]:
-    """Each once. The config's defaults have been filled in."""
-    entries: list[Variable | Target] = [*config.data.variables, *config.targets]
-    return list(dict.fromkeys(filter(None, (download_of(entry, config.data) for entry in entries))))
+def download_of(variable: Variable, data: Data) -> Download | None:
+    """What a predictor needs from an archive."""
+    source = source_of(variable, data)
+    return Download(source, variable.name) if source in ARCHIVES else None
 
 
 def mirrors_of(source: str, data: Data) -> list[str]:
     """The config's mirrors for this source, and only if it has none the source's own."""
-    return data.mirrors.get(source) or list(ARCHIVES[source].mirrors)
+    return data.mirrors.get(source) or list((ARCHIVES | MODEL_SOURCES)[source].mirrors)
 
 
 def _checked(variable: Variable, data: Data) -> Variable:
@@ -111,6 +129,8 @@ def _checked(variable: Variable, data: Data) -> Variable:
         return variable
     if variable.source or source != SIMULATED:
         archive = _archive(source, f"config data: variables: {variable.name}: source")
+        if archive.is_by_month:
+            raise InputError(f"config data: {source} is fetched only around a target. Give it as a target's source.")
         offered = list(archive.files)
         name = archive.short_name(variable.name)
     else:

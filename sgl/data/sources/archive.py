@@ -15,6 +15,9 @@ class Archive:
 
     A set with a `dataset` has no mirrors of its own. It is requested from ECMWF's data store, where its variables go by
     their `request_names`. `usual` are the variables that a config gets when it lists none, if not all.
+
+    A set that `is_by_month` has a file for each month on its server, of which a window is read. A month comes about
+    the `day_of_arrival` of the next, where that is known.
     """
 
     title: str
@@ -27,6 +30,8 @@ class Archive:
     dataset: str | None = None
     request_names: Mapping[str, str] = field(default_factory=dict)
     usual: Sequence[str] = ()
+    is_by_month: bool = False
+    day_of_arrival: int | None = None
 
     def short_name(self, name: str) -> str:
         """What the files call a variable, given either of its names."""

@@ -2,6 +2,12 @@
 
 from sgl.data.sources.archive import Archive
 
+COPERNICUS_NOTICE = (
+    "generated using Copernicus Climate Change Service information. Neither the European Commission nor ECMWF is "
+    "responsible for any use of it."
+)
+FULL_RESOLUTION = 0.25
+LARGEST_WINDOW = 2500  # square degrees. A larger target is taken from the globe at 2.5°
 REQUEST_NAMES = {
     "t2m": "2m_temperature",
     "d2m": "2m_dewpoint_temperature",
@@ -17,10 +23,7 @@ REQUEST_NAMES = {
 
 ERA5 = Archive(
     title="ERA5",
-    credit=(
-        "ERA5 (Hersbach et al., 2020): generated using Copernicus Climate Change Service information. Neither the "
-        "European Commission nor ECMWF is responsible for any use of it."
-    ),
+    credit=f"ERA5 (Hersbach et al., 2020): {COPERNICUS_NOTICE}",
     mirrors=(),
     files={name: (f"{name}.mon.mean.nc",) for name in REQUEST_NAMES},  # a mirror is a copy of resources/era5/
     first_month="1940-01",

@@ -11,9 +11,10 @@ from scipy.special import betaincinv
 from sgl.errors import InputError
 from sgl.forecast import OURS
 from sgl.forecast.probability.thresholds import LOWEST_FIFTH, in_the_targets_units
-from sgl.forecast.tables import DATES, OUTLOOK, as_whole, sites_of
+from sgl.forecast.tables import DATES, OUTLOOK, as_whole
 from sgl.forecast.verification.intervals import TOP, ratio
 from sgl.months import month_label, months_of
+from sgl.targets.sites import STATIONS, ZONES
 
 LEVELS = np.arange(30, 71, 5) / 100
 # What became of a year, at one level.
@@ -164,18 +165,17 @@ def _at_lead(at_lead: xr.Dataset) -> pd.DataFrame:
     outcomes = yearly_outcomes(at_lead)
     site, event, level = np.indices(outcomes.shape[:-1]).reshape(3, -1)
     outcomes = outcomes.reshape(len(site), -1)
-    sites = sites_of(at_lead)
-    if sites.is_series:
-        columns = {"target": at_lead.attrs["target"]}
-    else:
-        columns = {sites.dims[0]: sites.coords[sites.dims[0]][site]}
+    named_by = next((name for name in (*STATIONS, *ZONES) if name in at_lead.coords), None)
+    columns = (
+        {named_by: at_lead[named_by].to_numpy().ravel()[site]} if named_by else {"target": at_lead.attrs["target"]}
+    )
     columns |= {"lead": int(at_lead["lead"]), "event": at_lead["event"].to_numpy()[event], "level": LEVELS[level]}
     columns |= {name: month_label(int(months_of(at_lead[OUTLOOK + name]))) for name in DATES}
 
     chance = chances_now(at_lead)[site, event]
-    columns["limit"] = _by_site(at_lead["trigger_limit_now"])[site, event]
-    columns["limit_mm"] = columns["limit"] * float(at_lead["outlook_to_mm"])
-    columns |= {"chance_now": chance, "fires_now": chance >= LEVELS[level]}
+    limit = _by_site(at_lead["trigger_limit_now"])[site, event]
+    columns |= {"limit": limit, "limit_mm": limit * float(at_lead["outlook_to_mm"])}
+    columns |= {"chance_now": chance, "fires_now": pd.arrays.BooleanArray(chance >= LEVELS[level], np.isnan(chance))}
 
     fired = Rate.of("fired_rate", outcomes)
     columns |= {"n": fired.total, "fired": fired.number}
@@ -188,4 +188,6 @@ def _at_lead(at_lead: xr.Dataset) -> pd.DataFrame:
         columns[name] = [" ".join(years[is_listed]) for is_listed in np.isin(outcomes, listed)]
     for name in ("skilful", "outlook_told"):
         columns[name.removeprefix(OUTLOOK)] = _by_site(at_lead[name])[site].astype(bool)
+    if "data_share" in at_lead.coords:
+        columns["data_share"] = _by_site(at_lead["data_share"])[site]
     return pd.DataFrame(columns, index=site)

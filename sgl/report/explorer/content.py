@@ -23,6 +23,7 @@ from sgl.report.findings import Row, rows_of
 from sgl.report.series import SeriesOutlook
 from sgl.targets.cells import LEAST_COVER
 from sgl.targets.metadata import Metadata
+from sgl.targets.polygons import share_in_words
 
 MOST_ROWS = 60  # of a table on the page. The files have all
 NOT_PROVEN = "Skill is not proven here at this time of year."
@@ -40,9 +41,13 @@ class Explorer(NamedTuple):
         metadata = Metadata.of(results)
         sites = None if sites_of(results).is_series else SitePositions(results)
         shown = np.flatnonzero(has_forecast(results).to_numpy())
-        names = [sites.names[site] for site in shown] if sites else [metadata.title]
         noun = sites.noun if sites else None
         tables = [rows_of(table) for _, table in outlook_table(results).groupby("lead", sort=False)]
+        names = (
+            [_name(sites.names[site], row) for site, row in zip(shown, tables[0], strict=True)]
+            if sites
+            else [metadata.title]
+        )
         outlooks = [[_outlook(row, metadata, sites) for row in rows] for rows in tables]
         periods = [at_lead[0] for at_lead in outlooks]
 
@@ -93,6 +98,11 @@ class Explorer(NamedTuple):
         return sorted(range(len(now)), key=lambda site: -(now[site][first["event"]] or 0))[:MOST_ROWS]
 
 
+def _name(name: str, row: Row) -> str:
+    """No table may show a zone that lacks data as if it were whole."""
+    return f"{name} (data in {share_in_words(row['data_share'])})" if row.get("data_share", 1) < LEAST_COVER else name
+
+
 def _outlook(row: Row, metadata: Metadata, sites: SitePositions | None) -> SeriesOutlook:
     """A region's site is told as a series is. It was judged by the outlook's time of year."""
     if not sites:
@@ -122,8 +132,6 @@ def _in_words(outlook: SeriesOutlook, row: Row) -> dict[str, Any]:
 def _basis(row: Mapping[str, Any]) -> str | None:
     if n_gauges := row.get("n_gauges"):
         return f"This rests on {n_gauges:,} station{'s' * (n_gauges > 1)}."
-    if row.get("data_share", 1) < LEAST_COVER:
-        return f"The data cover only {row['data_share']:.0%} of this zone."
     return None
 
 

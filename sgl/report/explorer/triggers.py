@@ -21,7 +21,7 @@ def event_in_words(event: str, quantity: Quantity, attrs: dict[Any, Any]) -> str
         return f"a one-in-five {'dry' if attrs['rain'] else 'cold' if quantity.is_temperature else 'low'} year"
     side, _, fixed = event.partition("_")
     if side in ("below", "above"):
-        against = "that of {} to {}".format(*attrs["base_period"]) if fixed else "normal"
+        against = "the normal of {}–{}".format(*attrs["base_period"]) if fixed else "normal"
         return f"{quantity.less if side == 'below' else quantity.more} than {against}"
     if event.endswith("mm"):
         return f"under {event.removesuffix('mm')} mm"
@@ -84,7 +84,10 @@ def _firing(event: str, chances: np.ndarray, fires: np.ndarray, names: list[str]
         return f"{what}: no chance is given."
     if not noun:
         return f"{what}: {'fires' if fires[0] else 'does not fire'}, at a chance of {_percent(chances[0])}%."
+    n_without = int(np.isnan(chances).sum())
+    without = f" No chance is given for {n_without:,} more." if n_without else ""
     if not fires.any():
-        return f"{what}: fires for no {noun}."
+        return f"{what}: fires for no {noun}.{without}"
     highest_first = [names[site] for site in np.argsort(-chances, kind="stable") if fires[site]]
-    return f"{what}: fires for {len(highest_first):,} of {len(names):,} ({some_of(highest_first, MOST_NAMED)})."
+    named = some_of(highest_first, MOST_NAMED)
+    return f"{what}: fires for {len(highest_first):,} of {len(names) - n_without:,} ({named}).{without}"

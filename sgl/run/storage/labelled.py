@@ -1,17 +1,14 @@
 """NetCDF and CSV files. Each is written whole or not at all, with the format version and any "simulated" label."""
 
-import errno
-import shutil
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
-from sgl.files import FORMAT_VERSION, replacing
+from sgl.files import FORMAT_VERSION, full_disk_named, replacing
 from sgl.months import first_days, months_of
 
-FULL_DISK_BYTES = 2**20  # with less room than this, a failed write is put down to the disk
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -25,13 +22,8 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
             encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
         elif name in dataset.data_vars and values.dtype.kind in "biuf":
             encoding[name] = {"zlib": compress}
-    with replacing(path) as scratch:
-        try:
-            dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
-        except (RuntimeError, OSError) as error:  # NetCDF calls a full disk an "HDF error"
-            if shutil.disk_usage(Path(path).parent).free < FULL_DISK_BYTES:
-                raise OSError(errno.ENOSPC, "No space left on device") from error
-            raise
+    with replacing(path) as scratch, full_disk_named(path):
+        dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
 
 
 def open_netcdf(path: str, chunks: dict[str, int] | None = None) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""Countries' borders. The areas and the capitals to compare with are GeoNames'."""
+"""Countries' borders. The areas to compare with are GeoNames'."""
 
 import pytest
 import shapely
@@ -23,7 +23,8 @@ def test_every_country_has_a_border_of_about_its_area():
         assert border.is_valid and border.area > 0
         if listed[code]["areakm2"] > 10_000:
             ratios[country.name] = area_km2(border) / listed[code]["areakm2"]
-    assert {name for name, ratio in ratios.items() if not 0.8 < ratio < 1.2} <= {"Western Sahara", "Morocco"}
+    # GeoNames has an old area for Oman.
+    assert {name for name, ratio in ratios.items() if not 0.8 < ratio < 1.2} <= {"Western Sahara", "Morocco", "Oman"}
 
 
 @pytest.mark.parametrize(
@@ -60,3 +61,15 @@ def test_an_own_border_is_the_countrys_rows_or_else_all():
         country_border("Kenya", countries)
     states = geojson(zip(["México", "Sonora", "Jalisco"], shapes, strict=True))
     assert country_border("Mexico", states).equals(box(0, 0, 7, 1))
+
+
+def test_a_blank_row_belongs_to_the_only_country_and_a_neighbours_border_is_doubted():
+    halves = geojson([({"country": "Kenya"}, box(36, -1, 37, 1)), ({"country": None}, box(37, -1, 38, 1))])
+    assert country_border("Kenya", halves).area == 4
+    with pytest.warns(GuessWarning, match="0°N 37°E, which is not in Uganda"):
+        country_border("Uganda", geojson([("A", box(36, -1, 38, 1))]))
+
+
+def test_counties_make_a_border_with_no_slivers(real_data):
+    border = country_border("Kenya", str(real_data / "boundaries/kenya-counties.geojson"))
+    assert border.is_valid and not shapely.get_num_interior_rings(shapely.get_parts(border)).any()

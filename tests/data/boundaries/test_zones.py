@@ -106,12 +106,25 @@ def test_a_zone_lies_in_one_piece_whichever_meridian_it_crosses(shape, bounds):
         ({"ADM1_EN": ["P", "P"], "ADM2_PCODE": ["K1", "K2"], "ADM2_EN": ["A", "B"]}, {}, ["A", "B"]),
         ({"id": [1, 2], "distrito": ["NA", "007"]}, {}, ["NA", "007"]),
         ({"code": [1.0, 2.0], "name": ["A", "B"]}, {"column": "CODE"}, ["1", "2"]),
+        ({"code": ["10-01-01", "2010/01/03"]}, {}, ["10-01-01", "2010/01/03"]),
         ({}, {}, ["zones 1", "zones 2"]),
     ],
 )
 def test_the_column_of_names(columns, keys, names):
     features = [({name: values[row] for name, values in columns.items()}, TWO[row][1]) for row in (0, 1)]
     assert read(geojson(features), **keys)[0].names == names
+
+
+def test_an_edge_that_could_run_either_way_is_doubted():
+    assert "either way round the globe, in A." in read(geojson([("A", box(-90, -5, 150, 5))]))[1]
+
+
+def test_a_zip_may_have_other_json_and_one_name_twice():
+    with zipfile.ZipFile("years.zip", "w") as archive:
+        archive.write(geojson(TWO[:1]), "2019/d.geojson")
+        archive.write(geojson(TWO), "2020/d.geojson")
+        archive.writestr("meta.json", "[1]")
+    assert len(read("years.zip", layer="2020/d")[0].names) == 2
 
 
 def test_a_layer_is_chosen_by_name_and_points_are_no_layer():

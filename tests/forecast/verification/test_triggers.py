@@ -72,8 +72,10 @@ def test_the_lowest_fifth_has_a_fifth_in_a_normal_year():
 def test_a_dry_season_neither_fires_nor_counts():
     table = sgl.triggers(zoned()).query("zone == 'Dry in winter'")
     dry, wet = table.query("lead == 1"), table.query("lead == 6")
-    assert dry["chance_now"].isna().all() and not dry["fires_now"].any() and not dry["n"].any()
+    assert dry[["chance_now", "fires_now"]].isna().all(axis=None) and not dry["n"].any()
     assert wet["n"].all()
+    assert zoned()["dry"].sel(zone="Dry in winter", lead=1, issued="2000-12").all()
+    assert sgl.triggers(zoned().sel(zone="Dry in winter")).equals(table.reset_index(drop=True))
 
 
 def test_a_zone_gets_the_chance_of_its_own_total():

@@ -1,0 +1,45 @@
+"""The dynamical models' issues that a project holds, and fetching one."""
+
+import hashlib
+from pathlib import Path
+
+from sgl.config.data import NMME, Data
+from sgl.data.gcms.kept import Issue
+from sgl.data.sources.models import ModelDownload
+from sgl.download.c3s import fetch_c3s
+from sgl.download.nmme import fetch_nmme
+from sgl.files import write_json
+from sgl.months import month_label
+
+
+def issue_files(download: ModelDownload) -> list[Path]:
+    """Those that are held, the oldest first."""
+    return sorted(_issue_file(download, "*").parent.glob("[0-9]*.json"))
+
+
+def held_issue(download: ModelDownload, start: int) -> Issue | None:
+    return Issue.read(_issue_file(download, month_label(start)))
+
+
+def fetch_issue(download: ModelDownload, start: int, data: Data) -> Issue:
+    """Ask the source, and fetch what is new. The issue's own file changes only if that brings something."""
+    path = _issue_file(download, month_label(start))
+    if download.entry.source == NMME:
+        earlier = [
+            issue for file in issue_files(download) if file < path and (issue := Issue.read(file)) and issue.files
+        ]
+        issue = fetch_nmme(download, start, data, expected=list(earlier[-1].files) if earlier else [])
+    else:
+        issue = fetch_c3s(download, start, data)
+    held = Issue.read(path)
+    if held and (held.files, held.absent) == (issue.files, issue.absent):
+        return held
+    write_json(path, issue._asdict())
+    return issue
+
+
+def _issue_file(download: ModelDownload, start: str) -> Path:
+    """Each choice of models has its own, though all share the files of the starts."""
+    entry = download.entry
+    choice = hashlib.sha256(repr((entry.models, entry.centre, entry.system)).encode()).hexdigest()[:8]
+    return download.folder / "_issues" / choice / f"{start}.json"

@@ -21,6 +21,7 @@ nav:
       - Set triggers for early action: triggers.md
       - Forecast from one value a year: seasons.md
       - Add dynamical models, or come from PyCPT: dynamical-models.md
+      - Fetch dynamical models and fine rain: monthly-sources.md
       - Run on a cluster: clusters.md
       - Troubleshooting: troubleshooting.md
   - Look up:

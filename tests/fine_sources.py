@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 import xarray as xr
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 FILL = -9999
 
@@ -12,7 +12,7 @@ FILL = -9999
 def write_geotiff(path, values, west, north, step=0.05, driver="COG", crs="EPSG:4326", **options):
     """Rows run from the north. As in CHIRPS, the fill is not declared."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    options = {"transform": from_origin(west, north, step, step), "compress": "LZW"} | options
+    options = {"transform": Affine(step, 0, west, 0, -step, north), "compress": "LZW"} | options
     height, width = values.shape
     with rasterio.open(path, "w", driver, width, height, 1, crs, dtype=values.dtype, **options) as file:
         file.update_tags(TIFFTAG_IMAGEDESCRIPTION="SIMULATED")

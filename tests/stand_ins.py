@@ -75,7 +75,7 @@ class Store:
     """What the stand-in holds and how it behaves. `requests` collects what was accepted.
 
     `systems` are the seasonal ones, by centre and number. `polls` are the next answers about a job: a state, or an HTTP
-    status. `downloads` are statuses that come before a file.
+    status. `downloads` are statuses that come before a file, and the files of the `expired` jobs are gone.
     """
 
     dataset: xr.Dataset
@@ -89,6 +89,7 @@ class Store:
     n_submitted: int = 0
     systems: dict = field(default_factory=dict)
     polls: list = field(default_factory=list)
+    expired: list = field(default_factory=list)
     downloads: list = field(default_factory=list)
 
     def selection(self, request):
@@ -158,6 +159,8 @@ def data_store(store):
                             "links": [{"rel": "self", "href": f"{store.url}/retrieve/v1/jobs/{parts[-1]}"}],
                         }
                     )
+            elif parts[-1] in store.expired:
+                self.reply({}, 404)
             elif store.downloads:
                 self.reply({}, store.downloads[0])
                 del store.downloads[: self.command == "HEAD"]

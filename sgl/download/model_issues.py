@@ -17,6 +17,11 @@ def issue_files(download: ModelDownload) -> list[Path]:
     return sorted(_issue_file(download, "*").parent.glob("[0-9]*.json"))
 
 
+def update_mark(download: ModelDownload) -> Path:
+    """`sgl update` renews this file when it changes an issue. A job cannot watch the files that it writes itself."""
+    return _issue_file(download, "updated")
+
+
 def held_issue(download: ModelDownload, start: int) -> Issue | None:
     return Issue.read(_issue_file(download, month_label(start)))
 

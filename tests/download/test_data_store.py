@@ -113,7 +113,7 @@ def test_a_later_run_takes_the_job_up(store, clock):
     assert len(list(Path("resources/era5").iterdir())) == 2
 
 
-@pytest.mark.parametrize("habits", [{"polls": [404]}, {"polls": ["dismissed"] * 2}, {"downloads": [404] * 2}])
+@pytest.mark.parametrize("habits", [{"polls": [404]}, {"polls": ["dismissed"] * 2}, {"expired": ["0"]}])
 def test_a_job_that_the_store_has_dropped_since_is_submitted_again(store, clock, monkeypatch, habits):
     def killed(_):
         raise KeyboardInterrupt

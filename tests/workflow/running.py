@@ -1,11 +1,20 @@
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+COUNTRY_SECTION = "## A country"
+
+
+def tutorial_commands(section=None):
+    """Those from that heading on, or else those before the country. Each is a list of words."""
+    before, _, after = (ROOT / "docs/tutorial.md").read_text("utf-8").partition(section or COUNTRY_SECTION)
+    blocks = re.findall(r"```sh\n(.*?)```", after if section else before, re.S)
+    return [shlex.split(command) for block in blocks for command in re.split(r"\n|&&", block.strip())]
 
 
 def command(folder, *arguments, root=ROOT, python=sys.executable, cores=("--cores", 8)):

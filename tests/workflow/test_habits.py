@@ -135,8 +135,10 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
     )
     real = set()
     model(1).rename("t").to_netcdf(tmp_path / "gcm.nc")
-    for data in ("source: ncep-r1", "source: simulated", "gcms: [{name: m, path: gcm.nc}]"):
-        keys = [f"data={{{data}}}", "forecast={}", "stability={same_month: true}", targets]
+    for data in ("source: ncep-r1", "source: simulated", "gcms: [{name: m, path: gcm.nc}]", "gcms: [nmme]"):
+        # The models of a source need each target's place, which the gauges lack.
+        listed = targets.replace(f", {gauges}", "") if "nmme" in data else targets
+        keys = [f"data={{{data}}}", "forecast={}", "stability={same_month: true}", listed]
         dot = snakemake(tmp_path, "all", "experiments", "--rulegraph", "--config", *keys)
         rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
         real |= {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot) if rules[b] != "all"}

@@ -1,8 +1,6 @@
 """The tutorial's commands as they are written, against a mirror, and the page that they lead to in a real browser."""
 
 import json
-import re
-import shlex
 from types import SimpleNamespace
 
 import pandas as pd
@@ -11,7 +9,7 @@ import pytest
 from tests.browser import A4, PHONE, chromium
 from tests.mirror import mirror
 from tests.stand_ins import live_sources, write
-from tests.workflow.running import ROOT, sgl
+from tests.workflow.running import sgl, tutorial_commands
 
 LAST_MONTH = pd.Period.now("M") - 1
 MONTHS_BEHIND = 4  # the rain at first, and the sea one less. So the update brings the end of the first period
@@ -26,15 +24,13 @@ def followed(tmp_path_factory):
     for path, dataset in sources.items():
         write(dataset.isel(time=slice(-MONTHS_BEHIND + path.startswith("ersst"))), served / path)
 
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)
-    commands = [shlex.split(line, comments=True) for block in blocks for line in block.splitlines()]
     printed = []
     here = folder
     with mirror(served) as (url, asked):
         mirrors = {source: [f"{url}{source}"] for source in ("ersst", "gpcp", "ghcn-cams")}
         keys = {"data": {"mirrors": mirrors}, "forecast": {"leads": [1], "refit_years": 10}}
         (folder / "more.yaml").write_text(json.dumps(keys))
-        for program, *arguments in commands:
+        for program, *arguments in tutorial_commands():
             if program == "cd":
                 here = here / arguments[0]
             if program != "sgl":  # the installation has tests of its own
@@ -62,6 +58,7 @@ def test_a_place_gives_its_outlook_quietly(followed):
         "Wetter",
         f"Report: {followed.report}",
         "100%|",
+        "--gcms nmme merges the dynamical models in",
     ):
         assert expected in words
     assert max(len(text.splitlines()) for text in followed.printed) < 60

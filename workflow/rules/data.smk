@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 from sgl.download.credentials import CredentialFilter
 from sgl.data.sources import ARCHIVES, Download
-from sgl.download.model_issues import issue_files
+from sgl.download.model_issues import update_mark
+from sgl.data.gcms.kept import has_lost_files
 from sgl.run.gcm_inputs import whole_inputs
 
 # NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.
@@ -73,8 +74,9 @@ rule download_gcm:
         # Snakemake does not watch a parameter of this type.
         servers=SimpleNamespace(data=plan.config.data.servers),
         fingerprints=lambda wildcards: plan.fingerprints(
-            plan.all_variable_files() + list(map(str, issue_files(plan.model_downloads[wildcards.gcm])))
+            plan.all_variable_files() + [str(update_mark(plan.model_downloads[wildcards.gcm]))]
         ),
+        has_lost_files=lambda wildcards: has_lost_files(f"{SHARED}/issues/{wildcards.gcm}.json"),
     script:
         "../scripts/download_gcm.py"
 

@@ -47,7 +47,11 @@ class Issue(NamedTuple):
             issue = cls(**read_json(path))
         except (OSError, ValueError, TypeError):
             return None
-        return issue if all(Path(file).exists() for kept in issue.files.values() for file, _ in kept.values()) else None
+        return issue if issue.is_whole else None
+
+    @property
+    def is_whole(self) -> bool:
+        return all(Path(file).exists() for kept in self.files.values() for file, _ in kept.values())
 
 
 def start_file(folder: Path, model: str, start: int) -> Path:
@@ -73,12 +77,17 @@ def read_start(path: Path) -> xr.DataArray:
     try:
         return xr.load_dataarray(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
     except (OSError, ValueError):
-        raise InputError(f"{path} is damaged. Delete it, and “sgl update” fetches it again.") from None
+        raise InputError(f"{path} is damaged. Delete it, and the next run fetches it again.") from None
 
 
 def issues_in(path: str) -> list[Issue]:
     """Those that a run uses, from the file that its download job wrote."""
     return [Issue(**issue) for issue in read_json(path)]
+
+
+def has_lost_files(path: str) -> bool:
+    """Whether a start has been deleted since that file was written."""
+    return Path(path).exists() and not all(issue.is_whole for issue in issues_in(path))
 
 
 def offer_of(name: str, issues: Sequence[Issue], n_leads: int) -> Offer:

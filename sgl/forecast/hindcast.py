@@ -10,7 +10,7 @@ import xarray as xr
 from sgl.config.model import Fit, Forecast, Stability
 from sgl.data.domain import with_later_months
 from sgl.errors import InputError
-from sgl.forecast import AS_ISSUED, GCM_MEAN, OURS, REFERENCE, STATISTICAL
+from sgl.forecast import AS_ISSUED, GCM_MEAN, LIKE_THE_OUTLOOK, OURS, REFERENCE, STATISTICAL
 from sgl.forecast.analogues import analogues
 from sgl.forecast.explanation import explain, explain_merge
 from sgl.forecast.features.predictors import Predictors
@@ -110,8 +110,9 @@ def fit_lead(
     by_site["observed"] = with_neighbours.observed
     fitted = xr.Dataset({name: (("issue", "site"), values[kept]) for name, values in by_site.items()})
     fitted["anomaly"], fitted["error"] = ((("model", "issue", "site"), values) for values in calibrated)
-    if problem.ensembles and merged.as_issued:
-        for name, values in merged.as_issued._asdict().items():
+    if problem.ensembles:
+        fitted[LIKE_THE_OUTLOOK] = "issue", merged.is_like_the_outlook[kept_rows]
+        for name, values in merged.as_issued._asdict().items() if merged.as_issued else ():
             fitted[f"{AS_ISSUED}{name}"] = ("issue", "site"), np.asarray(values)[kept]
     if problem.n_neighbours and not problem.ensembles:  # the neighbours' hindcasts have no models in them
         for name, values in (by_site | ours._asdict()).items():

@@ -61,6 +61,7 @@ LONG_NAMES = {
     "max_gap": "largest duality gap of the sparse term's fits, relative to the squared outcomes",
     "uncertified": "number of fits that missed the tolerance and were left out",
     "inputs": "what the outlook was made from",
+    "by_model_starts": "whether the outlook is judged only by the times of year that have dynamical models",
     "gcm_anomaly": "the model's own forecast for the outlook, in its own standard deviations",
     "gcm_correlation": "correlation of the model's own hindcasts with the observations, at this time of year",
     "gcm_n": "number of the model's hindcasts in that correlation",

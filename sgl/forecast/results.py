@@ -9,7 +9,7 @@ import xarray as xr
 from sgl.config.model import Forecast
 from sgl.config.targets import Target
 from sgl.errors import InputError
-from sgl.forecast import AS_ISSUED, OURS, REFERENCE
+from sgl.forecast import AS_ISSUED, LIKE_THE_OUTLOOK, OURS, REFERENCE
 from sgl.forecast.names import IN_THE_TARGETS_UNITS, LONG_NAMES, plain_name
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.probability.events import (
@@ -54,15 +54,21 @@ def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Fo
 def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int = 1) -> xr.Dataset:
     """One lead's share of the result, from what `fit_lead` gave.
 
-    An outlook that lacks some inputs is judged by the hindcasts from those that it has.
+    An outlook that lacks some inputs is judged by the hindcasts from those that it has. One with dynamical models
+    is judged by the times of year that have their starts, since the hindcasts of the others are only statistical.
     """
     results = _verify(fitted, predictand, settings, n_threads)
-    if f"{AS_ISSUED}anomaly" not in fitted:
+    if LIKE_THE_OUTLOOK not in fitted:
+        return results
+    is_alike = fitted[LIKE_THE_OUTLOOK].to_numpy()
+    results["outlook_by_model_starts"] = not is_alike.all()
+    lacks_inputs = f"{AS_ISSUED}anomaly" in fitted
+    if is_alike.all() and not lacks_inputs:
         return results
     as_issued = fitted.sel(model=[OURS, REFERENCE]).copy(deep=True)
-    for name in Prediction._fields:
+    for name in Prediction._fields if lacks_inputs else ():
         as_issued[name].loc[{"model": OURS}] = fitted[f"{AS_ISSUED}{name}"]
-    judged = _verify(as_issued, predictand, settings, n_threads)
+    judged = _verify(as_issued.isel(issue=is_alike), predictand, settings, n_threads)
     names = [
         name
         for name in map(str, judged)

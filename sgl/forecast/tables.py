@@ -122,7 +122,7 @@ def outlook_table(results: xr.Dataset) -> pd.DataFrame:
     further = [name for name in score_names(results) if name not in names] + (["tied", "closed"] if dims else ["tied"])
     further += [
         name
-        for name in ("told", "some_skill", *TRACK, "delay", "inputs", *FIFTH_COLUMNS)
+        for name in ("told", "some_skill", *TRACK, "delay", "inputs", "by_model_starts", *FIFTH_COLUMNS)
         if {name, OUTLOOK + name} & set(results)
     ]
 

@@ -39,6 +39,7 @@ class SeriesOutlook(Period):
     skilful: bool = False
     some_skill: bool = False
     told: bool = False
+    by_model_starts: bool = False
     track: TrackRecord | None = None
     around: str = "here or in the cells around"  # the sites that a wider track record counts
     verdict: str = ""
@@ -160,7 +161,9 @@ class SeriesOutlook(Period):
             return None
         if not (self.told and self.track):
             return self.verdict
-        is_of_this_season = self.season_n == self.n or is_judged_by_season(self.n, self.season_n)
+        is_of_this_season = (
+            self.by_model_starts or self.season_n == self.n or is_judged_by_season(self.n, self.season_n)
+        )
         skill = skill_sentence(self.skill, " at this time of year" if is_of_this_season else " over all seasons")
         if not self.lean:
             return skill

@@ -21,6 +21,7 @@ class WithModels(NamedTuple):
     """`predictions` are by model. `as_issued` has the hindcasts from the outlook's own inputs, if it lacks any.
 
     `kept` is the share of the statistical outlook that is in the merged one, and `added` the models' part, by site.
+    If the outlook has models, only the issues in the calendar months of their starts are like it.
     """
 
     predictions: dict[str, Prediction]
@@ -28,6 +29,7 @@ class WithModels(NamedTuple):
     kept: np.ndarray
     added: np.ndarray
     facts: xr.Dataset
+    is_like_the_outlook: np.ndarray
 
 
 def with_models(
@@ -63,12 +65,14 @@ def with_models(
         "gcm_fault": ("gcm", np.array(faults)),
         "outlook_inputs": ", ".join(inputs),
     }
+    months_with_models = [month for position in present for month in np.unique(ensembles[position].issues % 12)]
     return WithModels(
         predictions={name: merged[name].prediction for name in (OURS, GCM_MEAN)},
         as_issued=issued.prediction if lacks_inputs else None,
         kept=issued.kept * has_statistical,
         added=issued.added,
         facts=xr.Dataset(facts, {"gcm": names}),
+        is_like_the_outlook=np.isin(outcomes.issues % 12, months_with_models) | (not present),
     )
 
 

@@ -7,7 +7,7 @@ const TERCILE_VIEW = 0;
 const LESS_VIEW = 1;
 // For each tenth of the chance of a threshold.
 const CHANCE_COLOURS = [
-  "#fbfafd", "#ece9f4", "#d9d4ea", "#c0b8dc", "#a699cc", "#8d78bb", "#7558a9", "#5e3896", "#48207c", "#2f0d59",
+  "#fcfbfe", "#efecf6", "#e0dbee", "#cfc7e5", "#bcb0da", "#a998cf", "#9680c4", "#8468b9", "#7350ad", "#6338a0",
 ];
 const NO_CHANCE = "#c9c9c9";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };

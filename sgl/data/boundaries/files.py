@@ -26,6 +26,7 @@ BYTES_AS_THEY_ARE = "ISO-8859-1"  # what the library assumes of a shapefile that
 FORMATS = "Give GeoJSON, TopoJSON, a GeoPackage or a shapefile."
 # Older files describe the Mercator of web maps on the ellipsoid, though it is drawn on a sphere: up to 20 km apart.
 WEB_MERCATOR = re.compile(r"(google|web|pseudo|spherical|popular).*mercator", re.IGNORECASE)
+GEOMETRY_KEY = re.compile(r'"geometry"\s*:\s*(?:\{|null)')
 OVERSHOOT = 0.01  # in degrees, by which a border may pass a pole or a full turn
 
 
@@ -37,10 +38,13 @@ class Features(NamedTuple):
 
 
 class Layer(NamedTuple):
+    """`n_written` counts the features in the text of GeoJSON. The library skips a malformed one without a word."""
+
     name: str
     file: Path
     name_in_file: str | None
     folder: str
+    n_written: int = 0
 
 
 def read_features(path: str, layer: str | None = None) -> Features:
@@ -128,7 +132,7 @@ def _layers(file: Path, where: str, scratch: Path) -> list[Layer]:
         is_topology = '"Topology"' in text
         copy.write_text(_with_every_feature(text) if is_topology else text, encoding="utf-8")
         if not is_topology:  # GeoJSON has one layer, and listing it would take seconds
-            return [Layer(file.stem, copy, None, folder)]
+            return [Layer(file.stem, copy, None, folder, len(GEOMETRY_KEY.findall(text)))]
         file = copy
     listed = pyogrio.list_layers(file)
     return [
@@ -174,6 +178,13 @@ def _read(layer: Layer, where: str) -> Features:
     about, _, geometries, values = pyogrio.raw.read(
         layer.file, layer=layer.name_in_file, force_2d=True, datetime_as_string=True, DATE_AS_STRING="YES"
     )
+    if len(geometries) < layer.n_written:
+        raise InputError(
+            f"{where} has {layer.n_written} features, and only {len(geometries)} can be read. "
+            'Check that each has "type": "Feature", or export it again.'
+        )
+    if not len(geometries):
+        raise InputError(f"{where} holds no polygons. {FORMATS}")
     shapes = _in_degrees(shapely.from_wkb(geometries, on_invalid="fix"), about["crs"], where)
     columns = {str(name): column.tolist() for name, column in zip(about["fields"], values, strict=True)}
     if about["encoding"] == BYTES_AS_THEY_ARE:

@@ -155,6 +155,7 @@ def without_dbf():
         (lambda: geojson([("Town", shapely.Point(1, 1))]), {}, "holds no polygons"),
         (lambda: text("<OGRVRTDataSource></OGRVRTDataSource>"), {}, "not a file of boundaries"),
         (lambda: text(Path(geojson(TWO)).read_text("utf-8")[:-60]), {}, "cannot be read as boundaries"),
+        (lambda: text(Path(geojson(TWO)).read_text("utf-8").replace('"Feature"', '"feature"', 1)), {}, "only 1 can"),
         (without_dbf, {}, "lacks zones.dbf"),
         (lambda: ".", {}, "is not a file"),
     ],

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stderr
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -14,9 +14,9 @@ from sgl.data.sources import Download
 from sgl.data.sources.models import ModelDownload
 from sgl.download.acceptance import last_month_of
 from sgl.download.fetching import fetch
-from sgl.download.model_issues import fetch_issue, held_issue, issue_files, update_mark
+from sgl.download.model_issues import fetch_issue, held_issue, issue_files
 from sgl.errors import ERROR_MARK, InputError
-from sgl.files import fingerprint, write_json
+from sgl.files import fingerprint
 from sgl.guesses import collecting_guesses
 from sgl.months import month_label, month_number, named_month, this_month
 from sgl.run.model_starts import starts_to_issue
@@ -92,7 +92,7 @@ def _update_models(download: ModelDownload, paths: Paths) -> Outcome:
     starts = starts_to_issue(list(paths.variables.values()), config.data, config.forecast, day)
     for start in starts:
         held = held_issue(download, start)
-        issue = fetch_issue(download, start, config.data)
+        issue = fetch_issue(download, start, config.data, is_update=True)
         month = named_month(month_label(start))
         is_new |= issue != held
         has = f"{', '.join(issue.files)} from {month}" if issue.files else f"nothing yet from {month}"
@@ -105,8 +105,6 @@ def _update_models(download: ModelDownload, paths: Paths) -> Outcome:
             awaited += [
                 f"{download.entry.name} {model}: {why}.{_due(start, day)}" for model, why in issue.absent.items()
             ]
-    if is_new:
-        write_json(update_mark(download), datetime.now().isoformat())
     if starts[-1] < month_number(this_month()) and not (config.data.end or config.forecast.season_start):
         month, needs = (named_month(month_label(starts[-1] + step)) for step in (1, 0))
         awaited.append(f"{download.entry.name}, from {month}. It is fetched once the predictors have {needs}.")

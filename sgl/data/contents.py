@@ -13,6 +13,7 @@ from sgl.data.fields.axes import axis_name, find_axes, levels_along
 from sgl.data.fields.reader import open_dated_groups
 from sgl.data.fields.selection import choices, series_names
 from sgl.data.formats.containers import name_in
+from sgl.data.formats.geotiff_series import geotiffs_among
 from sgl.data.formats.signatures import Format, format_of, is_container
 from sgl.data.tables import cpt
 from sgl.data.tables.workbook import is_workbook
@@ -38,6 +39,8 @@ class Contents(NamedTuple):
 def container_contents(pattern: str, keys: Mapping[str, Any] = MappingProxyType({})) -> Contents | None:
     """From the headers of the first file that matches. None if that is of another kind, or if there is none."""
     paths = matching(pattern)
+    if geotiffs := geotiffs_among(paths):
+        return Contents(f"{len(geotiffs)} monthly GeoTIFFs", [{"name": "value"}], [])
     if not paths or not (is_container(Path(paths[0])) or _is_read_as_cpt_grid(paths[0], keys)):
         return None
     fields: list[dict[str, Any]] = []

@@ -27,8 +27,13 @@ class _AsBefore(Exception):
 
 
 @contextmanager
-def arriving(name: str, destination: Path, url: str, version: Mapping[str, str]) -> Iterator[Path]:
-    """A scratch path to fill. It becomes `destination` only if it is whole and readable, and loses nothing of that."""
+def arriving(
+    name: str, destination: Path, url: str, version: Mapping[str, str], marks: Mapping[str, bool] | None = None
+) -> Iterator[Path]:
+    """A scratch path to fill. It becomes `destination` only if it is whole and readable, and loses nothing of that.
+
+    Any `marks` go into its receipt.
+    """
     try:
         with replacing(destination) as scratch:
             yield scratch
@@ -42,7 +47,7 @@ def arriving(name: str, destination: Path, url: str, version: Mapping[str, str])
         announce(f"{url} is the same as {destination}")
     else:
         announce(f"Saved {destination} from {url}")
-    receipt.save(beside=destination)
+    receipt.save(beside=destination, **marks or {})
 
 
 def extent_of(name: str, path: str | Path) -> tuple[np.ndarray, Grid] | None:

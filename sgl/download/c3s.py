@@ -41,7 +41,7 @@ def fetch_c3s(download: ModelDownload, start: int, data: Data) -> Issue:
         for block in blocks:
             years.fetch(block)
         held = held_starts(download.folder, model, start)
-        if not held:
+        if not any(download.folder.glob(f"{model}/*.nc")):
             raise InputError(
                 f"the store has no start from {MONTH_NAMES[start % 12]} for centre {entry.centre}, system "
                 f"{entry.system}. The systems change often, so look up today's at {SYSTEMS_PAGE}"
@@ -60,14 +60,14 @@ def fetch_c3s(download: ModelDownload, start: int, data: Data) -> Issue:
 
 
 class _Years:
-    """A system's starts of one calendar month. Past ones that the store lacks are noted, and not asked for again."""
+    """A system's starts of one calendar month. Past ones that the store lacks are not asked for until next year."""
 
     def __init__(self, store: DataStore, download: ModelDownload, model: str, start: int) -> None:
         self.store = store
         self.download = download
         self.model = model
         self.year, self.month = divmod(start, 12)
-        self._lacking_file = download.folder / model / f"lacking-{self.month + 1:02d}.json"
+        self._lacking_file = download.folder / model / f"lacking-{month_label(start)}.json"
         self.lacking: list[int] = []
         with suppress(OSError, ValueError):
             self.lacking = read_json(self._lacking_file)
@@ -88,7 +88,7 @@ class _Years:
             files = self.store.retrieve(self._request(years), answer, f"{years[0]} to {years[-1]}")
         except (NoSuchData, TooCostly) as error:
             is_lacking = isinstance(error, NoSuchData)
-            has_any = any(self.download.folder.glob(f"{self.model}/*.nc"))
+            has_any = any(self.download.folder.glob(f"{self.model}/*-{self.month + 1:02d}.nc"))
             if len(years) > 1 and (has_any or n_parts < FEWEST_PARTS or not is_lacking):
                 for half in (years[: len(years) // 2], years[len(years) // 2 :]):
                     self.fetch(half, 2 * n_parts)
@@ -101,7 +101,7 @@ class _Years:
 
     def keep_lacking(self) -> list[int]:
         """As months."""
-        if self.lacking:
+        if 0 < len(self.lacking) <= len(HINDCAST_YEARS) / 2:  # with more, it is the store that has a bad day
             write_json(self._lacking_file, sorted(self.lacking))
         return [12 * year + self.month for year in sorted(self.lacking)]
 

@@ -21,6 +21,7 @@ from sgl.data.formats.geotiff import Map, read_geotiff
 from sgl.data.formats.geotiff_series import CHIRPS_ATTRS, month_in, monthly_maps
 from sgl.data.sources import Download, mirrors_of
 from sgl.data.sources.chirps import CHIRPS, FOLDER, coarsening
+from sgl.download.acceptance import extent_of
 from sgl.download.credentials import public_url
 from sgl.download.faults import Absent, Fault, Forbidden, Unsound
 from sgl.download.mirrors import Unavailable
@@ -31,9 +32,10 @@ from sgl.download.servers import Server, read_listing
 from sgl.download.transfer import Transfer, announce
 from sgl.errors import DamagedFileError, InputError
 from sgl.files import checksum, full_disk_named, read_json, replacing, write_json
+from sgl.geo.grid import Grid
 from sgl.geo.regrid import LEAST_VALID_AREA
 from sgl.geo.windows import Window
-from sgl.months import month_label, month_number, months_of, this_month
+from sgl.months import list_months, month_label, month_number, months_of, this_month
 
 _Answer = TypeVar("_Answer")
 
@@ -66,6 +68,7 @@ class ChirpsServer(Server):
         is_mirrored = "chirps" in data.mirrors
         pause = data.mirror_pause if is_mirrored and data.mirror_pause is not None else PAUSE_SECONDS
         super().__init__(mirrors_of("chirps", data), data.timeout, pause)
+        self.has_listing = False
         self.ban_file = folder / BAN_FILE
         self.addresses = sorted(map(public_url, self.mirrors))
 
@@ -96,6 +99,7 @@ class ChirpsServer(Server):
         for self.mirrors in ways:
             listed = {name: row for name, row in (self.listing("") or {}).items() if FILE_NAME.fullmatch(name)}
             if listed:
+                self.has_listing = True
                 return dict(sorted((cast(int, month_in(name)), row.stamp) for name, row in listed.items()))
         today = month_number(this_month())
         for month in range(today - 1, today - 1 - MONTHS_SOUGHT, -1):
@@ -158,6 +162,8 @@ def fetch_window(wanted: Download, data: Data) -> None:
         announce(f"Saved {destination}")
     if not destination.exists():
         raise InputError(f"{public_url(server.mirrors[0])} gave no month of {CHIRPS.title}. Check data.mirrors.")
+    if lacking := sorted(set(range(min(versions), max(versions))) - set(versions)):
+        announce(f"The server has no {CHIRPS.title} for {list_months(lacking)}. Those months are missing.")
     by_label = {month_label(month): version for month, version in sorted(versions.items())}
     Receipt(public_url(server.mirrors[0]), checksum(destination), by_label).save(beside=destination)
     shutil.rmtree(pending, ignore_errors=True)
@@ -169,8 +175,9 @@ def _versions_held(destination: Path) -> dict[int, Version]:
         return {}
     if receipt := read_receipt(destination, checksum(destination)):
         return {month_number(label): Version(*version) for label, version in receipt.version.items()}
-    with xr.open_dataset(destination) as held:
-        return dict.fromkeys(months_of(held["time"]).tolist(), Version("", {}))
+    if not (extent := extent_of("precip", destination)):
+        raise InputError(f"{destination} is damaged. Delete it, and the next run fetches it again.")
+    return dict.fromkeys(extent[0].tolist(), Version("", {}))
 
 
 def _stale_months(offered: Mapping[int, str], versions: dict[int, Version], server: ChirpsServer) -> list[int]:
@@ -216,7 +223,7 @@ def _fetch_month(server: ChirpsServer, month: int, offered: Mapping[int, str], w
             raise Unsound("it is not a whole GeoTIFF") from None
 
     try:
-        found = server.if_present(month, read)
+        found = server.ask(file_of(month), read) if server.has_listing else server.if_present(month, read)
     except Unavailable as error:
         if month != max(offered) or not error.is_of_the_file:
             raise
@@ -263,7 +270,15 @@ def _pending_map(file: Path) -> Map:
 def _join(destination: Path, arrived: Mapping[int, Path]) -> None:
     """A month at a time, since the whole may not fit in memory."""
     like = _pending_map(next(iter(arrived.values())))
-    loaded = {month: dask.delayed(_pending_map)(file).values for month, file in arrived.items()}
+
+    def values_of(month: int) -> np.ndarray:
+        one = _pending_map(arrived[month])
+        if not Grid(one.lat, one.lon).matches(Grid(like.lat, like.lon)):
+            arrived[month].unlink()
+            raise InputError(f"{file_of(month)} is on another grid than the other months. Check data.mirrors.")
+        return one.values
+
+    loaded = {month: dask.delayed(values_of)(month) for month in arrived}
     maps = {month: dask.array.from_delayed(values, like.values.shape, "f4") for month, values in loaded.items()}
     with replacing(destination) as scratch, ExitStack() as stack, full_disk_named(destination):
         if destination.exists():

@@ -73,9 +73,9 @@ class DataStore:
         return self.client.get_collection(self.dataset).end_datetime
 
     def retrieve(self, request: Mapping[str, Any], answer: Path, period: str) -> list[Path]:
-        """The NetCDF files of the `answer`, which is not asked for again if it is there."""
+        """The NetCDF files of the `answer`, which is not asked for again if it is there. A job belongs to its path."""
         if not answer.exists():
-            digest = hashlib.sha256(json.dumps([self.url, request]).encode()).hexdigest()[:16]
+            digest = hashlib.sha256(json.dumps([self.url, request, str(answer)]).encode()).hexdigest()[:16]
             job_file = self.folder / f".job-{digest}.json"
             with suppress(_JobIsGone):
                 if job_file.exists():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from sgl.data.sources import Download
+from sgl.data.sources import KNOWS_WINDOWS, Download
 from sgl.data.sources.era5 import FULL_RESOLUTION
 from sgl.download.acceptance import arriving
 from sgl.download.data_store import DataStore, TooCostly, area_of, opened_store
@@ -34,11 +34,13 @@ def request_variable(wanted: Download, timeout: float) -> None:
             12 * len(years) * n_cells * BYTES_PER_VALUE,
             more="It may first wait for hours in the store's queue. You may stop, and go on later.",
         )
-        # The answers to a request that was split are kept across runs, until all are there.
+        # The answers to a request that was split are kept across runs, until all are there. Once the catalogue
+        # has moved on, they are of no use, and nor is a job that was left in the queue.
         answers = destination.with_name(f".partial-{destination.stem}-{version.get('end', '')[:10]}")
+        marks = {} if wanted.predates_windows else {KNOWS_WINDOWS: True}
         files = _retrieve(store, wanted, years, answers)
         try:
-            with arriving(wanted.name, destination, store.url, version) as scratch, full_disk_named(destination):
+            with arriving(wanted.name, destination, store.url, version, marks) as scratch, full_disk_named(destination):
                 _join(files, scratch)
         except Fault:
             shutil.rmtree(answers)

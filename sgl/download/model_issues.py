@@ -1,6 +1,7 @@
 """The dynamical models' issues that a project holds, and fetching one."""
 
 import hashlib
+from datetime import datetime
 from pathlib import Path
 
 from sgl.config.data import NMME, Data
@@ -26,7 +27,7 @@ def held_issue(download: ModelDownload, start: int) -> Issue | None:
     return Issue.read(_issue_file(download, month_label(start)))
 
 
-def fetch_issue(download: ModelDownload, start: int, data: Data) -> Issue:
+def fetch_issue(download: ModelDownload, start: int, data: Data, is_update: bool = False) -> Issue:
     """Ask the source, and fetch what is new. The issue's own file changes only if that brings something."""
     path = _issue_file(download, month_label(start))
     if download.entry.source == NMME:
@@ -37,8 +38,16 @@ def fetch_issue(download: ModelDownload, start: int, data: Data) -> Issue:
     else:
         issue = fetch_c3s(download, start, data)
     held = Issue.read(path)
-    if held and (held.files, held.absent) == (issue.files, issue.absent):
-        return held
+    if held:  # a forecast that has come stays in, though its folder may leave the server
+        files = {**held.files, **issue.files}
+        absent = (
+            {model: why for model, why in issue.absent.items() if model not in files} if issue.files else held.absent
+        )
+        if (files, absent) == (held.files, held.absent):
+            return held
+        issue = issue._replace(files=files, absent=absent)
+    if is_update:  # first, so that no kill can hide the change
+        write_json(update_mark(download), datetime.now().isoformat())
     write_json(path, issue._asdict())
     return issue
 

@@ -29,6 +29,7 @@ from sgl.months import MONTH_NAMES, list_months, month_label, months_of, named_m
 ISSUE_FOLDER = re.compile(r"([a-z]{3})(\d{4})ic/")
 MEAN_OF_ALL = "NMME"  # a folder that is no model of its own
 FILE_BYTES = 2.7e6  # if the listing does not say
+MOST_SAMPLES = 3  # of the hindcasts, until one arrives whole
 SAME = 0.01  # two copies of a start differ by less than this share of its spread. Ours is rounded
 PAUSE_SECONDS = 0.2
 
@@ -74,7 +75,7 @@ def fetch_nmme(download: ModelDownload, start: int, data: Data, expected: Sequen
     files = {}
     for model, shelf in shelves.items():
         if start not in shelf.held:
-            absent[model] = f"its forecast is not whole on the server ({shelf.faults[start]})"
+            absent[model] = f"its forecast cannot be had from the server ({shelf.faults[start]})"
             continue
         files[model] = [start_file(download.folder, model, one) for one in shelf.held]
         if lacking := np.setdiff1d(np.arange(shelf.held[0], start, 12), shelf.held).tolist():
@@ -126,7 +127,14 @@ def _offered(
     for model in (models[name] for name in chosen if name in models):
         pattern = re.compile(rf"{re.escape(model)}\.{download.entry.variable}\.(\d{{4}})(\d\d)\.ENSMEAN\.fcst\.nc")
         files = []
-        for name, listed in sorted((server.listing(f"{folder}{model}/") or {}).items()):
+        try:
+            in_folder = server.listing(f"{folder}{model}/") or {}
+        except Unavailable as error:
+            if not error.is_of_the_file:
+                raise
+            absent[model] = f"its folder cannot be read ({error.reasons})"
+            continue
+        for name, listed in sorted(in_folder.items()):
             found = pattern.fullmatch(name)
             if found and int(found[2]) == start % 12 + 1 and int(found[1]) <= start // 12:
                 files.append(Wanted(model, 12 * int(found[1]) + start % 12, f"{folder}{model}/{name}", listed))
@@ -157,12 +165,24 @@ class _Shelf:
 
     def clear_if_replaced(self, files: Sequence[Wanted]) -> str | None:
         """A new version of a model comes with new hindcasts under the old names. One of them is compared."""
-        sample = next((file for file in files[:-1] if self._file(file.start).exists()), None)
-        if not sample or self._is_current(sample, ask=True) or not (arrived := self._download(sample)):
-            return None
-        if _are_the_same(arrived.maps, read_start(self._file(sample.start))):
+        samples = [file for file in files[:-1] if self._file(file.start).exists()]
+        for sample in samples[:MOST_SAMPLES]:
+            if self._is_current(sample, ask=True):
+                return None
+            if not (arrived := self._download(sample)):
+                continue
+            if not _are_the_same(arrived.maps, read_start(self._file(sample.start))):
+                return self._set_aside(sample)
             self._note(sample, arrived)
             return None
+        if any(start < self.start for start in self.held):
+            return (
+                f"The server has no hindcast of NMME's {self.model} to compare with ours, so a new version of it would "
+                "not be noticed. Run “sgl update” again later."
+            )
+        return None
+
+    def _set_aside(self, sample: Wanted) -> str:
         aside = self.folder / f"{self.model}.replaced-{date.today()}"
         aside.mkdir(exist_ok=True)
         # The sample goes last, so that after a kill in between the change is noticed again.

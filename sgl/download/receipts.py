@@ -18,8 +18,8 @@ class Receipt(NamedTuple):
     sha256: str
     version: Mapping[str, Any]
 
-    def save(self, beside: str | Path) -> None:
-        write_json(f"{beside}.json", self._asdict())
+    def save(self, beside: str | Path, **marks: bool) -> None:
+        write_json(f"{beside}.json", self._asdict() | marks)
 
 
 def read_receipt(path: str | Path, sha256: str) -> Receipt | None:

@@ -15,7 +15,7 @@ from sgl.download.transfer import Transfer
 _Answer = TypeVar("_Answer")
 
 # A link, and what stands after it in its row.
-LINK = re.compile(r"""<a\s[^>]*?href=["']([^"'?#]+)["'][^>]*>.*?</a>(.*?)(?=<a\s|</tr>|\n|$)""", re.IGNORECASE)
+LINK = re.compile(r"""<a\s[^>]*?href=["']([^"'?#]+)[^>]*>[\s\S]*?</a>(.*?)(?=<a\s|</tr>|\n|$)""", re.IGNORECASE)
 SAFE_NAME = re.compile(r"\w[\w.+-]*/?")  # of something in the folder itself. It may become part of a path on our disk
 DATE = re.compile(r"\d[\w-]+ \d\d:\d\d(:\d\d)?")
 SIZE = re.compile(r"\s(\d+(?:\.\d+)?)([KMG]?)$")

@@ -14,7 +14,7 @@ from tqdm import tqdm
 from urllib3.exceptions import HTTPError
 
 from sgl.download.credentials import public_url, split_credentials
-from sgl.download.faults import BUSY_STATUSES, Cut, Fault, check_status, fault_before_body, fault_in_body
+from sgl.download.faults import BUSY_STATUSES, Cut, Fault, Unsound, check_status, fault_before_body, fault_in_body
 
 # A server that is up takes the connection at once, however long it then needs for the first byte.
 CONNECT_SECONDS = 5.0
@@ -228,6 +228,8 @@ class Transfer:
 
 def _span_of(response: requests.Response) -> tuple[int, int | None]:
     """Where in the file an answer to a request for a range starts, and the file's size if it is only a part."""
+    if response.status_code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
+        raise Unsound("the file is cut short")
     check_status(response)
     if response.status_code == HTTPStatus.OK:
         return 0, None

@@ -34,7 +34,8 @@ class Paths:
         self.planet = f"{self.shared}/simulated-planet.nc"
 
         target_folders = folder_names([target.name for target in config.targets], self.results)
-        of_targets = [target_download(target, config.data) for target in config.targets]
+        each_alone = [target_download(target, config.data) for target in config.targets]
+        of_targets = [target_download(target, config.data, planned=each_alone) for target in config.targets]
         of_variables = [download_of(variable, config.data) for variable in config.data.variables]
         self.downloads = list(dict.fromkeys(filter(None, [*of_variables, *of_targets])))
         targets = list(map(_with_its_download, config.targets, of_targets))

@@ -1,5 +1,6 @@
 """What a target needs from the sources: a window around it, and the models' forecasts of its own quantity."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from sgl.config.data import C3S, Data, Gcm
 from sgl.config.targets import Box, Target
 from sgl.data.boundaries.files import boundary_files
 from sgl.data.formats.containers import expand_path
-from sgl.data.quantity.rain import is_called_rain
+from sgl.data.quantity.rain import as_words, is_called_rain
 from sgl.data.sources import Download, mirrors_of
 from sgl.data.sources.chirps import LIMIT_OF_LATITUDE, coarsening
 from sgl.data.sources.era5 import LARGEST_WINDOW
@@ -27,7 +28,7 @@ from sgl.targets.polygons import zones_of
 
 # In degrees. A model misplaces its rain bands, and its pattern around a place tells of the place too.
 MODELS_MARGIN = 8
-OF_THE_SEA = ("sst", "tos")
+OF_THE_SEA = ("sst", "tos", "nino")
 OF_THE_AIR = ("air", "t2m", "tas", "tmp2m", "tmp", "temp", "temperature", "tavg", "tmean")
 
 
@@ -46,25 +47,29 @@ def window_of(target: Target) -> Window | None:
         return Window.around(target.area)
     if target.lat is None or target.lon is None:
         return None
-    return Window.around(Box(south=target.lat, north=target.lat, west=target.lon, east=target.lon), SPACING)
+    return Window.around(_point_of(target), SPACING)
 
 
-def target_download(target: Target, data: Data) -> Download | None:
-    """Of a target with a `source`. A fine source is fetched for a window alone."""
+def target_download(target: Target, data: Data, planned: Sequence[Download | None] = ()) -> Download | None:
+    """Of a target with a `source`. A fine source is fetched for a window alone.
+
+    A window that is held will do if it is large enough, and so will one that is `planned` for another target.
+    """
     if not target.source:
         return None
     whole = Download(target.source, str(target.variable))
+    others = [one.window for one in planned if one and one.window and one._replace(window=None) == whole]
     if whole.archive.is_by_month:
-        return _window_of_chirps(target, whole)
+        return _window_of_chirps(target, whole, others)
     if mirrors_of(target.source, data) or target.field:  # a field has always had the cells of the whole globe
         return whole
     window = window_of(target)
     assert window
     # A project of an earlier release has only the globe. It goes on with that, so its outlooks stay comparable.
-    has_only_the_globe = Path(whole.path).exists() and not whole.windows_held()
+    has_only_the_globe = whole.predates_windows and not whole.windows_held()
     if has_only_the_globe or window.square_degrees > LARGEST_WINDOW:
         return whole
-    return whole._replace(window=_held_or_new(window, whole.windows_held()))
+    return whole._replace(window=_serving(window, whole.windows_held(), [*others, window]))
 
 
 def model_download(entry: Gcm, target: Target) -> tuple[ModelDownload, Window]:
@@ -91,13 +96,15 @@ def model_download(entry: Gcm, target: Target) -> tuple[ModelDownload, Window]:
 
 def _quantity(target: Target) -> str:
     """From the target's keys alone, since its file may not be there yet."""
-    names = " ".join(filter(None, [target.name, target.variable, target.column, Path(target.file or "").name]))
-    if target.rain or is_called_rain(names.replace("chirps", "rain"), target.units, target.rain):
-        return RAIN
-    name = (target.variable or target.column or "").lower()
-    if name in OF_THE_SEA:
-        return SEA
-    return AIR if name in OF_THE_AIR or Quantity.of(target.units, np.nan, 0).is_temperature else ""
+    of_values = " ".join(filter(None, [target.variable, target.column]))
+    # A source's variable says all, whatever the target is called.
+    names = of_values if target.source else f"{of_values} {target.name} {Path(target.file or '').name}"
+    words = set(as_words(names).split())
+    is_called_so = (target.variable or target.column or "").lower() in (*OF_THE_AIR, *OF_THE_SEA)
+    is_temperature = is_called_so or Quantity.of(target.units, np.nan, 0).is_temperature
+    if is_temperature and not target.rain:
+        return SEA if any(word.startswith(OF_THE_SEA) for word in words) else AIR
+    return RAIN if is_called_rain(names.replace("chirps", "rain"), target.units, target.rain) else ""
 
 
 def _window_from_files(target: Target) -> Window:
@@ -113,16 +120,25 @@ def _window_from_files(target: Target) -> Window:
     return Window.around(Box(south=lat[is_placed].min(), north=lat[is_placed].max(), west=west, east=east))
 
 
-def _window_of_chirps(target: Target, whole: Download) -> Download:
+def _window_of_chirps(target: Target, whole: Download, planned: list[Window]) -> Download:
     window = window_of(target)
     assert window
     window = window._replace(south=max(window.south, -LIMIT_OF_LATITUDE), north=min(window.north, LIMIT_OF_LATITUDE))
     if window.south >= window.north:
         raise InputError(f"Target {target.name}: CHIRPS runs only from 60°S to 60°N. Choose another source.")
-    as_fine = [held for held in whole.windows_held() if coarsening(held) == coarsening(window)]
-    return whole._replace(window=_held_or_new(window, as_fine))
+    held, planned = (
+        [one for one in some if coarsening(one) == coarsening(window)] for some in (whole.windows_held(), planned)
+    )
+    # A town goes without some of its neighbours sooner than cost another twenty minutes.
+    needed = window if target.area or target.has_polygons else Window.around(_point_of(target))
+    return whole._replace(window=_serving(needed, held, [*planned, window]) or window)
 
 
-def _held_or_new(window: Window, held: list[Window]) -> Window:
-    """The smallest that is held and will do. So a country's districts cost no second download."""
-    return min((one for one in held if one.contains(window)), key=lambda one: one.square_degrees, default=window)
+def _serving(needed: Window, held: list[Window], planned: list[Window]) -> Window | None:
+    """The smallest that is held and will do, or else the largest that is planned."""
+    in_order = sorted(held, key=lambda one: one.square_degrees) + sorted(planned, key=lambda one: -one.square_degrees)
+    return next((one for one in in_order if one.contains(needed)), None)
+
+
+def _point_of(target: Target) -> Box:
+    return Box(south=target.lat, north=target.lat, west=target.lon, east=target.lon)

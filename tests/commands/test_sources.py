@@ -7,7 +7,7 @@ import pytest
 
 from sgl.cli import main
 from sgl.data.sources import ARCHIVES
-from tests.download.conftest import KEY, store  # noqa: F401
+from tests.download.conftest import KEY, clock, store  # noqa: F401
 from tests.mirror import Answer, mirror
 from tests.stand_ins import live_sources, write
 

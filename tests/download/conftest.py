@@ -16,7 +16,7 @@ def era5(last="2026-10"):
 
 
 @pytest.fixture
-def store(tmp_path_factory, monkeypatch):
+def store(tmp_path_factory, monkeypatch, clock):
     monkeypatch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
     monkeypatch.delenv("ECMWF_DATASTORES_RC_FILE", raising=False)
     with data_store(Store(era5(), KEY)) as running:

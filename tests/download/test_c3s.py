@@ -84,6 +84,13 @@ def test_a_forecast_that_has_not_come_stops_nothing(store):
     assert len(fetch().files["ecmwf-51"]) == 46
 
 
+def test_a_known_system_with_nothing_yet_for_a_new_month_stops_nothing(store):
+    store.systems = {("ukmo", "610"): system([*range(1993, 2017), 2026])}
+    fetch(centre="ukmo", system=610)
+    assert "has not come" in fetch("2026-10", centre="ukmo", system=610).absent["ukmo-610"]
+    assert store.n_submitted < 12
+
+
 def test_an_unknown_system_is_told_where_to_look(store):
     store.systems = {("ecmwf", "51"): system([2026])}
     with pytest.raises(InputError, match="centre ukmo, system 600.*look up.*datasets/seasonal-monthly-single-levels"):

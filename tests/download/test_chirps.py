@@ -165,6 +165,13 @@ def test_a_month_that_is_half_on_the_server_is_never_used(served, kept_bytes):
             fetch_from(url + FOLDER)
 
 
+def test_a_listed_month_that_is_not_served_leaves_no_hole(served):
+    with mirror(served, [Answer()] * 3 + [404]) as (url, _):
+        with pytest.raises(InputError, match=f"is not complete.*{label(MONTHS[1])}.*404"):
+            fetch_from(url + FOLDER)
+        assert len(fetch_from(url + FOLDER)) == len(MONTHS)
+
+
 def test_a_file_that_changes_while_it_is_read_is_read_again(served):
     with mirror(served, [Answer(), Answer(), Answer(headers={"ETag": '"newer"'})]) as (url, asked):
         fetch_from(url + FOLDER)
@@ -184,15 +191,17 @@ def test_a_window_crosses_180_and_a_large_one_is_kept_as_block_means(tmp_path, m
 
 
 def test_targets_within_a_held_window_share_it():
-    def download(**keys):
-        return target_download(Target(name="t", source="chirps", variable="precip", **keys), Data())
+    def download(planned=(), **keys):
+        return target_download(Target(name="t", source="chirps", variable="precip", **keys), Data(), planned)
 
     kenya = download(country="Kenya")
     assert kenya.path == "resources/chirps/precip.5S-6N-33E-42E.mon.mean.nc"
+    assert download([kenya, download(lat=0, lon=35)], lat=0, lon=35) == kenya
     Path(kenya.path).parent.mkdir(parents=True)
     Path(kenya.path).touch()
     assert download(lat=-1.3, lon=36.8) == kenya
-    assert download(lat=-1.3, lon=41).window == (-4, 2, 38, 44)
+    assert download(lat=-4.05, lon=39.7) == kenya
+    assert download(lat=-1.3, lon=43).window == (-4, 2, 40, 46)
     assert download(country="Fiji").window == (-22, -12, 174, 182)
     with pytest.raises(InputError, match="only from 60°S to 60°N"):
         download(country="Iceland")

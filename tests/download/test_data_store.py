@@ -1,5 +1,6 @@
 """ERA5 through ECMWF's client, against a stand-in on the loopback address."""
 
+import json
 import logging
 import sys
 from pathlib import Path
@@ -137,6 +138,19 @@ def test_a_town_gets_a_small_area_at_the_full_resolution(store):
     assert target_download(town.model_copy(update={"lat": 40}), Data()).window == (37, 43, 29, 35)
 
 
-def test_a_project_that_has_only_the_globe_goes_on_with_it(store):
+def test_a_project_of_an_earlier_release_that_has_the_globe_goes_on_with_it(store):
+    town = Target(name="t", source="era5", variable="t2m", lat=2.3, lon=32.4)
     fetch(T2M, Data())
-    assert target_download(Target(name="t", source="era5", variable="t2m", lat=2.3, lon=32.4), Data()) == T2M
+    assert target_download(town, Data()).window
+    Path(f"{T2M.path}.json").write_text(json.dumps({"url": "", "sha256": ""}))  # as an earlier release wrote it
+    fetch(T2M, Data())
+    assert (len(store.requests), target_download(town, Data())) == (2, T2M)
+
+
+def test_a_job_from_before_the_catalogue_moved_on_is_not_taken_up(store):
+    store.polls = [502] * 30
+    with pytest.raises(InputError):
+        fetch(T2M, Data())
+    store.dataset, store.polls = era5("2026-11"), []
+    fetch(T2M, Data())
+    assert len(store.requests) == 2

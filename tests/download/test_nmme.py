@@ -115,6 +115,33 @@ def test_replaced_hindcasts_are_noticed_and_never_mixed_with_the_old(served, sta
     np.testing.assert_allclose(cube, maps("CFSv2", 2023, 1)[:, ::-1], rtol=0.005)
 
 
+def test_a_replacement_is_noticed_though_the_first_sample_is_half_there_or_else_doubted(served):
+    with mirror(served) as (url, _):
+        fetch(url)
+        publish(served, "2027-09", {"CFSv2": [2022, 2023, 2027], "GEM5.2_NEMO": [2027]}, version=1)
+        nmme_file(served, "2027-09", "CFSv2", 2022).write_bytes(b"CDF")
+        replaced, doubted, *_ = fetch(url, "2027-09").notes
+    assert "CFSv2 have been replaced" in replaced
+    assert "no hindcast of NMME's GEM5.2_NEMO to compare" in doubted
+
+
+@pytest.mark.parametrize("gone", ["sep2026ic", "sep2026ic/CFSv2"])
+def test_an_issue_that_leaves_the_server_stays_in_the_project(served, gone):
+    publish(served, "2026-10")
+    with mirror(served) as (url, _):
+        issue = fetch(url)
+        shutil.rmtree(served / gone)
+        assert fetch(url) == issue
+
+
+def test_a_forecast_in_other_units_is_left_out(served):
+    file = nmme_file(served, "2026-09", "CFSv2", 2026)
+    file.write_bytes(file.read_bytes().replace(b"mm/s", b"mm/d"))
+    with mirror(served) as (url, _):
+        last = ensemble_means_within([fetch(url)], Window(0, 3, 30, 34), 9).isel(init=-1, member=0)
+    assert last.isnull().all() and last["fault"] == "it is in mm/d, and its hindcasts are in mm/s"
+
+
 def test_a_late_model_a_half_file_and_missing_years_are_named_and_stop_nothing(served):
     publish(served, "2026-09", {"Late": [2024, 2025], "Half": [2025, 2026]})
     half = nmme_file(served, "2026-09", "Half", 2026)
@@ -162,14 +189,17 @@ def test_a_server_that_fails_midway_leaves_no_issue_and_the_next_run_goes_on(ser
 @pytest.mark.parametrize(
     ("keys", "variable"),
     [
-        ({"source": "ghcn-cams", "variable": "air"}, "tmp2m"),
+        ({"source": "ghcn-cams", "variable": "air", "name": "rain-forest"}, "tmp2m"),
+        ({"series": "nino34.csv", "units": "degC"}, "tmpsfc"),
+        ({"source": "era5", "variable": "t2m"}, "tmp2m"),
+        ({"source": "era5", "variable": "tp"}, "prate"),
         ({"source": "ersst", "variable": "sst"}, "tmpsfc"),
         ({"series": "gauge.csv", "units": "mm", "column": "lluvia"}, "prate"),
         ({"series": "gauge.csv", "units": "degC"}, "tmp2m"),
     ],
 )
 def test_each_target_gets_its_own_quantity(keys, variable):
-    download, window = model_download(Gcm(source="nmme"), Target(name="t", lat=0, lon=179, **keys))
+    download, window = model_download(Gcm(source="nmme"), Target(**{"name": "t", "lat": 0, "lon": 179} | keys))
     assert (download.entry.variable, window) == (variable, (-11, 11, 168, 190))
 
 

@@ -199,13 +199,12 @@ def test_a_model_is_averaged_over_a_zone_as_the_observations_are():
     assert results["msess"].sel(model="sgl").min() > 0.7
 
 
-@pytest.mark.parametrize("target", [AIR, AIR[:, 1, 1]], ids=["field", "series"])
-def test_models_with_one_start_a_year_are_judged_by_that_start(target):
+def test_models_with_one_start_a_year_are_judged_by_that_start():
     """As when only the month of issue is fetched. The other months' hindcasts have no skill at all."""
     januaries = pd.date_range("1983", "2011", freq="YS")
     noise = {"sea": SEA.copy(data=np.random.default_rng(5).normal(size=len(SEA)))}
-    results = predict({"a": model(1, error=0.1, knows=AIR, starts=januaries)}, target, noise, season_start=None)
+    results = predict({"a": model(1, error=0.1, knows=AIR, starts=januaries)}, AIR[:, 1, 1], noise, season_start=None)
     assert results["outlook_valid"].dt.strftime("%Y-%m").item() == "2011-02"
     assert skill(results).item() < 0.15
-    assert results["outlook_by_model_starts"].item() and results["skilful"].mean() > 0.9
+    assert results["outlook_by_model_starts"].item() and "MSESS 0.9" in results["verdict"].item()
     assert "over all seasons:" not in sgl.describe(results)

@@ -25,8 +25,10 @@ CHIRPS_ATTRS = {"long_name": "precipitation", "units": "mm/month"}
 
 
 def geotiffs_among(paths: Sequence[str]) -> list[Path]:
-    """Each path is a file, or a folder that may have folders of its own."""
-    files = [file for path in map(Path, paths) for file in (path.rglob("*") if _may_hold_some(path) else [path])]
+    """Each path is a file, or a folder that may have folders of its own. Beside other gridded files, none count."""
+    if any(is_container(Path(path)) for path in paths if not path.lower().endswith(ENDINGS)):
+        return []
+    files = [file for path in map(Path, paths) for file in (path.rglob("*") if path.is_dir() else [path])]
     return sorted(file for file in files if file.name.lower().endswith(ENDINGS) and not file.name.startswith("."))
 
 
@@ -58,11 +60,6 @@ def monthly_maps(values: dask.array.Array, months: Sequence[int], like: Map, att
 def month_in(name: str) -> int | None:
     found = MONTH_IN_A_NAME.search(name)
     return 12 * int(found[1]) + int(found[2]) - 1 if found else None
-
-
-def _may_hold_some(path: Path) -> bool:
-    """A Zarr store is a folder too, and may have a million files."""
-    return path.is_dir() and not is_container(path)
 
 
 def _by_month(files: Sequence[Path]) -> dict[int, Path]:

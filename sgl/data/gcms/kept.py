@@ -9,6 +9,7 @@ import xarray as xr
 
 from sgl.data.gcms.cube import LEAD_ATTRS
 from sgl.data.gcms.offers import FAULT, N_MONTHS, Offer
+from sgl.data.quantity.units import same_units
 from sgl.errors import InputError
 from sgl.files import checksum, full_disk_named, read_json, replacing
 from sgl.geo.grid import SLACK
@@ -107,9 +108,15 @@ def ensemble_means_within(issues: Sequence[Issue], window: Window, n_leads: int)
         for model, reason in issue.absent.items():
             faults[np.searchsorted(starts, month_number(issue.start)), models.index(model)] = reason
         for model, kept in issue.files.items():
-            for start, (file, _) in kept.items():
+            usual_units = None
+            for start, (file, _) in sorted(kept.items()):
                 maps = read_start(Path(file))
                 row, member = np.searchsorted(starts, month_number(start)), models.index(model)
+                units = maps.attrs.get("units")
+                usual_units = usual_units or units
+                if units and not same_units(units, usual_units):
+                    faults[row, member] = f"it is in {units}, and its hindcasts are in {usual_units}"
+                    continue
                 # Both sources are on whole degrees, or half a degree off.
                 near = maps.reindex(lat=lat, lon=lon, method="nearest", tolerance=0.5 + SLACK)
                 values[row, :, member] = near.reindex(lead=np.arange(n_leads))

@@ -1,5 +1,6 @@
 """Where the data come from: a published archive, the user's files, or the simulated planet."""
 
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from sgl.data.sources.archive import Archive
 from sgl.data.sources.models import MODEL_SOURCES
 from sgl.data.sources.simulated import CLIMATES
 from sgl.errors import InputError
+from sgl.files import read_json
 from sgl.geo.windows import Window
 
 # A new source is a module that describes it, and a line here.
@@ -26,6 +28,7 @@ ARCHIVES: dict[str, Archive] = {
 }
 FILES = "files"
 SIMULATED = "simulated"
+KNOWS_WINDOWS = "knows_windows"  # in a receipt
 ENDING = ".mon.mean.nc"
 
 
@@ -57,6 +60,14 @@ class Download(NamedTuple):
     def path(self) -> str:
         """Where it is kept. Each source has a folder, since their file names clash."""
         return f"resources/{self.source}/{self.stem}{ENDING}"
+
+    @property
+    def predates_windows(self) -> bool:
+        """Whether the file is there, and is from a release that took every target from it, or put there by hand."""
+        with suppress(OSError, ValueError):
+            if read_json(f"{self.path}.json").get(KNOWS_WINDOWS):
+                return False
+        return Path(self.path).exists()
 
     def windows_held(self) -> list[Window]:
         files = sorted(Path("resources", self.source).glob(f"{self.name}.*{ENDING}"))

@@ -10,6 +10,7 @@ import rasterio
 from rasterio.transform import Affine
 
 import sgl
+from sgl.cli import main
 from sgl.config.targets import Target
 from sgl.data.formats import geotiff_series
 from sgl.errors import InputError
@@ -70,6 +71,14 @@ def test_every_kind_gives_the_same_field(write):
         lat=np.round(9.95 - np.arange(40) / 10, 2), lon=np.round((np.arange(50) / 10 - 1.95) % 360, 2)
     )
     np.testing.assert_allclose(on_the_files_grid, RAIN, rtol=1e-6)
+
+
+@pytest.mark.parametrize("path", ["tifs", "tifs/*.tif"])
+def test_inspect_shows_them(path, capsys):
+    write_all()
+    main(["inspect", path])
+    printed = capsys.readouterr().out
+    assert "3 monthly GeoTIFFs" in printed and "2001-11" in printed
 
 
 def test_a_target_reads_only_its_window(monkeypatch):

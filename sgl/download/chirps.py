@@ -20,7 +20,7 @@ from sgl.config.data import Data
 from sgl.data.formats.geotiff import Map, read_geotiff
 from sgl.data.formats.geotiff_series import CHIRPS_ATTRS, month_in, monthly_maps
 from sgl.data.sources import Download, mirrors_of
-from sgl.data.sources.chirps import CHIRPS, FOLDER, coarsening
+from sgl.data.sources.chirps import CHIRPS, FOLDER, LIMIT_OF_LATITUDE, coarsening
 from sgl.download.acceptance import extent_of
 from sgl.download.credentials import public_url
 from sgl.download.faults import Absent, Fault, Forbidden, Unsound
@@ -203,7 +203,8 @@ def _announce(window: Window, n_months: int, pause: float) -> None:
     def n_tiles(first: float, last: float) -> int:
         return math.ceil(last / TILE_DEGREES) - math.floor(first / TILE_DEGREES)
 
-    down, across = n_tiles(60 - window.north, 60 - window.south), n_tiles(window.west + 180, window.east + 180)
+    down = n_tiles(LIMIT_OF_LATITUDE - window.north, LIMIT_OF_LATITUDE - window.south)
+    across = n_tiles(window.west + 180, window.east + 180)
     side = coarsening(window)
     coarsened = f"The window is large, so it is kept at {side * CHIRPS.resolution:g}°. " if side > 1 else ""
     announce_fetch(

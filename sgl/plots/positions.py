@@ -16,6 +16,7 @@ from sgl.targets.sites import NOUNS, STATIONS, ZONES
 
 MOST_ROWS = 30  # of stations that have no position, and are listed instead
 MOST_VERTICES = 20_000  # of all borders together
+DOTS_COVER = 0.12  # of the map, if none overlapped
 GRAZED = 0.01  # of a cell
 
 # In degrees: a map shows at least so much, so that a coast or a border can say where it is.

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from sgl.geo.shapes import point_within
 from sgl.plots.geo import LAND_COLOUR, MapPanel
-from sgl.plots.positions import SitePositions
+from sgl.plots.positions import DOTS_COVER, SitePositions
 from sgl.plots.shading import Mask
 from sgl.plots.style import literal
 
@@ -23,7 +23,6 @@ BORDER = "#222222"
 SMALLEST_DOT = 5.0
 LARGEST_DOT = 90.0
 ZONE_DOT = 22.0  # stands for a zone that is smaller than this
-DOTS_COVER = 0.12  # of the map, if none overlapped
 POINTS_PER_INCH = 72
 
 # In points.

@@ -141,4 +141,5 @@ def _serving(needed: Window, held: list[Window], planned: list[Window]) -> Windo
 
 
 def _point_of(target: Target) -> Box:
+    assert target.lat is not None and target.lon is not None
     return Box(south=target.lat, north=target.lat, west=target.lon, east=target.lon)

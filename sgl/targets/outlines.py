@@ -2,19 +2,21 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shapely
 from shapely import Geometry
 
-from sgl.data.boundaries.zones import Zones
 from sgl.geo.shapes import simplified
+
+if TYPE_CHECKING:  # or every fit would depend on the readers of boundaries
+    from sgl.data.boundaries.zones import Zones
 
 OUTLINES = "outlines"  # among a result's attributes
 MOST_VERTICES = 100_000  # more than any map shows. The sites' values come from the full shapes
 
 
-def outlines_as_text(zones: Zones) -> str:
+def outlines_as_text(zones: "Zones") -> str:
     texts = shapely.to_wkt(simplified(zones.shapes, MOST_VERTICES))
     return json.dumps(dict(zip(zones.names, texts, strict=True)))
 

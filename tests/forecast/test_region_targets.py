@@ -140,7 +140,7 @@ def test_one_or_two_gauges_are_a_network_too(stations):
 
 @pytest.mark.parametrize("stations", [["short", "empty"], ["constant"]])
 def test_a_network_with_nothing_to_forecast_is_refused(stations):
-    with pytest.raises(InputError, match="no cell or station has 120 months that vary"):
+    with pytest.raises(InputError, match="no station has 120 months that vary"):
         predict(SST, gauges(MODE).assign(constant=1.0)[stations])
 
 

@@ -48,7 +48,8 @@ rule download_variable:
 
 def models_wanted(wildcards):
     """What to fetch, and all that settles the month of its start."""
-    forecast = plan.config.forecast.only("season_start", "leads" if plan.config.forecast.season_start else "")
+    forecast = plan.config.forecast
+    forecast = forecast.only("season_start", "leads") if forecast.season_start else forecast.only()
     variables = list(plan.variables.values())
     return Tracked((plan.model_downloads[wildcards.gcm], variables, plan.config.data.only("end"), forecast))
 

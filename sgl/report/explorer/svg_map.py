@@ -8,14 +8,13 @@ import shapely
 
 from sgl.geo.coastlines import country_borders, land_outlines
 from sgl.geo.shapes import rings_of
-from sgl.plots.positions import SitePositions
+from sgl.plots.positions import DOTS_COVER, SitePositions
 from sgl.plots.views import View, in_view
 
 LONGER_SIDE = 2000  # in the map's own units, which are whole numbers
 BEYOND_THE_FRAME = 20  # where what lies outside the view is folded to
 LARGEST_DOT = 28.0  # a radius
 SMALLEST_DOT = 9.0
-DOTS_COVER = 0.12  # of the map, if none overlapped
 
 
 class Canvas:

@@ -1,5 +1,6 @@
 """`sgl run`: Snakemake behind a progress bar, with its own output in a log."""
 
+import platform
 import re
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
+import psutil
 from joblib import cpu_count
 from tqdm import tqdm
 
@@ -19,6 +21,7 @@ from sgl.run.paths import Paths
 from sgl.run.storage.findings import stored_findings
 
 LOG = Path("logs/snakemake.log")
+UNDER_WAY = Path("logs/.under-way")  # names the machine that a run is on
 MOST_CORES = 8
 LAST_LINES = 12  # of the log, when nothing in it is an error of ours
 BAR = "{desc} {percentage:3.0f}%|{bar:24}| {n_fmt}/{total_fmt} steps, {elapsed}{postfix}"
@@ -41,6 +44,9 @@ def run_snakemake(arguments: Sequence[str], cores: int | None) -> None:
     """In the working directory. A failure is raised with the jobs' own messages."""
     command = [sys.executable, "-m", "snakemake", "--cores", str(cores or min(cpu_count(), MOST_CORES)), *arguments]
     LOG.parent.mkdir(exist_ok=True)
+    if _was_killed():
+        subprocess.run([*command, "--unlock"], stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    UNDER_WAY.write_text(platform.node(), encoding="utf-8")
     with (
         LOG.open("w", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
@@ -53,8 +59,20 @@ def run_snakemake(arguments: Sequence[str], cores: int | None) -> None:
         except KeyboardInterrupt:  # it got the signal too, and needs the pipe while it unlocks the folder
             log.writelines(process.stdout)
             raise
+    if process.returncode >= 0:  # or else a signal ended it, and its lock is still there
+        UNDER_WAY.unlink(missing_ok=True)
     if process.returncode:
         raise InputError(f"{_reasons(LOG.read_text('utf-8').splitlines())}\nThe log is {LOG.resolve()}")
+
+
+def _was_killed() -> bool:
+    """Whether a run of ours on this machine never ended, and no Snakemake is at work here now."""
+    if not UNDER_WAY.exists() or UNDER_WAY.read_text("utf-8") != platform.node():
+        return False
+    processes = (process.info for process in psutil.process_iter(["cmdline", "cwd"]))
+    snakemakes = (one for one in processes if any(Path(word).name == "snakemake" for word in one["cmdline"] or ()))
+    here = str(Path.cwd())
+    return not any(one["cwd"] in (here, None) or here in one["cmdline"] for one in snakemakes)
 
 
 def _follow(lines: Iterable[str], log: TextIO) -> None:
@@ -72,7 +90,7 @@ def _follow(lines: Iterable[str], log: TextIO) -> None:
             elif rule := RULE.fullmatch(line):
                 bar.postfix = rule[1].replace("_", " ")
             elif line.startswith(TO_FETCH):
-                bar.write(printable(line))
+                (bar.write if is_watched else print)(printable(line))
             elif DOWNLOAD_NEWS.fullmatch(line):
                 bar.postfix = line
             elif line.startswith("Nothing to be done"):

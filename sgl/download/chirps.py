@@ -93,17 +93,19 @@ class ChirpsServer(Server):
         )
 
     def months(self) -> dict[int, str]:
-        """Those on offer, each with its stamp."""
+        """Those on offer, each with its stamp. The folder in which they are found is asked from then on."""
         given = list(self.mirrors)
         ways = _ways(given)
-        for self.mirrors in ways:
+        for mirrors in ways:
+            self.mirrors = mirrors
             listed = {name: row for name, row in (self.listing("") or {}).items() if FILE_NAME.fullmatch(name)}
             if listed:
                 self.has_listing = True
                 return dict(sorted((cast(int, month_in(name)), row.stamp) for name, row in listed.items()))
         today = month_number(this_month())
         for month in range(today - 1, today - 1 - MONTHS_SOUGHT, -1):
-            for self.mirrors in ways:
+            for mirrors in ways:
+                self.mirrors = mirrors
                 if self.if_present(month, lambda transfer: transfer.peek(4)):
                     return dict.fromkeys(range(month_number(CHIRPS.first_month), month + 1), "")
         raise InputError(f"{public_url(given[0])} has no files such as {file_of(today - 2)}. Check data.mirrors.")

@@ -89,9 +89,8 @@ def model_download(entry: Gcm, target: Target) -> tuple[ModelDownload, Window]:
             f"data.gcms: {entry.source} {fault}. Give the target its units, or set variable to one of "
             f"{', '.join(variables.values())}."
         )
-    return ModelDownload(
-        entry.model_copy(update={"variable": variable}), window if entry.source == C3S else None
-    ), window
+    entry = entry.model_copy(update={"variable": variable})
+    return ModelDownload(entry, window if entry.source == C3S else None), window
 
 
 def _quantity(target: Target) -> str:

@@ -13,3 +13,15 @@ def test_a_folder_that_is_locked_gets_the_remedy():
     Path(".snakemake/locks").mkdir(parents=True)
     Path(".snakemake/locks/0.output.lock").write_text("results/default/report.html\n")
     assert "type: snakemake --unlock" in sgl(Path(), ["run"], succeeds=False)
+
+
+def test_only_the_lock_of_a_dead_run_of_ours_is_lifted():
+    assert not _was_killed()
+    UNDER_WAY.parent.mkdir()
+    UNDER_WAY.write_text("another machine")
+    assert not _was_killed()
+    UNDER_WAY.write_text(platform.node())
+    with subprocess.Popen([sys.executable, "-c", "input()", "snakemake"], stdin=subprocess.PIPE) as alive:
+        assert not _was_killed()
+        alive.communicate(b"\n")
+    assert _was_killed()

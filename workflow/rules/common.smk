@@ -94,9 +94,10 @@ def refuse_late_config():
 
 def set_aside_outdated():
     """Before any job starts, and so before Snakemake deletes the outputs that it is going to write again."""
-    if plan.to_download or plan.model_downloads:  # a download may fail, and prepare_target does this once it has not
-        return
     jobs = internals.planned_jobs(workflow, {target: Path(plan.results, target) for target in plan.targets})
+    may_fetch_models = plan.model_downloads and any(job.script == "prepare_target" and job.will_run for job in jobs)
+    if plan.to_download or may_fetch_models:  # a download may fail, and prepare_target does this once it has not
+        return
     for folder, files in outdated_by(jobs).items():
         if shelf := set_aside(folder, files):
             logger.info(printable(f"The results in {folder} that are out of date were moved to {shelf}"))
@@ -119,6 +120,14 @@ def target_inputs(wildcards):
         + [f"{SHARED}/gcms/{gcm}.json" for gcm in plan.gcms_of[wildcards.target]],
         "survey": f"{SHARED}/survey.json",
     }
+
+
+def models_wanted(wildcards):
+    """What to fetch, and all that settles the month of its start."""
+    forecast = plan.config.forecast
+    forecast = forecast.only("season_start", "leads") if forecast.season_start else forecast.only()
+    variables = list(plan.variables.values())
+    return Tracked((plan.model_downloads[wildcards.gcm], variables, plan.config.data.only("end"), forecast))
 
 
 def kernels_of_target(wildcards):

@@ -46,14 +46,6 @@ rule download_variable:
         "../scripts/download_variable.py"
 
 
-def models_wanted(wildcards):
-    """What to fetch, and all that settles the month of its start."""
-    forecast = plan.config.forecast
-    forecast = forecast.only("season_start", "leads") if forecast.season_start else forecast.only()
-    variables = list(plan.variables.values())
-    return Tracked((plan.model_downloads[wildcards.gcm], variables, plan.config.data.only("end"), forecast))
-
-
 rule download_gcm:
     """Fetch the start of a source's models that follows the predictors' last month, and list its files."""
     input:

@@ -58,6 +58,7 @@ def run_snakemake(arguments: Sequence[str], cores: int | None) -> None:
             _follow(process.stdout, log)
         except KeyboardInterrupt:  # it got the signal too, and needs the pipe while it unlocks the folder
             log.writelines(process.stdout)
+            UNDER_WAY.unlink(missing_ok=True)
             raise
     if process.returncode >= 0:  # or else a signal ended it, and its lock is still there
         UNDER_WAY.unlink(missing_ok=True)
@@ -72,7 +73,7 @@ def _was_killed() -> bool:
     processes = (process.info for process in psutil.process_iter(["cmdline", "cwd"]))
     snakemakes = (one for one in processes if any(Path(word).name == "snakemake" for word in one["cmdline"] or ()))
     here = str(Path.cwd())
-    return not any(one["cwd"] in (here, None) or here in one["cmdline"] for one in snakemakes)
+    return not any(one["cwd"] == here or here in one["cmdline"] for one in snakemakes)
 
 
 def _follow(lines: Iterable[str], log: TextIO) -> None:

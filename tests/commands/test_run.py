@@ -1,7 +1,11 @@
 """What `sgl run` says when Snakemake cannot start."""
 
+import platform
+import subprocess
+import sys
 from pathlib import Path
 
+from sgl.commands.run import UNDER_WAY, _was_killed
 from tests.workflow.running import sgl
 
 

@@ -106,17 +106,9 @@ class ChirpsServer(Server):
         for month in range(today - 1, today - 1 - MONTHS_SOUGHT, -1):
             for mirrors in ways:
                 self.mirrors = mirrors
-                if self.if_present(month, lambda transfer: transfer.peek(4)):
+                if self.ask_if_present(file_of(month), lambda transfer: transfer.peek(4)):
                     return dict.fromkeys(range(month_number(CHIRPS.first_month), month + 1), "")
         raise InputError(f"{public_url(given[0])} has no files such as {file_of(today - 2)}. Check data.mirrors.")
-
-    def if_present(self, month: int, action: Callable[[Transfer], _Answer]) -> _Answer | None:
-        try:
-            return self.ask(file_of(month), action)
-        except Unavailable as error:
-            if error.is_absent:
-                return None
-            raise
 
 
 def file_of(month: int) -> str:
@@ -194,7 +186,7 @@ def _stale_months(offered: Mapping[int, str], versions: dict[int, Version], serv
         held = versions[month]
         is_in_doubt = month in latest or (held.stamp and stamp and held.stamp != stamp)
         is_still = partial(Transfer.is_still, version=held.headers)
-        if is_in_doubt and (not held.headers or server.if_present(month, is_still) is False):
+        if is_in_doubt and (not held.headers or server.ask_if_present(file_of(month), is_still) is False):
             stale.append(month)
         else:
             versions[month] = held._replace(stamp=stamp)
@@ -226,7 +218,7 @@ def _fetch_month(server: ChirpsServer, month: int, offered: Mapping[int, str], w
             raise Unsound("it is not a whole GeoTIFF") from None
 
     try:
-        found = server.ask(file_of(month), read) if server.has_listing else server.if_present(month, read)
+        found = server.ask(file_of(month), read) if server.has_listing else server.ask_if_present(file_of(month), read)
     except Unavailable as error:
         if month != max(offered) or not error.is_of_the_file:
             raise

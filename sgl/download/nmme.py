@@ -13,7 +13,7 @@ import xarray as xr
 
 from sgl.config.data import NMME, Data, Gcm
 from sgl.data.gcms.cube import ensemble_means
-from sgl.data.gcms.kept import Issue, held_starts, keep_start, read_start, start_file
+from sgl.data.gcms.kept import Issue, files_of_calendar_month, held_starts, keep_start, read_start, start_file
 from sgl.data.sources import mirrors_of
 from sgl.data.sources.models import ModelDownload
 from sgl.download.credentials import public_url
@@ -186,7 +186,7 @@ class _Shelf:
         aside = self.folder / f"{self.model}.replaced-{date.today()}"
         aside.mkdir(exist_ok=True)
         # The sample goes last, so that after a kill in between the change is noticed again.
-        others = set(self.folder.glob(f"{self.model}/????-{self.start % 12 + 1:02d}.nc")) - {self._file(sample.start)}
+        others = set(files_of_calendar_month(self.folder, self.model, self.start)) - {self._file(sample.start)}
         for file in (*others, self._file(sample.start)):
             file.replace(aside / file.name)
         return (

@@ -44,14 +44,18 @@ class Server:
         self.mirrors.sort(key=lambda one: one != mirror)
         return answer
 
-    def listing(self, folder: str) -> dict[str, Listed] | None:
-        """By name, which for a folder ends in a slash. None if the server has no such folder."""
+    def ask_if_present(self, path: str, action: Callable[[Transfer], _Answer]) -> _Answer | None:
+        """None if the server has nothing at this path."""
         try:
-            return self.ask(folder, read_listing)
+            return self.ask(path, action)
         except Unavailable as error:
             if error.is_absent:
                 return None
             raise
+
+    def listing(self, folder: str) -> dict[str, Listed] | None:
+        """By name, which for a folder ends in a slash. None if the server has no such folder."""
+        return self.ask_if_present(folder, read_listing)
 
     def transfer(self, url: str) -> Transfer:
         return Transfer(url, self.timeout, before_each_request=self._keep_pace, is_quiet=True)

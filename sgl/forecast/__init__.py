@@ -11,6 +11,5 @@ STATISTICAL = "statistical"
 GCM_MEAN = "gcm_mean"
 OBSERVED_INPUTS = "observations"  # among an outlook's `inputs`: the predictors, and the target's own past
 AS_ISSUED = "as_issued_"  # before the names of the hindcasts from the outlook's own inputs, in a fitted lead
-LIKE_THE_OUTLOOK = (
-    "is_like_the_outlook"  # there too: the issues in months with dynamical models, if the outlook has any
-)
+# In a fitted lead too: the issues in months with dynamical models, if the outlook has any.
+LIKE_THE_OUTLOOK = "is_like_the_outlook"

@@ -118,10 +118,8 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
 
 def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Forecast) -> xr.Dataset:
     """The whole result, with the months that each forecast is for, its units, and what it is about."""
-    filling = {
-        "observed_tercile": "",
-        "dry": False,
-    }  # a longer lead has fewer hindcasts, so its last months are filled in
+    # A longer lead has fewer hindcasts, so its last months are filled in.
+    filling = {"observed_tercile": "", "dry": False}
     results = xr.concat(
         leads, "lead", data_vars="all", coords="minimal", compat="override", join="outer", fill_value=filling
     )

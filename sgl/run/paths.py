@@ -120,9 +120,10 @@ class Paths:
         if not wanted.path:
             return [stem for stem, variable in self.variables.items() if variable.key == wanted.variable]
         for stem, variable in self.variables.items():
-            is_same_variable = variable.name == wanted.variable and variable.level == wanted.level
+            if variable.name != wanted.variable or variable.level != wanted.level:
+                continue
             is_same_file = _resolved(self.variable_files(stem)) == _resolved(self._files_of_values(target))
-            if is_same_variable and (is_same_file or (wanted.source and wanted.source == variable.source)):
+            if is_same_file or (wanted.source and wanted.source == variable.source):
                 return [stem]
         return []
 

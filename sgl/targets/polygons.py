@@ -83,8 +83,9 @@ class Overlay(NamedTuple):
         """`field` is on the overlay's grid. Zones that it resolves badly, or covers in part, are warned of."""
         has_data = field.notnull().any("time").to_numpy().ravel()
         areas = np.array(list(map(area_km2, self.zones.shapes)))
-        data_share = np.minimum(self.overlaps @ has_data / areas, 1)
-        if not (self.overlaps @ has_data).any():
+        areas_with_data = self.overlaps @ has_data
+        data_share = np.minimum(areas_with_data / areas, 1)
+        if not areas_with_data.any():
             raise InputError(
                 f"Target {self.target.name}: {self.target.source or self.target.variable} has no data in "
                 f"{self.target.zones or self.zones.names[0]}. Choose data that cover it: some cover only large lands."

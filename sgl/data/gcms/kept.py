@@ -59,9 +59,14 @@ def start_file(folder: Path, model: str, start: int) -> Path:
     return folder / model / f"{month_label(start)}.nc"
 
 
+def files_of_calendar_month(folder: Path, model: str, start: int) -> list[Path]:
+    """A model's starts from the same calendar month as this one, in any year."""
+    return list(folder.glob(f"{model}/????-{start % 12 + 1:02d}.nc"))
+
+
 def held_starts(folder: Path, model: str, start: int) -> list[int]:
     """Those of the same calendar month, up to this one."""
-    held = sorted(month_number(file.stem) for file in folder.glob(f"{model}/????-{start % 12 + 1:02d}.nc"))
+    held = sorted(month_number(file.stem) for file in files_of_calendar_month(folder, model, start))
     return [one for one in held if one <= start]
 
 

@@ -14,36 +14,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-PSL_MISSING = np.float32(-9.96921e36)
+from benchmarks.noaa_layout import HEADERS, psl_dataset
+
 START = "forecast_reference_time"
-
-RAIN = {"long_name": "Average Monthly Rate of Precipitation", "units": "mm/day"}
-# As the sources' own files have them. The header of ERSST v6 has not been seen, so this is that of v5. Nor has the
-# valid range of GHCN-CAMS.
-HEADERS = {
-    "ersst": {
-        "long_name": "Monthly Means of Sea Surface Temperature",
-        "units": "degC",
-        "valid_range": np.float32([-1.8, 45]),
-    },
-    "gpcp": RAIN | {"valid_range": np.float32([0, 100])},
-    "cmap": RAIN | {"valid_range": np.float32([0, 70])},
-    "ghcn-cams": {"long_name": "Monthly mean of surface temperature", "units": "degK"},
-}
-
-
-def psl_dataset(name, values, lat, lon, first_month, header):
-    """Days since 1800, falling latitudes, and a missing_value with no _FillValue."""
-    days = (pd.date_range(first_month, periods=len(values), freq="MS") - pd.Timestamp("1800")).days.to_numpy(float)
-    coords = {"time": ("time", days, {"units": "days since 1800-1-1 00:00:00"}), "lat": lat, "lon": lon}
-    dataset = xr.Dataset({name: (("time", "lat", "lon"), values.astype("f4"), header)}, coords)
-    dataset[name].encoding = {"missing_value": PSL_MISSING, "_FillValue": None}
-    return dataset.sortby("lat", ascending=False).assign_attrs(simulated="true")
-
-
-def write(dataset, path):
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    dataset.to_netcdf(path, format="NETCDF4_CLASSIC")
 
 
 def live_sources(last_month, n_months=300):

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from sgl.errors import ERROR_MARK, InputError
 
 NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS")
 
 
 @contextmanager
@@ -60,7 +61,7 @@ def job_errors(log_folders: Iterable[str], since: float) -> str:
 
 def _limit_threads(threads: int) -> None:
     """For dask and numba, and for libraries that are loaded later. threadpoolctl reaches those loaded already."""
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS"):
+    for name in THREAD_VARIABLES:
         os.environ[name] = str(threads)
     if dask := sys.modules.get("dask"):
         dask.config.set(scheduler="threads" if threads > 1 else "synchronous", num_workers=threads)

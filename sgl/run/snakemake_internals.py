@@ -4,14 +4,20 @@ Each function takes Snakemake's `workflow`. Where that is not as expected, it wa
 """
 
 import logging
+import os
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sgl.run.configuration import Given
 from sgl.run.outdated import PlannedJob
+from sgl.run.warm_python import warm_python
+
+if TYPE_CHECKING:
+    from sgl.run.configuration import Given
 
 DEFAULT_JOBS_PER_SECOND = 100  # Snakemake's limit, which our jobs are too slow to reach
 
@@ -48,7 +54,9 @@ def config_files(workflow: Any) -> list[Path]:
     return []
 
 
-def given_config(workflow: Any, config: Mapping[str, Any], project: Path) -> Given:
+def given_config(workflow: Any, config: Mapping[str, Any], project: Path) -> "Given":
+    from sgl.run.configuration import Given  # noqa: PLC0415 (slow, and `fork_jobs` must come first)
+
     with _or_else("the config is taken as Snakemake has merged it"):
         command_line_files = [Path(file) for file in workflow.config_settings.configfiles]
         directive_files = config_files(workflow)[len(command_line_files) :]
@@ -96,3 +104,37 @@ def lift_idle_rate_limit(workflow: Any) -> None:
         limiter = workflow.scheduler.job_rate_limiter
         if limiter and workflow.local_exec and limiter.max_jobs / limiter.timespan >= DEFAULT_JOBS_PER_SECOND:
             workflow.scheduler.job_rate_limiter = None
+
+
+def fork_jobs(workflow: Any, scripts: Path) -> None:
+    """Run the `scripts` of that folder in forks of one Python. It loads its libraries while Snakemake plans the run.
+
+    That is safe only on Linux. A cluster's job runs one script, so it would gain nothing.
+    """
+    with _or_else("each job starts a new Python, which is slower"):
+        if not workflow.is_main_process or workflow.output_settings.dryrun or sys.platform != "linux":
+            return
+        python_script = sys.modules["snakemake.script"].PythonScript
+        in_a_new_python = python_script.execute_script
+        python = warm_python()
+
+        def execute_script(script: Any, file: str, **options: Any) -> None:
+            environment = _plain_environment(script, scripts)
+            exit_code = None if environment is None else python.run(file, environment)
+            if exit_code is None:
+                in_a_new_python(script, file, **options)
+            elif exit_code:
+                raise subprocess.CalledProcessError(exit_code, file)
+
+        python_script.execute_script = execute_script
+
+
+def _plain_environment(script: Any, scripts: Path) -> dict[str, str] | None:
+    """The variables for one of our `scripts`, unless it is to run in other software or to be measured."""
+    with _or_else("this job starts a new Python, which is slower"):
+        is_ours = script.is_local and Path(script.local_path).resolve().parent == scripts.resolve()
+        elsewhere = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir, script.bench_record)
+        if is_ours and all(setting is None for setting in elsewhere):
+            scratch = script.resources.get("tmpdir")
+            return os.environ | ({"TMPDIR": str(scratch)} if scratch else {})
+    return None

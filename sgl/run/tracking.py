@@ -1,6 +1,5 @@
 """Parameters that make Snakemake rerun a job when its settings or its code change. It would notice neither."""
 
-import ast
 import hashlib
 import re
 from collections.abc import Iterator
@@ -11,6 +10,10 @@ from typing import Any, NamedTuple
 PACKAGE = Path(__file__).parents[1]
 # The tables of sources, models and layouts import their entries by names such as ".ridge".
 TABLE_ENTRY = re.compile(r"""["']\.([\w.]+)["']""")
+
+# Parsing the whole package would add half a second to each start. A test holds these two to Python's own parser.
+IMPORT = re.compile(r"^ *(?:from (?P<dots>\.*)(?P<module>[\w.]*) )?import (?P<names>\([^)]*\)|[^#\n]*)", re.MULTILINE)
+FOR_TYPE_CHECKERS = re.compile(r"^if TYPE_CHECKING:.*(?:\n+ .*)+", re.MULTILINE)
 
 
 class Tracked(NamedTuple):
@@ -44,7 +47,7 @@ def _imported_files(file: Path) -> list[Path]:
     files = []
     source = file.read_text("utf-8")
     in_tables = [file.parent.joinpath(*name.split(".")) for name in TABLE_ENTRY.findall(source)]
-    for module in {*_imported_modules(ast.parse(source), file), *in_tables}:
+    for module in {*_imported_modules(source, file), *in_tables}:
         if module.is_relative_to(PACKAGE):
             files += _files_run_by(module)
     return files
@@ -57,21 +60,15 @@ def _files_run_by(module: Path) -> list[Path]:
     return own if module == PACKAGE else own + _files_run_by(module.parent)
 
 
-def _imported_modules(node: ast.AST, file: Path) -> Iterator[Path]:
+def _imported_modules(source: str, file: Path) -> Iterator[Path]:
     """As paths with no suffix. A name after `from … import` may be a module too, so it is listed as one."""
-    if isinstance(node, ast.Import):
-        for alias in node.names:
-            yield PACKAGE.parent.joinpath(*alias.name.split("."))
-    elif isinstance(node, ast.ImportFrom):
-        start = file.parents[node.level - 1] if node.level else PACKAGE.parent
-        module = start.joinpath(*(node.module or "").split("."))
+    for statement in IMPORT.finditer(FOR_TYPE_CHECKERS.sub("", source)):
+        names = re.findall(r"[\w.]+", statement["names"])
+        if statement["module"] is None:
+            yield from (PACKAGE.parent.joinpath(*name.split(".")) for name in names)
+            continue
+        level = len(statement["dots"])
+        start = file.parents[level - 1] if level else PACKAGE.parent
+        module = start.joinpath(*statement["module"].split("."))
         yield module
-        yield from (module / alias.name for alias in node.names)
-    elif not _is_for_type_checkers(node):
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):  # most of the tree, and it can hold no import
-                yield from _imported_modules(child, file)
-
-
-def _is_for_type_checkers(node: ast.AST) -> bool:
-    return isinstance(node, ast.If) and isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING"
+        yield from (module / name for name in names if name.islower())

@@ -1,8 +1,14 @@
 """Filling numba's cache, so that parallel jobs do not each compile."""
 
+import numba
 import numpy as np
 
 from sgl.solver.path import sgl_path
+
+
+def load_compiler() -> None:
+    """numba loads most of itself at the first call of any compiled function, even of one from its cache."""
+    numba.njit(lambda: None)()
 
 
 def compile_solver(with_descent: bool = True) -> None:

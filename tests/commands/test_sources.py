@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.noaa_layout import write
 from sgl.cli import main
 from sgl.data.sources import ARCHIVES
 from tests.download.conftest import KEY, clock, store  # noqa: F401
 from tests.mirror import Answer, mirror
-from tests.stand_ins import live_sources, write
+from tests.stand_ins import live_sources
 
 
 def test_outside_a_project_every_source_is_listed_and_nothing_is_asked(capsys):

@@ -6,13 +6,14 @@ from pathlib import Path
 import pytest
 
 import sgl
+from benchmarks.noaa_layout import write
 from sgl.cli import main
 from sgl.config.data import Data
 from sgl.data.sources import Download, mirrors_of
 from sgl.download.fetching import fetch
 from sgl.files import fingerprint
 from tests.mirror import Answer, mirror
-from tests.stand_ins import live_sources, write
+from tests.stand_ins import live_sources
 
 SEA, RAIN = Download("ersst", "sst"), Download("gpcp", "precip")
 SEA_FILE, RAIN_FILE = "ersst/sst.mnmean.nc", "gpcp/precip.mon.mean.nc"

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import sgl
+from benchmarks.noaa_layout import HEADERS, psl_dataset, write
 from sgl.config.data import Data
 from sgl.config.targets import Target
 from sgl.guesses import collecting_guesses
@@ -13,7 +14,6 @@ from sgl.run.storage.labelled import open_stored_field, save_field
 from sgl.targets.inputs import gather_inputs
 from sgl.targets.lost_values import warn_of_lost_values
 from sgl.targets.sampling import sample_target
-from tests.stand_ins import HEADERS, psl_dataset, write
 
 MONTHS = pd.date_range("1991", periods=132, freq="MS")
 NOISE = np.random.default_rng(0).uniform(1, 2, (len(MONTHS), 3, 4))

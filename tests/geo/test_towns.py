@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import sgl
+from benchmarks.noaa_layout import write
 from sgl.cli import main
 from sgl.commands.project_config import ProjectConfig
 from sgl.commands.question import Question
@@ -14,7 +15,7 @@ from sgl.errors import InputError
 from sgl.geo.towns import find_town
 from sgl.guesses import GuessWarning
 from sgl.run.configuration import Given, check_config, resolve
-from tests.stand_ins import live_sources, write
+from tests.stand_ins import live_sources
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
+from benchmarks.noaa_layout import write
 from tests.browser import A4, PHONE, chromium
 from tests.mirror import mirror
-from tests.stand_ins import live_sources, write
+from tests.stand_ins import live_sources
 from tests.workflow.running import sgl, tutorial_commands
 
 LAST_MONTH = pd.Period.now("M") - 1

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from benchmarks.noaa_layout import write
 from tests.fine_sources import chirps_file, nmme_file, write_geotiff, write_nmme
 from tests.mirror import mirror
-from tests.stand_ins import live_sources, write
+from tests.stand_ins import live_sources
 from tests.workflow.running import COUNTRY_SECTION, sgl, tutorial_commands
 
 THIS_MONTH = pd.Period.now("M")

@@ -6,12 +6,16 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from sgl.errors import ERROR_MARK, InputError
 from sgl.project import WORKFLOW
+from sgl.run import snakemake_internals as internals
+
+SCRIPTS = internals.folder_of_this_file(workflow, usual=Path(WORKFLOW).with_name("rules")).parent / "scripts"
+internals.fork_jobs(workflow, SCRIPTS)  # before the slow imports, so that its own run beside them
+
+from sgl.errors import ERROR_MARK, InputError
 from sgl.report.page import render_overview
 from sgl.report.printable import printable
 from sgl.report.terminal import closing_words
-from sgl.run import snakemake_internals as internals
 from sgl.run.configuration import refuse_late_configfiles, resolve
 from sgl.run.folders import PATH_VARIABLE, any_of
 from sgl.run.job import job_errors
@@ -21,7 +25,6 @@ from sgl.run.storage.findings import stored_findings
 from sgl.run.tracking import Tracked, code_digest
 
 STARTED = time.time()
-SCRIPTS = internals.folder_of_this_file(workflow, usual=Path(WORKFLOW).with_name("rules")).parent / "scripts"
 ENVIRONMENT = "../../envs/environment.yaml"
 BASE_MEMORY_MB = 600  # Python with its libraries
 BASE_MINUTES = 3

@@ -130,10 +130,10 @@ def _weather(rng: np.random.Generator, count: int, grid: Grid) -> dict[str, np.n
 
     The order of the random draws is part of what a seed means: changing it gives another planet.
     """
-    positions = _unit_vectors(grid)
+    positions = unit_vectors(grid)
 
     def field(reach_km: float, memory: float) -> np.ndarray:
-        return _random_field(rng, positions, count, reach_km, memory).reshape(count, *grid.shape)
+        return random_field(rng, positions, count, reach_km, memory).reshape(count, *grid.shape)
 
     # Three shared causes make the variables of a cell correlate.
     heat = field(reach_km=1500, memory=0.5)
@@ -154,7 +154,7 @@ def _weather(rng: np.random.Generator, count: int, grid: Grid) -> dict[str, np.n
     return weather
 
 
-def _unit_vectors(grid: Grid) -> np.ndarray:
+def unit_vectors(grid: Grid) -> np.ndarray:
     """The cells' centres on the unit sphere, of shape (3, cells)."""
     lat, lon = np.meshgrid(np.radians(grid.lat), np.radians(grid.lon), indexing="ij")
     x = np.cos(lat) * np.cos(lon)
@@ -163,7 +163,7 @@ def _unit_vectors(grid: Grid) -> np.ndarray:
     return np.stack([x, y, z]).reshape(3, -1)
 
 
-def _random_field(
+def random_field(
     rng: np.random.Generator, positions: np.ndarray, count: int, reach_km: float, memory: float
 ) -> np.ndarray:
     """Noise on (month, cell), alike over about `reach_km`, and correlated by `memory` from month to month.

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import sgl
+from benchmarks.noaa_layout import HEADERS, psl_dataset, write
 from sgl.config.data import Variable
 from sgl.data.missing.masked import MASKED
 from sgl.data.survey import Coverage
 from sgl.errors import InputError
 from sgl.guesses import collecting_guesses
 from tests.data.made import VALUES, assert_holds, opened, planted
-from tests.stand_ins import HEADERS, psl_dataset, write
 
 CMAP = "resources/cmap/precip.mon.mean.nc"
 ERSST = "resources/ersst/sst.mon.mean.nc"

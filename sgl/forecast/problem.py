@@ -154,10 +154,12 @@ class ForecastProblem:
     def window(self, issues: np.ndarray) -> Window:
         origin = issues[0]
         values = self.values[: issues[-1] + 1]
-        climatology = Climatology.fit(values, self.schedule, origin, self.training.smooths_climatology)
+        climatology = Climatology.fit(values, self.outcomes, self.schedule, origin, self.training.smooths_climatology)
+        calendar_month = self.schedule.months % 12
         training = self.cases[self.cases + self.schedule.horizon <= origin]
         training_normal = climatology.expected[training]
-        y = self.standardised(self.outcomes[training], training_normal, climatology.spread[training])
+        training_spread = climatology.spread_by_month[calendar_month[training]]
+        y = self.standardised(self.outcomes[training], training_normal, training_spread)
         return Window(
             issues=issues,
             training=training,
@@ -165,14 +167,15 @@ class ForecastProblem:
             known=np.isfinite(y),
             latest=climatology.latest,
             normal=climatology.expected[issues],
-            spread=climatology.spread[issues],
+            spread=climatology.spread_by_month[calendar_month[issues]],
             training_normal=training_normal,
         )
 
     def standardised(self, outcomes: np.ndarray, normal: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """NaN where the outcome is unknown, or its time of year has no spread."""
-        departures = np.divide(outcomes - normal, spread, out=np.full(outcomes.shape, np.nan), where=spread > 0)
-        return np.clip(departures, -self.training.largest_outcome, self.training.largest_outcome)
+        departures = outcomes - normal
+        departures /= np.where(spread > 0, spread, np.nan)
+        return np.clip(departures, -self.training.largest_outcome, self.training.largest_outcome, out=departures)
 
     @cached_property
     def _known_months(self) -> np.ndarray:

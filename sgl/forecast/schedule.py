@@ -1,6 +1,7 @@
 """Which months are forecast, trained on and held out. All positions are indices into the record's months."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -98,7 +99,7 @@ class Schedule:
         reported[later[has_arrived]] = observed[rows[has_arrived]]
         return reported
 
-    @property
+    @cached_property
     def issues(self) -> np.ndarray:
         """The months after which a forecast can be issued."""
         with_history = np.arange(self.settings.sparse.history - 1, len(self.months))
@@ -117,23 +118,19 @@ class Schedule:
 
     def season_means(self, values: np.ndarray) -> np.ndarray:
         """Of the season that starts with each month, or NaN where any of it is unknown."""
-        return self._means_ahead(values, np.arange(len(values)), range(self.settings.season))
+        return self._means_ahead(values, range(self.settings.season))
 
     def outcomes(self, values: np.ndarray) -> np.ndarray:
         """What a forecast issued after each month is for."""
-        return self.outcomes_at(values, np.arange(len(values)))
+        return self._means_ahead(values, self.rows_ahead)
 
-    def outcomes_at(self, values: np.ndarray, issues: np.ndarray) -> np.ndarray:
-        """The same for some issues alone."""
-        return self._means_ahead(values, issues, self.rows_ahead)
-
-    def _means_ahead(self, values: np.ndarray, rows: np.ndarray, aheads: range) -> np.ndarray:
+    def _means_ahead(self, values: np.ndarray, aheads: range) -> np.ndarray:
         """Over the months that are so far ahead of each row. A whole season's value stands in its last month."""
         if self.whole_seasons:
             aheads = aheads[-1:]
-        within = rows[rows + aheads[-1] < len(values)]
-        means = np.full((len(rows), *values.shape[1:]), np.nan)
-        means[: len(within)] = sum(values[within + ahead].astype(float) for ahead in aheads) / len(aheads)
+        n_within = max(len(values) - aheads[-1], 0)
+        means = np.full(values.shape, np.nan)
+        means[:n_within] = sum(values[ahead : ahead + n_within].astype(float) for ahead in aheads) / len(aheads)
         return means
 
     def verifiable_issues(self, known: np.ndarray) -> np.ndarray:

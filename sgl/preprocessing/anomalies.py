@@ -22,32 +22,37 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class AnnualCycle:
-    """Each calendar month's mean and standard deviation, which is 0 where that month never varies."""
+    """Each calendar month's mean, its standard deviation, which is 0 if it never varies, and its count of values."""
 
     mean: np.ndarray
     spread: np.ndarray
+    count: np.ndarray
 
     @classmethod
     def fit(cls, values: np.ndarray, months: np.ndarray) -> "AnnualCycle":
-        mean = np.zeros((12, *values.shape[1:]))
-        spread = np.zeros_like(mean)
+        mean, variance, count = np.zeros((3, 12, *values.shape[1:]))
+        calendar_month = months % 12
         for month in range(12):
-            same = values[months % 12 == month].astype(float)
-            present = np.isfinite(same)
-            count = np.maximum(present.sum(axis=0), 1)
-            total = np.sum if present.all() else np.nansum  # which copies
-            mean[month] = total(same, axis=0) / count
-            spread[month] = np.sqrt(total((same - mean[month]) ** 2, axis=0) / count)
+            same = values[calendar_month == month].astype(float, copy=False)
+            is_gap = ~np.isfinite(same)
+            has_gaps = is_gap.any()
+            count[month] = len(same) - (is_gap.sum(axis=0) if has_gaps else 0)
+            if has_gaps:
+                same[is_gap] = 0.0
+            mean[month] = same.sum(axis=0) / np.maximum(count[month], 1)
+            same -= mean[month]
+            if has_gaps:
+                same[is_gap] = 0.0
+            variance[month] = np.einsum("t...,t...->...", same, same)
+        spread = np.sqrt(variance / np.maximum(count, 1))
         varies = spread > CONSTANT * np.abs(mean)
-        return cls(mean, np.where(varies, spread, 0.0))
+        return cls(mean, np.where(varies, spread, 0.0), count)
 
     def apply(self, values: np.ndarray, months: np.ndarray) -> np.ndarray:
         """In standard deviations. A month that never varied has an anomaly of 0."""
-        divisor = np.where(self.spread > 0, self.spread, np.inf)
-        anomalies = np.empty(values.shape)
-        for month in range(12):
-            same = months % 12 == month
-            anomalies[same] = (values[same] - self.mean[month]) / divisor[month]
+        anomalies = self.mean[months % 12]
+        np.subtract(values, anomalies, out=anomalies)
+        anomalies /= np.where(self.spread > 0, self.spread, np.inf)[months % 12]
         return anomalies
 
     @property

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, toeplitz
 
-from sgl.forecast.features.climatology import recent_mean
+from sgl.forecast.features.running import mean_of_months_back, recent_mean
 from sgl.forecast.schedule import FIRST_YEARS
 from sgl.preprocessing.columns import Columns
 
@@ -87,11 +87,11 @@ class Kernels:
             scales = []
             for span in recipe.spans:
                 averaging = span_averaging(span, recipe.trend, n_months)
-                term = averaging @ grams[recipe.tropical] @ averaging.T
+                term = gram_of_span(grams[recipe.tropical], span, recipe.trend)
                 variances = term.diagonal() + absent * (averaging**2).sum(axis=1)
                 scales.append(span.weight / total_weight / variances[SCALING_MONTHS].mean())
                 matrix += scales[-1] * term
-            matrices[name] = matrix * seasonal_factor(recipe, np.arange(n_months)[:, None], n_months)
+            matrices[name] = matrix * for_all_pairs(seasonal_factor(recipe, np.arange(12)), n_months)
             span_scales[name] = np.array(scales)
         components = {name: yearly_components(matrices[name]) for name in BASELINE_KERNELS}
         return cls(matrices, span_scales, weights[True], components)
@@ -99,20 +99,35 @@ class Kernels:
 
 def season_likeness(months_apart: np.ndarray) -> np.ndarray:
     """1 for the same time of year, and next to 0 for the opposite one."""
-    return np.exp(SEASON_SHARPNESS * (np.cos(2 * np.pi * months_apart / 12) - 1))
+    by_calendar_month = np.exp(SEASON_SHARPNESS * (np.cos(2 * np.pi * np.arange(12) / 12) - 1))
+    return by_calendar_month[months_apart % 12]
 
 
-def seasonal_factor(recipe: Recipe, months: np.ndarray, n_months: int) -> np.ndarray:
+def for_all_pairs(of_months_apart: np.ndarray, n_months: int) -> np.ndarray:
+    """On (month, month), from a value for each of 0 to 11 months apart that is the same in both directions."""
+    return toeplitz(np.resize(of_months_apart, n_months))
+
+
+def seasonal_factor(recipe: Recipe, months_apart: np.ndarray) -> np.ndarray:
     if not recipe.seasonal:
-        return np.ones(n_months)
-    return ALL_YEAR_SHARE + (1 - ALL_YEAR_SHARE) * season_likeness(months - np.arange(n_months))
+        return np.ones(months_apart.shape)
+    return ALL_YEAR_SHARE + (1 - ALL_YEAR_SHARE) * season_likeness(months_apart)
+
+
+def span_means(values: np.ndarray, span: Span, trend: bool) -> np.ndarray:
+    """Each series' means over the span, on (month, series). Without the `trend`, their departures."""
+    means = mean_of_months_back(values, np.arange(len(values)), span.nearest, span.furthest)
+    return means if trend else means - recent_mean(means)
 
 
 def span_averaging(span: Span, trend: bool, n_months: int) -> np.ndarray:
-    """The lower-triangular matrix that takes a series to its means over the span, or to their departures."""
-    back = np.subtract.outer(np.arange(n_months), np.arange(n_months))
-    averaging = ((back >= span.nearest) & (back <= span.furthest)) / (span.furthest - span.nearest + 1)
-    return averaging if trend else averaging - recent_mean(averaging)
+    """The lower-triangular matrix A by which `span_means` multiplies."""
+    return span_means(np.eye(n_months), span, trend)
+
+
+def gram_of_span(gram: np.ndarray, span: Span, trend: bool) -> np.ndarray:
+    """A·gram·Aᵀ: the Gram matrix of the series' `span_means`, from that of the series."""
+    return span_means(span_means(gram, span, trend).T, span, trend)
 
 
 def _tropical_weights(columns: Columns) -> np.ndarray:

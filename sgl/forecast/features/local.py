@@ -8,9 +8,10 @@ from sgl.forecast.features.kernels import (
     RECIPES,
     TWO_YEARS,
     balanced,
+    for_all_pairs,
+    gram_of_span,
     season_likeness,
     seasonal_factor,
-    span_averaging,
     weighted_gram,
 )
 from sgl.forecast.features.predictors import Predictors, running_anomalies
@@ -38,19 +39,19 @@ class LocalKernels:
         self.global_share = 1 - OWN_SHARE - NEAR_SHARE * self.near_weights.any()
 
         n_known = np.isfinite(values).sum(axis=1, keepdims=True)
-        own = running_anomalies(values) / np.sqrt(np.maximum(n_known, 1))
         gram = NEAR_SHARE * weighted_gram(predictors.anomalies, self.near_weights)
         rows = np.flatnonzero(n_known)
-        gram[np.ix_(rows, rows)] += OWN_SHARE * own[rows] @ own[rows].T
-        averagings = (span_averaging(span, trend=False, n_months=len(values)) for span in RECENT_SPANS)
-        self.recent = sum(averaging @ gram @ averaging.T for averaging in averagings) / len(RECENT_SPANS)
+        own = running_anomalies(values)[rows] / np.sqrt(n_known[rows])
+        gram[np.ix_(rows, rows)] += OWN_SHARE * (own @ own.T)
+        self.recent = sum(gram_of_span(gram, span, trend=False) for span in RECENT_SPANS) / len(RECENT_SPANS)
 
     def matrix(self, member: str) -> np.ndarray:
         of_globe = self.predictors.kernels.matrices[member]
-        n_months = len(of_globe)
-        months = np.arange(n_months)[:, None]
-        mixed = self.global_share * of_globe + self.recent * seasonal_factor(RECIPES[member], months, n_months)
-        return mixed * _own_season(member, months - months.T)
+        months_apart = np.arange(12)
+        own_season = _own_season(member, months_apart)
+        mixed = self.recent * for_all_pairs(own_season * seasonal_factor(RECIPES[member], months_apart), len(of_globe))
+        mixed += of_globe * for_all_pairs(self.global_share * own_season, len(of_globe))
+        return mixed
 
     def of_predictors(self, member: str, issue: int, cases: np.ndarray) -> np.ndarray:
         """The predictors' part in a row of a region's `matrix`."""
@@ -63,17 +64,15 @@ class LocalKernels:
         by_member = {name: weights * _own_season(name, issue - cases) for name, weights in case_weights.items()}
         of_all_members = np.zeros(len(cases))
         for name, weights in by_member.items():
-            of_all_members += (
-                weights * seasonal_factor(RECIPES[name], np.array(issue), len(predictors.anomalies))[cases]
-            )
+            of_all_members += weights * seasonal_factor(RECIPES[name], issue - cases)
         near = np.mean(
             [predictors.shares_of_span(issue, cases, of_all_members, span, False) for span in RECENT_SPANS], 0
         )
         return self.global_share * predictors.shares(issue, cases, by_member) + NEAR_SHARE * self.near_weights * near
 
 
-def _own_season(member: str, months_apart: np.ndarray) -> np.ndarray | float:
-    return season_likeness(months_apart) ** OWN_SEASON_POWER if member == OWN_SEASON_MEMBER else 1.0
+def _own_season(member: str, months_apart: np.ndarray) -> np.ndarray:
+    return season_likeness(months_apart) ** (OWN_SEASON_POWER if member == OWN_SEASON_MEMBER else 0)
 
 
 def _near_weights(predictors: Predictors, lat: float, lon: float) -> np.ndarray:

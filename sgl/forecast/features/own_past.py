@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgl.forecast.features.running import mean_of_months_back
+
 UNPENALISED = 1e-6  # only so that a term which is all zero has a solution
 LIGHT_PENALTY = 100.0  # in cases: a term of unit variance keeps half of its slope after so many
 
@@ -25,18 +27,10 @@ def own_terms(latest: np.ndarray, months: np.ndarray, seasonal: bool = False, me
         angle = 2 * np.pi * (months[: len(latest)] % 12) / 12
         terms += [latest * np.sin(angle), latest * np.cos(angle)]
     if memory:
-        terms += months_before(latest, np.arange(len(latest)))
+        terms += months_before(latest[:, None], np.arange(len(latest)))
     return Terms(np.column_stack(terms), np.array([UNPENALISED] + [LIGHT_PENALTY] * (len(terms) - 1)))
 
 
 def months_before(latest: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
     """At these rows: the means of the rest of the latest season, and of the rest of the latest year."""
-    return [_mean_of_months_back(latest, rows, 1, 2), _mean_of_months_back(latest, rows, 3, 11)]
-
-
-def _mean_of_months_back(anomalies: np.ndarray, rows: np.ndarray, nearest: int, furthest: int) -> np.ndarray:
-    total = np.zeros((len(rows), *anomalies.shape[1:]))
-    for back in range(nearest, furthest + 1):
-        first = np.searchsorted(rows, back)  # the rows before have no such month
-        total[first:] += anomalies[rows[first:] - back]
-    return total / (furthest - nearest + 1)
+    return [mean_of_months_back(latest, rows, 1, 2), mean_of_months_back(latest, rows, 3, 11)]

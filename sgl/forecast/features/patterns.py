@@ -21,8 +21,10 @@ def leading_patterns(y: np.ndarray) -> np.ndarray:
 def fill_gaps(y: np.ndarray) -> np.ndarray:
     """Each NaN becomes the site's regression on the leading patterns, so that all sites can share their cases."""
     known = np.isfinite(y)
+    if known.all():
+        return y
     y = np.where(known, y, 0.0)
-    if known.all() or not y.any():
+    if not y.any():
         return y
     # A gap counts as 0 here, so the scores of a month with few sites are scaled up.
     n_known = known.sum(axis=1, keepdims=True)

@@ -1,5 +1,6 @@
 """The predictors as forecasts see them. They do not depend on the target's values, so all its leads share them."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -45,12 +46,12 @@ class Predictors:
 
     def shares(self, issue: int, cases: np.ndarray, case_weights: Mapping[str, np.ndarray]) -> np.ndarray:
         """Each series' part in Σ K[issue, cases] @ weights, over some of our own models' kernels."""
-        shares = np.zeros(self.anomalies.shape[1])
+        by_span: dict[tuple[Span, bool], np.ndarray] = defaultdict(lambda: np.zeros(len(cases)))
         for name, weights in case_weights.items():
             recipe = RECIPES[name]
-            weights = weights * seasonal_factor(recipe, np.array(issue), len(self.anomalies))[cases]
             for span, scale in zip(recipe.spans, self.kernels.span_scales[name], strict=True):
-                shares += scale * self.shares_of_span(issue, cases, weights, span, recipe.trend)
+                by_span[span, recipe.trend] += scale * weights * seasonal_factor(recipe, issue - cases)
+        shares = sum(self.shares_of_span(issue, cases, weights, *key) for key, weights in by_span.items())
         return shares * self.kernels.tropical_weights
 
     def shares_of_span(self, issue: int, cases: np.ndarray, weights: np.ndarray, span: Span, trend: bool) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgl.forecast.features.kernels import leading_eigenvectors
+from sgl.forecast.features.kernels import NEGLIGIBLE_VARIANCE
 from sgl.forecast.models.protocol import Baseline
 from sgl.forecast.probability.distribution import Prediction
 from sgl.forecast.problem import ForecastProblem, Window
@@ -47,22 +47,40 @@ def forecast(problem: ForecastProblem, window: Window) -> Prediction:
     return Prediction(anomalies)
 
 
-def year_weights(x_gram: np.ndarray, y_gram: np.ndarray, fitted: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """The weights that forecast the `new` years, on (x modes, y modes, canonical modes, new year, fitted year)."""
-    centring = np.eye(len(fitted)) - 1 / len(fitted)
-    among_fitted = x_gram[np.ix_(fitted, fitted)]
-    x_scores, x_variances = _components(centring @ among_fitted @ centring, MOST_X_MODES)
-    new_scores = (x_gram[np.ix_(new, fitted)] - among_fitted.mean(axis=0)) @ x_scores / x_variances
-    y_scores, _ = _components(y_gram[np.ix_(fitted, fitted)], MOST_Y_MODES)
+class Components(NamedTuple):
+    """Of several splits of the years at once. Scores are on (split, year, component), with a length of 1 or 0.
 
-    # Both sets of scores are orthonormal, so the singular values of their correlations are the canonical ones.
-    is_x_kept = np.tri(MOST_X_MODES)[:, None, :, None]
-    is_y_kept = np.tri(MOST_Y_MODES)[None, :, None, :]
-    x_vectors, correlations, y_vectors = np.linalg.svd(x_scores.T @ y_scores * is_x_kept * is_y_kept)
-    pairs = slice(MOST_CCA_MODES)
-    forecast_variates = (new_scores @ x_vectors[..., pairs]) * correlations[..., None, pairs]
-    y_variates = y_vectors[..., pairs, :] @ y_scores.T
-    return np.cumsum(np.einsum("xynm,xymf->xymnf", forecast_variates, y_variates), axis=2)
+    `x` has every year's scores. `y` is 0 in the years that are not fitted, and `y_variances` is on (split, component).
+    """
+
+    x: np.ndarray
+    y: np.ndarray
+    y_variances: np.ndarray
+
+    @classmethod
+    def of(cls, x_gram: np.ndarray, y_gram: np.ndarray, is_fitted: np.ndarray) -> "Components":
+        """`is_fitted` is on (split, year). The predictors are centred on each split's fitted years."""
+        mask = is_fitted[:, :, None] * is_fitted[:, None, :]
+        mean_weights = (is_fitted / is_fitted.sum(axis=1, keepdims=True))[:, None, :]
+        centred = x_gram - mean_weights @ x_gram
+        centred -= centred @ mean_weights.mT
+        x_vectors, x_variances = _leading(centred * mask, MOST_X_MODES)
+        return cls(centred @ x_vectors / x_variances[:, None], *_leading(y_gram * mask, MOST_Y_MODES))
+
+    def forecast_scores(self, years: np.ndarray, most_x: int, n_y: int) -> np.ndarray:
+        """The first `n_y` scores of y that are forecast for each split's `years`.
+
+        They are on (split, x modes, canonical modes, year × component), for 1 to `most_x` modes of the predictors.
+        """
+        # Both sets of scores are orthonormal, so their correlations are the slopes of a regression.
+        slopes = self.x[:, :, :most_x].mT @ self.y[:, :, :n_y]
+        slopes = slopes[:, None] * np.tri(most_x)[:, :, None]
+        new = np.take_along_axis(self.x[:, :, :most_x], years[:, :, None], axis=1)
+        regressed = new[:, None] @ slopes
+        # CCA keeps of that only what lies along the slopes' leading right singular vectors.
+        directions = np.linalg.eigh(slopes.mT @ slopes)[1].mT[:, :, ::-1][:, :, :MOST_CCA_MODES]
+        variates = directions @ regressed.mT
+        return np.tri(directions.shape[2]) @ _outer(variates, directions)
 
 
 def choose_modes(x_gram: np.ndarray, y_gram: np.ndarray, n_folds: int) -> Modes:
@@ -70,31 +88,57 @@ def choose_modes(x_gram: np.ndarray, y_gram: np.ndarray, n_folds: int) -> Modes:
 
     The components are worked out again without each block.
     """
-    years = np.arange(len(y_gram))
-    errors = np.zeros((MOST_X_MODES, MOST_Y_MODES, MOST_CCA_MODES))
-    for held in np.array_split(years, min(n_folds, len(years))):
-        fitted = np.setdiff1d(years, held)
-        weights = year_weights(x_gram, y_gram, fitted, held)
-        # ‖wY − y‖² = (wG − 2g)·w + ‖y‖², whose last term is the same for all.
-        errors += ((weights @ y_gram[np.ix_(fitted, fitted)] - 2 * y_gram[np.ix_(held, fitted)]) * weights).sum((3, 4))
+    n_years = len(y_gram)
+    most_modes = max(n_years // YEARS_PER_MODE, 1)
+    most_x, most_y = min(most_modes, MOST_X_MODES), min(most_modes, MOST_Y_MODES)
+    blocks = np.array_split(np.arange(n_years), min(n_folds, n_years))
+    # A block that is a year short repeats its first, which then does not count.
+    held = np.array([np.resize(block, len(blocks[0])) for block in blocks])
+    counts = np.array([np.arange(held.shape[1]) < len(block) for block in blocks])
+    is_fitted = (held[:, :, None] != np.arange(n_years)).all(axis=1)
+    components = Components.of(x_gram[:n_years, :n_years], y_gram, is_fitted)
+    observed = y_gram[held] @ components.y
+
+    errors = np.full((most_x, most_y, MOST_CCA_MODES), np.inf)
+    for n_y in range(1, most_y + 1):
+        scores = components.forecast_scores(held, most_x, n_y)
+        # ‖forecast − y‖² less ‖y‖², which is the same for all.
+        variances = (counts[:, :, None] * components.y_variances[:, None, :n_y]).reshape(len(blocks), -1, 1)
+        overlaps = (counts[:, :, None] * observed[:, :, :n_y]).reshape(len(blocks), -1, 1)
+        flat = scores.reshape(len(blocks), -1, variances.shape[1])
+        errors[:, n_y - 1, :n_y] = (flat**2 @ variances - 2 * flat @ overlaps).sum(axis=0).reshape(most_x, -1)
 
     x, y, cca = np.indices(errors.shape) + 1
-    is_possible = (cca <= np.minimum(x, y)) & (np.maximum(x, y) <= max(len(years) // YEARS_PER_MODE, 1))
-    best = np.argmin(np.where(is_possible, errors, np.inf))
+    best = np.argmin(np.where(cca <= x, errors, np.inf))
     return Modes(int(x.flat[best]), int(y.flat[best]), int(cca.flat[best]))
 
 
 def canonical_weights(x_gram: np.ndarray, y_gram: np.ndarray, modes: Modes) -> np.ndarray:
     """On (new year, training year). `x_gram` has the training years of `y_gram` first, and then the new ones."""
-    fitted, new = np.split(np.arange(len(x_gram)), [len(y_gram)])
-    return year_weights(x_gram, y_gram, fitted, new)[modes.x - 1, modes.y - 1, modes.cca - 1]
+    n_fitted = len(y_gram)
+    years = np.arange(len(x_gram))
+    padded = np.zeros(x_gram.shape)
+    padded[:n_fitted, :n_fitted] = y_gram
+    components = Components.of(x_gram, padded, years[None] < n_fitted)
+    scores = components.forecast_scores(years[None, n_fitted:], modes.x, modes.y)[0, -1, min(modes) - 1]
+    return scores.reshape(-1, modes.y) @ components.y[0, :n_fitted, : modes.y].T
 
 
-def _components(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Unit scores on (year, component), the largest first and 0 where there are fewer, and their variances."""
-    variances, vectors = leading_eigenvectors(gram, count)
-    n_missing = count - len(variances)
-    return np.hstack([vectors, np.zeros((len(gram), n_missing))]), np.append(variances, np.ones(n_missing))
+def _outer(variates: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """Each variate times its direction, with (year, component) as one last axis."""
+    return (variates[..., :, None] * directions[..., None, :]).reshape(*variates.shape[:-1], -1)
+
+
+def _leading(grams: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each matrix's unit scores, the largest first, and their variances. Where there are fewer, they are 0 and 1."""
+    values, vectors = np.linalg.eigh(grams)
+    values, vectors = values[:, ::-1][:, :count], vectors[:, :, ::-1][:, :, :count]
+    is_real = values > NEGLIGIBLE_VARIANCE * np.maximum(values[:, :1], 0)
+    scores = np.zeros((*grams.shape[:2], count))
+    scores[:, :, : values.shape[1]] = vectors * is_real[:, None]
+    variances = np.ones((len(grams), count))
+    variances[:, : values.shape[1]] = np.where(is_real, values, 1)
+    return scores, variances
 
 
 MODEL = Baseline("CCA", lambda problem: partial(forecast, problem), for_series=False)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cholesky
+from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dtrtri
 
 from sgl.forecast.features.own_past import Terms
@@ -36,8 +37,10 @@ class DenseTerm:
     def __init__(self, problem: ForecastProblem, kernel: np.ndarray, mu: float) -> None:
         self.kernel = kernel
         self.mu = mu
-        cases = problem.cases
-        factor = cholesky(np.eye(len(cases)) + kernel[np.ix_(cases, cases)] / mu, lower=True, check_finite=False)
+        self.cases = cases = problem.cases
+        shifted = _among(kernel, cases) / mu
+        shifted[np.diag_indices(len(cases))] += 1
+        factor = cholesky(shifted.T, lower=True, overwrite_a=True, check_finite=False)
         self.inverse_factor, _ = dtrtri(factor, lower=True)
         # The diagonals of L, where they link a case to one that had not been observed at its issue.
         self.unobserved = [
@@ -56,7 +59,14 @@ class DenseTerm:
 
     def smoother(self, window: Window) -> np.ndarray:
         """K(K + μI)⁻¹ on (issue, case), which turns any site's outcomes into its forecasts."""
-        return self.case_weights(self.kernel[np.ix_(window.training, window.issues)]).T
+        n_cases = len(window.training)
+        positions = np.searchsorted(self.cases, window.issues)
+        end = positions[-1] + 1
+        if end > len(self.cases) or positions[0] < n_cases or (self.cases[positions] != window.issues).any():
+            return self.case_weights(self.kernel[np.ix_(window.training, window.issues)]).T
+        # Hindcasts are later cases, so their rows are L₂₁L₁₁⁻¹. That is −L₂₂(L⁻¹)₂₁, which reads only a few rows.
+        later = self.inverse_factor[n_cases:end]
+        return dtrsm(-1.0, later[:, n_cases:end], later[:, :n_cases], lower=True)[positions - n_cases]
 
     def fit(self, window: Window, terms: Terms) -> DenseFit:
         """For a window of one site."""
@@ -65,7 +75,7 @@ class DenseTerm:
         coefficients = penalised_fit(design, y, terms.penalties)
         residuals = y - design @ coefficients
         case_weights = self._inverse(len(y)).T @ residuals / self.mu
-        of_kernel = self.kernel[window.issues][:, window.training] @ case_weights
+        of_kernel = self.kernel[np.ix_(window.issues, window.training)] @ case_weights
         error = np.mean(self._held_out(residuals)[window.known[:, 0]] ** 2)
         return DenseFit(terms.values[window.issues] @ coefficients + of_kernel, error, coefficients, case_weights)
 
@@ -86,7 +96,16 @@ class DenseTerm:
 
 def mean_kernel(candidates: Sequence[tuple[str, DenseTerm]], weights: np.ndarray) -> np.ndarray:
     """Each candidate's kernel counts as much as its forecast does."""
-    return np.asarray(sum(weight * dense.kernel for (_, dense), weight in zip(candidates, weights, strict=True)))
+    kernels = {name: dense.kernel for name, dense in candidates}
+    names = np.array([name for name, _ in candidates])
+    return np.asarray(sum(weights[names == name].sum() * kernel for name, kernel in kernels.items()))
+
+
+def _among(kernel: np.ndarray, cases: np.ndarray) -> np.ndarray:
+    """Its rows and columns at the cases. Most records have no gap, and a slice is ten times as fast."""
+    span = slice(cases[0], cases[-1] + 1) if len(cases) else slice(0)
+    within = kernel[span, span]
+    return within if len(within) == len(cases) else kernel[np.ix_(cases, cases)]
 
 
 def penalised_fit(design: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ average over the candidates. The sparse term is fitted to those patterns, since 
 """
 
 import numpy as np
+from scipy.linalg.blas import strmm
 
 from sgl.forecast.features.local import LocalKernels
 from sgl.forecast.features.own_past import UNPENALISED, months_before
@@ -46,23 +47,20 @@ class PooledFit:
     def __call__(self, window: Window) -> Prediction:
         self.patterns = leading_patterns(window.y)
         self.links, self.loadings = self._narrow_links(window)
-        rows = np.concatenate([window.training, window.issues])
-        n_cases = len(window.training)
-        terms = [window.latest[rows], *months_before(window.latest, rows)]
-        if len(linked := np.flatnonzero(self.links.any(axis=1))):
-            anomalies = self.problem.predictors.anomalies[np.ix_(rows, linked)]
-            terms.append(anomalies @ self.links[linked] @ self.loadings)
-        in_training = np.array([term[:n_cases] * window.known for term in terms])
-        self.slopes = pooled_slopes(self.for_slopes.whiten(in_training), self.for_slopes.whiten(window.y))
-        self.residuals = window.y - np.einsum("kts,sk->ts", in_training, self.slopes)
-        of_terms = np.einsum("kts,sk->ts", np.array([term[n_cases:] for term in terms]), self.slopes)
+        terms, of_issues = self._terms(window, window.training), self._terms(window, window.issues)
+        if not window.known.all():
+            terms *= window.known
+        self.slopes = pooled_slopes(*self._whitened(terms, window.y))
+        self.residuals = window.y - _combined(terms, self.slopes)
+        of_terms = _combined(of_issues, self.slopes)
 
-        smoothers = np.array([dense.smoother(window) for _, dense in self.candidates])
-        parts = self._parts(smoothers @ self.residuals)  # on (part, candidate, issue, site)
+        smoothers = np.vstack([dense.smoother(window) for _, dense in self.candidates])
+        forecasts = (smoothers @ self.residuals).reshape(len(self.candidates), *of_terms.shape)
         self.weights = self._candidate_weights(window.issues[0])
         outcomes = self.problem.standardised(self.problem.outcomes[window.issues], window.normal, window.spread)
-        self._record_errors(window.issues, parts, outcomes - of_terms)
-        return Prediction(of_terms + np.einsum("cp,pcis->is", self.weights, parts))
+        self._record_errors(window.issues, forecasts, outcomes - of_terms)
+        for_leading, for_rest = np.tensordot(self.weights.T, forecasts, axes=1)
+        return Prediction(of_terms + for_rest + self._leading(for_leading - for_rest))
 
     def evidence(self, window: Window, site: int | None) -> Evidence:
         predictors = self.problem.predictors
@@ -96,17 +94,38 @@ class PooledFit:
         own_scores = window.latest[window.training] @ patterns
         spreads = np.sqrt(np.mean(scores**2, axis=0))
         links = np.zeros((len(self.problem.predictors.columns), len(spreads)))
-        for index in reversed(range(len(spreads))):  # the strongest last, so that its λ is the one reported
-            target = self.sparse_term.whiten(scores[:, index] / spreads[index], own_scores[:, index])
-            selected = self.sparse_term.select(target)
+        order = range(len(spreads))[::-1]  # the strongest last, so that its λ is the one reported
+        targets = [self.sparse_term.whiten(scores[:, index] / spreads[index], own_scores[:, index]) for index in order]
+        for index, target, selected in zip(order, targets, self.sparse_term.select(*targets), strict=True):
             design = np.column_stack([self.sparse_term.X[: len(target.y), selected], target.own])
             penalties = np.append(np.full(len(selected), SELECTED_PENALTY), UNPENALISED)
             links[selected, index] = penalised_fit(design, target.y, penalties)[:-1]
         return links, (patterns * spreads).T
 
+    def _terms(self, window: Window, rows: np.ndarray) -> np.ndarray:
+        """On (term, row, site): each site's own past, and what the sparse term says of it."""
+        terms = [window.latest[rows], *months_before(window.latest, rows)]
+        if len(linked := np.flatnonzero(self.links.any(axis=1))):
+            anomalies = self.problem.predictors.anomalies[np.ix_(rows, linked)]
+            terms.append(anomalies @ self.links[linked] @ self.loadings)
+        return np.array(terms)
+
+    def _whitened(self, terms: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """In float32, which is ample for a few slopes. For a large region this is the dearest product of all."""
+        inverse = np.asfortranarray(self.for_slopes.inverse_factor[: len(y), : len(y)], dtype=np.float32)
+        whitened = np.concatenate([terms, y[None]], dtype=np.float32)
+        for values in whitened:
+            strmm(1.0, inverse, values.T, side=1, lower=True, trans_a=True, overwrite_b=True)
+        return whitened[:-1], whitened[-1]
+
+    def _leading(self, fields: np.ndarray) -> np.ndarray:
+        """What lies in the leading patterns. Sites are the last axis."""
+        flat = fields.reshape(-1, fields.shape[-1])
+        return (flat @ self.patterns @ self.patterns.T).reshape(fields.shape)
+
     def _parts(self, fields: np.ndarray) -> np.ndarray:
-        """What lies in the leading patterns and what does not, along a new first axis. Sites are the last."""
-        leading = fields @ self.patterns @ self.patterns.T
+        """What lies in the leading patterns and what does not, along a new first axis."""
+        leading = self._leading(fields)
         return np.array([leading, fields - leading])
 
     def _candidate_weights(self, origin: int) -> np.ndarray:
@@ -116,18 +135,26 @@ class PooledFit:
         errors = np.maximum(np.nansum(verified, axis=2) / max(n_months, 1), ROUNDING)
         return likelihood_weights(errors, INDEPENDENT_PER_MONTH * n_months)
 
-    def _record_errors(self, issues: np.ndarray, parts: np.ndarray, wanted: np.ndarray) -> None:
+    def _record_errors(self, issues: np.ndarray, forecasts: np.ndarray, wanted: np.ndarray) -> None:
+        """Of each candidate's `forecasts`, in each of the two parts."""
         is_known = np.isfinite(wanted)
-        misses = parts - self._parts(np.nan_to_num(wanted))[:, None]
+        misses = self._parts(forecasts - np.where(is_known, wanted, 0))
+        if not is_known.all():
+            misses *= is_known
         n_known = is_known.sum(axis=1)
-        totals = np.einsum("pcis,pcis,is->cpi", misses, misses, is_known.astype(float))
+        totals = np.vecdot(misses, misses).swapaxes(0, 1)
         self.errors[:, :, issues] = totals / np.where(n_known > 0, n_known, np.nan)
+
+
+def _combined(terms: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    """On (row, site), from `terms` on (term, row, site) and `slopes` on (site, term)."""
+    return np.einsum("kts,ks->ts", terms, np.ascontiguousarray(slopes.T))
 
 
 def pooled_slopes(terms: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Least squares for each site, drawn towards the fit to all. `terms` is on (term, case, site)."""
-    gram = np.einsum("kts,lts->skl", terms, terms)
-    products = np.einsum("kts,ts->sk", terms, y)
+    gram = np.einsum("kts,lts->kls", terms, terms).astype(float).T
+    products = np.einsum("kts,ts->ks", terms, y).astype(float).T
     identity = np.eye(len(terms))
     of_region = np.linalg.solve(gram.sum(axis=0) + identity, products.sum(axis=0))
     return np.linalg.solve(gram + POOLING * identity, (products + POOLING * of_region)[:, :, None])[:, :, 0]

@@ -25,7 +25,7 @@ class SingleFit:
         self.sparse_term = SparseTerm(problem)
 
     def __call__(self, window: Window) -> Prediction:
-        self.selected = self.sparse_term.select(self.sparse_term.whiten_site(window))
+        (self.selected,) = self.sparse_term.select(self.sparse_term.whiten_site(window))
         terms = {name: self._terms(window, name) for name in MEMBERS}
         self.fits = [dense.fit(window, terms[name]) for name, dense in self.candidates]
         forecasts = [fit.forecast for fit in self.fits]

@@ -64,24 +64,31 @@ class SparseTerm:
         """For a window of one site."""
         return self.whiten(window.y, window.latest[window.training] * window.known)
 
-    def select(self, target: Whitened) -> np.ndarray:
-        """The series that enter, the strongest first. A fit that is not certified selects none.
+    def select(self, *targets: Whitened) -> list[np.ndarray]:
+        """For each target, the series that enter, the strongest first. A fit that is not certified selects none.
 
         λ is the least at which no cell would enter if the target were shifted in time. A shifted target keeps its
         persistence and loses any link, so this λ needs no model of the noise.
         """
-        if not len(self.groups):
-            return np.arange(0)
-        n_cases = len(target.y)
-        residual = without_own(target.own, target.y)
-        shifts = np.linspace(0.1 * n_cases, 0.9 * n_cases, N_SHIFTS).astype(int)
-        shifted = without_own(target.own, np.column_stack([np.roll(residual, shift) for shift in shifts]))
-        residuals = np.column_stack([residual, shifted]).astype(self.X.dtype)
-        correlations, *by_chance = (residuals.T @ self.X[:n_cases]).astype(float)
-        self.lam = MARGIN * max(map(self.penalty.dual_norm, by_chance))
-        if not 0 < self.lam < self.penalty.dual_norm(correlations):  # then β = 0 is the exact solution
+        if not len(self.groups) or not targets:
+            return [np.arange(0) for _ in targets]
+        residuals = np.vstack([_with_shifts(target) for target in targets]).astype(self.X.dtype)
+        # One product for all, since reading X is most of its cost.
+        correlations = np.split(residuals @ self.X[: residuals.shape[1]], len(targets))
+        return list(map(self._select_one, targets, correlations))
+
+    def _select_one(self, target: Whitened, correlations: np.ndarray) -> np.ndarray:
+        """The `correlations` are those of `_with_shifts`."""
+        own, *by_chance = correlations.astype(float, order="C")
+        largest = 0.0
+        for shifted in by_chance:
+            largest = self.penalty.dual_norm(shifted, at_least=largest)
+        self.lam = MARGIN * largest
+        if not 0 < self.lam < self.penalty.dual_norm(own, at_least=self.lam):  # then β = 0 is the exact solution
             return np.arange(0)
 
+        n_cases = len(target.y)
+        residual = without_own(target.own, target.y)
         path = self.solve(target, np.arange(n_cases), self.lam)
         self.max_gap = max(self.max_gap, float(path.gaps[0] / (residual @ residual)))
         self.uncertified += not path.converged[0]
@@ -109,6 +116,15 @@ def sparse_term_stability(problem: ForecastProblem, fitted: xr.Dataset, settings
     return selection_frequency(
         lambda rows, lam: alone.solve(target, rows, lam), months, alone.lam or 1.0, alone.groups, settings
     )
+
+
+def _with_shifts(target: Whitened) -> np.ndarray:
+    """On (shift, case): what the target's own past leaves of it, and then the same shifted in time."""
+    n_cases = len(target.y)
+    residual = without_own(target.own, target.y)
+    shifts = np.linspace(0.1 * n_cases, 0.9 * n_cases, N_SHIFTS).astype(int)
+    shifted = residual[np.subtract.outer(np.arange(n_cases), shifts)]
+    return np.vstack([residual, without_own(target.own, shifted).T])
 
 
 def without_own(own: np.ndarray, values: np.ndarray, in_place: bool = False) -> np.ndarray:

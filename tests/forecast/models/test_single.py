@@ -69,7 +69,7 @@ def test_persistent_noise_seldom_gets_a_cell():
         noise = lfilter([1], [1, -0.8], np.random.default_rng(seed).standard_normal((240, 25)), axis=0)
         problem = problem_of(noise[:, 0], noise[:, 1:], season=3, refit_years=30)
         term = SparseTerm(problem)
-        entered.append(len(term.select(term.whiten_site(problem.outlook_window()))) > 0)
+        entered.append(len(term.select(term.whiten_site(problem.outlook_window()))[0]) > 0)
     assert np.mean(entered) <= 0.1
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgl.errors import InputError
-from sgl.forecast.features.climatology import LARGEST_ANOMALY, recent_mean
+from sgl.forecast.features.climatology import LARGEST_ANOMALY
 from sgl.forecast.features.kernels import BLOCK
+from sgl.forecast.features.running import recent_mean
 from sgl.forecast.problem import ForecastProblem, Window
 from sgl.forecast.schedule import Schedule
 from sgl.preprocessing.anomalies import AnnualCycle

@@ -82,7 +82,7 @@ def _add_forecast(commands: "argparse._SubParsersAction[argparse.ArgumentParser]
     about = "issue the outlook for a place: the next three-month seasons, how far to trust them, and why"
     forecast = commands.add_parser("forecast", help=about, description=about)
     add = forecast.add_argument
-    add("place", metavar="PLACE", nargs="*", help='a town, as "Santiago, Chile"; a country; or LAT,LON, as 1.3S,36.8E')
+    add("place", metavar="PLACE", nargs="*", help='a town, as "Lima, Peru"; a country; world; or LAT,LON: 1.3S,36.8E')
     add("--country", action="store_true", help="take PLACE for a country, even if a town has that name")
     add("--border", metavar="FILE", type=_absolute, help="your own border of that country")
     add("--zones", metavar="FILE", type=_absolute, help="districts, as GeoJSON, TopoJSON, GeoPackage or shapefile")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sgl.commands.in_project import say
 from sgl.commands.project_config import ProjectConfig
-from sgl.commands.question import Question
+from sgl.commands.question import Question, defaults_for
 from sgl.commands.run import run_snakemake
 from sgl.config.loading import merge, parse_yaml, read_yaml
 from sgl.config.targets import MEAN_SUFFIX
@@ -41,7 +41,7 @@ def forecast(
     config.add_gcms(gcms)
     keys, told = question.target(config.mirrors)
     say(f"Place: {told}")
-    name = config.add_target(keys, comment=told)
+    name = config.add_target(keys, comment=told, defaults=defaults_for(keys))
     _check(config)
 
     # What to go back to, since a target or a key that fails would fail every later run of the project too.

@@ -76,8 +76,8 @@ class ProjectConfig:
                 entry.fa.set_flow_style()
                 data["gcms"] = [*present, entry]
 
-    def add_target(self, keys: Mapping[str, Any], comment: str) -> str:
-        """Returns its name. One that is here already is not added again, but takes any new keys, such as `units`."""
+    def add_target(self, keys: Mapping[str, Any], comment: str, defaults: Mapping[str, Any] | None = None) -> str:
+        """Returns its name. One that is here already takes any new keys, such as `units`, but not the `defaults`."""
         wanted = _subject(keys)
         for present in self.keys["targets"]:
             if _subject(present) == wanted:
@@ -87,6 +87,7 @@ class ProjectConfig:
         taken = {str(present["name"]).casefold() for present in self.keys["targets"]}
         names = (keys["name"] if number == 1 else f"{keys['name']}-{number}" for number in count(1))
         target = CommentedMap({**keys, "name": next(name for name in names if name.casefold() not in taken)})
+        target.update({key: value for key, value in (defaults or {}).items() if key not in keys})
         target.fa.set_flow_style()
         targets = self.keys["targets"]
         targets.fa.set_block_style()

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sgl.config.targets import GLOBE
+from sgl.data.sources import ARCHIVES
 from sgl.errors import InputError
 from sgl.geo.countries import ENGLISH, countries_meant, countries_named, find_country
 from sgl.geo.labels import unaccented
+from sgl.geo.spelling import folded
 from sgl.geo.towns import NoSuchTownError, find_town
 
 # The first is the default. GPCP also covers islands and coasts, which PREC/L's cells of land may miss.
@@ -19,6 +22,9 @@ SOURCES = {
 DEGREES = r"[-+−]?\d*\.?\d+\s*°?"
 COORDINATES = re.compile(rf"(?P<lat>{DEGREES}\s*[NS]?)(?:\s*[,;]\s*|\s+|(?<=[NS]))(?P<lon>{DEGREES}\s*[EW]?)", re.I)
 LONGEST_NAME = 30
+WORLD = "world"
+WORLD_RESOLUTION = 2.5  # in degrees, for a source that is finer than FINEST_WORLD
+FINEST_WORLD = 2.0
 
 
 class Place(NamedTuple):
@@ -70,6 +76,8 @@ class Question:
             if is_country:
                 raise InputError("--zones does not go with --country or --border. Ask for one, and then for the other.")
             return Place(_as_name(self.place or Path(zones).stem) or "zones", {}, f"the zones in {zones}")
+        if folded(self.place) == WORLD and not (is_country or self.series):
+            return Place(WORLD, {"field": GLOBE.plain()}, "the whole world, wherever the source has data")
         if not self.place:
             raise InputError("Name a town or a country, as “sgl forecast Kenya”, or give --zones FILE.")
         return self._country() if is_country else self._point_or_country()
@@ -100,6 +108,12 @@ class Question:
         as_country = "For the country of that name, add --country." if countries_named(self.place, ENGLISH) else ""
         told = "\n".join(filter(None, [str(town), town.namesakes, as_country]))
         return Place(_as_name(town.name), {"place": self.place}, told)
+
+
+def defaults_for(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Further keys for a new target. The whole world at a fine source's own resolution would take hours."""
+    is_fine = keys.get("source") in ARCHIVES and ARCHIVES[keys["source"]].resolution < FINEST_WORLD
+    return {"resolution": WORLD_RESOLUTION} if is_fine and keys.get("field") == GLOBE.plain() else {}
 
 
 def _with_letter(degrees: str, letters: str) -> str:

@@ -52,6 +52,7 @@ class Forecast(Section):
     thresholds: Thresholds = []
     dry_mm: Annotated[float, Field(ge=0)] = 10.0
     mask: Literal["skilful"] | None = None
+    tiles: bool = True
 
     # Without `model`, setting any of these selects the purely sparse model.
     history: Annotated[int, Field(ge=1, le=24)] | None = None

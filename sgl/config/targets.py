@@ -40,6 +40,9 @@ class Box(Section):
         return (self.south + self.north) / 2, (self.west + self.width / 2) % 360
 
 
+GLOBE = Box(south=-90, north=90, west=-180, east=180)
+
+
 class PredictorLimits(Section):
     box: Box | None = None
     surface: Literal["all", "sea", "land"] = "all"

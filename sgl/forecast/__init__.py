@@ -13,3 +13,5 @@ OBSERVED_INPUTS = "observations"  # among an outlook's `inputs`: the predictors,
 AS_ISSUED = "as_issued_"  # before the names of the hindcasts from the outlook's own inputs, in a fitted lead
 # In a fitted lead too: the issues in months with dynamical models, if the outlook has any.
 LIKE_THE_OUTLOOK = "is_like_the_outlook"
+# In a tile's fit: how like the outlook its earlier forecasts of that time of year were. Its `pattern` goes with this.
+LIKENESS = "likeness"

@@ -8,6 +8,7 @@ from sgl.months import first_days
 
 MOST_ANALOGUES = 5
 WITHOUT_A_KERNEL = "departures"  # what the purely sparse model sees
+OF_ALL_TILES = "detrended"  # each has a kernel of its own, and one map needs one list of years
 
 
 def analogues(problem: ForecastProblem, window: Window, kernel: np.ndarray | None) -> xr.Dataset:
@@ -15,7 +16,10 @@ def analogues(problem: ForecastProblem, window: Window, kernel: np.ndarray | Non
 
     The likeness is a cosine. It is 1 for the same pattern, whatever its strength.
     """
-    kernel = problem.predictors.kernels.matrices[WITHOUT_A_KERNEL] if kernel is None else kernel
+    if problem.field_record is not None:
+        kernel = problem.predictors.kernels.matrices[OF_ALL_TILES]
+    elif kernel is None:
+        kernel = problem.predictors.kernels.matrices[WITHOUT_A_KERNEL]
     issue = window.issues[-1]
     sizes = np.sqrt(kernel.diagonal()[window.training] * kernel[issue, issue])
     likeness = np.divide(kernel[issue, window.training], sizes, out=np.zeros(len(sizes)), where=sizes > 0)

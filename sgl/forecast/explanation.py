@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sgl.forecast import OURS, STATE_YEARS
+from sgl.forecast import LIKENESS, OURS, STATE_YEARS
 from sgl.forecast.features.kernels import BLOCK
 from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.gcms.outlook import WithModels
@@ -37,6 +37,8 @@ def explain(
         # A region has no one high or low, so its pattern is that which goes with forecasts like this outlook.
         likeness = raw @ (raw[-1] * normals.has_terciles[-1])
         maps = pattern_maps(likeness, outcomes.issues, problem.predictors)
+        if predictand.is_tile:
+            maps[LIKENESS] = "issue_in_season", _centred_in_season(likeness, outcomes.issues)
         maps.update(state_maps(problem, outcomes.issues[-1]))
         maps.update(labelled_columns(columns, np.abs(evidence.coefficients).max(axis=0), "coefficient", SIZE_NAME))
         return maps.rename(lat="predictor_lat", lon="predictor_lon").assign(certificate)  # the region has its own
@@ -104,7 +106,7 @@ def pattern_maps(forecasts: np.ndarray, issues: np.ndarray, predictors: Predicto
     Among correlated cells, coefficients also cancel noise, so they do not show where a signal is (Haufe et al., 2014).
     """
     in_season = is_near(issues, issues[-1])
-    centred = forecasts[in_season] - forecasts[in_season].mean()
+    centred = _centred_in_season(forecasts, issues)
     anomalies = predictors.anomalies
     pattern = np.zeros(anomalies.shape[1])
     for start in range(0, len(pattern), BLOCK):
@@ -113,3 +115,8 @@ def pattern_maps(forecasts: np.ndarray, issues: np.ndarray, predictors: Predicto
         sizes = np.linalg.norm(block, axis=0) * np.linalg.norm(centred)
         np.divide(centred @ block, sizes, out=pattern[start : start + BLOCK], where=sizes > 0)
     return labelled_columns(predictors.columns, pattern, "pattern", PATTERN_NAME)
+
+
+def _centred_in_season(forecasts: np.ndarray, issues: np.ndarray) -> np.ndarray:
+    in_season = forecasts[is_near(issues, issues[-1])]
+    return in_season - in_season.mean()

@@ -54,6 +54,10 @@ def problem_for(
     alone = ForecastProblem(
         values, schedule, our_model(settings).training, predictors, fields, fit, ensembles=ensembles
     )
+    if predictand.is_tile:
+        record = np.full((len(values), 1), np.nan)
+        record[predictand.known] = 0.0
+        return replace(alone, field_record=schedule.as_reported(record))
     if neighbours is None or settings.model != POOLED:
         return alone
     lat, lon = predictand.metadata.lat, predictand.metadata.lon
@@ -76,7 +80,10 @@ def fit_lead(
     issues = rows["issues"]
     with_neighbours = _outcomes(problem, predictand, rows)
     outcomes = _outcomes(problem.alone, predictand, rows) if problem.n_neighbours else with_neighbours
-    is_scored = np.isin(issues, problem.scored) & np.isfinite(outcomes.observed + outcomes.normals.normal).any(axis=1)
+    is_verified = np.isfinite(outcomes.observed + outcomes.normals.normal).any(axis=1)
+    if predictand.is_tile:  # it keeps the hindcasts that another tile may be able to verify
+        is_verified[:-1] = np.isin(issues[:-1], problem.cases)
+    is_scored = np.isin(issues, problem.scored) & is_verified
     if is_scored.sum() < FEWEST_CASES:
         raise InputError(f"Only {is_scored.sum()} hindcasts can be verified. {schedule.too_short}")
     kept_rows = np.append(np.flatnonzero(is_scored), len(issues) - 1)

@@ -14,9 +14,10 @@ from sgl.data.gcms.cube import means_in_memory
 from sgl.data.gcms.offers import offers_of, refuse_unmatched
 from sgl.errors import InputError
 from sgl.forecast.features.predictors import Predictors
-from sgl.forecast.hindcast import fit_lead, forecast_stability, problem_for
+from sgl.forecast.hindcast import forecast_stability
 from sgl.forecast.models import unused_settings
 from sgl.forecast.results import for_target, join_leads, verify_lead
+from sgl.forecast.tiles.fitting import Lead
 from sgl.months import Month
 from sgl.progress import progress_bar
 from sgl.targets.inputs import TargetLike, gather_inputs
@@ -79,6 +80,8 @@ def predict(
         recognised by its name and units, and a target's key `rain` overrules that.
     mask : str, optional
         With "skilful", the words and the figures hide each outlook whose skill is not proven.
+    tiles : bool
+        A field that spans several climates is fitted in overlapping tiles. With False, it is fitted as a whole.
     refit_years : int
         Years of hindcasts between fits. By default 1, or 8 for the purely sparse model.
     folds : int
@@ -161,15 +164,13 @@ def predict(
     settings = for_target(settings, keys, predictand)
     refuse_unmatched(offers, settings)
     prepared = Predictors.of(fields, predictand.grid, predictand.allowed, len(predictand.months))
-    problems = [problem_for(predictand, prepared, fields, lead, settings, fit, cubes) for lead in settings.leads]
+    leads = [Lead(predictand, prepared, fields, lead, settings, fit, cubes) for lead in settings.leads]
 
-    leads = []
-    n_windows = sum(len(problem.hindcast_blocks) + 1 for problem in problems)
-    with progress_bar(n_windows, "Forecasts", "fit", progress) as bar:
-        while problems:
-            problem = problems.pop(0)  # so that it is let go once it is done
-            fitted = fit_lead(problem, predictand, after_each_window=bar.update)
+    verified = []
+    with progress_bar(sum(lead.count_windows() for lead in leads), "Forecasts", "fit", progress) as bar:
+        for lead in leads:
+            fitted = lead.fit(after_each_window=bar.update)
             if resampling:
-                fitted.update(forecast_stability(problem, fitted, resampling))
-            leads.append(verify_lead(fitted, predictand, settings))
-    return join_leads(leads, predictand, settings)
+                fitted.update(forecast_stability(lead.problem(), fitted, resampling))
+            verified.append(verify_lead(fitted, predictand, settings))
+    return join_leads(verified, predictand, settings)

@@ -67,6 +67,9 @@ class ForecastProblem:
     """`values` is on (month, site), as reported. `asked` is the user's schedule. `fields` are the predictors as read.
 
     The last `n_neighbours` sites are not the target's own. They lie around its `place`, and help our model to learn.
+
+    All tiles of a field must have the same windows. So each has the field's `field_record`, which is like the values of
+    one site, and is known in the months in which any site of the field is.
     """
 
     values: np.ndarray
@@ -78,6 +81,7 @@ class ForecastProblem:
     n_neighbours: int = 0
     place: tuple[float, float] | None = None
     ensembles: Sequence[Ensemble] = ()  # those of the dynamical models
+    field_record: np.ndarray | None = None
 
     @property
     def alone(self) -> "ForecastProblem":
@@ -98,7 +102,8 @@ class ForecastProblem:
     def cases(self) -> np.ndarray:
         """Every issue with an outcome at any site. Each window trains on the first so many of them."""
         issues = self.schedule.issues
-        return issues[np.isfinite(self.outcomes[issues]).any(axis=1)]
+        outcomes = self.schedule.outcomes(self.field_record) if self.field_record is not None else self.outcomes
+        return issues[np.isfinite(outcomes[issues]).any(axis=1)]
 
     @property
     def scored(self) -> np.ndarray:
@@ -119,7 +124,7 @@ class ForecastProblem:
     def windows(self) -> Iterator[Window]:
         """Those of the hindcasts in order of time, and last the outlook's. A region's are large, so none is kept."""
         outlook = self.outlook_window()
-        yield from (window for window in map(self.window, self.hindcast_blocks) if window.n_cases >= FEWEST_CASES)
+        yield from filter(self._has_enough_cases, map(self.window, self.hindcast_blocks))
         yield outlook
 
     @property
@@ -144,7 +149,7 @@ class ForecastProblem:
 
     def outlook_window(self) -> Window:
         window = self.window(np.array([self.outlook_issue]))
-        if window.n_cases < FEWEST_CASES:
+        if not self._has_enough_cases(window):
             raise InputError(
                 f"Only {window.n_cases} training cases of the target are known and vary. "
                 "Use a record with fewer gaps, a shorter lead, or another forecast.season_start."
@@ -177,7 +182,11 @@ class ForecastProblem:
         departures /= np.where(spread > 0, spread, np.nan)
         return np.clip(departures, -self.training.largest_outcome, self.training.largest_outcome, out=departures)
 
+    def _has_enough_cases(self, window: Window) -> bool:
+        """A tile that has none of its own, as one of sea ice, goes on with the field and forecasts no anomaly."""
+        return (window.n_cases if self.field_record is None else len(window.training)) >= FEWEST_CASES
+
     @cached_property
     def _known_months(self) -> np.ndarray:
         """The schedule follows the target's record, which has a month if any site has it."""
-        return np.flatnonzero(np.isfinite(self.values).any(axis=1))
+        return np.flatnonzero(np.isfinite(self.values if self.field_record is None else self.field_record).any(axis=1))

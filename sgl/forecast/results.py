@@ -1,7 +1,8 @@
 """From the fitted models to the result that `sgl.predict` describes: probabilities, scores and labels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,7 +10,7 @@ import xarray as xr
 from sgl.config.model import Forecast
 from sgl.config.targets import Target
 from sgl.errors import InputError
-from sgl.forecast import AS_ISSUED, LIKE_THE_OUTLOOK, OURS, REFERENCE
+from sgl.forecast import AS_ISSUED, LIKE_THE_OUTLOOK, LIKENESS, OURS, REFERENCE
 from sgl.forecast.names import IN_THE_TARGETS_UNITS, LONG_NAMES, plain_name
 from sgl.forecast.probability.distribution import Normals, Prediction
 from sgl.forecast.probability.events import (
@@ -23,19 +24,37 @@ from sgl.forecast.probability.events import (
 from sgl.forecast.probability.terciles import LIMITS, PROBABILITIES, observed_terciles, tercile_names
 from sgl.forecast.schedule import FEWEST_CASES, Schedule, for_season
 from sgl.forecast.tables import FIFTH_COLUMNS, OUTLOOK
-from sgl.forecast.verification.reliability import reliability_table
+from sgl.forecast.verification.reliability import reliability_table, reliability_totals
 from sgl.forecast.verification.scores import score_hindcasts
-from sgl.forecast.verification.significance import judge_outlook
-from sgl.forecast.verification.track_record import track_record
+from sgl.forecast.verification.significance import claims_of_skill, judge_outlook
+from sgl.forecast.verification.track_record import Tally, track_record
 from sgl.forecast.verification.triggers import trigger_record
 from sgl.forecast.verification.verdict import verdict
 from sgl.months import first_days, months_of
 from sgl.targets.outlines import OUTLINES
 from sgl.targets.predictand import Predictand
-from sgl.targets.sites import FIELD
+from sgl.targets.sites import FIELD, Sites
 
 JUDGEMENTS = ("skilful", "some_skill", "p_value", "verdict")
-SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
+SITES_AT_A_TIME = 800  # so that the distributions' temporary arrays stay small
+OF_BLENDING = ("cell", "weight", LIKENESS)
+
+Keep = Callable[[xr.Dataset], xr.Dataset]
+"""Takes the results of a block of sites, and gives them back in a form that can be held, such as one left on disk."""
+
+
+class _Block(NamedTuple):
+    """The `results` of some sites, and what those add to the judgements and the counts of the whole map."""
+
+    results: xr.Dataset
+    claims: xr.Dataset
+    has_outlook: np.ndarray
+    tally: Tally
+    reliability: xr.DataArray
+
+
+def in_memory(results: xr.Dataset) -> xr.Dataset:
+    return results
 
 
 def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Forecast:
@@ -51,13 +70,16 @@ def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Fo
     return settings.model_copy(update={"thresholds": thresholds})
 
 
-def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int = 1) -> xr.Dataset:
-    """One lead's share of the result, from what `fit_lead` gave.
+def verify_lead(
+    fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int = 1, keep: Keep = in_memory
+) -> xr.Dataset:
+    """One lead's share of the result, from what `fit_lead` gave. That is read a block of sites at a time.
 
     An outlook that lacks some inputs is judged by the hindcasts from those that it has. One with dynamical models
     is judged by the times of year that have their starts, since the hindcasts of the others are only statistical.
     """
-    results = _verify(fitted, predictand, settings, n_threads)
+    fitted = fitted.drop_vars(OF_BLENDING, errors="ignore").transpose(..., "site")
+    results = _verify(fitted, predictand, settings, n_threads, keep)
     if LIKE_THE_OUTLOOK not in fitted:
         return results
     is_alike = fitted[LIKE_THE_OUTLOOK].to_numpy()
@@ -65,10 +87,10 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     lacks_inputs = f"{AS_ISSUED}anomaly" in fitted
     if is_alike.all() and not lacks_inputs:
         return results
-    as_issued = fitted.sel(model=[OURS, REFERENCE]).copy(deep=True)
+    as_issued = fitted.sel(model=[OURS, REFERENCE])
     for name in Prediction._fields if lacks_inputs else ():
-        as_issued[name].loc[{"model": OURS}] = fitted[f"{AS_ISSUED}{name}"]
-    judged = _verify(as_issued.isel(issue=is_alike), predictand, settings, n_threads)
+        as_issued[name] = as_issued[name].where(as_issued["model"] != OURS, fitted[f"{AS_ISSUED}{name}"])
+    judged = _verify(as_issued.isel(issue=is_alike), predictand, settings, n_threads, keep)
     names = [
         name
         for name in map(str, judged)
@@ -77,43 +99,82 @@ def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, 
     return results.assign({name: judged[name].variable for name in names})
 
 
-def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int) -> xr.Dataset:
+def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int, keep: Keep) -> xr.Dataset:
+    sites = predictand.sites
+    is_lone_site = len(sites) == 1
     schedule = Schedule.of(predictand, int(fitted["lead"]), settings)
     issues = fitted["issues"].to_numpy()
-    values = schedule.as_reported(predictand.observed[:, predictand.is_reported])
-    fixed = base_period_terciles(values, schedule, issues)
+    reported = np.flatnonzero(predictand.is_reported)
+    is_closed = predictand.is_closed(issues[-1] - schedule.delay)
+    fixed = base_period_terciles(predictand.observed, reported, schedule)
+    first_months = (schedule.months[issues] + schedule.lead) % 12
+    neighbours = _neighbours_hindcasts(fitted, schedule, predictand)
 
-    def verify_block(start: int) -> xr.Dataset:
-        sites = slice(start, start + SITES_AT_A_TIME)
-        block = fitted.isel(site=sites)
-        events = _events(block, values[:, sites], schedule, predictand, None if fixed is None else fixed[..., sites])
-        verified = _verify_sites(events, block, schedule.lead)
-        return verified.merge(_whole_outlook(block, schedule, predictand))
+    def verify_block(of_block: tuple[Sites, np.ndarray], end: int) -> _Block:
+        block_sites, given = of_block
+        within = slice(end - given.sum(), end)
+        block = _loaded(fitted.isel(site=within))
+        values = schedule.as_reported(predictand.observed[:, reported[within]])
+        terciles = None if fixed is None else fixed[:, first_months, within]
+        events = _events(block, values, schedule, predictand, terciles)
+        verified = _verify_sites(events, block, schedule.lead).merge(_whole_outlook(block, schedule, predictand))
+        verified["outlook_closed"] = "site", is_closed[reported[within]]
+        if sites.dims != FIELD:
+            verified.update(trigger_record(verified, schedule.lead))
+        of_gcms = [
+            name for name in map(str, block) if name.startswith(("gcm_", OUTLOOK)) and "site" in block[name].dims
+        ]
+        verified.update({name: block[name].variable for name in of_gcms})
+        return _Block(
+            results=keep(block_sites.unflatten(_for_storage(verified, sites), given)),
+            claims=claims_of_skill(verified, schedule.lead, is_lone_site),
+            has_outlook=verified["outlook_forecast"].notnull().to_numpy(),
+            tally=Tally.of(verified, neighbours),
+            reliability=reliability_totals(verified, verified["has_terciles"].to_numpy()),
+        )
 
+    of_blocks = list(sites.blocks(predictand.is_reported, SITES_AT_A_TIME))
     with ThreadPoolExecutor(n_threads) as pool:
-        blocks = list(pool.map(verify_block, range(0, fitted.sizes["site"], SITES_AT_A_TIME)))
-    results = xr.concat(blocks, "site", data_vars="minimal", coords="minimal", compat="override", join="override")
-    del blocks
+        blocks = list(pool.map(verify_block, of_blocks, np.cumsum([given.sum() for _, given in of_blocks])))
 
-    results["outlook_closed"] = "site", predictand.is_closed(issues[-1] - schedule.delay)[predictand.is_reported]
-    results["outlook_delay"] = schedule.delay
-    results.update(judge_outlook(results, schedule.lead, is_lone_site=len(predictand.sites) == 1))
-    results["outlook_told"] = results["skilful"] if settings.mask else results["outlook_forecast"].notnull()
-    results.update(track_record(results, _neighbours_hindcasts(fitted, schedule, predictand)))
-    results.update(reliability_table(results, results["has_terciles"].to_numpy()))
-    if predictand.sites.dims != FIELD:
-        results.update(trigger_record(results, schedule.lead))
-    results["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
-    of_gcms = [name for name in map(str, fitted) if name.startswith(("gcm_", OUTLOOK)) and "site" in fitted[name].dims]
-    results.update({name: fitted[name].variable for name in of_gcms})
-    placed = predictand.sites.unflatten(results.drop_vars("has_terciles"), predictand.is_reported)
-    results = placed.merge(fitted.drop_dims(["issue", "site", "neighbour"], errors="ignore").drop_attrs(deep=False))
-    if predictand.sites.is_series:
+    # What needs all sites at once.
+    of_all = judge_outlook(xr.concat([block.claims for block in blocks], "site"), is_lone_site)
+    has_outlook = np.concatenate([block.has_outlook for block in blocks])
+    of_all["outlook_told"] = of_all["skilful"] if settings.mask else ("site", has_outlook)
+    of_all["outlook_delay"] = schedule.delay
+    of_all.update(track_record([block.tally for block in blocks]))
+    of_all.update(reliability_table(sum((block.reliability for block in blocks[1:]), blocks[0].reliability)))
+    of_all["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
+
+    results = blocks[0].results
+    if len(blocks) > 1:
+        by_block = [block.results for block in blocks]
+        results = xr.concat(by_block, sites.dims[0], data_vars="minimal", coords="minimal", compat="override")
+    results = results.merge(sites.unflatten(of_all, predictand.is_reported), compat="override")
+    explanation = fitted.drop_dims(["issue", "site", "neighbour"], errors="ignore").compute()
+    results = results.merge(explanation.drop_attrs(deep=False))
+    if sites.is_series:
         results = results.drop_dims("band")
         results["observed_tercile"] = "issued", tercile_names(observed_terciles(results.variables))
         results["season_n"] = results["season_n"].where(results["season_n"] >= FEWEST_CASES)
         results["verdict"] = verdict(results, schedule.lead)
     return results
+
+
+def _loaded(block: xr.Dataset) -> xr.Dataset:
+    """In memory, with the sites side by side, as the sums over the issues want them."""
+    block = block.compute(scheduler="synchronous")  # the blocks have the threads
+    arrays = {name: block.variables[name] for name in block.data_vars if "site" in block.variables[name].dims}
+    return block.assign({name: one.copy(data=np.ascontiguousarray(one.data)) for name, one in arrays.items()})
+
+
+def _for_storage(verified: xr.Dataset, sites: Sites) -> xr.Dataset:
+    """A region's scores by season are larger than all of its outlook, and need no more than float32."""
+    verified = verified.drop_vars("has_terciles")
+    if sites.is_series:
+        return verified
+    seasons = [name for name in map(str, verified) if name.startswith("season_") and verified[name].dtype.kind == "f"]
+    return verified.assign({name: verified.variables[name].astype(np.float32) for name in seasons})
 
 
 def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Forecast) -> xr.Dataset:

@@ -12,11 +12,19 @@ LEAST_LIKENESS = 0.8  # of a misspelt name to the one that is suggested
 SHORT_WORDS = {"saint": "st", "sainte": "ste", "and": "&"}
 
 
-def folded(text: str) -> str:
-    """The text without case, accents, punctuation or "the"."""
+def plain_words(text: str) -> list[str]:
+    """Without case, accents or punctuation."""
     text = text.casefold()
     if not text.isascii():
         text = unaccented(text)
-    if text.isalpha() and text.isascii():  # most names, which need nothing more
-        return text
-    return " ".join(SHORT_WORDS.get(word, word) for word in text.translate(PLAIN_LETTERS).split() if word != "the")
+    return text.translate(PLAIN_LETTERS).split()
+
+
+def folded(text: str) -> str:
+    """The `plain_words`, without "the", and with one spelling of those that may be shortened."""
+    return " ".join(SHORT_WORDS.get(word, word) for word in plain_words(text) if word != "the")
+
+
+def spellings(word: str) -> list[str]:
+    """The plain words that are folded to this one."""
+    return [word, *(long for long, short in SHORT_WORDS.items() if short == word)]

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from sgl.forecast import OURS
 from sgl.forecast.tables import as_whole, hindcasts_at, sites_of
-from sgl.forecast.verification.reliability import reliability_table
+from sgl.forecast.verification.reliability import reliability_table, reliability_totals
 from sgl.plots.style import CCA_COLOUR, OUR_COLOUR, RIVAL, TERCILE_TITLES, checked_metadata, drawing
 from sgl.targets.sites import NOUNS
 
@@ -52,7 +52,7 @@ def reliability(casts: xr.Dataset) -> Figure:
             bins = (
                 results.sel(lead=lead)
                 if "reliability_count" in results
-                else reliability_table(hindcasts_at(results, lead))
+                else reliability_table(reliability_totals(hindcasts_at(results, lead)))
             )
             for axes, (tercile, name) in zip(row, TERCILE_TITLES.items(), strict=True):
                 axes.plot([0, 1], [0, 1], color="black", linewidth=0.7, label="Perfect")

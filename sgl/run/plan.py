@@ -20,6 +20,7 @@ from sgl.data.sources.simulated import simulated_extent
 from sgl.data.survey import Coverage, coverage_in_run, shared_domain
 from sgl.forecast.models import with_model
 from sgl.forecast.schedule import for_season, refuse_short_record
+from sgl.forecast.tiles.layout import n_shares
 from sgl.geo.grid import Grid
 from sgl.guesses import collecting_guesses
 from sgl.months import month_number, this_month
@@ -42,6 +43,8 @@ class Plan(Paths):
         # Targets with the same limits on their predictors share one set of kernels.
         self.kernels_of = {folder: _name_of_limits(target) for folder, target in self.targets.items()}
         self.limits = {self.kernels_of[folder]: target.limits for folder, target in self.targets.items()}
+        # The tiles of a large field are shared among several jobs for each lead.
+        self.n_shares = {folder: n_shares(target, config.forecast) for folder, target in self.targets.items()}
 
         self.to_download = [download for download in self.downloads if not Path(download.path).exists()]
         with collecting_guesses():  # the jobs make them again, and keep them with the results

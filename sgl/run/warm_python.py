@@ -33,7 +33,7 @@ PRELOADED = (
     "sgl.download.fetching",
     "sgl.targets.preparation",
     "sgl.analysis.selection",
-    "sgl.forecast.hindcast",
+    "sgl.forecast.tiles.fitting",
     "sgl.forecast.models.pooled",
     "sgl.forecast.results",
     "sgl.run.kept_outlooks",

@@ -16,7 +16,8 @@ from sgl.targets.sites import FIELD, Sites
 if TYPE_CHECKING:
     import xarray as xr
 
-MOST_SITES = 20_000  # a lead of half as many takes 2.5 GiB
+MOST_SITES = 20_000  # that are fitted together, which takes about 2.5 GiB
+MOST_CELLS = 120_000  # of a field, which is fitted in tiles. Its results must still be held together
 LEAST_SHARE_COUNTED = 0.2  # of a field's cells, since the blank ones take room in its maps too
 LEAST_COVER = 0.9  # of a site's area; a mean over less would be another place's
 
@@ -92,10 +93,10 @@ def at_resolution(target: Target, source: Grid) -> Grid:
 
 
 def refuse_many_cells(target: Target, grid: Grid, n_cells: int) -> None:
-    if n_cells > MOST_SITES:
-        resolution = resolution_with_cells_of(math.prod(grid.steps) * n_cells / MOST_SITES)
+    if n_cells > MOST_CELLS:
+        resolution = resolution_with_cells_of(math.prod(grid.steps) * n_cells / MOST_CELLS)
         raise InputError(
-            f"Target {target.name}: the field has {n_cells:,} cells with data, and the limit is {MOST_SITES:,}. "
+            f"Target {target.name}: the field has {n_cells:,} cells with data, and the limit is {MOST_CELLS:,}. "
             f"Give the target resolution: {resolution:g}, or a smaller box."
         )
 

@@ -2,7 +2,7 @@
 
 import math
 
-from sgl.config.targets import Target
+from sgl.config.targets import GLOBE, Target
 from sgl.geo.labels import place_label
 from sgl.geo.towns import find_town
 from sgl.quantities import Quantity
@@ -17,6 +17,8 @@ def heading_of(target: Target, units: str | None, is_rain: bool, country: str | 
     what = "Rain" if is_rain else "Sea temperature" if target.variable == "sst" else "Temperature"
     if country:
         return f"{what} in {country}{AS_A_WHOLE if target.mean else CELL_BY_CELL}"
+    if target.field == GLOBE:
+        return f"{what} around the world"
     if target.place:
         return f"{what} in {find_town(target.place).name}"
     if target.source and target.lat is not None and target.lon is not None:

@@ -26,6 +26,8 @@ class Predictand:
 
     A record of one value a year has a `season`. Each value stands in its middle month, and the other months are NaN.
     The last `n_later` months are beyond the predictors' end. They are there for the dynamical models.
+
+    A tile of a field keeps that field's calendar, which is `known_in_field`.
     """
 
     metadata: Metadata
@@ -41,6 +43,7 @@ class Predictand:
     season: Season | None = None
     n_later: int = 0
     outlines: str | None = None
+    known_in_field: np.ndarray | None = None
 
     @property
     def beside_predictors(self) -> "Predictand":
@@ -82,6 +85,12 @@ class Predictand:
         return np.fmax.reduce(values) if self.season else values.mean(axis=0)
 
     @property
+    def is_tile(self) -> bool:
+        return self.known_in_field is not None
+
+    @cached_property
     def known(self) -> np.ndarray:
         """The positions of the months in which any site has a value."""
+        if self.known_in_field is not None:
+            return self.known_in_field
         return np.flatnonzero(np.isfinite(self.observed).any(axis=1))

@@ -1,7 +1,7 @@
 """The places that a target has values for: one series, the cells of a field, the stations of a network, or zones."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -77,6 +77,19 @@ class Sites:
             for name, values in self.coords.items()
         }
 
+    def blocks(self, given: np.ndarray, size: int) -> Iterator[tuple["Sites", np.ndarray]]:
+        """In runs along the first of `dims`, each with about so many `given` sites, and with its part of that mask."""
+        if self.is_series:
+            yield self, given
+            return
+        by_row = given.reshape(self.shape[0], -1)
+        counts = by_row.sum(axis=1)
+        with_sites = np.flatnonzero(counts)
+        block_of_row = (np.cumsum(counts) - counts)[with_sites] // size
+        for rows in np.split(np.arange(len(by_row)), with_sites[1:][np.diff(block_of_row) > 0]):
+            of_rows = {name: values[rows] for name, values in self.coords.items() if name not in self.dims[1:]}
+            yield Sites(self.dims, {**self.coords, **of_rows}), by_row[rows].ravel()
+
     def unflatten(self, results: "xr.Dataset", given: np.ndarray) -> "xr.Dataset":
         """Put results on `dims`. Their last dimension, `site`, runs over the sites that are marked as `given`.
 
@@ -85,11 +98,17 @@ class Sites:
         if self.are_named:
             kept = Sites(self.dims, {name: values[given] for name, values in self.coords.items()})
             return results.rename(site=self.dims[0]).assign_coords(kept.labels)
-        placed = results.drop_dims("site").assign_coords(self.labels)
-        for name, values in results.data_vars.items():
+        placed = {}
+        for name in results.data_vars:
+            values = results.variables[name]
             if "site" in values.dims:
-                other_sizes = values.shape[:-1]
-                flat = np.full((*other_sizes, len(self)), np.nan if values.dtype.kind == "f" else 0, values.dtype)
-                flat[..., given] = values.to_numpy()
-                placed[name] = (*values.dims[:-1], *self.dims), flat.reshape(other_sizes + self.shape), values.attrs
-        return placed
+                flat = values.to_numpy()
+                if not given.all():
+                    flat = np.full((*values.shape[:-1], len(self)), np.nan if flat.dtype.kind == "f" else 0, flat.dtype)
+                    flat[..., given] = values.to_numpy()
+                placed[name] = (
+                    (*values.dims[:-1], *self.dims),
+                    flat.reshape(values.shape[:-1] + self.shape),
+                    values.attrs,
+                )
+        return results.drop_dims("site").assign_coords(self.labels).assign(placed)

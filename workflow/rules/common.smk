@@ -28,7 +28,10 @@ STARTED = time.time()
 ENVIRONMENT = "../../envs/environment.yaml"
 BASE_MEMORY_MB = 600  # Python with its libraries
 BASE_MINUTES = 3
-REGION_COPIES = 40  # of the region's monthly values, which a lead holds at once
+# Of a region's monthly values: what the fit of a lead holds at once, and what each lead adds when they are published.
+FITTING_COPIES = 40
+PUBLISHING_COPIES = 4
+LARGEST_SHARE = 2  # times an equal one. Tiles overlap, and those at the poles have more cells
 CONFIG_FILES = internals.config_files(workflow)
 
 
@@ -137,6 +140,12 @@ def kernels_of_target(wildcards):
     return {name: path.replace("{limits}", plan.kernels_of[wildcards.target]) for name, path in KERNELS.items()}
 
 
+def shares_of_all_leads(wildcards):
+    shares = range(plan.n_shares[wildcards.target])
+    folder = f"{plan.results}/{wildcards.target}/_work"
+    return [f"{folder}/fitted-lead-{lead}-share-{share}.nc" for lead in plan.config.forecast.leads for share in shares]
+
+
 def kept_outlooks(wildcards):
     """Their folder. It is no rule's output, since Snakemake would then empty it before a rerun."""
     return Tracked(f"{plan.outlooks}/{wildcards.target}")
@@ -151,9 +160,15 @@ def memory(designs, more_mb=0):
     return lambda wildcards, attempt: math.ceil(attempt * (BASE_MEMORY_MB + more_mb + designs * plan.design_mb))
 
 
-def region_memory(wildcards, input, attempt):
+def fitting_memory(wildcards, input, attempt):
     region_mb = Path(input.predictand).stat().st_size / 1e6
-    return math.ceil(attempt * (BASE_MEMORY_MB + plan.design_mb + REGION_COPIES * region_mb))
+    share_mb = min(LARGEST_SHARE * region_mb / plan.n_shares[wildcards.target], region_mb)
+    return math.ceil(attempt * (BASE_MEMORY_MB + plan.design_mb + region_mb + FITTING_COPIES * share_mb))
+
+
+def publishing_memory(wildcards, input, attempt):
+    region_mb = Path(input.predictand).stat().st_size / 1e6
+    return math.ceil(attempt * (3 * BASE_MEMORY_MB + PUBLISHING_COPIES * len(plan.config.forecast.leads) * region_mb))
 
 
 def minutes(per_gb, more=0):

@@ -65,6 +65,7 @@ rule issue_forecasts:
         forecast=FITTING,
         fit=CERTIFICATE,
         gcms=Tracked([gcm.name for gcm in plan.config.data.gcms or ()]),
+        n_shares=lambda wildcards: plan.n_shares[wildcards.target],
         code=code("issue_forecasts"),
     script:
         "../scripts/issue_forecasts.py"

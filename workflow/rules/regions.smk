@@ -13,17 +13,22 @@ use rule prepare_target as prepare_region with:
 
 use rule issue_forecasts as issue_region_forecasts with:
     output:
-        fitted=f"{TARGET}/_work/fitted-lead-{{lead}}.nc",
+        fitted=f"{TARGET}/_work/fitted-lead-{{lead}}-share-{{share}}.nc",
     log:
-        f"{TARGET_LOGS}/issue_region_forecasts/{{lead}}.log",
+        f"{TARGET_LOGS}/issue_region_forecasts/{{lead}}-{{share}}.log",
     wildcard_constraints:
         target=REGIONS,
+        share=r"\d+",
     resources:
-        mem_mb=region_memory,
+        mem_mb=fitting_memory,
         runtime=minutes(20, more=20),
 
 
 use rule verify_forecasts as publish_region with:
+    input:
+        leads=shares_of_all_leads,
+        predictand=rules.prepare_target.output.predictand,
+        inputs=rules.prepare_target.output.inputs,
     output:
         **GCM_TABLE,
         results=f"{TARGET}/_work/results.nc",
@@ -42,7 +47,7 @@ use rule verify_forecasts as publish_region with:
         target=REGIONS,
     threads: 4
     resources:
-        mem_mb=region_memory,
+        mem_mb=publishing_memory,
         runtime=minutes(0, more=10 * len(LEADS)),
 
 

@@ -1,4 +1,4 @@
-from sgl.forecast.hindcast import fit_lead, problem_for
+from sgl.forecast.tiles.fitting import Lead
 from sgl.run.job import job
 from sgl.run.storage.arrays import load_predictand
 from sgl.run.storage.forecasts import save_outlook_model
@@ -7,15 +7,15 @@ from sgl.run.storage.predictors import load_predictors
 
 with job(snakemake.log[0], snakemake.threads):
     params = snakemake.params
-    lead = int(snakemake.wildcards.lead)
+    wildcards = snakemake.wildcards
     predictand = load_predictand(snakemake.input.predictand)
     simulated = predictand.metadata.simulated
     fields = open_stored_fields(predictand.metadata.variables, snakemake.input.monthly)
     predictors = load_predictors(snakemake.input)
     gcms = open_stored_gcms(params.gcms.value, snakemake.input.gcms)
-    problem = problem_for(predictand, predictors, fields, lead, params.forecast.value, params.fit.value, gcms)
+    lead = Lead(predictand, predictors, fields, int(wildcards.lead), params.forecast.value, params.fit.value, gcms)
 
-    fitted = fit_lead(problem, predictand)
+    fitted = lead.fit(int(wildcards.get("share", 0)), params.n_shares)
 
     write_netcdf(snakemake.output.fitted, fitted, simulated)
     if predictand.sites.is_series:

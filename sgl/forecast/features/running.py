@@ -33,12 +33,6 @@ def sums_of_products(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return sums
 
 
-def compile_means() -> None:
-    """Fill numba's cache."""
-    values = np.zeros((2, 2))
-    sums_of_products(recent_mean(values), mean_of_months_back(values, np.arange(2), 0, 1))
-
-
 def _plain(values: np.ndarray) -> np.ndarray:
     """In the one layout that the loops are compiled for."""
     return np.require(values, float, ["C_CONTIGUOUS", "WRITEABLE"])

@@ -79,12 +79,15 @@ def normal_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray, 
     return np.array([lower, upper])
 
 
-def base_period_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray) -> np.ndarray | None:
-    """The lower and the upper on (issue, site), if a base period is set. They define an event, and enter no model."""
+def base_period_terciles(observed: np.ndarray, sites: np.ndarray, schedule: Schedule) -> np.ndarray | None:
+    """The lower and the upper on (first month of the season, site), if a base period is set.
+
+    They define an event, and enter no model. `sites` are the columns of `observed` that are wanted.
+    """
     if not schedule.settings.base_period:
         return None
     first_year, last_year = schedule.settings.base_period
-    means = schedule.season_means(values)
+    means = schedule.season_means(schedule.as_reported(observed[:, sites]))
     year, calendar_month = np.divmod(schedule.months - schedule.delay, 12)
     in_period = (year >= first_year) & (year <= last_year)
     bounds = np.full((2, 12, means.shape[1]), np.nan)
@@ -99,4 +102,4 @@ def base_period_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndar
             f"forecast.base_period: the target and its predictors share under {LEAST_SHARE_OF_PERIOD:.0%} of the years "
             f"{first_year} to {last_year}. Choose a period within {year[0]} to {year[-1]} that the target covers."
         )
-    return bounds[:, (schedule.months[issues] + schedule.lead) % 12]
+    return bounds

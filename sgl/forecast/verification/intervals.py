@@ -6,7 +6,6 @@ Lewis, Stock and Watson, 2018). Arrays are on (issue, site), in order of time, w
 """
 
 import numpy as np
-from scipy.fft import dct
 from scipy.special import stdtrit
 
 TOP = 0.975
@@ -41,6 +40,9 @@ def standard_scores(forecast: np.ndarray, observed: np.ndarray) -> list[np.ndarr
 
 
 def mean_of_known(values: np.ndarray) -> np.ndarray:
+    total = values.sum(axis=0)
+    if len(values) and np.isfinite(total).all():  # most records have no gap, and looking for them costs most
+        return total / len(values)
     return ratio(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0, dtype=np.result_type(values, np.float32)))
 
 
@@ -51,11 +53,13 @@ def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
 
 def _half_width(influence: np.ndarray, per_year: int) -> np.ndarray:
     is_gap = np.isnan(influence)
-    without_gaps = np.take_along_axis(influence, np.argsort(is_gap, axis=0, kind="stable"), axis=0)
     counts = len(influence) - is_gap.sum(axis=0)
+    if is_gap.any():
+        influence = np.take_along_axis(influence, np.argsort(is_gap, axis=0, kind="stable"), axis=0)
     widths = np.full(len(counts), np.nan)
     for count in np.unique(counts[counts > 1]):
         n_waves = min(max(round(count / per_year / YEARS_PER_WAVE), FEWEST_WAVES), count - 1)
-        waves = dct(without_gaps[:count, counts == count], norm="ortho", axis=0)[1 : n_waves + 1]
+        phases = np.pi * np.outer(np.arange(1, n_waves + 1), np.arange(count) + 0.5) / count
+        waves = (np.sqrt(2 / count) * np.cos(phases) @ influence[:count])[:, counts == count]
         widths[counts == count] = ALLOWANCE * stdtrit(n_waves, TOP) * np.sqrt(np.mean(waves**2, axis=0) / count)
     return widths

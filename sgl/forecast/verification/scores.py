@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from sgl.forecast import REFERENCE
-from sgl.forecast.probability.terciles import ABOVE, BELOW, observed_terciles
+from sgl.forecast.probability.terciles import ABOVE, BELOW, TERCILES, observed_terciles
 from sgl.forecast.schedule import FEWEST_CASES, is_near
 from sgl.forecast.verification.intervals import correlation_with_bound, mean_of_known, msess_interval, ratio
 from sgl.months import months_of
@@ -62,16 +62,16 @@ class Comparison:
         return ratio(((self.hindcasts["low"] <= observed) & (observed <= self.hindcasts["high"])).sum(axis=0), self.n)
 
     def brier(self, probability: np.ndarray, tercile: int) -> np.ndarray:
-        return mean_of_known((probability - self._came(tercile)) ** 2)
+        return mean_of_known((probability - self._came[tercile]) ** 2)
 
     def ignorance(self) -> np.ndarray:
         """The mean of −log₂ of the chance that the observed tercile was given (Roulston and Smith, 2002)."""
         chances = (self.below, 1 - self.below - self.above, self.above)
-        of_observed = sum(chance * self._came(tercile) for tercile, chance in enumerate(chances))
+        of_observed = sum(chance * self._came[tercile] for tercile, chance in enumerate(chances))
         return mean_of_known(-np.log2(np.maximum(of_observed, LEAST_CHANCE)))
 
     def roc_area(self, probability: np.ndarray, tercile: int) -> np.ndarray:
-        return concordance(probability, self._came(tercile))
+        return concordance(probability, self._came[tercile])
 
     def groc(self) -> np.ndarray:
         # Of two tercile forecasts, that with the larger (1 − below) / (1 − above) is the more likely to draw the higher
@@ -79,9 +79,10 @@ class Comparison:
         not_below, not_above = 1 - self.below.astype(float), 1 - self.above.astype(float)
         return concordance(ratio(not_below, not_below + not_above), self.tercile)
 
-    def _came(self, tercile: int) -> np.ndarray:
-        """1 or 0, and NaN where no tercile was observed."""
-        return np.where(np.isnan(self.tercile), np.nan, self.tercile == tercile)
+    @cached_property
+    def _came(self) -> np.ndarray:
+        """For each tercile 1 or 0, and NaN where none was observed."""
+        return np.equal.outer(range(len(TERCILES)), self.tercile) + 0 * self.tercile
 
 
 class Score(NamedTuple):
@@ -156,29 +157,25 @@ def concordance(forecast: np.ndarray, observed: np.ndarray) -> np.ndarray:
 
     With outcomes of 0 and 1 this is the area under the ROC curve.
     """
-    balance, n_pairs = _count_pairs(*(np.array(values.T, dtype=float, order="C") for values in (forecast, observed)))
+    balance, n_pairs = np.zeros((2, forecast.shape[1]), dtype=np.int32)
+    _count_pairs(*(np.array(values, dtype=np.float32, order="C") for values in (forecast, observed)), balance, n_pairs)
     return (1 + ratio(balance, n_pairs)) / 2
 
 
 @compiled
-def _count_pairs(forecast: np.ndarray, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row: pairs in order less pairs out of order, and all pairs. Any comparison with NaN is false."""
-    balance = np.zeros(len(forecast))
-    n_pairs = np.zeros(len(forecast))
-    for site in range(len(forecast)):
-        forecasts = forecast[site]
-        outcomes = observed[site]
-        site_balance = 0
-        site_pairs = 0
-        for first in range(len(outcomes)):
-            for second in range(first):
-                rise = int(outcomes[first] > outcomes[second]) - int(outcomes[first] < outcomes[second])
-                forecast_rise = int(forecasts[first] > forecasts[second]) - int(forecasts[first] < forecasts[second])
-                site_balance += rise * forecast_rise
-                site_pairs += rise * rise
-        balance[site] = site_balance
-        n_pairs[site] = site_pairs
-    return balance, n_pairs
+def _count_pairs(forecast: np.ndarray, observed: np.ndarray, balance: np.ndarray, n_pairs: np.ndarray) -> None:
+    """Add for each site its pairs in order less those out of order, and all its pairs. NaN is in no order."""
+    for first in range(len(forecast)):
+        for second in range(first):
+            for site in range(len(balance)):
+                rises = observed[first, site] > observed[second, site]
+                falls = observed[first, site] < observed[second, site]
+                says_rise = forecast[first, site] > forecast[second, site]
+                says_fall = forecast[first, site] < forecast[second, site]
+                agrees = (rises & says_rise) | (falls & says_fall)
+                disagrees = (rises & says_fall) | (falls & says_rise)
+                balance[site] += np.int32(agrees) - np.int32(disagrees)
+                n_pairs[site] += np.int32(rises | falls)
 
 
 def _arrays(of_model: xr.Dataset) -> Hindcasts:

@@ -1,9 +1,9 @@
 """Which sites have skill that chance would not give. A whole map of them is tested at once (Wilks, 2016)."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy.special import stdtr
-from scipy.stats import false_discovery_control, rankdata
 
 from sgl.forecast import OURS, REFERENCE
 from sgl.forecast.schedule import is_near
@@ -16,10 +16,10 @@ LONGEST_LAG = 26  # months: the same season two years on, with its neighbours
 FEWEST_INDEPENDENT = 4
 
 
-def judge_outlook(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Dataset:
-    """For each site: whether skill is proven (`skilful`), whether it has `some_skill` short of that, and `p_value`.
+def claims_of_skill(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Dataset:
+    """What each site's own hindcasts say: its `p_value`, whether it is `skilful`, and whether it has `some_skill`.
 
-    A lone site is judged by its intervals, and a map by one test for all.
+    A lone site is judged by its intervals. The claims of a map's sites have yet to pass `judge_outlook`.
     """
     issues = months_of(results["issued"])
     is_in_season = is_near(issues, int(months_of(results["outlook_issued"])))
@@ -34,9 +34,15 @@ def judge_outlook(results: xr.Dataset, lead: int, is_lone_site: bool) -> xr.Data
     all_year, season = our_scores(results, lead)
     scores = all_year if is_lone_site and not is_judged_by_season(all_year["n"], season["n"]) else season
     # A forecast can correlate, and still be so far off that the climatology is the better guess.
-    skilful = has_claim & (is_skilful(scores) if is_lone_site else discoveries(p_values) & (scores["msess"] > 0))
-    judged = {"p_value": p_values, "skilful": skilful, "some_skill": has_claim & ~skilful & has_any_skill(scores)}
-    return xr.Dataset({name: ("site", values) for name, values in judged.items()})
+    skilful = has_claim & (is_skilful(scores) if is_lone_site else scores["msess"] > 0)
+    claims = {"p_value": p_values, "skilful": skilful, "some_skill": has_claim & has_any_skill(scores)}
+    return xr.Dataset({name: ("site", values) for name, values in claims.items()})
+
+
+def judge_outlook(claims: xr.Dataset, is_lone_site: bool) -> xr.Dataset:
+    """From the claims of all sites, by one test for the whole map. `some_skill` is then skill that is not proven."""
+    skilful = claims["skilful"] & (is_lone_site or discoveries(claims["p_value"].to_numpy()))
+    return claims.assign(skilful=skilful, some_skill=claims["some_skill"] & ~skilful)
 
 
 def chance_of_correlation(forecast: np.ndarray, observed: np.ndarray, issues: np.ndarray) -> np.ndarray:
@@ -46,7 +52,7 @@ def chance_of_correlation(forecast: np.ndarray, observed: np.ndarray, issues: np
     """
     is_pair = np.isfinite(forecast + observed)
     n = is_pair.sum(axis=0)
-    ranks = (rankdata(np.where(is_pair, values, np.nan), axis=0, nan_policy="omit") for values in (forecast, observed))
+    ranks = (pd.DataFrame(np.where(is_pair, values, np.nan)).rank().to_numpy() for values in (forecast, observed))
     a, b = standard_scores(*ranks)
 
     inflation = np.ones(len(n))
@@ -62,9 +68,7 @@ def chance_of_correlation(forecast: np.ndarray, observed: np.ndarray, issues: np
 
 
 def discoveries(p_values: np.ndarray) -> np.ndarray:
-    """By the rule of Benjamini and Hochberg, among those that are not NaN."""
-    is_tested = np.isfinite(p_values)
-    found = np.zeros(len(p_values), dtype=bool)
-    if is_tested.any():
-        found[is_tested] = false_discovery_control(p_values[is_tested]) <= FALSE_DISCOVERY_RATE
-    return found
+    """By the rule of Benjamini and Hochberg, among those that are not NaN. scipy.stats takes half a second to load."""
+    rising = np.sort(p_values[np.isfinite(p_values)])
+    passing = rising[rising * len(rising) <= FALSE_DISCOVERY_RATE * np.arange(1, len(rising) + 1)]
+    return p_values <= passing.max(initial=-1.0)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sgl.report.explorer.content import Explorer
 from sgl.report.findings import Findings
-from sgl.run.storage.labelled import read_netcdf
+from sgl.run.storage.labelled import open_netcdf
 
 RESULTS = "_work/results.nc"
 
@@ -15,7 +15,7 @@ def stored_explorers(findings: Sequence[Findings]) -> dict[Path, Explorer]:
     explorers = {}
     for one in findings:
         if one.outlooks:
-            results = read_netcdf(str(one.folder / RESULTS))
-            if "outlook_percentile" in results:
-                explorers[one.folder] = Explorer.of(results)
+            with open_netcdf(str(one.folder / RESULTS)) as results:
+                if "outlook_percentile" in results:
+                    explorers[one.folder] = Explorer.of(results)
     return explorers

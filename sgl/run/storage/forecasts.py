@@ -23,16 +23,22 @@ TABLES = {
     "contributions_csv": tables.contribution_table,
     "triggers_csv": triggers,
 }
+MOSTLY_FILLED = 0.8  # of a field's cells
 PARTS = {"outlook_nc": tables.outlook_part, "skill_nc": tables.skill_part, "pattern_nc": tables.pattern_part}
 
 
 def save_results(paths: Mapping[str, str], results: xr.Dataset, warnings: Sequence[str]) -> xr.Dataset:
-    """Write each file that `paths` names. Returns, and saves for the figures, all that is small enough to hold."""
+    """Write each file that `paths` names. Returns, and saves for the figures, all but a region's hindcasts.
+
+    What is left on disk is written as it is read. It stays there, if it has a value for each calendar month.
+    """
     simulated = Metadata.of(results).simulated
-    if "hindcast_nc" in paths:  # a region's hindcasts are written as they are read
-        write_netcdf(paths["hindcast_nc"], tables.hindcast_part(results), simulated, compress=True)
+    if "hindcast_nc" in paths:
+        # Deflating takes a fifth of a large map's whole run. It saves little but the blank cells' room.
+        has_blanks = float(tables.has_forecast(results).mean()) < MOSTLY_FILLED
+        write_netcdf(paths["hindcast_nc"], tables.hindcast_part(results), simulated, compress=has_blanks)
         results = results.drop_dims("issued")
-    results = results.load()
+    results = results.assign(results.drop_dims("month").compute().data_vars)
 
     write_netcdf(paths["results"], results, simulated)
     save_parts(paths, results)

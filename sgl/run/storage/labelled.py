@@ -2,7 +2,9 @@
 
 from collections.abc import Hashable, Iterable
 from pathlib import Path
+from uuid import uuid4
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -10,6 +12,7 @@ from sgl.files import FORMAT_VERSION, full_disk_named, replacing
 from sgl.months import first_days, months_of
 
 FORMULA_STARTS = ("=", "+", "-", "@")
+LARGEST_HELD = 100_000  # in bytes, of the arrays that are spilled
 
 
 def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool = False) -> None:
@@ -21,7 +24,7 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
         if name in dataset.coords and values.dtype.kind == "f" and not values.isnull().any():
             encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
         elif name in dataset.data_vars and values.dtype.kind in "biuf":
-            encoding[name] = {"zlib": compress}
+            encoding[name] = {"zlib": True, "complevel": 1} if compress else {}
     with replacing(path) as scratch, full_disk_named(path):
         dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
 
@@ -36,10 +39,20 @@ def read_netcdf(path: str) -> xr.Dataset:
         return stored.load()
 
 
-def spill(results: xr.Dataset, path: Path) -> xr.Dataset:
-    """The same results, left on disk and read one model at a time. A large region's leads do not all fit in memory."""
-    results.to_netcdf(path, engine="netcdf4")
-    return open_netcdf(str(path), chunks={"model": 1})
+def spill(results: xr.Dataset, folder: str) -> xr.Dataset:
+    """The same results, with the large arrays left in that folder. A large region's do not all fit in memory."""
+    import dask.array  # noqa: PLC0415 (some jobs that use this module go without it)
+
+    on_disk = {}
+    for name in results.data_vars:
+        values = results.variables[name]
+        if values.nbytes > LARGEST_HELD:
+            path = Path(folder, f"{uuid4().hex}.npy")
+            np.save(path, values.to_numpy())
+            on_disk[name] = values.copy(
+                data=dask.array.from_delayed(dask.delayed(np.load)(path), values.shape, values.dtype)
+            )
+    return results.assign(on_disk)
 
 
 def write_csv(path: str, table: pd.DataFrame, simulated: bool) -> None:

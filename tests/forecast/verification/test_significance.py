@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.signal import lfilter
 from statsmodels.stats.multitest import multipletests
 
-from sgl.forecast.verification.significance import chance_of_correlation, discoveries, judge_outlook
+from sgl.forecast.verification.significance import chance_of_correlation, claims_of_skill, discoveries, judge_outlook
 from sgl.forecast.verification.verdict import JUDGED
 from sgl.months import first_days
 from tests.forecast.regions import N, field, predict, sea
@@ -60,7 +60,7 @@ def test_an_outlook_is_judged_by_its_own_season_and_must_beat_the_climatology():
         "outlook_issued": np.datetime64("2020-01-01", "s"),
     }
     coords = {"model": ["sgl", "climatology"], "issued": first_days(issues), "month": range(1, 13)}
-    assert judge_outlook(xr.Dataset(arrays, coords), lead=1, is_lone_site=False)["skilful"].values.tolist() == [
+    assert judge_outlook(claims_of_skill(xr.Dataset(arrays, coords), 1, False), False)["skilful"].values.tolist() == [
         True,
         False,
         False,

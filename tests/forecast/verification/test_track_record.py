@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sgl.forecast.verification.track_record import track_record
+from sgl.forecast.verification.track_record import Tally, track_record
 from sgl.months import first_days
 
 ISSUES = 12 * 1990 + np.arange(240)
@@ -44,7 +44,7 @@ def by_hand(everywhere, sites, months, tercile, band):
 def test_the_narrowest_pool_with_enough_cases_is_counted(outlook, band, boldness, all_year, nearby):
     own, around = hindcasts(0, boldness[:1]), hindcasts(1, boldness[1:] * 8)
     results = own.assign({f"outlook_{name}": ("site", [chance]) for name, chance in zip(NAMES, outlook, strict=True)})
-    record = track_record(results.assign(outlook_issued=np.datetime64("2010-01-01", "s")), around)
+    record = track_record([Tally.of(results.assign(outlook_issued=np.datetime64("2010-01-01", "s")), around)])
     assert (record["outlook_track_all_year"].item(), record["outlook_track_nearby"].item()) == (all_year, nearby)
     everywhere = xr.concat([own, around], "site")
     months = range(1, 13) if all_year else (12, 1, 2)
@@ -61,7 +61,7 @@ def test_this_time_of_year_comes_first_and_no_lean_has_no_record():
     results = results.assign(
         {f"outlook_{name}": ("site", [c, 1 / 3]) for name, c in zip(NAMES, (0.1, 0.2, 0.7), strict=True)}
     )
-    record = track_record(results, None)
+    record = track_record([Tally.of(results)])
     assert record["outlook_track_n"].values.tolist() == [by_hand(results, [0], (6, 7, 8), 2, range(60, 101))[0], 0]
     assert not record["outlook_track_all_year"].any() and not record["outlook_track_nearby"].any()
 
@@ -70,6 +70,6 @@ def test_many_cases_from_a_few_years_are_not_enough():
     own, around = hindcasts(0, [300]), hindcasts(1, [300] * 8)
     around["p_above"][0, :48] = 0.7  # in four years
     results = own.assign({f"outlook_{name}": ("site", [c]) for name, c in zip(NAMES, (0.1, 0.2, 0.7), strict=True)})
-    record = track_record(results.assign(outlook_issued=np.datetime64("2010-01-01", "s")), around)
+    record = track_record([Tally.of(results.assign(outlook_issued=np.datetime64("2010-01-01", "s")), around)])
     assert record["region_track_n"].sel(tercile="above", band=60) >= 20
     assert record["outlook_track_all_year"] and record["outlook_track_years"] == 4

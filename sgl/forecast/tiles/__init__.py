@@ -1,0 +1,1 @@
+"""A field that spans several climates is fitted in overlapping tiles, whose forecasts are blended."""

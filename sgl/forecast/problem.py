@@ -159,10 +159,11 @@ class ForecastProblem:
     def window(self, issues: np.ndarray) -> Window:
         origin = issues[0]
         values = self.values[: issues[-1] + 1]
-        climatology = Climatology.fit(values, self.outcomes, self.schedule, origin, self.training.smooths_climatology)
+        is_smoothed = self.training.smooths_climatology
+        climatology = Climatology.fit(values, self.outcomes, self.schedule, origin, is_smoothed, self._known_months[0])
         calendar_month = self.schedule.months % 12
         training = self.cases[self.cases + self.schedule.horizon <= origin]
-        training_normal = climatology.expected[training]
+        training_normal = climatology.expected_at(training)
         training_spread = climatology.spread_by_month[calendar_month[training]]
         y = self.standardised(self.outcomes[training], training_normal, training_spread)
         return Window(
@@ -171,7 +172,7 @@ class ForecastProblem:
             y=fill_gaps(y),
             known=np.isfinite(y),
             latest=climatology.latest,
-            normal=climatology.expected[issues],
+            normal=climatology.expected_at(issues),
             spread=climatology.spread_by_month[calendar_month[issues]],
             training_normal=training_normal,
         )

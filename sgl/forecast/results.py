@@ -1,7 +1,6 @@
 """From the fitted models to the result that `sgl.predict` describes: probabilities, scores and labels."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +35,7 @@ from sgl.targets.predictand import Predictand
 from sgl.targets.sites import FIELD, Sites
 
 JUDGEMENTS = ("skilful", "some_skill", "p_value", "verdict")
-SITES_AT_A_TIME = 800  # so that the distributions' temporary arrays stay small
+SITES_AT_A_TIME = 500  # so that the distributions' temporary arrays stay small
 OF_BLENDING = ("cell", "weight", LIKENESS)
 
 Keep = Callable[[xr.Dataset], xr.Dataset]
@@ -70,16 +69,14 @@ def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Fo
     return settings.model_copy(update={"thresholds": thresholds})
 
 
-def verify_lead(
-    fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int = 1, keep: Keep = in_memory
-) -> xr.Dataset:
+def verify_lead(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, keep: Keep = in_memory) -> xr.Dataset:
     """One lead's share of the result, from what `fit_lead` gave. That is read a block of sites at a time.
 
     An outlook that lacks some inputs is judged by the hindcasts from those that it has. One with dynamical models
     is judged by the times of year that have their starts, since the hindcasts of the others are only statistical.
     """
     fitted = fitted.drop_vars(OF_BLENDING, errors="ignore").transpose(..., "site")
-    results = _verify(fitted, predictand, settings, n_threads, keep)
+    results = _verify(fitted, predictand, settings, keep)
     if LIKE_THE_OUTLOOK not in fitted:
         return results
     is_alike = fitted[LIKE_THE_OUTLOOK].to_numpy()
@@ -90,7 +87,7 @@ def verify_lead(
     as_issued = fitted.sel(model=[OURS, REFERENCE])
     for name in Prediction._fields if lacks_inputs else ():
         as_issued[name] = as_issued[name].where(as_issued["model"] != OURS, fitted[f"{AS_ISSUED}{name}"])
-    judged = _verify(as_issued.isel(issue=is_alike), predictand, settings, n_threads, keep)
+    judged = _verify(as_issued.isel(issue=is_alike), predictand, settings, keep)
     names = [
         name
         for name in map(str, judged)
@@ -99,7 +96,7 @@ def verify_lead(
     return results.assign({name: judged[name].variable for name in names})
 
 
-def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_threads: int, keep: Keep) -> xr.Dataset:
+def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, keep: Keep) -> xr.Dataset:
     sites = predictand.sites
     is_lone_site = len(sites) == 1
     schedule = Schedule.of(predictand, int(fitted["lead"]), settings)
@@ -110,9 +107,7 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
     first_months = (schedule.months[issues] + schedule.lead) % 12
     neighbours = _neighbours_hindcasts(fitted, schedule, predictand)
 
-    def verify_block(of_block: tuple[Sites, np.ndarray], end: int) -> _Block:
-        block_sites, given = of_block
-        within = slice(end - given.sum(), end)
+    def verify_block(block_sites: Sites, given: np.ndarray, within: slice) -> _Block:
         block = _loaded(fitted.isel(site=within))
         values = schedule.as_reported(predictand.observed[:, reported[within]])
         terciles = None if fixed is None else fixed[:, first_months, within]
@@ -133,9 +128,11 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
             reliability=reliability_totals(verified, verified["has_terciles"].to_numpy()),
         )
 
-    of_blocks = list(sites.blocks(predictand.is_reported, SITES_AT_A_TIME))
-    with ThreadPoolExecutor(n_threads) as pool:
-        blocks = list(pool.map(verify_block, of_blocks, np.cumsum([given.sum() for _, given in of_blocks])))
+    blocks = []
+    start = 0
+    for block_sites, given in sites.blocks(predictand.is_reported, SITES_AT_A_TIME):
+        blocks.append(verify_block(block_sites, given, slice(start, start + given.sum())))
+        start += given.sum()
 
     # What needs all sites at once.
     of_all = judge_outlook(xr.concat([block.claims for block in blocks], "site"), is_lone_site)
@@ -163,7 +160,7 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, n_th
 
 def _loaded(block: xr.Dataset) -> xr.Dataset:
     """In memory, with the sites side by side, as the sums over the issues want them."""
-    block = block.compute(scheduler="synchronous")  # the blocks have the threads
+    block = block.compute(scheduler="synchronous")
     arrays = {name: block.variables[name] for name in block.data_vars if "site" in block.variables[name].dims}
     return block.assign({name: one.copy(data=np.ascontiguousarray(one.data)) for name, one in arrays.items()})
 

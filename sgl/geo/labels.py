@@ -16,6 +16,8 @@ def predictor_label(variable: str, place: str) -> str:
 
 
 def box_label(box: Mapping[str, float]) -> str:
+    if box["north"] - box["south"] == 180 and box["east"] - box["west"] == 360:
+        return "the whole world"
     return f"the box {place_label(box['south'], box['west'])} to {place_label(box['north'], box['east'])}"
 
 

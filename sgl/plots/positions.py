@@ -10,7 +10,7 @@ from sgl.forecast.tables import sites_of
 from sgl.geo.grid import Grid
 from sgl.geo.labels import place_label
 from sgl.geo.shapes import simplified
-from sgl.plots.views import View, domain_view, framed, points_view
+from sgl.plots.views import View, field_view, framed, points_view
 from sgl.targets.outlines import outlines_of
 from sgl.targets.sites import NOUNS, STATIONS, ZONES
 
@@ -61,7 +61,7 @@ class SitePositions:
             west, south, east, north = shapely.total_bounds(list(self.outlines.values()))
             return View(west, min(east, west + 360), south, north)
         if not self.are_stations:
-            return domain_view(self.grid)
+            return field_view(self.grid)
         if not self.is_placed.any():
             return None
         return points_view(self.grid.lat[self.is_placed], self.grid.lon[self.is_placed])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgl.geo.coastlines import Outline
-from sgl.geo.grid import Grid
+from sgl.geo.grid import SLACK, Grid
 from sgl.targets.metadata import Metadata
 
 CLOSE_UP_CELLS = 8  # to each side of the centre
@@ -62,13 +62,8 @@ def whole_view(grid: Grid, metadata: Metadata) -> View:
     domain = domain_view(grid)
     west, east, south, north = domain
 
-    is_global = east - west > 360 - half_step
-    if is_global:
-        centre = 180 if metadata.lon is None else metadata.lon
-        western_edges = grid.lon_edges[:, 0]
-        from_antipode = np.abs((western_edges - centre) % 360 - 180)
-        west = western_edges[np.argmin(from_antipode)]
-        east = west + 360
+    if domain.width > 360 - half_step:
+        west, east = _around(grid, 180 if metadata.lon is None else metadata.lon)
     elif metadata.lon is not None:  # a target from another file may lie outside the domain
         lon = domain.middle + domain.across(metadata.lon)
         west = min(west, lon - half_step)
@@ -77,6 +72,19 @@ def whole_view(grid: Grid, metadata: Metadata) -> View:
         south = max(min(south, metadata.lat - half_step), -90)
         north = min(max(north, metadata.lat + half_step), 90)
     return View(west, east, south, north)
+
+
+def field_view(grid: Grid) -> View:
+    """That of a region's cells. The globe is cut at the date line, which divides no continent."""
+    domain = domain_view(grid)
+    return View(*_around(grid, 0), domain.south, domain.north) if domain.width > 360 - SLACK else domain
+
+
+def _around(grid: Grid, centre: float) -> tuple[float, float]:
+    """The western and the eastern end of a whole globe, cut along the cell's edge that is furthest from `centre`."""
+    western_edges = grid.lon_edges[:, 0]
+    west = western_edges[np.argmin(np.abs((western_edges - centre) % 360 - 180))]
+    return west, west + 360
 
 
 def close_view(grid: Grid, whole: View, lat: float, lon: float) -> View:

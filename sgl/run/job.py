@@ -6,9 +6,12 @@ import logging
 import os
 import sys
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -16,6 +19,10 @@ from sgl.errors import ERROR_MARK, InputError
 
 NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS")
+CAN_FORK = sys.platform == "linux"  # the system libraries of macOS may crash in a fork
+
+_Result = TypeVar("_Result")
+_FORKED_WORK: list[Callable[[int], Any]] = []  # a pool would pickle it, and a fork finds it here
 
 
 @contextmanager
@@ -49,6 +56,22 @@ def usable_threads(granted: int) -> int:
     return min(granted, cores or 1)
 
 
+def in_processes(work: Callable[[int], _Result], n_items: int, n_processes: int) -> list[_Result]:
+    """`work` for each number up to `n_items`. For many small steps, in which threads would wait on each other.
+
+    The processes are forks, so `work` and all that it holds are not copied. Where that is unsafe, there is only one.
+    """
+    if min(n_items, n_processes) < 2 or not CAN_FORK:
+        return list(map(work, range(n_items)))
+    _FORKED_WORK[:] = [work]
+    with threadpool_limits(1), ProcessPoolExecutor(min(n_items, n_processes), get_context("fork")) as pool:
+        return list(pool.map(_do_forked_work, range(n_items)))
+
+
+def _do_forked_work(item: int) -> Any:
+    return _FORKED_WORK[0](item)
+
+
 def job_errors(log_folders: Iterable[str], since: float) -> str:
     """The failed jobs' own messages, each once. Snakemake's output would otherwise bury them."""
     logs = [log for folder in log_folders for log in Path(folder).rglob("*.log") if log.stat().st_mtime >= since]
@@ -74,7 +97,7 @@ def _limit_threads(threads: int) -> None:
 def _explain(error: Exception) -> str | None:
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, MemoryError):
+    if isinstance(error, MemoryError | BrokenExecutor):  # the system kills a process that takes too much
         return "Out of memory. Use fewer --cores, or raise data.resolution."
     if getattr(error, "errno", None) in NO_ROOM_ON_DISK:
         return "The disk is full. Free some space and run the same command again; finished work is kept."

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sgl.run.job import CAN_FORK
 from sgl.run.outdated import PlannedJob
 from sgl.run.warm_python import warm_python
 
@@ -109,10 +110,10 @@ def lift_idle_rate_limit(workflow: Any) -> None:
 def fork_jobs(workflow: Any, scripts: Path) -> None:
     """Run the `scripts` of that folder in forks of one Python. It loads its libraries while Snakemake plans the run.
 
-    That is safe only on Linux. A cluster's job runs one script, so it would gain nothing.
+    A cluster's job runs one script, so it would gain nothing.
     """
     with _or_else("each job starts a new Python, which is slower"):
-        if not workflow.is_main_process or workflow.output_settings.dryrun or sys.platform != "linux":
+        if not workflow.is_main_process or workflow.output_settings.dryrun or not CAN_FORK:
             return
         python_script = sys.modules["snakemake.script"].PythonScript
         in_a_new_python = python_script.execute_script

@@ -1,17 +1,16 @@
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from sgl.files import read_json, write_json
 from sgl.forecast.models import unused_settings
-from sgl.forecast.results import for_target, in_memory, join_leads, verify_lead
-from sgl.forecast.tiles.blending import blend
+from sgl.forecast.results import for_target
 from sgl.run.job import job, usable_threads
 from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.run.provenance import provenance
 from sgl.run.storage.arrays import load_predictand
 from sgl.run.storage.forecasts import save_results
-from sgl.run.storage.labelled import open_netcdf, spill, write_csv
+from sgl.run.storage.labelled import write_csv
+from sgl.run.verification import verify_stored_leads
 
 work = Path(snakemake.output.results).parent
 with job(snakemake.log[0], snakemake.threads), TemporaryDirectory(dir=work) as scratch:
@@ -21,13 +20,9 @@ with job(snakemake.log[0], snakemake.threads), TemporaryDirectory(dir=work) as s
     predictand = load_predictand(snakemake.input.predictand)
     settings = for_target(config.forecast, target, predictand)
 
-    keep = partial(spill, folder=scratch) if target.is_region else in_memory
-    n_shares = len(snakemake.input.leads) // len(settings.leads)
-    leads = []
-    for first in range(0, len(snakemake.input.leads), n_shares):
-        fitted = blend([open_netcdf(path) for path in snakemake.input.leads[first : first + n_shares]])
-        leads.append(verify_lead(fitted, predictand, settings, usable_threads(snakemake.threads), keep))
-    results = join_leads(leads, predictand, settings)
+    results = verify_stored_leads(
+        snakemake.input.leads, predictand, settings, scratch, usable_threads(snakemake.threads)
+    )
 
     warnings = [*inputs["guesses"], *unused_settings(settings, len(predictand.sites))]
     results = save_results(dict(snakemake.output.items()), results, warnings)

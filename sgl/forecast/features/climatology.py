@@ -17,26 +17,33 @@ FEWEST_YEARS_OF_A_NORMAL = 3  # of one calendar month
 
 @dataclass(frozen=True)
 class Climatology:
-    """For a forecast issued after each month: its expected value, the outcome's spread, and the latest anomaly.
+    """The value `expected` at each of the `issues`, its spread by calendar month of issue, and each month's anomaly.
 
-    `spread_by_month` is for each calendar month of issue. Each array has a column for each site. A time of year that
-    the training years have too few values of has no expected value and no spread.
+    Each array has a column for each site. A time of year that the training years have too few values of has no
+    expected value and no spread.
     """
 
+    issues: np.ndarray
     expected: np.ndarray
     spread_by_month: np.ndarray
     latest: np.ndarray
 
     @classmethod
     def fit(
-        cls, values: np.ndarray, outcomes: np.ndarray, schedule: Schedule, origin: int, is_smoothed: bool = True
+        cls,
+        values: np.ndarray,
+        outcomes: np.ndarray,
+        schedule: Schedule,
+        origin: int,
+        is_smoothed: bool = True,
+        first: int = 0,
     ) -> "Climatology":
         """Parameters come from the months up to `origin`. Later months enter only as each one becomes known.
 
-        `outcomes` are the schedule's. They may go on beyond the `values`.
+        `outcomes` are the schedule's. They may go on beyond the `values`, of which none is known before the `first`.
         """
         # The predictors may begin decades before the target, and one season a year has a twelfth of all issues.
-        first = min(int(np.isfinite(values).any(axis=1).argmax()), origin)
+        first = min(first, origin)
         issues = schedule.issues[(schedule.issues >= first - schedule.horizon) & (schedule.issues < len(values))]
         months = schedule.months[issues]
         calendar_month = months % 12
@@ -66,11 +73,14 @@ class Climatology:
             spread = smooth_spreads(spread, cycle.count)
 
         # A season that has never varied, such as a desert's dry one, takes no part in the trend either.
-        trend *= (spread > 0)[calendar_month]
+        if not spread.all():
+            trend *= (spread > 0)[calendar_month]
         is_unknown = cycle.count < FEWEST_YEARS_OF_A_NORMAL
-        expected = np.full(values.shape, np.nan)
-        expected[issues] = np.where(is_unknown, np.nan, means)[calendar_month] + trend
-        return cls(expected, np.where(is_unknown, np.nan, spread), latest)
+        expected = np.add(trend, np.where(is_unknown, np.nan, means)[calendar_month], out=trend)
+        return cls(issues, expected, np.where(is_unknown, np.nan, spread), latest)
+
+    def expected_at(self, issues: np.ndarray) -> np.ndarray:
+        return self.expected[np.searchsorted(self.issues, issues)]
 
 
 def _monthly_cycle(values: np.ndarray, months: np.ndarray, is_smoothed: bool) -> AnnualCycle:

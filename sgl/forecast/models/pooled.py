@@ -47,15 +47,17 @@ class PooledFit:
     def __call__(self, window: Window) -> Prediction:
         self.patterns = leading_patterns(window.y)
         self.links, self.loadings = self._narrow_links(window)
+        # In float32, which is ample for these sums, and halves the cost of a large region.
         terms, of_issues = self._terms(window, window.training), self._terms(window, window.issues)
         if not window.known.all():
             terms *= window.known
-        self.slopes = pooled_slopes(*self._whitened(terms, window.y))
-        self.residuals = window.y - _combined(terms, self.slopes)
-        of_terms = _combined(of_issues, self.slopes)
+        y = window.y.astype(np.float32)
+        self.slopes = pooled_slopes(self._whitened(terms), self._whitened(y[None])[0])
+        self.residuals = y - _combined(terms, self.slopes)
+        of_terms = _combined(of_issues, self.slopes).astype(float)
 
-        smoothers = np.vstack([dense.smoother(window) for _, dense in self.candidates])
-        forecasts = (smoothers @ self.residuals).reshape(len(self.candidates), *of_terms.shape)
+        smoothers = np.vstack([dense.smoother(window) for _, dense in self.candidates], dtype=np.float32)
+        forecasts = (smoothers @ self.residuals).astype(float).reshape(len(self.candidates), *of_terms.shape)
         self.weights = self._candidate_weights(window.issues[0])
         outcomes = self.problem.standardised(self.problem.outcomes[window.issues], window.normal, window.spread)
         self._record_errors(window.issues, forecasts, outcomes - of_terms)
@@ -108,15 +110,16 @@ class PooledFit:
         if len(linked := np.flatnonzero(self.links.any(axis=1))):
             anomalies = self.problem.predictors.anomalies[np.ix_(rows, linked)]
             terms.append(anomalies @ self.links[linked] @ self.loadings)
-        return np.array(terms)
+        return np.array(terms, dtype=np.float32)
 
-    def _whitened(self, terms: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """In float32, which is ample for a few slopes. For a large region this is the dearest product of all."""
-        inverse = np.asfortranarray(self.for_slopes.inverse_factor[: len(y), : len(y)], dtype=np.float32)
-        whitened = np.concatenate([terms, y[None]], dtype=np.float32)
+    def _whitened(self, fields: np.ndarray) -> np.ndarray:
+        """As `for_slopes.whiten`, on (field, case, site). A triangular product is half the work of a full one."""
+        n_cases = fields.shape[1]
+        inverse = np.asfortranarray(self.for_slopes.inverse_factor[:n_cases, :n_cases], dtype=np.float32)
+        whitened = fields.copy()
         for values in whitened:
             strmm(1.0, inverse, values.T, side=1, lower=True, trans_a=True, overwrite_b=True)
-        return whitened[:-1], whitened[-1]
+        return whitened
 
     def _leading(self, fields: np.ndarray) -> np.ndarray:
         """What lies in the leading patterns. Sites are the last axis."""
@@ -148,7 +151,7 @@ class PooledFit:
 
 def _combined(terms: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     """On (row, site), from `terms` on (term, row, site) and `slopes` on (site, term)."""
-    return np.einsum("kts,ks->ts", terms, np.ascontiguousarray(slopes.T))
+    return np.einsum("kts,ks->ts", terms, np.ascontiguousarray(slopes.T, dtype=terms.dtype))
 
 
 def pooled_slopes(terms: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -98,7 +98,9 @@ class SparseTerm:
     def solve(self, target: Whitened, rows: np.ndarray, lam: float) -> SGLPath:
         """On some of the target's rows."""
         own = target.own[rows]
-        X = without_own(own, self.X.T.take(rows, axis=1).astype(float).T, in_place=True)
+        are_the_first = rows[-1] == len(rows) - 1 and (np.diff(rows) == 1).all()
+        at_rows = self.X[: len(rows)] if are_the_first else self.X.T.take(rows, axis=1).T
+        X = without_own(own, at_rows.astype(float, order="F"), in_place=True)
         return quiet_sgl_path(X, without_own(own, target.y[rows]), self.groups, TAU, lambdas=[lam], **self.fit.limits)
 
     def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray, kernel: np.ndarray) -> Evidence:

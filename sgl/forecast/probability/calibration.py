@@ -91,7 +91,9 @@ def calibrate_spread(prediction: Prediction, outcomes: Outcomes) -> Prediction:
     """Scale the error by the size of each site's earlier surprises, drawn towards the region's."""
     surprise = outcomes.surprise(prediction, RAREST_FOR_A_MEAN) / MEAN_SURPRISE
     weights = outcomes.spread_weights
-    factor = _pooled_ratio(weights @ surprise, weights @ outcomes.is_usable, REGION_PRIOR_MONTHS, PRIOR_MONTHS)
+    factor = _pooled_ratio(
+        weights @ surprise, weights @ outcomes.is_usable.astype(float), REGION_PRIOR_MONTHS, PRIOR_MONTHS
+    )
     return prediction._replace(error=prediction.error * factor)
 
 

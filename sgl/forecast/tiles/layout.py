@@ -15,7 +15,7 @@ from sgl.targets.sites import FIELD, Sites
 # In degrees along the equator. The globe then has a tropical belt of four tiles, and two on either side of it.
 HEIGHT = 60.0
 WIDTH = 90.0
-OVERLAP = 0.15  # of a tile's side. Across it, one tile's weight falls to 0 and the next one's rises to 1
+OVERLAP = 0.25  # of a tile's side. Across it, one tile's weight falls to 0 and the next one's rises to 1
 FEWEST_ROWS = 8  # on a coarse grid the tiles are larger, so that each has enough cells to pool
 LARGEST_TILE = 25_000  # in cells, blank ones too. This bounds the memory of a fit
 PLANNING_STEP = 2.5  # in degrees

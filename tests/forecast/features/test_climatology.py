@@ -25,12 +25,12 @@ def test_the_climatology_follows_the_last_ten_years_that_were_observed(season_st
     values = np.linspace(0, 20, N) + world(6, link=0)[0]
     schedule = Schedule(MONTHS, 2, Forecast(season_start=season_start))
     issue = 12 * 35 + 4
-    expected = fit(values[:, None], schedule, 239).expected[issue]
+    expected = fit(values[:, None], schedule, 239).expected_at(issue)
 
     def moves_it(month):
         nudged = values.copy()
         nudged[month] += 1
-        return not np.isclose(fit(nudged[:, None], schedule, 239).expected[issue], expected, rtol=0, atol=1e-9)
+        return not np.isclose(fit(nudged[:, None], schedule, 239).expected_at(issue), expected, rtol=0, atol=1e-9)
 
     observed = [month for month in range(issue - 119, issue + 1) if step == 1 or month % 12 == 6]
     assert [month for month in range(240, N) if moves_it(month)] == observed

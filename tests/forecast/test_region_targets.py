@@ -195,14 +195,14 @@ def test_too_large_a_field_is_refused_with_a_resolution_that_fits(step, box):
         "variable": "rain",
         "field": dict(zip(("south", "north", "west", "east"), box, strict=True)),
     }
-    with pytest.raises(InputError, match="the limit is 20,000") as refusal:
+    with pytest.raises(InputError, match="the limit is 120,000") as refusal:
         field_grid(Target(**keys), source)
     advised = float(re.search(r"resolution: ([\d.]+),", str(refusal.value))[1])
-    assert 20_000 / 4 < np.prod(field_grid(Target(**keys, resolution=advised), source).shape) <= 20_000
+    assert 120_000 / 4 < np.prod(field_grid(Target(**keys, resolution=advised), source).shape) <= 120_000
 
 
 def test_the_advised_resolution_works_for_an_array(monkeypatch):
-    monkeypatch.setattr("sgl.targets.cells.MOST_SITES", 50)
+    monkeypatch.setattr("sgl.targets.cells.MOST_CELLS", 50)
     values = field(np.random.default_rng(0).standard_normal((N, 12, 12)), np.arange(12.0), np.arange(12.0))
     with pytest.raises(InputError, match="144 cells") as refusal:
         predict(SST, values)

@@ -9,7 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from benchmarks import comparison, problems, regions, scaling, seasons, skill, threads, whole_runs, zones
+from benchmarks import comparison, problems, regions, scaling, seasons, skill, threads, waiting, whole_runs, zones
 from benchmarks.comparison import Case, Row
 from sgl.experiments.simulation import paper_simulation
 
@@ -22,6 +22,7 @@ SUITES = (
     "start",
     "threads",
     "workflow",
+    "world",
     "coarsen",
     "regions",
     "zones",
@@ -52,8 +53,8 @@ def _parse_options() -> argparse.Namespace:
     parser.add_argument("--data", type=Path, help="for skill, seasons and gcms: the real files that docs/data.md lists")
     parser.add_argument("--plume", type=Path, metavar="CSV", help="for skill: the means of IRI's El Niño forecasts")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
-    parser.add_argument("--targets", type=int, default=1, metavar="N", help="for workflow")
-    parser.add_argument("--cores", type=int, default=8, metavar="N", help="for workflow, gcms and zones")
+    parser.add_argument("--seed", type=int, default=0, help="of the simulated data, for paths, workflow and world")
+    parser.add_argument("--cores", type=int, default=2, metavar="N", help="for workflow, world, gcms and zones")
     parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
@@ -88,13 +89,14 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         yield from comparison.compare_rules("Darwin (real), δ = 2.5", darwin)
 
     suites: dict[str, Callable[[], Iterable[Row]]] = {
-        "paths": lambda: compare_all(comparison.path_cases(options.pacific)),
+        "paths": lambda: compare_all(comparison.path_cases(options.pacific, options.seed)),
         "edges": lambda: compare_all(comparison.edge_cases()),
         "rules": compare_rules,
         "columns": scaling.columns,
         "start": scaling.start_up,
         "threads": threads.speed_ups,
-        "workflow": lambda: whole_runs.paper_size(options.targets, options.cores),
+        "workflow": lambda: waiting.rows(options.seed, options.cores),
+        "world": lambda: waiting.worlds(options.seed, options.cores),
         "coarsen": whole_runs.coarsening,
         "gcms": lambda: whole_runs.with_dynamical_models(options.data, options.cores),
         "regions": regions.cost,

@@ -36,12 +36,12 @@ class Case(NamedTuple):
     last_only: bool = False  # one cold fit at the smallest λ, in place of the path
 
 
-def path_cases(pacific: Path | None) -> Iterator[tuple[str, Case]]:
+def path_cases(pacific: Path | None, seed: int) -> Iterator[tuple[str, Case]]:
     """Whole paths on wide designs, which the solver was made for."""
-    yield "paper's simulation", Case(paper_simulation(), skglm_tol=1e-7)
+    yield "paper's simulation", Case(paper_simulation(seed=seed), skglm_tol=1e-7)
     if pacific:
         yield "Darwin (real)", Case(problems.darwin(pacific), skglm_tol=1e-8)
-    planet = problems.planet()
+    planet = problems.planet(seed=seed)
     yield "simulated planet", Case(planet, skglm_tol=1e-8)
     for tau in (0, 1):
         yield f"simulated planet, τ = {tau}", Case(planet._replace(tau=tau), skglm_tol=None)
@@ -69,7 +69,7 @@ def compare(name: str, case: Case, adelie_python: str | None) -> Iterator[Row]:
         "sgl, no screening": partial(solvers.ours, tol=case.tol, screening="none"),
     }
     if case.skglm_tol and find_spec("skglm"):
-        _compile_skglm()
+        compile_skglm()
         runs["skglm"] = partial(solvers.skglm, tol=case.skglm_tol)
     if task.tau in (0, 1) and adelie_python:
         runs["adelie"] = partial(solvers.adelie, tol=ADELIE_TOL, python=adelie_python)
@@ -85,7 +85,7 @@ def compare_rules(name: str, task: Task) -> Iterator[Row]:
     yield from _timed(name, task, problems.lambda_grid(task), runs)
 
 
-def _compile_skglm() -> None:
+def compile_skglm() -> None:
     """Solve a small path, so that numba's compiling is not timed."""
     small = paper_simulation(n=20, p=100)
     solvers.skglm(small, problems.lambda_grid(small)[:9], tol=1e-6)

@@ -45,13 +45,13 @@ def write_noaa_files(folder: Path, resolution: float = 2.5, n_months: int = 817,
         planet[[name]].to_netcdf(folder / f"{name}.mon.mean.nc", format="NETCDF4_CLASSIC", encoding=encoding)
 
 
-def write_sea_and_rain(folder: Path, seed: int = 0) -> None:
+def write_sea_and_rain(folder: Path, seed: int = 0, rain_step: float = 2.5) -> None:
     """ERSST and GPCP at their full sizes, up to last month. The sea's slow swings set the rain two months later."""
     rng = np.random.default_rng(seed)
     months = pd.period_range("1850-01", pd.Period.now("M") - 1, freq="M")
     n_rainy = int((months.year >= 1979).sum())
     sea_grid = Grid(np.arange(-88, 89, 2.0), np.arange(0, 360, 2.0))
-    rain_grid = Grid(np.arange(-88.75, 90, 2.5), np.arange(1.25, 360, 2.5))
+    rain_grid = Grid(np.arange(rain_step / 2 - 90, 90, rain_step), np.arange(rain_step / 2, 360, rain_step))
     sea_cells, rain_cells = unit_vectors(sea_grid), unit_vectors(rain_grid)
 
     swings = random_field(rng, np.hstack([sea_cells, rain_cells]), len(months), reach_km=4000, memory=0.9)

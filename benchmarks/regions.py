@@ -1,11 +1,8 @@
 """Forecasts of a whole field: what they cost, and how often noise is called skilful. All data are simulated."""
 
 import resource
-import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +12,7 @@ from scipy.signal import lfilter
 
 import sgl
 from benchmarks.comparison import Row
+from benchmarks.measuring import RSS_BYTES, in_new_process
 
 MONTHS = pd.date_range("1961-01", "2015-12", freq="MS")
 N_MODES = 6
@@ -45,8 +43,7 @@ def cost(sizes: tuple[int, ...] = SIZES) -> Iterator[Row]:
     """One lead, from global predictors at 2°. Each size has a new process, so that the peak memory is its own."""
     first_seconds = None
     for n_cells in sizes:
-        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
-            seconds, peak_bytes, msess = process.submit(_measure, n_cells).result()
+        seconds, peak_bytes, msess = in_new_process(_measure, n_cells)
         first_seconds = first_seconds or seconds
         yield {
             "problem": f"simulated rain, {n_cells:,} cells",
@@ -80,7 +77,7 @@ def _measure(n_cells: int) -> tuple[float, int, float]:
     started = time.perf_counter()
     results = sgl.predict({"sst": sst}, rain, leads=[1], progress=False)
     seconds = time.perf_counter() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RSS_BYTES
     return seconds, peak, float(results["msess"].sel(model="sgl").mean())
 
 

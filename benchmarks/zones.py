@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from benchmarks.comparison import Row
-from benchmarks.whole_runs import measure
+from benchmarks.measuring import measure
 
 N_ZONES = 300
 ZONES_ACROSS = 20

@@ -23,6 +23,7 @@ CCA_COLOUR = "#0072b2"
 TERCILE_TITLES = {"below": "Below normal", "normal": "Near normal", "above": "Above normal"}
 PRINT_DPI = 220
 SCREEN_DPI = 110
+QUICK_PNG = {"compress_level": 3}  # the default takes half as long again, for a file that is a tenth smaller
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -65,7 +66,7 @@ def drawing(title: str, size: tuple[float, float], simulated: bool) -> Iterator[
 def save(figure: Figure, path: str) -> None:
     """As a PNG that carries its heading, and so any label of simulated data."""
     with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=PRINT_DPI, metadata={"Title": figure.get_label()})
+        figure.savefig(scratch, dpi=PRINT_DPI, metadata={"Title": figure.get_label()}, pil_kwargs=QUICK_PNG)
 
 
 def literal(text: str) -> str:

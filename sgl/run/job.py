@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
@@ -22,7 +22,7 @@ THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 CAN_FORK = sys.platform == "linux"  # the system libraries of macOS may crash in a fork
 
 _Result = TypeVar("_Result")
-_FORKED_WORK: list[Callable[[int], Any]] = []  # a pool would pickle it, and a fork finds it here
+_FORKED_TASKS: list[Callable[[], Any]] = []  # a pool would pickle them, and a fork finds them here
 
 
 @contextmanager
@@ -56,20 +56,21 @@ def usable_threads(granted: int) -> int:
     return min(granted, cores or 1)
 
 
-def in_processes(work: Callable[[int], _Result], n_items: int, n_processes: int) -> list[_Result]:
-    """`work` for each number up to `n_items`. For many small steps, in which threads would wait on each other.
+def side_by_side(tasks: Sequence[Callable[[], _Result]], n_processes: int) -> list[_Result]:
+    """The tasks' results, in their order. For work in many small steps, in which threads would wait on each other.
 
-    The processes are forks, so `work` and all that it holds are not copied. Where that is unsafe, there is only one.
+    The processes are forks, so what the tasks hold is not copied. Where forking is unsafe, there is only this process.
     """
-    if min(n_items, n_processes) < 2 or not CAN_FORK:
-        return list(map(work, range(n_items)))
-    _FORKED_WORK[:] = [work]
-    with threadpool_limits(1), ProcessPoolExecutor(min(n_items, n_processes), get_context("fork")) as pool:
-        return list(pool.map(_do_forked_work, range(n_items)))
+    n_processes = min(len(tasks), usable_threads(n_processes))
+    if n_processes < 2 or not CAN_FORK:
+        return [task() for task in tasks]
+    _FORKED_TASKS[:] = tasks
+    with threadpool_limits(1), ProcessPoolExecutor(n_processes, get_context("fork"), _limit_threads, (1,)) as pool:
+        return list(pool.map(_do_forked_task, range(len(tasks))))
 
 
-def _do_forked_work(item: int) -> Any:
-    return _FORKED_WORK[0](item)
+def _do_forked_task(position: int) -> Any:
+    return _FORKED_TASKS[position]()
 
 
 def job_errors(log_folders: Iterable[str], since: float) -> str:

@@ -113,7 +113,8 @@ def fork_jobs(workflow: Any, scripts: Path) -> None:
     A cluster's job runs one script, so it would gain nothing.
     """
     with _or_else("each job starts a new Python, which is slower"):
-        if not workflow.is_main_process or workflow.output_settings.dryrun or not CAN_FORK:
+        will_run_jobs = workflow.resource_settings.cores and not workflow.output_settings.dryrun
+        if not (CAN_FORK and workflow.is_main_process and will_run_jobs):
             return
         python_script = sys.modules["snakemake.script"].PythonScript
         in_a_new_python = python_script.execute_script

@@ -8,7 +8,7 @@ import xarray as xr
 from sgl.config.model import Forecast
 from sgl.forecast.results import in_memory, join_leads, verify_lead
 from sgl.forecast.tiles.blending import blend
-from sgl.run.job import in_processes
+from sgl.run.job import side_by_side
 from sgl.run.storage.labelled import open_netcdf, spill
 from sgl.targets.predictand import Predictand
 
@@ -20,8 +20,8 @@ def verify_stored_leads(
     n_shares = len(paths) // len(settings.leads)
     keep = in_memory if predictand.sites.is_series else partial(spill, folder=scratch)
 
-    def verify(position: int) -> xr.Dataset:
-        shares = [open_netcdf(path) for path in paths[position * n_shares :][:n_shares]]
-        return verify_lead(blend(shares), predictand, settings, keep)
+    def verify(shares: Sequence[str]) -> xr.Dataset:
+        return verify_lead(blend(list(map(open_netcdf, shares))), predictand, settings, keep)
 
-    return join_leads(in_processes(verify, len(settings.leads), n_processes), predictand, settings)
+    tasks = [partial(verify, paths[first : first + n_shares]) for first in range(0, len(paths), n_shares)]
+    return join_leads(side_by_side(tasks, n_processes), predictand, settings)

@@ -186,7 +186,7 @@ def test_a_box_between_the_cells_is_refused():
         region_of({"variable": "sst", "field": {"south": 5, "north": 10, "west": 0, "east": 60}})
 
 
-@pytest.mark.parametrize("step", [0.05, 0.25, 1])
+@pytest.mark.parametrize("step", [0.05, 0.25, 0.3])
 @pytest.mark.parametrize("box", [(-90, 90, -180, 180), (-60, 60, 100, -60), (-40, 40, -180, 180)])
 def test_too_large_a_field_is_refused_with_a_resolution_that_fits(step, box):
     source = Grid(np.arange(-90 + step / 2, 90, step), np.arange(step / 2, 360, step))

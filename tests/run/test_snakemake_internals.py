@@ -25,6 +25,7 @@ CHANGED = SimpleNamespace(global_resources={"sgl_connections": 3})  # a dict, as
         (internals.planned_jobs, [{}], []),
         (internals.forget_planned_params, [], None),
         (internals.lift_idle_rate_limit, [], None),
+        (internals.fork_jobs, [Path("scripts")], None),
     ],
 )
 def test_each_use_warns_and_falls_back(use, arguments, fallback):

@@ -139,7 +139,7 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
         # The models of a source need each target's place, which the gauges lack.
         listed = targets.replace(f", {gauges}", "") if "nmme" in data else targets
         keys = [f"data={{{data}}}", "forecast={}", "stability={same_month: true}", listed]
-        dot = snakemake(tmp_path, "all", "experiments", "--rulegraph", "--config", *keys)
+        dot = snakemake(tmp_path, "all", "experiments", "--rulegraph", "--config", *keys, "--dry-run")
         rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
         real |= {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot) if rules[b] != "all"}
     assert drawn == real

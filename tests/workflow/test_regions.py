@@ -165,7 +165,9 @@ def test_a_series_that_becomes_a_field_has_its_results_set_aside(run, tmp_path):
 
 def test_too_many_cells_are_refused_before_any_job(tmp_path):
     globe = FIELD | {"field": {"south": -90, "north": 90, "west": -180, "east": 180}}
-    (tmp_path / "c.yaml").write_text(json.dumps(CONFIG | {"data": DATA | {"resolution": 1}, "targets": [globe]}))
+    (tmp_path / "c.yaml").write_text(
+        json.dumps(CONFIG | {"data": DATA | {"resolution": 0.5, "variables": ["air"]}, "targets": [globe]})
+    )
     printed = snakemake(tmp_path, "--config", "file=c.yaml", succeeds=False)
-    assert "the limit is 20,000. Give the target resolution: 2" in printed
+    assert "the limit is 120,000. Give the target resolution: 1" in printed
     assert not (tmp_path / "results").exists()

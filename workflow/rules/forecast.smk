@@ -145,9 +145,9 @@ rule draw_forecasts:
         f"{TARGET_LOGS}/draw_forecasts.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 2
     resources:
-        mem_mb=memory(0.2),
+        mem_mb=memory(0.4, more_mb=300),
         runtime=minutes(1),
     params:
         code=code("draw_forecasts"),

@@ -85,5 +85,5 @@ use rule draw_forecasts as draw_region with:
     wildcard_constraints:
         target=REGIONS,
     resources:
-        mem_mb=memory(0.2, more_mb=600),
+        mem_mb=memory(0.4, more_mb=1200),
         runtime=minutes(1),

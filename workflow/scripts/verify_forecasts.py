@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 from sgl.files import read_json, write_json
 from sgl.forecast.models import unused_settings
 from sgl.forecast.results import for_target
-from sgl.run.job import job, usable_threads
+from sgl.run.job import job
 from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.run.provenance import provenance
 from sgl.run.storage.arrays import load_predictand
@@ -20,12 +20,10 @@ with job(snakemake.log[0], snakemake.threads), TemporaryDirectory(dir=work) as s
     predictand = load_predictand(snakemake.input.predictand)
     settings = for_target(config.forecast, target, predictand)
 
-    results = verify_stored_leads(
-        snakemake.input.leads, predictand, settings, scratch, usable_threads(snakemake.threads)
-    )
+    results = verify_stored_leads(snakemake.input.leads, predictand, settings, scratch, snakemake.threads)
 
     warnings = [*inputs["guesses"], *unused_settings(settings, len(predictand.sites))]
-    results = save_results(dict(snakemake.output.items()), results, warnings)
+    results = save_results(dict(snakemake.output.items()), results, warnings, snakemake.threads)
     write_json(snakemake.output.provenance, provenance(config, inputs["sources"]))
 
     kept = snakemake.params.kept.value

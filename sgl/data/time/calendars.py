@@ -33,6 +33,7 @@ _MONTH_START_SLACK = 1e-3
 # YYYYMM has six digits, and YYYYMMDD eight.
 _YYYYMM_LIMIT = 1e6
 # Outside these years, a plain number is unlikely to be a date.
+_YEAR_OF_THE_GREGORIAN_REFORM = 1582
 _EARLIEST_YEAR = 1000
 _LATEST_YEAR = 3000
 
@@ -163,8 +164,13 @@ def _decode_digits(values: np.ndarray) -> Stamps:
 def _decode_cf(values: np.ndarray, units: str, calendar: str) -> Stamps:
     """Days, hours or finer units since a date."""
     rows = []
+    lengths: dict[tuple[int, int], int] = {}  # cftime is slow to tell them
     for date in cftime.num2date(values, units, calendar):
+        varies_by_year = date.month == 2 or date.year == _YEAR_OF_THE_GREGORIAN_REFORM
+        key = (date.year if varies_by_year else 0, date.month)
+        if key not in lengths:
+            lengths[key] = date.daysinmonth
         second_of_day = 3600 * date.hour + 60 * date.minute + date.second
-        rows.append((date.year, date.month, date.day, second_of_day, date.daysinmonth))
+        rows.append((date.year, date.month, date.day, second_of_day, lengths[key]))
     year, month, day, second, month_length = np.array(rows).T
     return Stamps(12 * year + month - 1, day - 1 + second / _SECONDS_PER_DAY, month_length)

@@ -15,7 +15,7 @@ from sgl.targets.sites import FIELD, Sites
 # In degrees along the equator. The globe then has a tropical belt of four tiles, and two on either side of it.
 HEIGHT = 60.0
 WIDTH = 90.0
-OVERLAP = 0.25  # of a tile's side. Across it, one tile's weight falls to 0 and the next one's rises to 1
+OVERLAP = 0.25  # of those two. Across it, one tile's weight falls to 0 and the next one's rises to 1
 FEWEST_ROWS = 8  # on a coarse grid the tiles are larger, so that each has enough cells to pool
 LARGEST_TILE = 25_000  # in cells, blank ones too. This bounds the memory of a fit
 PLANNING_STEP = 2.5  # in degrees
@@ -76,19 +76,19 @@ def _tiles_of_size(grid: Grid, height: float, width: float) -> list[Tile]:
 
     n_belts = max(round((north - south) / height), 1)
     tiles = []
-    for belt, of_rows in enumerate(_fades((grid.lat - south) / (north - south), n_belts, is_ring=False)):
+    for belt, of_rows in enumerate(_fades(grid.lat - south, north - south, n_belts, OVERLAP * height, is_ring=False)):
         middle = south + (belt + 0.5) * (north - south) / n_belts
         n_tiles = max(round(lon_span * math.cos(math.radians(middle)) / width), 1)
-        for of_columns in _fades((grid.lon - west) % 360 / lon_span, n_tiles, is_ring):
+        for of_columns in _fades((grid.lon - west) % 360, lon_span, n_tiles, OVERLAP * width, is_ring):
             rows, columns = np.flatnonzero(of_rows), np.flatnonzero(of_columns)
             tiles.append(Tile(rows, columns, np.outer(of_rows[rows], of_columns[columns])))
     return [tile for tile in tiles if tile.weights.size]
 
 
-def _fades(positions: np.ndarray, n_tiles: int, is_ring: bool) -> np.ndarray:
-    """Weights on (tile, position), for positions from 0 to 1. On a ring, the last tile fades into the first."""
-    borders = np.arange(n_tiles + 1)[:, None]
-    beyond = np.clip((n_tiles * positions - borders) / OVERLAP + 0.5, 0, 1)  # how far each has passed each border
+def _fades(positions: np.ndarray, span: float, n_tiles: int, overlap: float, is_ring: bool) -> np.ndarray:
+    """Weights on (tile, position), for positions from 0 to `span`. On a ring, the last tile fades into the first."""
+    borders = np.linspace(0, span, n_tiles + 1)[:, None]
+    beyond = np.clip((positions - borders) / overlap + 0.5, 0, 1)  # how far each has passed each border
     weights = beyond[:-1] - beyond[1:]
     weights[-1 if is_ring else 0] += 1 - beyond[0]
     weights[0 if is_ring else -1] += beyond[-1]

@@ -157,25 +157,24 @@ def concordance(forecast: np.ndarray, observed: np.ndarray) -> np.ndarray:
 
     With outcomes of 0 and 1 this is the area under the ROC curve.
     """
-    balance, n_pairs = np.zeros((2, forecast.shape[1]), dtype=np.int32)
+    balance, n_pairs = np.zeros((2, forecast.shape[1]), dtype=np.float32)  # which counts exactly to 16 million
     _count_pairs(*(np.array(values, dtype=np.float32, order="C") for values in (forecast, observed)), balance, n_pairs)
-    return (1 + ratio(balance, n_pairs)) / 2
+    return (1 + ratio(balance.astype(float), n_pairs)) / 2
 
 
 @compiled
 def _count_pairs(forecast: np.ndarray, observed: np.ndarray, balance: np.ndarray, n_pairs: np.ndarray) -> None:
     """Add for each site its pairs in order less those out of order, and all its pairs. NaN is in no order."""
+    one, zero = np.float32(1), np.float32(0)
     for first in range(len(forecast)):
         for second in range(first):
             for site in range(len(balance)):
-                rises = observed[first, site] > observed[second, site]
-                falls = observed[first, site] < observed[second, site]
-                says_rise = forecast[first, site] > forecast[second, site]
-                says_fall = forecast[first, site] < forecast[second, site]
-                agrees = (rises & says_rise) | (falls & says_fall)
-                disagrees = (rises & says_fall) | (falls & says_rise)
-                balance[site] += np.int32(agrees) - np.int32(disagrees)
-                n_pairs[site] += np.int32(rises | falls)
+                before, after = observed[second, site], observed[first, site]
+                rise = (one if after > before else zero) - (one if after < before else zero)
+                before, after = forecast[second, site], forecast[first, site]
+                forecast_rise = (one if after > before else zero) - (one if after < before else zero)
+                balance[site] += rise * forecast_rise
+                n_pairs[site] += rise * rise
 
 
 def _arrays(of_model: xr.Dataset) -> Hindcasts:

@@ -1,6 +1,7 @@
 """A target's forecasts as files."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import xarray as xr
 
@@ -8,6 +9,7 @@ from sgl.files import FORMAT_VERSION, write_json
 from sgl.forecast import tables
 from sgl.forecast.models.protocol import Penalties
 from sgl.forecast.verification.triggers import triggers
+from sgl.run.job import side_by_side
 from sgl.run.storage.geojson import write_outlook_geojson
 from sgl.run.storage.labelled import write_csv, write_netcdf
 from sgl.targets.metadata import Metadata
@@ -27,25 +29,30 @@ MOSTLY_FILLED = 0.8  # of a field's cells
 PARTS = {"outlook_nc": tables.outlook_part, "skill_nc": tables.skill_part, "pattern_nc": tables.pattern_part}
 
 
-def save_results(paths: Mapping[str, str], results: xr.Dataset, warnings: Sequence[str]) -> xr.Dataset:
+def save_results(
+    paths: Mapping[str, str], results: xr.Dataset, warnings: Sequence[str], n_processes: int = 1
+) -> xr.Dataset:
     """Write each file that `paths` names. Returns, and saves for the figures, all but a region's hindcasts.
 
-    What is left on disk is written as it is read. It stays there, if it has a value for each calendar month.
+    What was left on disk is written as it is read. It stays there, if it has a value for each calendar month.
     """
     simulated = Metadata.of(results).simulated
-    if "hindcast_nc" in paths:
-        # Deflating takes a fifth of a large map's whole run. It saves little but the blank cells' room.
-        has_blanks = float(tables.has_forecast(results).mean()) < MOSTLY_FILLED
-        write_netcdf(paths["hindcast_nc"], tables.hindcast_part(results), simulated, compress=has_blanks)
-        results = results.drop_dims("issued")
-    results = results.assign(results.drop_dims("month").compute().data_vars)
+    whole = results
+    results = results.drop_dims("issued") if "hindcast_nc" in paths else results
+    results = results.assign(results.drop_dims("month").compute(scheduler="synchronous").data_vars)
 
-    write_netcdf(paths["results"], results, simulated)
-    save_parts(paths, results)
-    if "summary" in paths:
-        write_json(
-            paths["summary"], {"format_version": FORMAT_VERSION, **tables.summarise(results), "warnings": warnings}
-        )
+    def save_hindcasts() -> None:
+        # Deflating would take a fifth of a large map's whole run, and saves little but the blank cells' room.
+        has_blanks = float(tables.has_forecast(results).mean()) < MOSTLY_FILLED
+        write_netcdf(paths["hindcast_nc"], tables.hindcast_part(whole), simulated, compress=has_blanks)
+
+    def save_summary() -> None:
+        summary = {"format_version": FORMAT_VERSION, **tables.summarise(results), "warnings": warnings}
+        write_json(paths["summary"], summary)
+
+    tasks = [task for name, task in (("hindcast_nc", save_hindcasts), ("summary", save_summary)) if name in paths]
+    tasks += [partial(save_parts, {name: path}, results) for name, path in paths.items() if name in TABLES | PARTS]
+    side_by_side([*tasks, partial(write_netcdf, paths["results"], results, simulated)], n_processes)
     return results
 
 

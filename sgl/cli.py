@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sgl import __version__
+from sgl.commands.launch import get_ready
 from sgl.errors import ERROR_MARK, InputError
 from sgl.project import init_project
 from sgl.report.printable import printable
@@ -122,6 +123,7 @@ def _names(text: str) -> list[str]:
 
 
 def _forecast(options: argparse.Namespace) -> None:
+    get_ready()
     from sgl.commands.forecast import forecast
     from sgl.commands.question import Question
     from sgl.config.loading import read_assignments
@@ -150,6 +152,7 @@ def _sources(options: argparse.Namespace) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
+    get_ready()
     from sgl.commands.run import run
 
     run(options.directory, options.configfile, options.cores)

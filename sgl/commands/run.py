@@ -4,15 +4,16 @@ import platform
 import re
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import psutil
 from joblib import cpu_count
 from tqdm import tqdm
 
 from sgl.commands.in_project import config_files, in_project, say
+from sgl.commands.launch import launch_snakemake
 from sgl.download.progress import TO_FETCH
 from sgl.errors import ERROR_MARK, InputError
 from sgl.report.printable import printable
@@ -42,27 +43,25 @@ def run(directory: Path, configfile: Path | None, cores: int | None) -> None:
 
 def run_snakemake(arguments: Sequence[str], cores: int | None) -> None:
     """In the working directory. A failure is raised with the jobs' own messages."""
-    command = [sys.executable, "-m", "snakemake", "--cores", str(cores or min(cpu_count(), MOST_CORES)), *arguments]
+    arguments = ["--cores", str(cores or min(cpu_count(), MOST_CORES)), *arguments]
     LOG.parent.mkdir(exist_ok=True)
     if _was_killed():
-        subprocess.run([*command, "--unlock"], stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        unlock = [sys.executable, "-m", "snakemake", *arguments, "--unlock"]
+        subprocess.run(unlock, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     UNDER_WAY.write_text(platform.node(), encoding="utf-8")
-    with (
-        LOG.open("w", encoding="utf-8", buffering=1) as log,
-        subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
-        ) as process,
-    ):
-        assert process.stdout
-        try:
-            _follow(process.stdout, log)
-        except KeyboardInterrupt:  # it got the signal too, and needs the pipe while it unlocks the folder
-            log.writelines(process.stdout)
-            UNDER_WAY.unlink(missing_ok=True)
-            raise
-    if process.returncode >= 0:  # or else a signal ended it, and its lock is still there
+    with LOG.open("w", encoding="utf-8", buffering=1) as log:
+        output, wait = launch_snakemake(arguments)
+        with output:
+            try:
+                _follow(output, log)
+            except KeyboardInterrupt:  # it got the signal too, and needs the pipe while it unlocks the folder
+                log.writelines(output)
+                UNDER_WAY.unlink(missing_ok=True)
+                raise
+        exit_code = wait()
+    if exit_code >= 0:  # or else a signal ended it, and its lock is still there
         UNDER_WAY.unlink(missing_ok=True)
-    if process.returncode:
+    if exit_code:
         raise InputError(f"{_reasons(LOG.read_text('utf-8').splitlines())}\nThe log is {LOG.resolve()}")
 
 
@@ -70,10 +69,17 @@ def _was_killed() -> bool:
     """Whether a run of ours on this machine never ended, and no Snakemake is at work here now."""
     if not UNDER_WAY.exists() or UNDER_WAY.read_text("utf-8") != platform.node():
         return False
-    processes = (process.info for process in psutil.process_iter(["cmdline", "cwd"]))
-    snakemakes = (one for one in processes if any(Path(word).name == "snakemake" for word in one["cmdline"] or ()))
-    here = str(Path.cwd())
-    return not any(one["cwd"] == here or here in one["cmdline"] for one in snakemakes)
+    return not any(_is_at_work_here(process.info) for process in psutil.process_iter(["cmdline", "cwd", "open_files"]))
+
+
+def _is_at_work_here(process: Mapping[str, Any]) -> bool:
+    """A Snakemake that is a fork of `sgl` does not go by its own name, but has our log open."""
+    words, here = process["cmdline"] or (), str(Path.cwd())
+    is_snakemake = any(Path(word).name == "snakemake" for word in words)
+    writes_the_log = any(
+        file.path == str(LOG.resolve()) and getattr(file, "mode", "w") == "w" for file in process["open_files"] or ()
+    )
+    return writes_the_log or (is_snakemake and (process["cwd"] == here or here in words))
 
 
 def _follow(lines: Iterable[str], log: TextIO) -> None:

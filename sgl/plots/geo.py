@@ -1,6 +1,6 @@
 """One map panel: land, cells, stations and the target."""
 
-from typing import Any
+from typing import Any, cast
 
 import cartopy.crs as ccrs
 import numpy as np
@@ -32,7 +32,7 @@ class MapPanel:
         projection = ccrs.PlateCarree(central_longitude=float((view.middle + 180) % 360 - 180))
         self.axes: Any = figure.add_subplot(place, projection=projection)
         self.axes.set(xlim=(-view.width / 2, view.width / 2), ylim=(view.south, view.north))
-        self.axes.set_title(title, y=1)  # or each pass of the layout searches for a place for it
+        self.axes.set_title(title)
         self._draw_land(land_colour)
         self._draw_ticks()
 
@@ -114,7 +114,7 @@ class MapPanel:
             self.axes.add_artist(Rectangle(corner, area.width, area.height, **style))
 
     def _add_cells(self, grid: Grid, chosen: np.ndarray, **style: Any) -> PolyCollection:
-        cells = PolyCollection(list(self._rectangles(grid, chosen)), linewidths=0, antialiased=False, **style)
+        cells = PolyCollection(cast(Any, self._rectangles(grid, chosen)), linewidths=0, antialiased=False, **style)
         self._add(cells)
         return cells
 

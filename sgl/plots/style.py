@@ -28,6 +28,7 @@ STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or each pass of the layout searches for a place for each title
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,

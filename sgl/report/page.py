@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from numbers import Real
 from pathlib import Path
@@ -24,6 +25,7 @@ if TYPE_CHECKING:  # every start of the workflow imports this module
 
 TEMPLATES = Path(__file__).parent / "templates"
 MOST_IN_TITLE = 3
+MOST_THREADS = 2
 NATURAL_EARTH = "Borders are from Natural Earth, in its edition for Germany. They imply no view on any dispute."
 GEONAMES = "Places are from GeoNames (CC BY 4.0)."
 
@@ -49,9 +51,16 @@ def _render(
     figures: Mapping[Path, Sequence[str]],
     explorers: Mapping[Path, "Explorer"],
 ) -> str:
+    with ThreadPoolExecutor(MOST_THREADS) as pool:  # Pillow lets go of the GIL
+        pictures = {
+            (one.folder, name): pool.submit(Picture.of, one.folder, name, bool(one.region))
+            for one in findings
+            for name in figures[one.folder]
+            if (one.folder / name).exists()
+        }
+
     def picture(one: Findings, name: str) -> Picture | None:
-        is_shown = name in figures[one.folder] and (one.folder / name).exists()
-        return Picture.of(one.folder, name, bool(one.region)) if is_shown else None
+        return pictures[one.folder, name].result() if (one.folder, name) in pictures else None
 
     files = {}
     for one in findings:

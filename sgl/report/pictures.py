@@ -4,7 +4,7 @@ import base64
 import io
 import math
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from PIL import Image
 
@@ -49,6 +49,16 @@ class Picture(NamedTuple):
             shown = full.convert("RGB")
         shown = shown.reduce(math.ceil(shown.width / WIDEST_PIXELS))
         small = io.BytesIO()
-        shown.quantize(method=Image.Quantize.MEDIANCUT).save(small, "PNG")
+        _with_few_colours(shown).save(small, "PNG")
         captions = CAPTIONS | REGION_CAPTIONS if is_region else CAPTIONS
         return cls(base64.encodebytes(small.getvalue()).decode(), captions[name])
+
+
+def _with_few_colours(picture: Image.Image) -> Image.Image:
+    """The fast method averages the paper with the lightest shades, so the paper is made white again."""
+    few = picture.quantize(method=Image.Quantize.FASTOCTREE)
+    palette = few.getpalette() or []
+    paper = 3 * cast(int, few.getpixel((0, 0)))
+    palette[paper : paper + 3] = (255, 255, 255)
+    few.putpalette(palette)
+    return few

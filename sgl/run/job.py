@@ -1,5 +1,6 @@
 """What every job shares: a log, a limit on threads, and one-line errors."""
 
+import atexit
 import errno
 import gc
 import logging
@@ -19,6 +20,7 @@ from sgl.errors import ERROR_MARK, InputError
 
 NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS")
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 CAN_FORK = sys.platform == "linux"  # the system libraries of macOS may crash in a fork
 
 _Result = TypeVar("_Result")
@@ -32,6 +34,7 @@ def job(log: str, threads: int) -> Iterator[logging.Logger]:
     _limit_threads(threads)
     # The libraries' objects live until the job ends, and searching them for garbage costs a sixth of a short job.
     gc.freeze()
+    collect_garbage_seldom()
     logging.raiseExceptions = False  # a full disk must not bury its own message
     logger = logging.getLogger("sgl")
     try:
@@ -41,7 +44,6 @@ def job(log: str, threads: int) -> Iterator[logging.Logger]:
         with threadpool_limits(threads):
             yield logger
         logger.info("Done.")
-        gc.freeze()  # and so would the last search, as Python exits
     except Exception as error:
         message = _explain(error)
         logger.error("%s%s", ERROR_MARK, message or traceback.format_exc())
@@ -50,10 +52,16 @@ def job(log: str, threads: int) -> Iterator[logging.Logger]:
         sys.exit(ERROR_MARK + message)
 
 
+def collect_garbage_seldom() -> None:
+    """Imports, figures and tables of towns make many small objects, and next to none of them is garbage."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or all are searched once more as Python ends
+
+
 def usable_threads(granted: int) -> int:
-    """--cores may promise more than the machine has."""
+    """--cores may promise more than the machine has, and a job that mostly waits is granted none."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(granted, cores or 1)
+    return min(max(granted, 1), cores or 1)
 
 
 def side_by_side(tasks: Sequence[Callable[[], _Result]], n_processes: int) -> list[_Result]:

@@ -46,6 +46,7 @@ PRELOADED = (
     "snakemake.iocontainers",
     "snakemake.logging",
 )
+PRINTED_TO = (1, 2)  # the descriptors of the caller's output and errors, which a script gets for its own
 
 
 class WarmPython:
@@ -68,7 +69,7 @@ class WarmPython:
         with ours:
             try:
                 with theirs, self._sending:
-                    socket.send_fds(self._socket, [b"."], [theirs.fileno()])
+                    socket.send_fds(self._socket, [b"."], [theirs.fileno(), *PRINTED_TO])
                 ours.send((script, os.getcwd(), dict(environment)))  # noqa: PTH109
                 ours.recv()
             except (EOFError, OSError):
@@ -86,7 +87,7 @@ class WarmPython:
 
 @cache
 def warm_python() -> WarmPython:
-    """That of this process, which ends with it."""
+    """That of this process, which ends with it. A fork of this process shares it."""
     python = WarmPython()
     atexit.register(python.close)
     return python
@@ -103,20 +104,26 @@ def _serve(caller: socket.socket) -> None:
                 with connection, suppress(OSError):
                     connection.send(process.exitcode)
                 continue
-            _, descriptors, _, _ = socket.recv_fds(caller, 1, 1)
+            _, descriptors, _, _ = socket.recv_fds(caller, 1, 1 + len(PRINTED_TO))
             if not descriptors:
                 return
-            connection = Connection(descriptors[0])
+            connection, outputs = Connection(descriptors[0]), descriptors[1:]
             request = connection.recv()
             connection.send("starting")
-            process = get_context("fork").Process(target=_run_script, args=(caller, *request))
+            process = get_context("fork").Process(target=_run_script, args=(caller, outputs, *request))
             process.start()
+            for output in outputs:
+                os.close(output)
             running[process.sentinel] = process, connection
 
 
-def _run_script(caller: socket.socket, script: str, folder: str, environment: Mapping[str, str]) -> None:
+def _run_script(
+    caller: socket.socket, outputs: list[int], script: str, folder: str, environment: Mapping[str, str]
+) -> None:
     """In the forked process, as a new Python would."""
     caller.close()
+    for output, descriptor in zip(outputs, PRINTED_TO, strict=True):
+        os.dup2(output, descriptor)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.enable()
     os.chdir(folder)

@@ -26,12 +26,18 @@ class Penalty:
         """The number of entries in each group."""
         return self.bounds[1:] - self.bounds[:-1]
 
+    @cached_property
+    def _thresholds(self) -> Floats:
+        return self.tau + self.radii
+
     def value(self, beta: Floats) -> float:
         """Ω(β): equation (2)."""
         return _value(beta, self.bounds, self.tau, self.radii)
 
     def dual_norm(self, xi: Floats, at_least: float = 0.0) -> float:
         """max(at_least, Ω^D(xi)): equation (5)."""
+        if self.n_groups == len(xi):  # one column to a group, as in the Lasso
+            return float((np.abs(xi) / self._thresholds).max(initial=at_least))
         return _dual_norm(xi, self.bounds, self.tau, self.radii, at_least)
 
     def group_dual_norms(self, xi: Floats) -> Floats:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from sgl.commands.run import UNDER_WAY, _was_killed
+from sgl.commands.run import LOG, UNDER_WAY, _was_killed
 from tests.workflow.running import sgl
 
 
@@ -28,4 +28,7 @@ def test_only_the_lock_of_a_dead_run_of_ours_is_lifted():
     with subprocess.Popen([sys.executable, "-c", "input()", "snakemake"], stdin=subprocess.PIPE) as alive:
         assert not _was_killed()
         alive.communicate(b"\n")
-    assert _was_killed()
+    with LOG.open("w"):
+        assert not _was_killed()
+    with LOG.open():  # as `tail -f` does
+        assert _was_killed()

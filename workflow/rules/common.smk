@@ -8,8 +8,10 @@ from pathlib import Path
 
 from sgl.project import WORKFLOW
 from sgl.run import snakemake_internals as internals
+from sgl.run.job import collect_garbage_seldom, job_errors
 
 SCRIPTS = internals.folder_of_this_file(workflow, usual=Path(WORKFLOW).with_name("rules")).parent / "scripts"
+collect_garbage_seldom()
 internals.fork_jobs(workflow, SCRIPTS)  # before the slow imports, so that its own run beside them
 
 from sgl.errors import ERROR_MARK, InputError
@@ -18,7 +20,6 @@ from sgl.report.printable import printable
 from sgl.report.terminal import closing_words
 from sgl.run.configuration import refuse_late_configfiles, resolve
 from sgl.run.folders import PATH_VARIABLE, any_of
-from sgl.run.job import job_errors
 from sgl.run.outdated import outdated_by, set_aside
 from sgl.run.plan import Plan
 from sgl.run.storage.findings import stored_findings

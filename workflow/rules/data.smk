@@ -13,6 +13,8 @@ from sgl.run.gcm_inputs import whole_inputs
 # NOAA answers bursts with 429. The limit is set here because a profile may be absent, or lose to --resources.
 MOST_CONNECTIONS = 2
 HAS_LIMIT = internals.limit_resource(workflow, "sgl_connections", MOST_CONNECTIONS)
+# A download mostly waits, so it leaves the cores to other jobs. Without the limit, asking for all keeps others away.
+DOWNLOAD_THREADS = 0 if HAS_LIMIT else 1024
 
 internals.filter_messages(logger, CredentialFilter(chain.from_iterable(plan.config.data.mirrors.values())))
 
@@ -34,7 +36,7 @@ rule download_variable:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1 if HAS_LIMIT else 1024  # asking for every core keeps other downloads away
+    threads: DOWNLOAD_THREADS
     resources:
         mem_mb=memory(0.2, more_mb=600),
         runtime=minutes(60, more=60),
@@ -57,7 +59,7 @@ rule download_gcm:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1 if HAS_LIMIT else 1024
+    threads: DOWNLOAD_THREADS
     resources:
         mem_mb=memory(0.2, more_mb=600),
         runtime=minutes(0, more=600),
@@ -174,7 +176,7 @@ rule compute_anomalies:
         f"{LOGS}/_shared/compute_anomalies.log",
     conda:
         ENVIRONMENT
-    threads: 4
+    threads: min(N_VARIABLES, 4)  # a small job must not wait for all cores to be free
     resources:
         mem_mb=memory(3 / N_VARIABLES),
         runtime=minutes(2),

@@ -16,7 +16,7 @@ rule write_report:
         f"{LOGS}/_shared/write_report.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 2
     resources:
         mem_mb=memory(0, more_mb=1200 if plan.regions else 0),
         runtime=minutes(0, more=len(plan.targets) // 10),

@@ -1,6 +1,7 @@
 """How alike the climate of any two months is. Entry (s, t) of a kernel depends on no month after s and t."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ SEASON_SHARPNESS = 1.5  # months three apart keep about a fifth of the rest
 SCALING_MONTHS = slice(24, 12 * FIRST_YEARS)
 LEAST_PRESENT = 0.5  # of a block's variance, for the first years to give its scale
 MOST_COMPONENTS = 30
+LARGEST_IN_FLOAT64 = 250  # the order of a matrix whose eigenvectors are sought
+SPARE_VECTORS = 2
 NEGLIGIBLE_VARIANCE = 1e-8  # as a share of the first component's; less is rounding error
 
 
@@ -86,9 +89,9 @@ class Kernels:
             absent = n_blocks - grams[recipe.tropical].diagonal()[: SCALING_MONTHS.stop].mean()
             scales = []
             for span in recipe.spans:
-                averaging = span_averaging(span, recipe.trend, n_months)
+                averaging = span_means(np.eye(min(n_months, SCALING_MONTHS.stop)), span, recipe.trend)
                 term = gram_of_span(grams[recipe.tropical], span, recipe.trend)
-                variances = term.diagonal() + absent * (averaging**2).sum(axis=1)
+                variances = term.diagonal()[: SCALING_MONTHS.stop] + absent * (averaging**2).sum(axis=1)
                 scales.append(span.weight / total_weight / variances[SCALING_MONTHS].mean())
                 matrix += scales[-1] * term
             matrices[name] = matrix * for_all_pairs(seasonal_factor(recipe, np.arange(12)), n_months)
@@ -120,9 +123,17 @@ def span_means(values: np.ndarray, span: Span, trend: bool) -> np.ndarray:
     return means if trend else means - recent_mean(means)
 
 
-def span_averaging(span: Span, trend: bool, n_months: int) -> np.ndarray:
-    """The lower-triangular matrix A by which `span_means` multiplies."""
-    return span_means(np.eye(n_months), span, trend)
+def before_averaging(weights: np.ndarray, span: Span, trend: bool) -> np.ndarray:
+    """`weights` · A, for the lower-triangular matrix A by which `span_means` multiplies. Months are the last axis."""
+    if not trend:
+        weights = weights - weights @ _recent_averaging(weights.shape[-1])
+    # A's transpose looks as many months ahead as A looks back.
+    return span_means(weights.T[::-1], span, trend=True)[::-1].T
+
+
+@lru_cache(maxsize=1)
+def _recent_averaging(n_months: int) -> np.ndarray:
+    return recent_mean(np.eye(n_months))
 
 
 def gram_of_span(gram: np.ndarray, span: Span, trend: bool) -> np.ndarray:
@@ -166,9 +177,19 @@ def weighted_gram(anomalies: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def leading_eigenvectors(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The largest variances of a Gram matrix, the largest first, and their vectors. There are fewer if it has fewer."""
-    variances, vectors = eigh(gram, subset_by_index=(max(len(gram) - count, 0), len(gram) - 1), check_finite=False)
+    if len(gram) <= LARGEST_IN_FLOAT64:
+        variances, vectors = _top_eigenpairs(gram, count)
+    else:  # float32 finds the space that they lie in nearly twice as fast, and float64 then finds them within it
+        _, space = _top_eigenpairs(gram.astype(np.float32), count + SPARE_VECTORS)
+        space = space.astype(float)
+        variances, within = eigh(space.T @ gram @ space, space.T @ space, check_finite=False)
+        variances, vectors = variances[-count:], space @ within[:, -count:]
     kept = np.flatnonzero(variances > NEGLIGIBLE_VARIANCE * max(variances[-1], 0))[::-1]
     return variances[kept], vectors[:, kept]
+
+
+def _top_eigenpairs(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    return eigh(gram, subset_by_index=(max(len(gram) - count, 0), len(gram) - 1), check_finite=False)
 
 
 def yearly_components(kernel: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from sgl.errors import InputError
 from sgl.forecast.features.climatology import LARGEST_ANOMALY
-from sgl.forecast.features.kernels import BLOCK, RECIPES, Kernels, Span, seasonal_factor, span_averaging
+from sgl.forecast.features.kernels import BLOCK, RECIPES, Kernels, Span, before_averaging, seasonal_factor
 from sgl.forecast.schedule import FIRST_YEARS
 from sgl.geo.grid import Grid
 from sgl.preprocessing.anomalies import CONSTANT
@@ -56,9 +56,10 @@ class Predictors:
 
     def shares_of_span(self, issue: int, cases: np.ndarray, weights: np.ndarray, span: Span, trend: bool) -> np.ndarray:
         """The same for a kernel of one span, in which each series has a weight of 1."""
-        averaging = span_averaging(span, trend, len(self.anomalies))
-        rows = np.array([averaging[issue], weights @ averaging[cases]], dtype=self.anomalies.dtype)
-        now, learnt = rows @ self.anomalies
+        by_month = np.zeros((2, len(self.anomalies)))
+        by_month[0, issue] = 1
+        by_month[1, cases] = weights
+        now, learnt = before_averaging(by_month, span, trend).astype(self.anomalies.dtype) @ self.anomalies
         return now * learnt
 
 

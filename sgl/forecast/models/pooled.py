@@ -107,7 +107,7 @@ class PooledFit:
     def _terms(self, window: Window, rows: np.ndarray) -> np.ndarray:
         """On (term, row, site): each site's own past, and what the sparse term says of it."""
         terms = [window.latest[rows], *months_before(window.latest, rows)]
-        if len(linked := np.flatnonzero(self.links.any(axis=1))):
+        if len(linked := np.unique(self.links.nonzero()[0])):
             anomalies = self.problem.predictors.anomalies[np.ix_(rows, linked)]
             terms.append(anomalies @ self.links[linked] @ self.loadings)
         return np.array(terms, dtype=np.float32)

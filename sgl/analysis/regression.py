@@ -1,8 +1,10 @@
 """The same-month regression: fit on the first half of the months, validate on the second, refit on all."""
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -71,6 +73,12 @@ class Regression:
 
     def validate(self, settings: Fit, n_threads: int = 1) -> Iterator[PathScores]:
         """For each of `settings.taus`, in their order."""
+        # The matrices are too small for BLAS's own threads to pay, and those would compete with ours.
+        with threadpool_limits(1), ThreadPoolExecutor(n_threads) as pool:
+            yield from pool.map(operator.call, self.validations(settings))
+
+    def validations(self, settings: Fit) -> list[Callable[[], PathScores]]:
+        """The same as a task for each τ. What they share has been done."""
         training = self.training
         design = self.design(training, copy=True)
         problems, order = build_problems(design, self.y[training], self.columns.cells, settings.taus)
@@ -80,9 +88,7 @@ class Regression:
             grid = problem.lambda_max * ratios
             return self._score(follow_path(problem, order, grid, settings.tol, settings.max_iter))
 
-        # The matrices are too small for BLAS's own threads to pay, and those would compete with ours.
-        with threadpool_limits(1), ThreadPoolExecutor(n_threads) as pool:
-            yield from pool.map(scores_of, problems)
+        return [partial(scores_of, problem) for problem in problems]
 
     def _score(self, path: SGLPath) -> PathScores:
         half = len(self.training)
@@ -111,8 +117,9 @@ class WithoutPredictors(Regression):
     def fit(self, samples: np.ndarray, tau: float, settings: Fit, **penalties: Any) -> SGLPath:
         return self._empty_path(np.ones(1))
 
-    def validate(self, settings: Fit, n_threads: int = 1) -> Iterator[PathScores]:
-        return (self._score(self._empty_path(lambda_ratios(settings.n_lambdas, settings.delta))) for _ in settings.taus)
+    def validations(self, settings: Fit) -> list[Callable[[], PathScores]]:
+        path = self._empty_path(lambda_ratios(settings.n_lambdas, settings.delta))
+        return [partial(self._score, path) for _ in settings.taus]
 
     def refit(self, tau: float, lambda_index: int, settings: Fit) -> SGLPath:
         return self._empty_path(np.ones(1))

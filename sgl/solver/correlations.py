@@ -3,6 +3,8 @@
 When a group is read, it is correlated with two orthonormal vectors that span the latest two residuals. A later
 residual is a point of that plane plus a remainder, so equation (24) bounds the group's correlations. The sphere test
 then proves most groups strictly feasible, and those have no part in the duality gap.
+
+A long path on a large X reads a coarse copy instead, and reads X itself only for the groups that are then in doubt.
 """
 
 import math
@@ -14,16 +16,22 @@ from sgl.solver.problem import Problem, Subproblem
 
 # The planes are reused in a ring, so every group is read at least once in this many measurements.
 PLANES = 64
-# Added to each remainder, as a share of ‖ρ‖, since the stored correlations were rounded.
+# The error of the stored correlations, if they are from X itself.
 ROUNDING = 1e-10
+# The coarse copy is read first only if there are this many times more groups to read than are wanted anyway.
+LEAST_SAVING = 2
 
 
 class CorrelationTracker:
     """Each group's correlations with the plane on which it was last read. Without `skip_safely`, all are read."""
 
-    def __init__(self, problem: Problem, skip_safely: bool) -> None:
+    def __init__(self, problem: Problem, skip_safely: bool, reads_coarsely: bool = False) -> None:
         self.problem = problem
         self.skip_safely = skip_safely
+        self.coarse = problem.coarse_copy if skip_safely and reads_coarsely else None
+        # Added to each remainder, as a share of ‖ρ‖. Two axes, and the columns of the largest group, add their errors.
+        self.margin = ROUNDING + (self.coarse.error * math.sqrt(2 * problem.penalty.sizes.max()) if self.coarse else 0)
+        self.all_groups = np.arange(problem.penalty.n_groups)
         self.planes = np.zeros((PLANES, 2, problem.design.n))  # (plane, axis, sample)
         self.stored = np.zeros((2, problem.design.p))  # (axis, column)
 
@@ -38,7 +46,7 @@ class CorrelationTracker:
         """The columns whose constraints XᵀΠρ meets at this `level`, and XᵀΠρ there. This guess reads nothing."""
         coordinates, remainders = self._project(residual)
         penalty = self.problem.penalty
-        groups = self._could_reach(level, coordinates, np.zeros_like(remainders)).nonzero()[0]
+        groups = self._could_reach(self.all_groups, level, coordinates, np.zeros_like(remainders)).nonzero()[0]
         columns = penalty.members(groups)
         estimates = np.empty(len(columns))
         _from_planes(self.stored, penalty.bounds, groups, self.plane_of_group, coordinates, estimates)
@@ -53,7 +61,7 @@ class CorrelationTracker:
         problem = self.problem
         self.newest = (self.newest + 1) % PLANES
         if self.skip_safely:
-            to_read = self._could_reach(lam, *self._project(residual))
+            to_read = self._could_reach(self.all_groups, lam, *self._project(residual))
             to_read[wanted] = True
             if self.newest < self.n_planes:  # their plane is about to be overwritten
                 to_read |= self.plane_of_group == self.newest
@@ -67,24 +75,34 @@ class CorrelationTracker:
         plane[1] = _unit_across(_unit_across(earlier, plane[0]), plane[0])
 
         groups = to_read.nonzero()[0]
+        self.plane_of_group[groups] = self.newest
+        if self.coarse and len(groups) > LEAST_SAVING * len(wanted):
+            columns = problem.penalty.members(groups)
+            self._store(columns, self.coarse.correlate_pair(columns, plane))
+            to_read[groups] = self._could_reach(groups, lam, *self._project(residual))
+            to_read[wanted] = True
+            groups = groups[to_read[groups]]
         read = Subproblem(problem, problem.penalty.members(groups))
         fresh = read.design.correlate_pair(plane)
-        self.stored[0][read.columns] = fresh[0]
-        self.stored[1][read.columns] = fresh[1]
-        self.plane_of_group[groups] = self.newest
+        self._store(read.columns, fresh)
         return read, fresh[0] * math.sqrt(residual.dot(residual))
+
+    def _store(self, columns: Indices, correlations: Floats) -> None:
+        self.stored[0][columns] = correlations[0]
+        self.stored[1][columns] = correlations[1]
 
     def _project(self, residual: Floats) -> tuple[Floats, Floats]:
         """For each plane, the coordinates of Πρ and a bound on ‖ρ − Πρ‖."""
         coordinates = np.empty((self.n_planes, 2))
         remainders = np.empty(self.n_planes)
-        _project(self.planes, residual, coordinates, remainders)
+        _project(self.planes, residual, self.margin, coordinates, remainders)
         return coordinates, remainders
 
-    def _could_reach(self, level: float, coordinates: Floats, remainders: Floats) -> Flags:
+    def _could_reach(self, groups: Indices, level: float, coordinates: Floats, remainders: Floats) -> Flags:
         penalty = self.problem.penalty
-        groups = np.empty(penalty.n_groups, dtype=bool)
+        could = np.empty(len(groups), dtype=bool)
         _could_reach(
+            groups,
             self.stored,
             self.plane_of_group,
             coordinates,
@@ -94,9 +112,9 @@ class CorrelationTracker:
             penalty.tau,
             penalty.radii,
             level,
-            groups,
+            could,
         )
-        return groups
+        return could
 
 
 def _unit(vector: Floats) -> Floats:
@@ -111,7 +129,7 @@ def _unit_across(vector: Floats, axis: Floats) -> Floats:
 
 
 @compiled
-def _project(planes: np.ndarray, residual: Floats, coordinates: Floats, remainders: Floats) -> None:
+def _project(planes: np.ndarray, residual: Floats, margin: float, coordinates: Floats, remainders: Floats) -> None:
     for k in range(len(remainders)):
         first = 0.0
         second = 0.0
@@ -126,11 +144,12 @@ def _project(planes: np.ndarray, residual: Floats, coordinates: Floats, remainde
             squares_left += left * left
         coordinates[k, 0] = first
         coordinates[k, 1] = second
-        remainders[k] = math.sqrt(squares_left) + ROUNDING * math.sqrt(squares)
+        remainders[k] = math.sqrt(squares_left) + margin * math.sqrt(squares)
 
 
 @compiled
 def _could_reach(
+    groups: Indices,
     stored: Floats,
     plane_of_group: Indices,
     coordinates: Floats,
@@ -143,27 +162,29 @@ def _could_reach(
     out: Flags,
 ) -> None:
     """Equation (10) with c = Πρ and R = ‖ρ − Πρ‖, in one pass that never writes Xᵀc down."""
-    if len(out) == stored.shape[1]:  # one column to a group, as in the Lasso: the test is simpler, and much faster
-        for g in range(len(out)):
+    if len(radii) == stored.shape[1]:  # one column to a group, as in the Lasso: the test is simpler, and much faster
+        for k in range(len(groups)):
+            g = np.uintp(groups[k])
             plane = np.uintp(plane_of_group[g])
             correlation = coordinates[plane, 0] * stored[0, g] + coordinates[plane, 1] * stored[1, g]
-            out[g] = abs(correlation) + remainders[plane] * group_norms[g] >= level * (tau + radii[g])
+            out[k] = abs(correlation) + remainders[plane] * group_norms[g] >= level * (tau + radii[g])
         return
-    for g in range(len(out)):
-        plane = np.uintp(plane_of_group[g])  # unsigned, so that numba does not test each index for wrapping round
+    for k in range(len(groups)):
+        g = np.uintp(groups[k])  # unsigned, so that numba does not test each index for wrapping round
+        plane = np.uintp(plane_of_group[g])
         first = coordinates[plane, 0]
         second = coordinates[plane, 1]
         excess = 0.0
         largest = -math.inf
         j = np.uintp(bounds[g])
-        while j < np.uintp(bounds[g + 1]):
+        while j < np.uintp(bounds[g + np.uintp(1)]):
             above = abs(first * stored[0, j] + second * stored[1, j]) - level * tau
             excess += max(above, 0.0) ** 2
             largest = max(largest, above)
             j += np.uintp(1)
         # The group is out of reach if the distance at the centre, √excess or a negative `largest`, is under this.
         room = level * radii[g] - remainders[plane] * group_norms[g]
-        out[g] = (largest >= room) | ((room > 0.0) & (excess >= room * room))
+        out[k] = (largest >= room) | ((room > 0.0) & (excess >= room * room))
 
 
 @compiled

@@ -93,7 +93,7 @@ class DenseDesign:
 
     def correlate_pair(self, pair: Floats) -> Floats:
         out = np.empty((2, self.p))
-        _correlate_pair(self.data, self.starts, pair[0], pair[1], out)
+        correlate_pair(self.data, self.starts, pair[0], pair[1], out)
         return out
 
     def combine(self, beta: Floats) -> Floats:
@@ -180,17 +180,19 @@ def _correlate(data: Floats, starts: Indices, vector: Floats, out: Floats) -> No
 
 
 @compiled
-def _correlate_pair(data: Floats, starts: Indices, u: Floats, v: Floats, out: Floats) -> None:
-    """out[0] = Xᵀu and out[1] = Xᵀv, in one reading of X."""
+def correlate_pair(data: np.ndarray, starts: Indices, u: np.ndarray, v: np.ndarray, out: Floats) -> None:
+    """out[0] = Xᵀu and out[1] = Xᵀv, in one reading of X. The sums are in the precision of u."""
+    real = u.dtype.type
     last = len(starts) - 1
     quarter = last // 4 + 1
     for j in range(quarter):
         k, m, q = min(j + quarter, last), min(j + 2 * quarter, last), min(j + 3 * quarter, last)
-        a, b, c, d = data[starts[j] :], data[starts[k] :], data[starts[m] :], data[starts[q] :]
-        ua = ub = uc = ud = va = vb = vc = vd = 0.0
+        of_j, of_k, of_m, of_q = data[starts[j] :], data[starts[k] :], data[starts[m] :], data[starts[q] :]
+        ua = ub = uc = ud = va = vb = vc = vd = real(0)
         for i in range(len(u)):
-            ua, ub, uc, ud = ua + a[i] * u[i], ub + b[i] * u[i], uc + c[i] * u[i], ud + d[i] * u[i]
-            va, vb, vc, vd = va + a[i] * v[i], vb + b[i] * v[i], vc + c[i] * v[i], vd + d[i] * v[i]
+            a, b, c, d = real(of_j[i]), real(of_k[i]), real(of_m[i]), real(of_q[i])
+            ua, ub, uc, ud = ua + a * u[i], ub + b * u[i], uc + c * u[i], ud + d * u[i]
+            va, vb, vc, vd = va + a * v[i], vb + b * v[i], vc + c * v[i], vd + d * v[i]
         out[0, j], out[0, k], out[0, m], out[0, q] = ua, ub, uc, ud
         out[1, j], out[1, k], out[1, m], out[1, q] = va, vb, vc, vd
 

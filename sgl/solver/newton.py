@@ -14,10 +14,10 @@ from sgl.solver.proximal import Round
 from sgl.solver.system import Step, System
 
 # σ in the units of `_sigma_unit`. A small σ makes a round easy, and a large one makes the rounds few.
-FIRST_SIGMA = 5.0
-SIGMA_GROWTH = 200.0
+FIRST_SIGMA = 2.5
+SIGMA_GROWTH = 50.0
 # A round may leave this many times its squared distance as error. The next one starts from there, and mends it.
-ROUND_SLACK = 10.0
+ROUND_SLACK = 100.0
 # Beyond this the proximal term is lost in float64.
 MAX_SIGMA = 1e16
 # When rounding error stops a round, later ones keep σ this many times smaller.

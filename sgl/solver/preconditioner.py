@@ -10,11 +10,11 @@ from sgl.solver.factor import Factor, RoughFactor, add_outer_products
 from sgl.solver.jacobian import Jacobian
 
 # A column's term is renewed when its weight is off by this factor, which also bounds the preconditioned spectrum.
-STALE_RATIO = 2.0
+STALE_RATIO = 3.0
 # Taking out a term leaves its rounding error behind. After a trace this large, that would show beside I.
 HEAVIEST_TRACE = 1e12
 # A factor serves again if no more columns than this have come, gone or changed weight.
-MOST_CHANGES = 30
+MOST_CHANGES = 10
 # Float32 is tried only while VVᵀ outweighs the rest by less than this. After a failure, by this share of what failed.
 STIFFEST_ROUGH = 1e6
 STIFFNESS_RETREAT = 0.1

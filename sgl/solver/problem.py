@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sgl.solver.arrays import Floats, Indices
-from sgl.solver.design import BLOCK_ENTRIES, Design
+from sgl.solver.coarse import CoarseCopy
+from sgl.solver.design import BLOCK_ENTRIES, DenseDesign, Design
 from sgl.solver.penalty import Penalty
 
 # The Gram matrix of a group with more columns repays copying them for BLAS.
 LARGEST_GROUP_IN_PLACE = 32
 # With more rows than this for each column, a pass over X is dear and a spare column is cheap.
 TALL_RATIO = 2
+FEWEST_ENTRIES_COPIED = 16_000_000
 
 
 class Certificate(NamedTuple):
@@ -103,6 +105,14 @@ class Problem:
             return self.group_norms
         return self._spectral_norms(_top_eigenvalue_bounds)
 
+    @cached_property
+    def coarse_copy(self) -> CoarseCopy | None:
+        """Only for a dense X that is too large for the processor's cache, and so is read at the speed of memory."""
+        design = self.design
+        if not isinstance(design, DenseDesign) or design.n * design.p < FEWEST_ENTRIES_COPIED or self.is_tall:
+            return None
+        return CoarseCopy(design, self.column_norms)
+
     def _spectral_norms(self, top_eigenvalues_of: Callable[[Floats], np.ndarray]) -> Floats:
         first_columns = self.penalty.bounds[:-1]
         sizes = self.penalty.sizes
@@ -120,7 +130,7 @@ class Problem:
 
     def with_penalty(self, penalty: Penalty) -> "Problem":
         """The same data, and all that has been worked out from those alone."""
-        shared = ["y_correlations", "column_norms"]
+        shared = ["y_correlations", "column_norms", "coarse_copy"]
         if np.array_equal(penalty.bounds, self.penalty.bounds):
             shared += ["owners", "group_norm_bounds", *(["group_norms"] if self.is_tall else [])]
         other = replace(self, penalty=penalty)

@@ -9,7 +9,7 @@ from sgl.solver.problem import Subproblem
 from sgl.solver.system import Step
 
 # The share of the preconditioned residual at which to stop. The next Newton step corrects what is left.
-FORCING = 1e-2
+FORCING = 4e-2
 # An error r in equation (20) adds up to 2·Ω(β)·‖a_j‖·‖r‖ to the gap. It seldom adds more than this share of that.
 USUAL_HARM = 1 / 8
 # The preconditioner bounds the spectrum, so only rounding error leads this far.

@@ -13,7 +13,7 @@ from sgl.solver.problem import Certificate, Problem, Solution, Subproblem, certi
 from sgl.solver.screening import Rule, Screener
 
 # A column is admitted at this share of its constraint, since a spare column costs less than a second solve.
-NEARLY_ACTIVE = 0.98
+NEARLY_ACTIVE = 0.99
 # A working set may double at each solve, and a small one may always gain this many columns.
 FEWEST_ADMITTED = 256
 # Newton's method needs a nearby start, so λ falls to no less than this share of itself from one fit to the next.
@@ -27,6 +27,8 @@ AIM = 0.9
 # If that is not enough, the aim is divided by AIM_CUT until it is LOWEST_AIM of the tolerance.
 AIM_CUT = 10
 LOWEST_AIM = 1e-3
+# A shorter path does not repay the making of a coarse copy of X.
+FEWEST_COARSE_FITS = 30
 
 
 class Point(NamedTuple):
@@ -72,7 +74,9 @@ class PathFollower:
         self.problem = problem
         self.max_steps = max_steps
         self.screener = Screener(problem, rule, problem.group_norm_bounds)
-        self.tracker = CorrelationTracker(problem, skip_safely=rule != "none")
+        self.tracker = CorrelationTracker(
+            problem, skip_safely=rule != "none", reads_coarsely=n_fits >= FEWEST_COARSE_FITS
+        )
         self.inner = InnerSolver(problem, n_fits)
         self.last = origin
         self.before_last = origin

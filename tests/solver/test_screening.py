@@ -4,7 +4,9 @@ from scipy import sparse
 
 from sgl import sgl_path
 from sgl.solver.bcd import bcd_path
+from sgl.solver.coarse import CoarseCopy
 from sgl.solver.correlations import CorrelationTracker
+from sgl.solver.design import DenseDesign
 from sgl.solver.inputs import build_problem
 from sgl.solver.problem import Subproblem
 from sgl.solver.screening import RULES, Screener
@@ -56,12 +58,15 @@ def test_screening_does_not_change_the_path(solver, rule):
 
 
 @pytest.mark.parametrize(("tau", "size"), [(0, 4), (0.4, 4), (1, 4), (0.4, 1)])
-def test_groups_left_unread_never_hold_the_dual_norm(tau, size):
+@pytest.mark.parametrize("reads_coarsely", [False, True])
+def test_groups_left_unread_never_hold_the_dual_norm(tau, size, reads_coarsely, monkeypatch):
+    monkeypatch.setattr("sgl.solver.problem.FEWEST_ENTRIES_COPIED", 0)
+    monkeypatch.setattr("sgl.solver.coarse.LARGEST", 30)  # so coarse that a missing margin would show
     rng = np.random.default_rng(3)
     X, y, _ = oracles.random_problem(3, 20, 400)
     labels = np.arange(400) // size
     problem, _ = build_problem(X, y, size, tau, weights=np.full(400 // size, size**0.5))
-    tracker = CorrelationTracker(problem, skip_safely=True)
+    tracker = CorrelationTracker(problem, skip_safely=True, reads_coarsely=reads_coarsely)
     residual = y
     skipped = 0
     for _ in range(80):  # more than the tracker has planes, so it must reuse them
@@ -75,7 +80,37 @@ def test_groups_left_unread_never_hold_the_dual_norm(tau, size):
         assert not wrong[0]
         assert oracles.dual_norm(truth * wrong, labels, tau) < lam
         skipped += wrong.sum()
-    assert skipped > 80 * 400 / 4
+    assert skipped > 80 * 400 / (20 if reads_coarsely else 4)
+
+
+@pytest.mark.parametrize("n", [1, 7, 32, 500])
+def test_the_coarse_copy_keeps_within_its_error_in_any_units(n):
+    rng = np.random.default_rng(n)
+    X = rng.standard_normal((n, 41)) * np.logspace(-100, 100, 41)
+    X[:, 3] = 0
+    X[1:, 4] = 0
+    norms = np.linalg.norm(X, axis=0)
+    coarse = CoarseCopy(DenseDesign.view(X), norms)
+    rounding_errors = X[:, 9] - coarse.levels[9, :n] * coarse.units[9]  # the worst direction for that column
+    pair = np.array([rng.standard_normal(n), rounding_errors if rounding_errors.any() else np.ones(n)])
+    pair /= np.linalg.norm(pair, axis=1, keepdims=True)
+    columns = rng.permutation(41)
+    errors = np.abs(coarse.correlate_pair(columns, pair) - pair @ X[:, columns])
+    assert (errors <= coarse.error * norms[columns]).all()
+    assert coarse.error < 1e-3
+
+
+@pytest.mark.parametrize("tau", [0, 0.4, 1])
+def test_a_path_that_reads_the_coarse_copy_is_certified(tau, monkeypatch):
+    monkeypatch.setattr("sgl.solver.problem.FEWEST_ENTRIES_COPIED", 0)
+    reads = []
+    read = CoarseCopy.correlate_pair
+    monkeypatch.setattr(CoarseCopy, "correlate_pair", lambda *arguments: reads.append(1) or read(*arguments))
+    X, y, _ = oracles.random_problem(6, 30, 2000)
+    path = sgl_path(X, y, 4, tau, n_lambdas=30, delta=2)
+    assert len(reads) > 5
+    for beta, lam, gap in zip(path.coefs.toarray(), path.lambdas, path.gaps, strict=True):
+        assert oracles.gap(X, y, beta, np.arange(2000) // 4, tau, lam) <= gap + 1e-11 * (y @ y) <= 1.1e-8 * (y @ y)
 
 
 @pytest.mark.parametrize("tau", [0, 0.4, 1])

@@ -1,5 +1,5 @@
 from sgl.analysis.regression import Regression, refuse_obstacles
-from sgl.run.job import job, usable_threads
+from sgl.run.job import job, side_by_side
 from sgl.run.storage.arrays import load_columns, load_predictand, map_design, save_paths
 
 with job(snakemake.log[0], snakemake.threads) as log:
@@ -10,7 +10,7 @@ with job(snakemake.log[0], snakemake.threads) as log:
     regression = Regression.of(target, map_design(snakemake.input.design), columns)
     settings = snakemake.params.fit.value
 
-    paths = list(regression.validate(settings, usable_threads(snakemake.threads)))
+    paths = side_by_side(regression.validations(settings), snakemake.threads)
 
     for tau, scores in zip(settings.taus, paths, strict=True):
         log.info("τ = %g: least error %.6g; largest gap %.2g·‖y‖².", tau, scores["mse"].min(), scores["gap"].max())

@@ -22,7 +22,6 @@ MODE, SST = sea()
 LAT = np.array([0.0, 7.5])
 LON = np.arange(0, 180, 7.5)  # two tiles, which overlap from 75°E to 97.5°E
 WEST_ALONE, EAST_ALONE = slice(0, 67.5), slice(105, 180)
-ONE_FIT = {"refit_years": 20}
 
 
 def centres(step, south=-90, north=90, west=0, east=360):
@@ -150,7 +149,7 @@ def test_a_tile_with_little_to_learn_from_harms_no_other(east, tiled):
 
 
 def test_rewriting_the_future_moves_no_tiled_forecast():
-    target = two_climates()
+    target = two_climates() + np.linspace(0, 3, N)[:, None, None]  # a trend, so that the climatology has work to do
     later_sst, later_target = (one.copy(data=rewritten(one.values, AT_A_FIT, seed=1)) for one in (SST, target))
     assert_same_until(AT_A_FIT, predict(SST, target), predict(later_sst, later_target))
 

@@ -107,7 +107,7 @@ def test_a_path_that_reads_the_coarse_copy_is_certified(tau, monkeypatch):
     read = CoarseCopy.correlate_pair
     monkeypatch.setattr(CoarseCopy, "correlate_pair", lambda *arguments: reads.append(1) or read(*arguments))
     X, y, _ = oracles.random_problem(6, 30, 2000)
-    path = sgl_path(X, y, 4, tau, n_lambdas=30, delta=2)
+    path = sgl_path(X, y, 4, tau, n_lambdas=40, delta=2)
     assert len(reads) > 5
     for beta, lam, gap in zip(path.coefs.toarray(), path.lambdas, path.gaps, strict=True):
         assert oracles.gap(X, y, beta, np.arange(2000) // 4, tau, lam) <= gap + 1e-11 * (y @ y) <= 1.1e-8 * (y @ y)

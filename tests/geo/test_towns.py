@@ -10,7 +10,7 @@ import sgl
 from benchmarks.noaa_layout import write
 from sgl.cli import main
 from sgl.commands.project_config import ProjectConfig
-from sgl.commands.question import Question
+from sgl.commands.question import Question, defaults_for
 from sgl.errors import InputError
 from sgl.geo.towns import find_town
 from sgl.guesses import GuessWarning
@@ -53,6 +53,20 @@ def test_the_command_names_the_namesakes_but_keeps_them_out_of_the_config():
     config.add_target(keys, comment=told)
     assert "Sri Lanka" in config.text()
     assert "Brazil" not in config.text()
+
+
+def test_the_world_from_a_fine_source_is_coarsened_unless_the_user_has_chosen():
+    config = ProjectConfig(Path("config.yaml").absolute())
+
+    def resolutions_after(**options):
+        keys, told = Question("world", **options).target(mirrored=[])
+        config.add_target(keys, told, defaults_for(keys))
+        return [target.get("resolution") for target in config.keys["targets"]]
+
+    assert resolutions_after() == [None]
+    assert resolutions_after(what="temperature") == [None, 2.5]
+    assert resolutions_after(what="temperature", keys={"resolution": 1}) == [None, 1]
+    assert resolutions_after(what="temperature") == [None, 1]
 
 
 def test_a_config_names_the_namesakes_once_for_all_targets():

@@ -1,3 +1,4 @@
+import ast
 import errno
 import json
 import subprocess
@@ -94,6 +95,29 @@ def test_the_code_digest_follows_every_kind_of_import(statement, tmp_path, monke
 
     assert digest(unused="A = 1") == digest() != digest(leaf="A = 1")
     assert digest(__init__="A = 1") != digest()
+
+
+def test_the_code_digest_sees_every_import_that_pythons_parser_does():
+    for file in tracking.PACKAGE.rglob("*.py"):
+        source = file.read_text("utf-8")
+        statements = [node for node in ast.parse(source).body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+        expected = set()
+        for node in (inner for statement in statements for inner in ast.walk(statement)):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                module = getattr(node, "module", None)
+                expected |= {module, *(".".join(filter(None, [module, alias.name])) for alias in node.names)}
+        paths = {tracking.PACKAGE.parent.joinpath(*name.split(".")) for name in expected - {None}}
+        ours = {path for path in paths if path.with_suffix(".py").exists() or path.is_dir()}
+        assert ours <= set(tracking._imported_modules(source, file)), file
+
+
+def test_tasks_side_by_side_come_back_in_order_and_so_do_their_errors():
+    code = "print(side_by_side([lambda n=n: n * n for n in range(5)], 2)); side_by_side([int, fail], 2)"
+    helpers = (
+        "from sgl.run.job import side_by_side; from sgl import InputError\n    def fail(): raise InputError('Mend.')"
+    )
+    run = in_a_job(f"{helpers}\n    {code}", threads=2)
+    assert (run.stdout, run.stderr) == ("[0, 1, 4, 9, 16]\n", "Error: Mend.\n")
 
 
 def test_no_two_names_share_a_folder_and_all_survive_a_cluster():

@@ -7,7 +7,7 @@ import pytest
 
 from sgl.geo.grid import Grid
 from sgl.preprocessing.columns import Columns
-from sgl.run.storage.arrays import load_arrays, load_columns, map_design, save_arrays, save_columns, save_design
+from sgl.run.storage.arrays import load_arrays, load_columns, map_array, save_arrays, save_columns, save_design
 
 
 def test_exactly_the_saved_arrays_come_back():
@@ -34,4 +34,4 @@ def test_columns_come_back():
 def test_a_design_written_in_bands_is_mapped_whole():
     design = np.arange(20.0).reshape(5, 4)
     save_design("d.npy", [design[:2], design[2:].astype(np.float32)], design.shape)
-    np.testing.assert_array_equal(map_design("d.npy"), design)
+    np.testing.assert_array_equal(map_array("d.npy"), design)

@@ -8,7 +8,7 @@ from shapely import box
 
 import sgl
 from sgl.commands.question import Question
-from sgl.config.targets import Target
+from sgl.config.targets import GLOBE, Target
 from sgl.errors import InputError
 from sgl.guesses import collecting_guesses
 from sgl.months import months_of
@@ -162,6 +162,7 @@ def test_keys_that_do_not_go_together(keys, message):
     ("question", "expected"),
     [
         (Question("kenya"), {"name": "kenya-rain", "country": "Kenya"}),
+        (Question("the World"), {"name": "world-rain", "field": GLOBE.plain()}),
         (Question("Brasil"), {"name": "brazil-rain", "country": "Brazil"}),
         (Question("Singapore"), {"name": "singapore-rain", "place": "Singapore"}),
         (Question("Panama", is_country=True), {"name": "panama-rain", "country": "Panama"}),

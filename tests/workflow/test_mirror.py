@@ -126,7 +126,7 @@ def test_downloads_share_two_connections_and_write_no_password(served, tmp_path,
     shutil.copytree(ROOT / "config", tmp_path / "config")
     names = ["air", "slp", "uwnd"][: most + 1]
     authorization = "Basic " + base64.b64encode(b"ann:hunter2").decode()
-    with mirror(served, [Answer(delay=3)] * most, authorization) as (url, asked):
+    with mirror(served, [Answer(delay=1.5)] * most, authorization) as (url, asked):
         config = f"data={{variables: [{', '.join(names)}], mirrors: ['{url.replace('//', '//ann:hunter2@')}']}}"
         files = [f"resources/ncep-r1/{name}.mon.mean.nc" for name in names]
         printed = snakemake(tmp_path, *files, "--resources", resources, "--config", config, root=tmp_path)

@@ -14,7 +14,9 @@ GCM_TABLE = {"gcms_csv": f"{TARGET}/forecast/gcms.csv"} if plan.gcms else {}
 KERNELS = {
     "anomalies": f"{SHARED}/kernels/{{limits}}/anomalies.npy",
     "columns": f"{SHARED}/kernels/{{limits}}/columns.npz",
-    "kernels": f"{SHARED}/kernels/{{limits}}/kernels.npz",
+    "matrices": f"{SHARED}/kernels/{{limits}}/matrices.npy",
+    "components": f"{SHARED}/kernels/{{limits}}/components.npy",
+    "weights": f"{SHARED}/kernels/{{limits}}/weights.npz",
 }
 
 

@@ -5,13 +5,13 @@ from sgl.files import read_json
 from sgl.run.job import job
 from sgl.run.provenance import provenance
 from sgl.run.storage.analysis import save_analysis
-from sgl.run.storage.arrays import load_columns, load_paths, load_predictand, map_design
+from sgl.run.storage.arrays import load_columns, load_paths, load_predictand, map_array
 
 with job(snakemake.log[0], snakemake.threads):
     config = snakemake.params.config.value
     target = load_predictand(snakemake.input.predictand)
     columns = load_columns(snakemake.input.columns)
-    regression = Regression.of(target, map_design(snakemake.input.design), columns)
+    regression = Regression.of(target, map_array(snakemake.input.design), columns)
     paths = load_paths(snakemake.input.paths)
 
     found = select_and_refit(regression, paths, config.fit, target.metadata)

@@ -1,13 +1,13 @@
 from sgl.analysis.regression import Regression, refuse_obstacles
 from sgl.run.job import job, side_by_side
-from sgl.run.storage.arrays import load_columns, load_predictand, map_design, save_paths
+from sgl.run.storage.arrays import load_columns, load_predictand, map_array, save_paths
 
 with job(snakemake.log[0], snakemake.threads) as log:
     target = load_predictand(snakemake.input.predictand)
     columns = load_columns(snakemake.input.columns)
     if not snakemake.params.run.has_forecasts:
         refuse_obstacles(target, columns)
-    regression = Regression.of(target, map_design(snakemake.input.design), columns)
+    regression = Regression.of(target, map_array(snakemake.input.design), columns)
     settings = snakemake.params.fit.value
 
     paths = side_by_side(regression.validations(settings), snakemake.threads)

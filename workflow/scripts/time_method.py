@@ -3,7 +3,7 @@ from sgl.experiments.screening import time_path
 from sgl.experiments.simulation import PRESETS, Task
 from sgl.files import read_json, write_json
 from sgl.run.job import job
-from sgl.run.storage.arrays import load_columns, load_predictand, map_design
+from sgl.run.storage.arrays import load_columns, load_predictand, map_array
 from sgl.solver.warm_up import compile_solver
 
 TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8)
@@ -14,7 +14,7 @@ with job(snakemake.log[0], threads=1):
     preset = PRESETS[settings.preset]
     if snakemake.wildcards.problem == "climate":
         target = load_predictand(snakemake.input.predictand)
-        regression = Regression.of(target, map_design(snakemake.input.design), load_columns(snakemake.input.columns))
+        regression = Regression.of(target, map_array(snakemake.input.design), load_columns(snakemake.input.columns))
         half = regression.training
         tau = read_json(snakemake.input.summary)["tau"]
         groups = regression.columns.cells

@@ -51,8 +51,8 @@ def save_design(path: str, bands: Iterable[np.ndarray], shape: tuple[int, int]) 
             stream.write(band.astype("<f8", copy=False).data)
 
 
-def map_design(path: str) -> np.ndarray:
-    """Xᵀ, left on disk. Jobs that run side by side share its pages."""
+def map_array(path: str) -> np.ndarray:
+    """A large array such as Xᵀ, left on disk. Jobs that run side by side share its pages."""
     return np.asarray(np.load(path, mmap_mode="r"))
 
 

@@ -1,4 +1,4 @@
-"""The forecasts' predictors as intermediate files, at the paths named anomalies, columns and kernels."""
+"""The forecasts' predictors as intermediate files, at paths with the names that `save_predictors` uses."""
 
 from collections.abc import Mapping
 
@@ -7,27 +7,30 @@ import numpy as np
 from sgl.files import replacing
 from sgl.forecast.features.kernels import BASELINE_KERNELS, RECIPES, Kernels
 from sgl.forecast.features.predictors import Predictors
-from sgl.run.storage.arrays import load_arrays, load_columns, save_arrays, save_columns
+from sgl.run.storage.arrays import load_arrays, load_columns, map_array, save_arrays, save_columns
 
 
 def save_predictors(paths: Mapping[str, str], predictors: Predictors) -> None:
-    save_columns(paths["columns"], predictors.columns)
-    with replacing(paths["anomalies"]) as scratch:
-        np.save(scratch, predictors.anomalies)
     kernels = predictors.kernels
-    arrays = {"tropical_weights": kernels.tropical_weights, **kernels.matrices}
-    arrays |= {f"{name}_scales": scales for name, scales in kernels.span_scales.items()}
-    arrays |= {f"{name}_components": scores for name, scores in kernels.components.items()}
-    save_arrays(paths["kernels"], arrays)
+    large = {
+        "anomalies": predictors.anomalies,
+        "matrices": np.array([kernels.matrices[name] for name in RECIPES]),
+        "components": np.array([kernels.components[name] for name in BASELINE_KERNELS]),
+    }
+    for name, values in large.items():
+        with replacing(paths[name]) as scratch:
+            np.save(scratch, values)
+    save_columns(paths["columns"], predictors.columns)
+    save_arrays(paths["weights"], {"tropical_weights": kernels.tropical_weights, **kernels.span_scales})
 
 
 def load_predictors(paths: Mapping[str, str]) -> Predictors:
-    """The anomalies stay on disk, where jobs that run side by side share their pages."""
-    stored = load_arrays(paths["kernels"])
+    """The large arrays stay on disk, where jobs that run side by side share their pages."""
+    weights = load_arrays(paths["weights"])
     kernels = Kernels(
-        matrices={name: stored[name] for name in RECIPES},
-        span_scales={name: stored[f"{name}_scales"] for name in RECIPES},
-        tropical_weights=stored["tropical_weights"],
-        components={name: stored[f"{name}_components"] for name in BASELINE_KERNELS},
+        matrices=dict(zip(RECIPES, map_array(paths["matrices"]), strict=True)),
+        span_scales={name: weights[name] for name in RECIPES},
+        tropical_weights=weights["tropical_weights"],
+        components=dict(zip(BASELINE_KERNELS, map_array(paths["components"]), strict=True)),
     )
-    return Predictors(np.asarray(np.load(paths["anomalies"], mmap_mode="r")), load_columns(paths["columns"]), kernels)
+    return Predictors(map_array(paths["anomalies"]), load_columns(paths["columns"]), kernels)

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import sgl
+from sgl.forecast.features.kernels import leading_eigenvectors
 from sgl.forecast.features.predictors import Predictors, running_anomalies
 from sgl.geo.grid import Grid
 from tests.forecast.regions import following, sea
@@ -70,3 +71,12 @@ def test_the_sparse_model_says_which_predictor_it_cannot_use():
     target = xr.DataArray(following(mode, np.array(1.5)), {"time": sst.time})
     with pytest.warns(UserWarning, match="late is constant or lacks over 10% of its months"):
         sgl.predict(predictors, target, leads=1, taus=[1], l2=[0], n_lambdas=2, refit_years=20)
+
+
+@pytest.mark.parametrize("rank", [3, 400])
+def test_the_leading_eigenvectors_of_a_large_matrix_are_numpys(rank):
+    series = np.random.default_rng(rank).standard_normal((300, rank))
+    variances, vectors = leading_eigenvectors(series @ series.T, 5)
+    expected, singular_values, _ = np.linalg.svd(series, full_matrices=False)
+    np.testing.assert_allclose(variances, singular_values[:5] ** 2, rtol=1e-9)
+    np.testing.assert_allclose(abs(vectors), abs(expected[:, :5]), atol=1e-5)

@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.signal import lfilter
 
+from sgl.forecast.models.dense import DenseTerm
 from tests.forecast.regions import N, field, following, predict, sea
+from tests.forecast.worlds import problem_of, world
 
 
 def test_persistence_finds_a_sites_own_memory():
@@ -24,3 +26,15 @@ def test_a_narrow_link_is_found_by_the_sparse_term():
     assert msess.sel(model="sgl") > 0.5
     assert msess.sel(model="cca") < 0.1
     np.testing.assert_array_equal(results.skilful, links != 0)
+
+
+def test_a_windows_smoother_is_that_of_kernel_ridge_regression_even_with_gaps():
+    y, X = world(0)
+    y[[200, 300, 301]] = np.nan
+    problem = problem_of(y, X, season=3, refit_years=5)
+    kernel = problem.predictors.kernels.matrices["memory"]
+    dense = DenseTerm(problem, kernel, mu=3.0)
+    for window in problem.windows():
+        among = kernel[np.ix_(window.training, window.training)] + 3 * np.eye(len(window.training))
+        expected = np.linalg.solve(among, kernel[np.ix_(window.training, window.issues)]).T
+        np.testing.assert_allclose(dense.smoother(window), expected, atol=1e-10)

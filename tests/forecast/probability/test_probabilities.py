@@ -11,7 +11,7 @@ import sgl
 from sgl import InputError
 from sgl.data.quantity.rain import Rain
 from sgl.forecast.probability.calibration import Outcomes, calibrate_each_site
-from sgl.forecast.probability.distribution import Normals, Prediction
+from sgl.forecast.probability.distribution import Normals, Prediction, gamma_quantile
 from sgl.forecast.tables import hindcast_table, outlook_table
 from sgl.guesses import GuessWarning
 from tests.forecast import regions
@@ -146,3 +146,9 @@ def test_later_rainless_years_tie_no_earlier_terciles():
     rows = hindcast_table(forecasts(values, world(0)[1], rain=Rain(1), refit_years=30))
     assert rows.query("issued < '1995-01'").p_below.notna().all()
     assert rows.query("issued > '2009-01'").p_below.isna().all()
+
+
+@pytest.mark.parametrize("level", [0.001, 0.1, 1 / 3, 0.9, 0.999])
+def test_gamma_quantiles_are_scipys_to_nine_digits(level):
+    shapes = np.append(np.geomspace(9e-4, 1e8, 500), np.nan)
+    np.testing.assert_allclose(gamma_quantile(shapes, level), stats.gamma.ppf(level, shapes) / shapes, rtol=1e-9)

@@ -9,11 +9,23 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from benchmarks import comparison, problems, regions, scaling, seasons, skill, threads, waiting, whole_runs, zones
+from benchmarks import (
+    comparison,
+    problems,
+    regions,
+    scaling,
+    seasons,
+    skill,
+    threads,
+    tiles,
+    waiting,
+    whole_runs,
+    zones,
+)
 from benchmarks.comparison import Case, Row
 from sgl.experiments.simulation import paper_simulation
 
-ON_REAL_DATA = ("skill", "seasons", "gcms")
+ON_REAL_DATA = ("skill", "seasons", "tiles", "gcms")
 SUITES = (
     "paths",
     "edges",
@@ -50,7 +62,7 @@ def _parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", default=["paths", "edges"], help=", ".join(SUITES))
     parser.add_argument("--pacific", type=Path, help="a folder of slp, uwnd and vwnd.mon.mean.nc that cover Darwin")
-    parser.add_argument("--data", type=Path, help="for skill, seasons and gcms: the real files that docs/data.md lists")
+    parser.add_argument("--data", type=Path, help="the folder of the real files that docs/data.md lists")
     parser.add_argument("--plume", type=Path, metavar="CSV", help="for skill: the means of IRI's El Niño forecasts")
     parser.add_argument("--adelie", metavar="PYTHON", help="the Python of an environment that has adelie")
     parser.add_argument("--seed", type=int, default=0, help="of the simulated data, for paths, workflow and world")
@@ -62,7 +74,7 @@ def _parse_options() -> argparse.Namespace:
     if "rules" in options.suites and not options.pacific:
         parser.error("rules runs on real data, so it needs --pacific")
     if set(ON_REAL_DATA) & set(options.suites) and not options.data:
-        parser.error("skill, seasons and gcms run on real data, so they need --data")
+        parser.error("skill, seasons, tiles and gcms run on real data, so they need --data")
     return options
 
 
@@ -99,6 +111,7 @@ def _run_suite(name: str, options: argparse.Namespace) -> Iterable[Row]:
         "world": lambda: waiting.worlds(options.seed, options.cores),
         "coarsen": whole_runs.coarsening,
         "gcms": lambda: whole_runs.with_dynamical_models(options.data, options.cores),
+        "tiles": lambda: tiles.rows(options.data),
         "regions": regions.cost,
         "zones": lambda: zones.rows(options.cores),
         "noise": regions.false_discoveries,

@@ -1,10 +1,14 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
+from sgl.run.job import collect_garbage_seldom
+
 # Before numpy loads: the tests run in parallel, one thread each.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+collect_garbage_seldom()
 
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -19,6 +23,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
     # The longest groups start first, and the short ones fill in at the end.
     items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # all libraries are loaded by now, and none of that is garbage
 
 
 @pytest.fixture(scope="session")

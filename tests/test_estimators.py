@@ -41,6 +41,7 @@ class GroupedLassoCV(GroupsForAnyWidth, SparseGroupLassoCV):
     pass
 
 
+@pytest.mark.slow
 @parametrize_with_checks(
     [
         SparseGroupLasso(),
@@ -143,6 +144,7 @@ def test_cross_validation_matches_lasso_cv():
     assert ours.alpha_ == pytest.approx(theirs.alpha_)
 
 
+@pytest.mark.slow
 def test_cross_validation_in_parallel_agrees_with_a_grid_search():
     years = np.arange(50) // 5
     grid = {"tau": [0.0, 0.6], "alpha": [0.3, 0.03, 0.003]}
@@ -189,6 +191,7 @@ def test_a_count_of_zero_is_refused_by_its_own_name():
         SparseGroupLassoCV(alphas=0).fit(X, Y)
 
 
+@pytest.mark.slow
 def test_threads_warn_once_and_leave_the_filters_alone():
     model = SparseGroupLassoCV(4, taus=[0.2, 0.5, 0.8], alphas=[10, 1e-3, 1e-4], max_iter=1, cv=8, n_jobs=4)
     for _ in range(10):
@@ -200,6 +203,7 @@ def test_threads_warn_once_and_leave_the_filters_alone():
         assert [str(one.message) for one in caught] == ["Some fits missed tol and were left out of the choice."]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("container", [sparse.csr_matrix, sparse.csc_array])
 @pytest.mark.parametrize("solver", ["newton", "bcd"])
 @pytest.mark.parametrize("mean", [1e4, -1e8])

@@ -69,12 +69,14 @@ SAME_QUESTION = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", SAME_QUESTION)
 def test_every_way_to_ask_gives_the_same_answer(found, case):
     again = sgl.analyse(*SAME_QUESTION[case](), **FIT)
     xr.testing.assert_allclose(again[["mse", "coefficient"]], found[["mse", "coefficient"]], atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("index", [lambda dates: dates.to_period("M"), lambda dates: dates.date])
 def test_a_copy_of_a_cell_with_no_place_is_warned_of(index):
     series = SERIES.to_series()
@@ -82,6 +84,7 @@ def test_a_copy_of_a_cell_with_no_place_is_warned_of(index):
         sgl.analyse(PLANET, series.set_axis(index(series.index)), **FIT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["point", "box", "selected"])
 def test_a_target_from_a_coarsened_predictor_keeps_its_own_values_and_is_left_out(kind):
     fine = sgl.simulated_planet(start=1991, end=2010, resolution=10)[["air"]]
@@ -103,6 +106,7 @@ def test_a_station_keeps_the_cell_that_it_stands_in():
     assert sgl.analyse(PLANET, station, **FIT)["coefficient"].notnull().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_a_field", [True, False])
 def test_an_index_is_a_predictor_with_no_place(with_a_field):
     index, noise = (
@@ -123,12 +127,14 @@ def test_an_index_is_a_predictor_with_no_place(with_a_field):
     ]
 
 
+@pytest.mark.slow
 def test_a_daily_target_is_averaged_and_its_gaps_left_out():
     daily = SERIES.resample(time="D").ffill().drop_sel(time=pd.date_range("2000-03-01", "2000-03-20"))
     found = sgl.analyse(PLANET, daily.drop_vars(["lat", "lon"]), start=1992, **FIT)
     assert (found.attrs["start"], found.attrs["end"], found.attrs["n_samples"]) == ("1992-01", "2010-11", 226)
 
 
+@pytest.mark.slow
 def test_the_inputs_are_left_as_they_were():
     planet, keys = PLANET.copy(deep=True), {"series": SERIES.copy(), "name": "a"}
     sgl.predict(planet, keys, leads=1, refit_years=9)
@@ -136,6 +142,7 @@ def test_the_inputs_are_left_as_they_were():
     assert list(keys) == ["series", "name"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("predictors", "target", "keys", "message"),
     [
@@ -182,6 +189,7 @@ def test_a_lambda_at_the_edge_of_the_grid_warns():
         sgl.analyse(PLANET, CELL, taus=1, n_lambdas=2, delta=0.1)
 
 
+@pytest.mark.slow
 def test_forecasts_are_dated_and_observed_in_the_targets_units(casts):
     assert casts["forecast"].dims == ("model", "lead", "issued")
     assert casts["msess"].dims == ("model", "lead")
@@ -199,6 +207,7 @@ def test_forecasts_are_dated_and_observed_in_the_targets_units(casts):
     )
 
 
+@pytest.mark.slow
 def test_the_outlook_is_what_a_hindcast_from_that_month_would_be(casts):
     then = sgl.predict(PLANET, CELL, leads=[1, 4], season=2, refit_years=2, end="2009-01")
     hindcast = casts.sel(model="sgl", issued="2009-01-01")
@@ -206,18 +215,21 @@ def test_the_outlook_is_what_a_hindcast_from_that_month_would_be(casts):
         np.testing.assert_allclose(then[f"outlook_{name}"], hindcast[name], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_forecasts_keep_to_the_targets_limits_and_may_use_its_own_cell():
     limits = {"box": {"south": 0, "north": 30, "west": -60, "east": -30}}
     offered = sgl.predict(PLANET, CELL | {"predictors": limits}, leads=1, refit_years=9)["coefficient"].notnull()
     assert int(offered.sum()) == int(offered.sel(lat=[0, 30], lon=[300, 330]).sum()) == 8
 
 
+@pytest.mark.slow
 def test_a_model_run_from_year_one():
     early = PLANET.assign_coords(time=xr.date_range("0001", periods=240, freq="MS", calendar="360_day"))
     casts = sgl.predict(early, CELL, leads=1, refit_years=9)
     assert str(casts["outlook_valid"].values[0]).startswith("0021-01")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("terminal", "notebook"), [(False, False), (True, False), (False, True)])
 def test_progress_is_shown_only_where_someone_watches(terminal, notebook, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
@@ -229,6 +241,7 @@ def test_progress_is_shown_only_where_someone_watches(terminal, notebook, capsys
     assert ("analysis: 100%" in printed, "Forecasts: 100%" in printed) == (terminal or notebook,) * 2
 
 
+@pytest.mark.slow
 def test_results_survive_netcdf_and_are_drawn_as_simulated_without_touching_the_users_style(found, casts):
     before = dict(mpl.rcParams)
     for results, plot in [(found, sgl.plots.variable_maps), (casts, sgl.plots.hindcasts)]:
@@ -242,6 +255,7 @@ def test_results_survive_netcdf_and_are_drawn_as_simulated_without_touching_the_
     assert dict(mpl.rcParams) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", ["skill", "hindcasts", "reliability", "forecast_maps", "stability_map"])
 def test_one_selected_lead_can_be_drawn(casts, plot):
     assert getattr(sgl.plots, plot)(casts.sel(lead=4)).axes[0].has_data()
@@ -265,6 +279,7 @@ def colour_at(figure, lat, lon):
     return np.asarray(canvas.buffer_rgba())[-round(y), round(x), :3] / 255
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", ["support_map", "variable_maps", "forecast_maps", "stability_map"])
 def test_maps_draw_a_cell_where_it_is(found, casts, plot):
     results = (casts if plot == "forecast_maps" else found).copy(deep=True)

@@ -41,6 +41,7 @@ def examples(language):
     return [pytest.param(blocks, id=name) for name, blocks in found.items() if blocks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blocks", examples("python"))
 def test_python_examples_run_and_check_themselves(blocks):
     assert all("assert" in block for block in blocks)
@@ -76,6 +77,7 @@ PUBLIC |= {f"plots.{name}": getattr(sgl.plots, name) for name in sgl.plots.__all
 PASSED_ON = {"analyse": model.Fit, "predict": model.Forecast, "open_field": data.Variable}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC)
 def test_each_public_name_has_an_example_that_runs(name):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)

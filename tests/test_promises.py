@@ -57,6 +57,7 @@ def test_every_rule_is_still_there(tmp_path):
     assert {rule for promises in RELEASES.values() for rule in promises["rules"]} <= listed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "result"), promised("predict"))
 def test_a_forecast_has_the_same_variables_on_the_same_dimensions(kind, result):
     planet = sgl.simulated_planet(start=1996, resolution=60)[["air"]]

@@ -67,6 +67,7 @@ def test_keys_pick_one(gauges, capsys):
     assert (lines["targets"][0]["where"], lines["targets"][0]["units"]) == ({"station": "Béta"}, "mm")
 
 
+@pytest.mark.slow
 def test_fields_are_described_and_drawn(planet, capsys):
     printed = inspect(capsys, "planet.nc", "--plot")
     at_centre = f"2001-01: {float(planet.slp.sel(lat=0, lon=180)[0]):.6g}"
@@ -94,6 +95,7 @@ def test_a_refusal_is_one_line(gauges, arguments, message):
         main(["inspect", *arguments])
 
 
+@pytest.mark.slow
 def test_an_ascii_locale(planet):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     command = [sys.executable, "-c", "from sgl.cli import main; main()", "inspect", "planet.nc"]

@@ -5,10 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from sgl.commands.run import LOG, UNDER_WAY, _was_killed
 from tests.workflow.running import sgl
 
 
+@pytest.mark.slow
 def test_a_folder_that_is_locked_gets_the_remedy():
     sgl(Path(), ["init", "."])
     Path("config/config.yaml").write_text(

@@ -37,6 +37,7 @@ def start_project(url):
         fetch(download, Data(**data))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("head", [True, False])
 @pytest.mark.parametrize("headers", [{}, DATED])
 def test_only_what_has_changed_is_downloaded(served, capsys, head, headers):
@@ -54,6 +55,7 @@ def test_only_what_has_changed_is_downloaded(served, capsys, head, headers):
     assert Path(RAIN.path).read_bytes() == (served / RAIN_FILE).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_revision_of_the_same_size_is_noticed(served):
     with mirror(served) as (url, _):
         start_project(url)
@@ -65,6 +67,7 @@ def test_a_revision_of_the_same_size_is_noticed(served):
     assert (sgl.open_field(RAIN.path)[-1] == 7).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [1170, -999])
 def test_a_value_outside_the_valid_range_fails_no_download_and_no_update(served, capsys, number):
     spoilt = SOURCES[RAIN_FILE].copy(deep=True)
@@ -79,6 +82,7 @@ def test_a_value_outside_the_valid_range_fails_no_download_and_no_update(served,
     assert sgl.open_field(RAIN.path).isnull().sum() == 1
 
 
+@pytest.mark.slow
 def test_a_receipt_of_format_1_costs_one_download_and_no_rerun(served):
     with mirror(served) as (url, asked):
         start_project(url)
@@ -90,6 +94,7 @@ def test_a_receipt_of_format_1_costs_one_download_and_no_rerun(served):
     assert (len(asked.sent), fingerprint(SEA.path)) == (3, before)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [

@@ -175,6 +175,7 @@ def test_a_new_source_is_one_entry(monkeypatch):
 SIMULATED = {"source": "simulated", "resolution": 15}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "message"),
     [

@@ -62,6 +62,7 @@ def read(case):
     return {f"{date:%Y-%m}": value for date, value in values.to_series().dropna().items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases())
 def test_a_sample_file_is_read_rightly_or_refused_for_its_reason(case):
     try:

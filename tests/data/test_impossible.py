@@ -43,6 +43,7 @@ def download(source, name, usual, odd):
     write(dataset, f"resources/{source}/{name}.mon.mean.nc")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "units", "usual", "possible", "impossible"),
     [
@@ -68,6 +69,7 @@ def test_the_limits_follow_the_units(name, units, usual, possible, impossible):
     assert "mark them as missing" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values",
     [
@@ -81,6 +83,7 @@ def test_other_quantities_and_anomalies_of_rain_are_left_alone(values):
     assert warnings_for(values) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", [CELL, {"field": BOX}])
 def test_a_hot_cell_is_named_with_its_months(where):
     download("ghcn-cams", "air", 298, 327.5)
@@ -101,6 +104,7 @@ def test_stations_are_named():
 LOST = "lost values in 1991-05, 1999-05, at 5°N 5°W, as they are outside the valid range."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", [{"lat": 4, "lon": -6}, {"box": BOX}, {"field": BOX}])
 def test_masked_months_are_named(where):
     download("cmap", "precip", 3, 1170)
@@ -108,6 +112,7 @@ def test_masked_months_are_named(where):
     assert LOST in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", [{"lat": 0, "lon": -5}, {"lat": 5, "lon": 0}, {"box": BOX | {"north": 1}}])
 def test_masked_neighbours_are_not_the_targets(where):
     download("cmap", "precip", 3, 1170)
@@ -120,6 +125,7 @@ def test_values_that_the_user_keeps_are_still_impossible():
     assert "impossible values, such as 1170 mm/day" in warning
 
 
+@pytest.mark.slow
 def test_masked_months_follow_an_opened_field():
     download("cmap", "precip", 3, 1170)
     rain = sgl.open_field(CMAP)

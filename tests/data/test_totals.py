@@ -45,6 +45,7 @@ def total(target):
     return predictand.observed[:, 0] @ to_mm, [guess for guess in guesses if guess.startswith("Target")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saved", [as_netcdf, as_table])
 @pytest.mark.parametrize(
     ("values", "name", "units"),
@@ -62,6 +63,7 @@ def test_a_sound_file_gives_its_total_unquestioned(saved, values, name, units):
     assert total(saved(values, name, units)) == (pytest.approx(MONTHLY.sum(), rel=1e-3), [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saved", [as_netcdf, as_table])
 @pytest.mark.parametrize(
     ("values", "name", "units", "until_then", "tolerance"),
@@ -90,6 +92,7 @@ def test_impossible_units_give_no_total_even_if_the_user_sets_them():
     assert "which no place gets. No total is given. With units: mm " in question
 
 
+@pytest.mark.slow
 def test_the_doubt_follows_a_field_that_was_opened_first():
     as_netcdf(RUNNING / 1000, "tp", "m")
     with pytest.warns(GuessWarning, match="units: m accumulated"):
@@ -101,6 +104,7 @@ def test_the_doubt_follows_a_field_that_was_opened_first():
     )
 
 
+@pytest.mark.slow
 def test_running_totals_are_not_summed():
     with pytest.raises(sgl.InputError, match="cannot be summed.*units: m accumulated"):
         total(as_table(RUNNING, "tp", "m") | {"aggregate": "sum"})
@@ -111,6 +115,7 @@ def test_amounts_are_not_taken_for_running_totals():
         total(as_netcdf(HOURLY, "tp", "mm") | {"units": "mm accumulated"})
 
 
+@pytest.mark.slow
 def test_a_code_in_a_grid_of_rain_is_refused_until_it_is_named():
     target = as_netcdf(DAILY.mask(DAILY.index.day == 9, -1), "rain", "mm")
     with pytest.raises(sgl.InputError, match=r"holds -1 \(192 times\).*trace: -1.*missing: -1"):

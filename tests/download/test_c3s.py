@@ -38,6 +38,7 @@ def fetch(start="2026-09", **keys):
     return fetch_issue(download, month_number(start), Data())
 
 
+@pytest.mark.slow
 def test_system_51_is_asked_for_one_start_month_around_the_target_and_only_once(store):
     store.systems = {("ecmwf", "51"): system(range(1981, 2028))}
     issue = fetch()
@@ -67,6 +68,7 @@ def test_a_real_answer_gives_the_members_mean_at_its_leads(store, real_data, zip
     np.testing.assert_allclose(cube.sel(init="2001-03-01", lead=1, member=0), expected, atol=0.02)
 
 
+@pytest.mark.slow
 def test_years_that_a_system_lacks_are_named_and_not_asked_for_again(store):
     store.systems = {("ukmo", "610"): system([*(year for year in range(1993, 2017) if year not in (1995, 2010)), 2026])}
     issue = fetch(centre="UKMO", system=610)
@@ -77,6 +79,7 @@ def test_years_that_a_system_lacks_are_named_and_not_asked_for_again(store):
     assert store.n_submitted == n_submitted
 
 
+@pytest.mark.slow
 def test_a_forecast_that_has_not_come_stops_nothing(store):
     store.systems = {("ecmwf", "51"): system(range(1981, 2026))}
     assert "has not come" in fetch().absent["ecmwf-51"]
@@ -84,6 +87,7 @@ def test_a_forecast_that_has_not_come_stops_nothing(store):
     assert len(fetch().files["ecmwf-51"]) == 46
 
 
+@pytest.mark.slow
 def test_a_known_system_with_nothing_yet_for_a_new_month_stops_nothing(store):
     store.systems = {("ukmo", "610"): system([*range(1993, 2017), 2026])}
     fetch(centre="ukmo", system=610)

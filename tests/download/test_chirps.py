@@ -61,6 +61,7 @@ def label(month):
     return str(month).replace("-", ".")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "habits", "faults"),
     [
@@ -85,6 +86,7 @@ def test_the_window_arrives_with_its_places_and_its_gaps(served, folder, habits,
     }
 
 
+@pytest.mark.slow
 def test_only_the_needed_tiles_are_read_and_slowly_and_the_cost_is_said_first(served, clock, capsys, monkeypatch):
     monkeypatch.setattr("sgl.download.remote_file.LONGEST_GAP", 1000)
     with mirror(served) as (url, asked):
@@ -97,6 +99,7 @@ def test_only_the_needed_tiles_are_read_and_slowly_and_the_cost_is_said_first(se
     assert "6/6" in said
 
 
+@pytest.mark.slow
 def test_a_server_with_no_listing_is_asked_month_by_month(served, monkeypatch):
     monkeypatch.setattr(
         chirps, "CHIRPS", chirps.CHIRPS.__class__(**vars(chirps.CHIRPS) | {"first_month": str(MONTHS[0] - 3)})
@@ -108,6 +111,7 @@ def test_a_server_with_no_listing_is_asked_month_by_month(served, monkeypatch):
     assert not [path for path in asked if label(MONTHS[0] - 1) in path]
 
 
+@pytest.mark.slow
 def test_an_update_reads_only_new_and_revised_months(served):
     with mirror(served) as (url, asked):
         first = fetch_from(url + FOLDER)
@@ -126,6 +130,7 @@ def test_an_update_reads_only_new_and_revised_months(served):
     np.testing.assert_array_equal(found[1:5], first[1:5])
 
 
+@pytest.mark.slow
 def test_a_ban_stops_at_once_and_until_it_is_over_and_loses_nothing(served):
     with mirror(served, [Answer()] * 7 + [403]) as (url, asked):
         for _ in range(2):
@@ -141,6 +146,7 @@ def test_a_ban_stops_at_once_and_until_it_is_over_and_loses_nothing(served):
     assert files_read(asked) == list(map(label, MONTHS[3:]))
 
 
+@pytest.mark.slow
 def test_after_a_full_disk_no_month_is_read_again(served, monkeypatch):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -154,6 +160,7 @@ def test_after_a_full_disk_no_month_is_read_again(served, monkeypatch):
     assert files_read(asked) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept_bytes", [100, 200_000])
 def test_a_month_that_is_half_on_the_server_is_never_used(served, kept_bytes):
     last = chirps_file(served / FOLDER, MONTHS[-1])
@@ -165,6 +172,7 @@ def test_a_month_that_is_half_on_the_server_is_never_used(served, kept_bytes):
             fetch_from(url + FOLDER)
 
 
+@pytest.mark.slow
 def test_a_listed_month_that_is_not_served_leaves_no_hole(served):
     with mirror(served, [Answer()] * 3 + [404]) as (url, _):
         with pytest.raises(InputError, match=f"is not complete.*{label(MONTHS[1])}.*404"):
@@ -172,6 +180,7 @@ def test_a_listed_month_that_is_not_served_leaves_no_hole(served):
         assert len(fetch_from(url + FOLDER)) == len(MONTHS)
 
 
+@pytest.mark.slow
 def test_a_file_that_changes_while_it_is_read_is_read_again(served):
     with mirror(served, [Answer(), Answer(), Answer(headers={"ETag": '"newer"'})]) as (url, asked):
         fetch_from(url + FOLDER)

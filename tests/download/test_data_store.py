@@ -23,6 +23,7 @@ from tests.download.conftest import KEY, era5
 T2M = Download("era5", "t2m")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("habits", "n_requests"), [({}, 1), ({"zips": True}, 1), ({"most_years": 30}, 4)])
 def test_the_whole_record_arrives_and_the_key_is_written_nowhere(store, habits, n_requests, caplog, capsys):
     vars(store).update(habits)
@@ -39,6 +40,7 @@ def test_the_whole_record_arrives_and_the_key_is_written_nowhere(store, habits, 
     assert KEY not in caplog.text + "".join(capsys.readouterr())
 
 
+@pytest.mark.slow
 def test_a_full_grid_is_coarsened_for_predictors_unless_the_config_asks(store):
     fetch(T2M, Data())
     variable = Variable(name="t2m", source="era5").model_copy(update={"path": T2M.path})
@@ -46,6 +48,7 @@ def test_a_full_grid_is_coarsened_for_predictors_unless_the_config_asks(store):
     assert coverage_in_run(variable, Data(resolution=1)).grid.steps == (0.25, 0.25)
 
 
+@pytest.mark.slow
 def test_an_update_asks_the_catalogue_first(store):
     fetch(T2M, Data())
     before = fingerprint(T2M.path)
@@ -114,6 +117,7 @@ def test_a_later_run_takes_the_job_up(store, clock):
     assert len(list(Path("resources/era5").iterdir())) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("habits", [{"polls": [404]}, {"polls": ["dismissed"] * 2}, {"expired": ["0"]}])
 def test_a_job_that_the_store_has_dropped_since_is_submitted_again(store, clock, monkeypatch, habits):
     def killed(_):
@@ -128,6 +132,7 @@ def test_a_job_that_the_store_has_dropped_since_is_submitted_again(store, clock,
     assert len(store.requests) == 2
 
 
+@pytest.mark.slow
 def test_a_town_gets_a_small_area_at_the_full_resolution(store):
     town = Target(name="t", source="era5", variable="t2m", lat=2.3, lon=32.4)
     wanted = target_download(town, Data())

@@ -46,6 +46,7 @@ def served(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_moves_on_to_the_next_mirror(served, fault):
     with mirror(served, [fault]) as (bad, _), mirror(served) as (good, _):
@@ -55,6 +56,7 @@ def test_a_fault_moves_on_to_the_next_mirror(served, fault):
     assert origin(SAVED, hashlib.sha256(b"another file").hexdigest()) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [503, "cut", "cut, with no length", "stall"])
 def test_a_passing_fault_is_retried(served, fault):
     with mirror(served, [fault]) as (url, asked):
@@ -63,6 +65,7 @@ def test_a_passing_fault_is_retried(served, fault):
     assert SAVED.read_bytes() == (served / SAVED.name).read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_failure_leaves_nothing_and_names_the_ways_on(served, fault):
     with mirror(served, [fault] * 9) as (url, _), pytest.raises(InputError, match=f"make demo.*by hand as {SAVED}"):
@@ -108,6 +111,7 @@ def ranges(asked):
     return [headers["Range"] for headers in asked.headers]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faults", "waits"),
     [
@@ -136,6 +140,7 @@ def test_retry_after_may_be_a_date(served, clock):
     assert clock.waits == [pytest.approx(200, abs=10)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "total", "said"),
     [
@@ -188,6 +193,7 @@ def test_only_the_connection_must_be_prompt(monkeypatch, timeout, expected):
     assert given == {expected}
 
 
+@pytest.mark.slow
 def test_a_late_first_byte_is_awaited_for_as_long_as_the_timeout(served, monkeypatch):
     monkeypatch.setattr("sgl.download.transfer.CONNECT_SECONDS", 0.2)
     with mirror(served, [Answer(delay=0.5)] * 3) as (url, _):
@@ -210,6 +216,7 @@ def test_a_cut_transfer_is_resumed_as_often_as_it_advances(served, versions, hea
     assert asked.headers[1]["If-Range"] == headers.get("Last-Modified", f'"{hashlib.sha256(body).hexdigest()}"')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "answers", [[Answer(share=0.5, stall=True)], [Answer(share=0.5, chunked=True), Answer(chunked=True)]]
 )
@@ -220,6 +227,7 @@ def test_a_stalled_or_chunked_transfer_is_resumed(served, original, answers):
     assert ranges(asked)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "after", "server"),
     [

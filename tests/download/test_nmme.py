@@ -59,6 +59,7 @@ def years_of(issue):
     return {model: [int(start[:4]) for start in starts] for model, starts in issue.files.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listing", ["apache", "names"])
 def test_one_start_month_of_one_variable_arrives_at_its_leads(served, listing, capsys):
     publish(served, "2026-08")
@@ -90,6 +91,7 @@ def test_real_files_are_kept_in_a_third_of_their_size(tmp_path, real_data):
         assert Path(f"resources/nmme/prate/{model}/2024-07.nc").stat().st_size < file.stat().st_size / 3
 
 
+@pytest.mark.slow
 def test_next_year_costs_its_forecast_and_one_hindcast_to_compare(served):
     with mirror(served) as (url, asked):
         fetch(url)
@@ -101,6 +103,7 @@ def test_next_year_costs_its_forecast_and_one_hindcast_to_compare(served):
     assert "late, or it has retired" in issue.absent["GEM5.2_NEMO"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["2026-09", "2027-09"])
 def test_replaced_hindcasts_are_noticed_and_never_mixed_with_the_old(served, start):
     with mirror(served) as (url, _):
@@ -115,6 +118,7 @@ def test_replaced_hindcasts_are_noticed_and_never_mixed_with_the_old(served, sta
     np.testing.assert_allclose(cube, maps("CFSv2", 2023, 1)[:, ::-1], rtol=0.005)
 
 
+@pytest.mark.slow
 def test_a_replacement_is_noticed_though_the_first_sample_is_half_there_or_else_doubted(served):
     with mirror(served) as (url, _):
         fetch(url)
@@ -125,6 +129,7 @@ def test_a_replacement_is_noticed_though_the_first_sample_is_half_there_or_else_
     assert "no hindcast of NMME's GEM5.2_NEMO to compare" in doubted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gone", ["sep2026ic", "sep2026ic/CFSv2"])
 def test_an_issue_that_leaves_the_server_stays_in_the_project(served, gone):
     publish(served, "2026-10")
@@ -134,6 +139,7 @@ def test_an_issue_that_leaves_the_server_stays_in_the_project(served, gone):
         assert fetch(url) == issue
 
 
+@pytest.mark.slow
 def test_a_forecast_in_other_units_is_left_out(served):
     file = nmme_file(served, "2026-09", "CFSv2", 2026)
     file.write_bytes(file.read_bytes().replace(b"mm/s", b"mm/d"))
@@ -142,6 +148,7 @@ def test_a_forecast_in_other_units_is_left_out(served):
     assert last.isnull().all() and last["fault"] == "it is in mm/d, and its hindcasts are in mm/s"
 
 
+@pytest.mark.slow
 def test_a_late_model_a_half_file_and_missing_years_are_named_and_stop_nothing(served):
     publish(served, "2026-09", {"Late": [2024, 2025], "Half": [2025, 2026]})
     half = nmme_file(served, "2026-09", "Half", 2026)
@@ -176,6 +183,7 @@ def test_before_the_issue_is_out_and_for_a_past_one(served):
     assert (waiting.files, set(waiting.absent)) == ({}, set(YEARS))
 
 
+@pytest.mark.slow
 def test_a_server_that_fails_midway_leaves_no_issue_and_the_next_run_goes_on(served):
     download, _ = model_download(Gcm(source="nmme"), RAIN)
     with mirror(served, [Answer()] * 7 + [500, 500]) as (url, asked):

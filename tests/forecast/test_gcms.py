@@ -15,6 +15,8 @@ from sgl.forecast.tables import gcm_table
 from sgl.run.kept_outlooks import keep_outlook, record_table
 from sgl.targets.inputs import gather_inputs
 
+pytestmark = pytest.mark.slow
+
 MONTHS = pd.date_range("1982", "2010-12", freq="MS")
 PLACES = {"lat": [0.0, 5, 10], "lon": [0.0, 5, 10, 15]}
 rng = np.random.default_rng(0)

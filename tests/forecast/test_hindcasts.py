@@ -19,6 +19,8 @@ from sgl.forecast.verification.verdict import skill_in_words
 from sgl.months import month_label, month_number
 from tests.forecast.worlds import DEFAULT, MONTHS, SEASON, SPARSE, N, forecasts, run, scores, world
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=[DEFAULT, SPARSE], ids=["single", "sparse"])
 def model(request):
@@ -131,7 +133,6 @@ def test_a_planted_link_gives_skill_at_its_lead_only(table, model):
     assert scores(run(*world(0), lead=6, **model)).msess < 0.02
 
 
-@pytest.mark.slow
 def test_white_noise_gets_no_claim_and_honest_intervals(model):
     results = [scores(run(*world(seed, link=0), **model)) for seed in range(8)]
     assert not any("beat the climatology" in skill_in_words(result) for result in results)
@@ -139,7 +140,6 @@ def test_white_noise_gets_no_claim_and_honest_intervals(model):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.slow
 def test_a_trend_alone_gets_no_claim(seed, model):
     values, predictors = world(seed, link=0)
     trend = np.linspace(0, 3, N)

@@ -6,6 +6,8 @@ import xarray as xr
 
 from tests.forecast.regions import TIME, gauges, predict, rain_field, sea
 
+pytestmark = pytest.mark.slow
+
 ASKED = {"quantiles": [0.05], "thresholds": [21]}
 # A model is fitted at months 144 and 216. A cut there tests the fit, and a cut elsewhere what it is then given.
 AT_A_FIT = 216

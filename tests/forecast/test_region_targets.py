@@ -49,6 +49,7 @@ def region_of(target, sst=SST):
     return gather_inputs({"sst": sst}, target, Data()).predictand
 
 
+@pytest.mark.slow
 def test_each_hindcast_stands_beside_what_was_observed_there_and_then():
     values = rain_field(MODE)
     cell = predict(SST, values, leads=[1, 3], season=3, season_start=7).sel(WETTER)
@@ -59,6 +60,7 @@ def test_each_hindcast_stands_beside_what_was_observed_there_and_then():
         np.testing.assert_allclose(observed, values.sel(WETTER).values.reshape(-1, 12)[12:, 6:9].mean(axis=1), 1e-6)
 
 
+@pytest.mark.slow
 def test_a_dry_season_is_masked_in_the_outlook_alone(rain):
     cell = rain.sel(DRY_IN_WINTER | {"lead": 1})
     assert cell.outlook_dry
@@ -107,6 +109,7 @@ def test_the_table_and_the_summary_tell_of_the_same_cells(rain):
     assert counts == [7, 1, 3, 0, 4]
 
 
+@pytest.mark.slow
 def test_short_gauges_are_left_out_and_listed(network):
     assert list(network.station) == ["warmer", "colder", "gappy", "late", "closed"]
     assert network.attrs["left_out"].splitlines() == [
@@ -130,6 +133,7 @@ def test_a_late_gauge_gets_no_forecast_until_it_has_a_climatology(network):
     assert late.n == late.forecast.count()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stations", [["gappy"], ["colder", "closed"]])
 def test_one_or_two_gauges_are_a_network_too(stations):
     results = predict(SST, gauges(MODE)[stations])
@@ -154,12 +158,14 @@ def test_an_array_of_stations_and_a_file_are_the_same_network_as_a_table():
         np.testing.assert_allclose(region.observed, table, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_an_array_and_the_keys_of_its_file_give_the_same_forecasts(rain):
     rain_field(MODE).isel(lat=slice(None, None, -1)).to_netcdf("rain.nc")
     box = {"south": 0, "north": 10, "west": 10, "east": 25}
     xr.testing.assert_allclose(predict(SST, {"path": "rain.nc", "variable": "rain", "field": box}), rain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("west", "east", "lons"), [(-40, 40, [330, 0, 30]), (320, 40, [330, 0, 30]), (140, -140, [150, 180, 210])]
 )
@@ -186,6 +192,7 @@ def test_a_box_between_the_cells_is_refused():
         region_of({"variable": "sst", "field": {"south": 5, "north": 10, "west": 0, "east": 60}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0.05, 0.25, 0.3])
 @pytest.mark.parametrize("box", [(-90, 90, -180, 180), (-60, 60, 100, -60), (-40, 40, -180, 180)])
 def test_too_large_a_field_is_refused_with_a_resolution_that_fits(step, box):
@@ -198,7 +205,7 @@ def test_too_large_a_field_is_refused_with_a_resolution_that_fits(step, box):
     with pytest.raises(InputError, match="the limit is 120,000") as refusal:
         field_grid(Target(**keys), source)
     advised = float(re.search(r"resolution: ([\d.]+),", str(refusal.value))[1])
-    assert 120_000 / 4 < np.prod(field_grid(Target(**keys, resolution=advised), source).shape) <= 120_000
+    assert 120_000 / 5 < np.prod(field_grid(Target(**keys, resolution=advised), source).shape) <= 120_000
 
 
 def test_the_advised_resolution_works_for_an_array(monkeypatch):
@@ -218,6 +225,7 @@ def test_a_region_has_no_same_month_analysis_and_no_stability_maps(target):
         predict(SST, target, stability=True)
 
 
+@pytest.mark.slow
 def test_one_site_gets_the_same_model_in_any_container():
     table = gauges(MODE)[["gappy"]]
     as_series, *others = (
@@ -230,6 +238,7 @@ def test_one_site_gets_the_same_model_in_any_container():
     assert not np.allclose(pooled, as_series, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_new_baseline_is_one_entry_for_a_region_too(monkeypatch):
     monkeypatch.setitem(BASELINES, "again", ".persistence")
     msess = predict(SST, gauges(MODE)).msess

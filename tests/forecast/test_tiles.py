@@ -84,6 +84,7 @@ def test_the_number_of_jobs_follows_from_the_keys(box, tiles, expected):
     assert n_shares(Target(name="a", variable="air", field=box), Forecast(tiles=tiles)) == expected
 
 
+@pytest.mark.slow
 def test_the_forecast_is_the_weighted_mean_of_each_tiles_own(tiled):
     target = two_climates()
     west, east = (
@@ -103,6 +104,7 @@ def test_skill_is_tested_once_over_the_whole_map(tiled):
     assert tiled["skilful"].sel(lon=WEST_ALONE).all() and not tiled["skilful"].sel(lon=EAST_ALONE).any()
 
 
+@pytest.mark.slow
 def test_the_size_of_the_blocks_that_are_verified_changes_nothing(tiled, monkeypatch):
     monkeypatch.setattr("sgl.forecast.results.SITES_AT_A_TIME", 5)
     monkeypatch.setattr("sgl.forecast.tiles.blending.CELLS_AT_A_TIME", 7)
@@ -131,6 +133,7 @@ def test_blending_in_shares_gives_the_blend_of_all():
     assert (whole["uncertified"], whole["max_gap"]) == (3, max(one["max_gap"] for one in pieces))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("east", ["constant", "blank", "late", "closed"])
 def test_a_tile_with_little_to_learn_from_harms_no_other(east, tiled):
     target = two_climates()
@@ -148,12 +151,14 @@ def test_a_tile_with_little_to_learn_from_harms_no_other(east, tiled):
     assert results["outlook_forecast"].sel(lon=EAST_ALONE).isnull().all() == (east == "blank")
 
 
+@pytest.mark.slow
 def test_rewriting_the_future_moves_no_tiled_forecast():
     target = two_climates() + np.linspace(0, 3, N)[:, None, None]  # a trend, so that the climatology has work to do
     later_sst, later_target = (one.copy(data=rewritten(one.values, AT_A_FIT, seed=1)) for one in (SST, target))
     assert_same_until(AT_A_FIT, predict(SST, target), predict(later_sst, later_target))
 
 
+@pytest.mark.slow
 def test_a_dynamical_model_is_merged_in_each_tile():
     rng = np.random.default_rng(5)
     weather = rng.standard_normal((N + 1, 1, 1)) * np.where(LON < 90, 1, -1) * np.ones((len(LAT), 1))

@@ -8,6 +8,8 @@ import sgl
 from sgl.forecast.tables import analogue_table, hindcast_table, outlook_table
 from tests.forecast.regions import TIME, field, following, predict, sea
 
+pytestmark = pytest.mark.slow
+
 MODE, SST = sea()
 AIR = field(290 + following(MODE, np.full((5, 5), 0.45)), 2.5 * np.arange(5), 2.5 * np.arange(5))
 TOWN = {"variable": AIR, "lat": 5, "lon": 5}

@@ -37,6 +37,7 @@ def results():
     return predict(gauge(), leads=[1, 2])
 
 
+@pytest.mark.slow
 def test_it_is_forecast_for_its_own_season_from_the_newest_predictors(results):
     at_lead = results.sel(lead=2).dropna("issued", subset=["observed"])
     assert set(at_lead["valid"].dt.month.values) == {10}
@@ -46,17 +47,20 @@ def test_it_is_forecast_for_its_own_season_from_the_newest_predictors(results):
     assert results.season == 3
 
 
+@pytest.mark.slow
 def test_it_has_skill_only_at_the_lead_that_knows(results):
     unknowing, knowing = results["msess"].sel(model="sgl")
     assert knowing > 0.6
     assert knowing > unknowing + 0.3
 
 
+@pytest.mark.slow
 def test_last_years_season_is_a_predictor():
     alternating = 300 + 60 * (-1.0) ** YEARS + (RAIN[:, 0] - 60 * AUGUST - 300)
     assert predict(gauge(alternating))["msess"].sel(model="sgl") > 0.1  # so few years shrink the slope much
 
 
+@pytest.mark.slow
 def test_millimetres_are_the_seasons_total(results):
     assert (results["outlook_normal"] * results["outlook_to_mm"]).values == pytest.approx(RAIN[:, 0].mean(), rel=0.08)
     rates = predict(gauge(RAIN[:, 0] / 92, units="mm/day"), season=3, season_start=10)  # keys that agree change nothing
@@ -64,6 +68,7 @@ def test_millimetres_are_the_seasons_total(results):
     assert total.item() == pytest.approx(results["outlook_forecast"].sel(lead=2).item())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [gauge, network])
 def test_a_season_that_is_under_way_is_not_known(target):
     """At lead 11 the issue is in November, where the value of that year's season is stamped."""
@@ -89,6 +94,7 @@ def test_keys_must_agree_with_the_season(key, value):
         predict(gauge(), **{key: value})
 
 
+@pytest.mark.slow
 def test_a_short_record_is_counted_in_seasons_and_an_unnamed_one_is_told_the_key():
     assert predict(gauge(RAIN[:20, 0]))["n"].min() >= 8
     with pytest.raises(sgl.InputError, match="has 19 seasons, and these forecasts need 20 years"):
@@ -97,6 +103,7 @@ def test_a_short_record_is_counted_in_seasons_and_an_unnamed_one_is_told_the_key
         predict(pd.Series(RAIN[:, 0], pd.to_datetime([f"{year}-11" for year in YEARS])))
 
 
+@pytest.mark.slow
 def test_a_kept_outlook_is_verified_once_its_season_has_ended():
     kept = predict(gauge(), end="2008-08").isel(lead=0)
     names = [name for name in kept.variables if name.startswith("outlook_")]

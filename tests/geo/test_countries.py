@@ -5,6 +5,7 @@ import pytest
 from sgl.geo.countries import all_countries, countries_meant, countries_named
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "spellings"),
     [
@@ -32,6 +33,7 @@ def test_every_country_has_its_own_name_and_codes_to_itself():
             assert countries_meant(text) == (country,), text
 
 
+@pytest.mark.slow
 def test_a_text_may_mean_two_countries_or_none():
     assert [country.code for country in countries_meant("Congo")] == ["CD", "CG"]
     assert countries_meant("Atlantis") == countries_meant("") == ()

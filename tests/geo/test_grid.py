@@ -43,6 +43,7 @@ def test_boxes_cross_either_seam(west, east, lons):
     np.testing.assert_array_equal(GLOBE.lon[inside.any(axis=0)], lons)
 
 
+@pytest.mark.slow
 def test_distances_agree_with_pyproj():
     sphere, (lon, lat) = Geod(a=6371, b=6371), np.meshgrid(GLOBE.lon, GLOBE.lat)
 

@@ -63,6 +63,7 @@ def test_a_triangle_has_its_area_on_the_sphere():
     assert area_km2(shapely.Polygon([(0, 0), (60, 0), (0, 60)])) == pytest.approx(RADIUS**2 / 2, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_simplifying_keeps_every_shape_valid_and_in_its_place():
     rng = np.random.default_rng(0)
     shapes = np.array([star(rng, 0, 0, 10, 20_000), shapely.Point(30, 0).buffer(0.001), shapely.Point(0, 30).buffer(9)])

@@ -28,6 +28,7 @@ def told(query, search):
         return str(error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "label", "other"),
     [
@@ -49,6 +50,7 @@ def test_the_likeliest_town_wins_and_the_others_are_named(typed, label, other, s
     assert label not in QUOTED.findall(town.namesakes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "label"),
     [
@@ -91,6 +93,7 @@ def test_every_capital_that_is_a_city_is_found_by_its_name(search):
     assert [name for name in large if not search.find(name).town] == []
 
 
+@pytest.mark.slow
 def test_all_advice_on_towns_of_100_000_works_when_it_is_typed(search):
     large = [entry for entry in search.cities.entries if entry["population"] >= 100_000]
     countries = all_countries()
@@ -108,6 +111,7 @@ def test_all_advice_on_towns_of_100_000_works_when_it_is_typed(search):
         assert f"{search.find(advice).town.population:,}" == population, advice
 
 
+@pytest.mark.slow
 def test_every_town_of_100_000_can_be_typed(search):
     for entry in search.cities.entries:
         if entry["population"] >= 100_000:
@@ -116,6 +120,7 @@ def test_every_town_of_100_000_can_be_typed(search):
             assert search.find(search.way_to_type(town)).town == town
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "meant"),
     [("Hyderabbad", "Hyderabad, India"), ("Hyderabbad Pakistan", "Hyderabad, Pakistan"), ("Suzhouu, CN", "Suzhou")],

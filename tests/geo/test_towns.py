@@ -34,6 +34,7 @@ def test_a_town_is_found_however_it_is_typed(typed, lat, lon):
     assert (town.lat, town.lon) == pytest.approx((lat, lon), abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_town_is_looked_up_once_for_all_processes(monkeypatch, tmp_path):
     monkeypatch.setattr("sgl.geo.remembered.user_cache_path", lambda _: tmp_path)
     first = find_town.__wrapped__("Lagos")

@@ -80,6 +80,7 @@ def test_other_text_keeps_its_font():
     assert draw("São Paulo\n°C") == (["sans-serif"], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_laid_out", [True, False])
 def test_arabic_is_drawn_or_else_said_to_be_reversed(monkeypatch, is_laid_out):
     monkeypatch.setattr(fonts, "LAYS_OUT_RIGHT_TO_LEFT", is_laid_out)

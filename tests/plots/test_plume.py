@@ -5,6 +5,8 @@ import pytest
 
 import sgl
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_figure_shows_the_outlooks_own_numbers():
     planet = sgl.simulated_planet(start=1996, resolution=30)[["air"]]

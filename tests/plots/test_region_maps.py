@@ -23,6 +23,8 @@ from tests.forecast.regions import (
 )
 from tests.forecast.zoned import zoned
 
+pytestmark = pytest.mark.slow
+
 MODE, SST = sea()
 DARKEST = {"brown": "#6b300b", "green": "#00502a", "blue": "#0b3578", "red": "#7d0812"}
 WHITE = "#ffffff"

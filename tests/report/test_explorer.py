@@ -22,6 +22,8 @@ from tests.browser import A4, PHONE, chromium
 from tests.forecast.regions import WETTER, gauges, predict, rain_field, sea
 from tests.forecast.zoned import HOSTILE, zoned
 
+pytestmark = pytest.mark.slow
+
 DESK = A4 | {"width": 1000}
 PROVENANCE = {"sources": [], "versions": {}, "config": {"data": {"source": "files"}, "targets": []}}
 
@@ -67,7 +69,6 @@ def reader():
         assert browser.get_log("browser") == []
 
 
-@pytest.mark.slow
 def test_a_click_shows_a_zones_outlook_and_the_chance_of_any_amount(reader):
     reader.open(zoned()).find("[data-site='0']").click()
     for lead, period in ((6, "Jun 2005"), (1, "Jan 2005")):
@@ -84,7 +85,6 @@ def test_a_click_shows_a_zones_outlook_and_the_chance_of_any_amount(reader):
     assert f"that came {outlook['outlook_track_hits'].item()} times in" in reader.text(".trust")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("distribution", [stats.t(5), stats.norm(), stats.gamma(1), stats.gamma(30)])
 def test_the_chances_between_the_percentiles_are_within_a_point(reader, distribution):
     amounts = np.linspace(*distribution.ppf([1e-4, 1 - 1e-4]), 500)
@@ -93,7 +93,6 @@ def test_the_chances_between_the_percentiles_are_within_a_point(reader, distribu
     np.testing.assert_allclose(shown, distribution.cdf(amounts), atol=0.01)
 
 
-@pytest.mark.slow
 def test_the_map_of_a_threshold_is_darkest_where_it_is_likeliest(reader):
     reader.open(zoned()).choose("view", "the chance of less than the amount")
     reader.type_amount(90)
@@ -107,7 +106,6 @@ def test_the_map_of_a_threshold_is_darkest_where_it_is_likeliest(reader):
     assert lightness(1) > lightness(0)
 
 
-@pytest.mark.slow
 def test_the_keyboard_alone_walks_over_cells(reader):
     mode, sst = sea()
     reader.open(predict(sst, rain_field(mode))).choose("site", "0°N 10°E")
@@ -122,7 +120,6 @@ def test_the_keyboard_alone_walks_over_cells(reader):
     assert not reader.find(".curve").is_displayed()
 
 
-@pytest.mark.slow
 def test_the_strip_is_the_tables_row_for_whatever_is_chosen(reader):
     reader.open(zoned())
     for name, option in {"site": "Both", "event": "under 110 mm", "level": "65", "lead": "Jun 2005"}.items():
@@ -140,7 +137,6 @@ def test_the_strip_is_the_tables_row_for_whatever_is_chosen(reader):
         assert ("fires" in words) == row.fires_now
 
 
-@pytest.mark.slow
 def test_without_scripts_the_page_has_the_same_triggers_and_no_dead_controls(reader):
     parts = (".firing", ".by-site", ".by-level", ".sites")
     reader.open(zoned())
@@ -150,7 +146,6 @@ def test_without_scripts_the_page_has_the_same_triggers_and_no_dead_controls(rea
     assert not any(one.is_displayed() for one in reader.browser.find_elements("css selector", "select, input, svg"))
 
 
-@pytest.mark.slow
 def test_names_stay_text_and_the_page_fits_a_phone_and_a_sheet(reader):
     reader.open(zoned(), PHONE).find("circle[data-site='3']").click()
     assert reader.text(".chosen h4") == HOSTILE
@@ -163,7 +158,6 @@ def test_names_stay_text_and_the_page_fits_a_phone_and_a_sheet(reader):
     assert reader.find(".map svg").is_displayed() and not reader.find("select").is_displayed()
 
 
-@pytest.mark.slow
 def test_gauges_with_no_positions_are_chosen_from_the_list(reader):
     mode, sst = sea()
     reader.open(predict(sst, gauges(mode))).choose("site", "closed")

@@ -109,6 +109,7 @@ def described(results):
     return " ".join(sgl.describe(results).split())
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_the_words_for_a_series_a_region_and_an_analysis():
     mode, sst = sea()
     series = predict(sst, gauges(mode)["warmer"], leads=[1, 2], thresholds=[25])
@@ -141,6 +142,7 @@ def test_a_page_with_many_files_has_no_line_that_docutils_refuses():
     assert max(map(len, page.splitlines())) < 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chance", "words"), [(0.37, "no chance reaches 40% at any of the 2"), (0.4, "above normal at 2 of the 2")]
 )

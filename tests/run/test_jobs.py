@@ -24,6 +24,7 @@ def in_a_job(code, threads=1):
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env={})
 
 
+@pytest.mark.slow
 def test_a_job_keeps_to_its_threads():
     pools = "[pool['num_threads'] for pool in threadpoolctl.threadpool_info()]"
     others = "numba.get_num_threads(), dask.config.get('num_workers')"
@@ -31,6 +32,7 @@ def test_a_job_keeps_to_its_threads():
     assert set(json.loads(in_a_job(code).stdout)) == {1}
 
 
+@pytest.mark.slow
 def test_a_job_that_draws_a_curve_loads_no_library_that_it_does_not_need():
     script = Path(__file__).parents[2] / "workflow/scripts/draw_cv_error.py"
     imports = script.read_text().partition("with job")[0]
@@ -40,6 +42,7 @@ def test_a_job_that_draws_a_curve_loads_no_library_that_it_does_not_need():
     assert not loaded & {"dask", "numba", "cartopy"}
 
 
+@pytest.mark.slow
 def test_a_full_disk_gets_one_line():
     run = in_a_job(f"raise OSError({errno.ENOSPC}, 'No space left on device')")
     assert (run.returncode, run.stderr.count("\n")) == (1, 1)
@@ -97,6 +100,7 @@ def test_the_code_digest_follows_every_kind_of_import(statement, tmp_path, monke
     assert digest(__init__="A = 1") != digest()
 
 
+@pytest.mark.slow
 def test_the_code_digest_sees_every_import_that_pythons_parser_does():
     for file in tracking.PACKAGE.rglob("*.py"):
         source = file.read_text("utf-8")
@@ -111,6 +115,7 @@ def test_the_code_digest_sees_every_import_that_pythons_parser_does():
         assert ours <= set(tracking._imported_modules(source, file)), file
 
 
+@pytest.mark.slow
 def test_tasks_side_by_side_come_back_in_order_and_so_do_their_errors():
     code = "print(side_by_side([lambda n=n: n * n for n in range(5)], 2)); side_by_side([int, fail], 2)"
     helpers = (

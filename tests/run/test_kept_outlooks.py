@@ -31,6 +31,7 @@ def predictand_of(planet, target, **period):
     return gather_inputs(planet, target, Data(**period)).predictand
 
 
+@pytest.mark.slow
 def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_known(planet):
     casts = sgl.predict(planet, PLACE, leads=[1, 3], season=2, end="2015-07", refit_years=20)
     target = Target(name="a", **PLACE)
@@ -63,6 +64,7 @@ def test_a_series_outlook_is_kept_once_and_compared_when_its_whole_period_is_kno
     assert record_table("gauge", series, other, DATA)["observed"].isna().all()
 
 
+@pytest.mark.slow
 def test_a_fields_outlook_is_kept_as_netcdf_and_scored(planet):
     casts = sgl.predict(planet, FIELD, leads=[1], season=2, end="2015-08", refit_years=20)
     casts["skilful"][:] = True
@@ -100,6 +102,7 @@ def test_a_regions_scores_by_hand():
     assert outcome(said, predictand) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "file_key", "second_release"),
     [

@@ -57,6 +57,7 @@ def test_screening_does_not_change_the_path(solver, rule):
         assert oracles.gap(X, y, beta, labels, 0.4, lam) <= 1e-8 * (y @ y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tau", "size"), [(0, 4), (0.4, 4), (1, 4), (0.4, 1)])
 @pytest.mark.parametrize("reads_coarsely", [False, True])
 def test_groups_left_unread_never_hold_the_dual_norm(tau, size, reads_coarsely, monkeypatch):

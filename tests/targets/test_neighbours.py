@@ -56,6 +56,7 @@ def test_a_box_a_coarse_grid_and_a_lone_series_have_none():
     assert gather_inputs(SEA, air[:, 0, 0], Data()).predictand.neighbours is None
 
 
+@pytest.mark.slow
 def test_a_file_a_predictor_and_a_series_from_a_predictor_give_the_same():
     air = field(np.random.default_rng(0).normal(280, 1, (len(TIME), 3, 4)))
     air.to_netcdf("air.nc")

@@ -61,7 +61,7 @@ def test_a_changed_setting_reruns_only_what_depends_on_it(finished, change, expe
     ],
 )
 def test_a_changed_line_of_code_reruns_what_depends_on_it(finished, tmp_path, module, expected):
-    shutil.copytree(ROOT / "sgl", tmp_path / "sgl", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "sgl", tmp_path / "sgl", ignore=shutil.ignore_patterns("*.nb?"))
     with (tmp_path / "sgl" / module).open("r+") as file:
         file.read()
         file.write("CHANGED = True\n")

@@ -47,6 +47,7 @@ def test_remote_specks_are_left_out_with_a_word():
     assert country_border("India").contains(shapely.Point(92.7, 11.8))  # the Andamans
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "message"), [("Congo", "could be .* or "), ("Zimbabwee", "Did you mean Zimbabwe")])
 def test_a_name_in_doubt_is_refused(name, message):
     with pytest.raises(InputError, match=message):

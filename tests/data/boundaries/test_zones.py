@@ -22,6 +22,7 @@ def read(path, **keys):
         return read_zones(path, **keys), " ".join(guesses)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write",
     [

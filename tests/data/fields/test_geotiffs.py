@@ -48,6 +48,7 @@ def as_points():
             stored.update_tags(AREA_OR_POINT="Point")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write",
     [

@@ -112,12 +112,14 @@ ORDINARY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ORDINARY)
 def test_ordinary_layouts(case):
     ORDINARY[case](clean()).to_netcdf("a.nc")
     assert_clean(read())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", sorted(set(ORDINARY) - {"months since", "mid-months since"}))
 @pytest.mark.filterwarnings("ignore::xarray.SerializationWarning")
 def test_ordinary_layouts_as_xarray_opens_them(case):

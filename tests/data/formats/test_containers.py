@@ -25,6 +25,7 @@ def zipped(content):
     return "a.zip"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unlimited", [[], ["time"]])
 @pytest.mark.parametrize("kind", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA"])
 def test_a_classic_file_must_have_all_its_values(kind, unlimited):
@@ -68,6 +69,7 @@ def test_groups():
     assert container_contents("b.nc").fields == [{"name": "day/v"}, {"name": "night/v"}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first", "second"), [("K", "kelvin"), ("mm/day", "mm d-1"), ("degrees C", "degC")])
 def test_files_that_overlap_and_agree(first, second):
     made(units=first).isel(time=slice(30)).to_netcdf("a.nc")
@@ -127,6 +129,7 @@ def write_grib(messages):
             eccodes.codes_release(message)
 
 
+@pytest.mark.slow
 def test_grib():
     messages = []
     for month, values in zip(MONTHS[:3], VALUES, strict=False):
@@ -185,6 +188,7 @@ STATIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", STATIONS)
 def test_a_station_is_picked_by_its_name(case):
     STATIONS[case].to_netcdf("a.nc")

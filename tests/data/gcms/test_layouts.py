@@ -27,6 +27,7 @@ MONTHS = ([0, 1, 2, 3], 1)
 SEASON = ([1], 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("contents", "keys", "expected", "leads"),
     [

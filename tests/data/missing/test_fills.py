@@ -19,6 +19,7 @@ STORED = (VALUES * 100).round().astype("int16")
 PERCENT = VALUES.astype("int8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", [-999, -1000, -99.9, 9999, 999.9])
 def test_an_undeclared_fill_in_one_month(code):
     made(planted(code).astype("float32")).to_netcdf("a.nc")
@@ -71,6 +72,7 @@ def test_packing_over_the_whole_type_keeps_its_least_value():
     assert_holds(opened(), stored * 0.001 + 32.767)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stored", "attrs", "scale"),
     [
@@ -124,6 +126,7 @@ def test_a_lost_zarr_chunk_is_not_read_as_zeros(values):
         opened("a.zarr")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fill", [0.0, np.nan])
 def test_zarr_chunks_left_out_for_being_all_fill(fill):
     values = planted(fill, VALUES - 10, at=7)

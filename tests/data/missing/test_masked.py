@@ -23,6 +23,7 @@ def save_rain(values, path=CMAP, **header):
     write(psl_dataset("precip", values, LAT, LON, "1991-01", HEADERS["cmap"] | header), path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [1170.24, 70.01, -0.5, -999])
 def test_a_built_in_source_is_masked_with_one_warning(number):
     save_rain(planted(number))
@@ -84,6 +85,7 @@ def test_the_survey_sees_neither_a_masked_code_nor_a_masked_last_month():
     assert len(Coverage.of_files(Variable(name="precip", path=CMAP)).months) == 35
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values_type", ["f4", "f8"])
 @pytest.mark.parametrize("range_type", ["f4", "f8"])
 def test_ice_on_the_lower_limit_is_kept(values_type, range_type):
@@ -101,6 +103,7 @@ def test_a_range_in_other_units_masks_nothing(values, guesses):
     assert_holds(opened(CMAP, "precip", guesses=guesses), values)
 
 
+@pytest.mark.slow
 def test_downloads_that_disagree_are_still_refused():
     save_rain(VALUES)
     save_rain(planted(50), "resources/gpcp/precip.mon.mean.nc")

@@ -278,6 +278,7 @@ def station_set(layout):
     return xr.Dataset({"pr": ("obs", present.rain, mm), **described}, {"time": ("obs", present.date)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["plain", "padded", "counted", "indexed"])
 def test_netcdf(layout):
     station_set(layout).to_netcdf("rain.nc")
@@ -297,6 +298,7 @@ def test_an_undeclared_fill_is_a_fault_of_the_file(layout):
     assert sgl.open_stations("rain.nc", missing=-999).min() > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cuts",
     [

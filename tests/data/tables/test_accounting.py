@@ -42,6 +42,7 @@ def some_months(names, columns):
     return "\n".join([f"Year,{names}", *rows]) + "\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "locale", ["id", "sw", "tr", "pl", "hr", "ru", "fi", "ar", "th", "vi", "fil", "am", "el", "ko"]
 )
@@ -54,6 +55,7 @@ def test_months_are_known_by_name_in_any_order_and_language(locale, width):
     assert guesses == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "name"),
     [

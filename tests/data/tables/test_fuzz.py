@@ -100,6 +100,7 @@ def survives(text, keys):
             assert "\n" not in str(error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_damaged_files(kind):
     text, keys, *_ = KINDS[kind]

@@ -47,6 +47,7 @@ def advice(text, **keys):
     return [yaml.safe_load(line) for line in spelt]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_values_guesses_units_and_offers(kind):
     text, keys, expected, guessed, units = KINDS[kind]
@@ -60,6 +61,7 @@ def test_values_guesses_units_and_offers(kind):
         assert any(read(text, **offer)[0].equals(series) for offer in offers(text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "keys", "message"),
     [
@@ -343,6 +345,7 @@ def test_a_code_added_to_a_format_with_one_code_is_still_noticed():
     assert "-9999 is taken as missing" in guesses[0]
 
 
+@pytest.mark.slow
 def test_the_hour_that_comes_twice_in_local_time():
     times = pd.date_range("2010-02-01", "2010-12-01", freq="h", tz="America/Denver", inclusive="left")
     rows = [f"{time:%Y-%m-%d %H:%M}\t{time:%Z}\t{time.month}\n" for time in times]

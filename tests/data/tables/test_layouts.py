@@ -85,6 +85,7 @@ def test_encodings(encoding):
     assert_clean(read(PLAIN, encoding, column="Température"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blank", ["", "NA", "-99", "-99.99", "-9999", "999.9", "1e20", "***"])
 def test_missing_values(blank):
     assert_clean(read(PLAIN.replace(f"1985-04-01,{VALUES[3]:.2f}", f"1985-04-01,{blank}")), without=[3])

@@ -75,6 +75,7 @@ def assert_seasons(values, covers, middle, expected=VALUES):
     np.testing.assert_allclose(known, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "keys", "covers", "middle"),
     [
@@ -205,6 +206,7 @@ def in_memory():
     yield {"stations": pd.DataFrame(VALUES[:, 0], YEARS), **keys}
 
 
+@pytest.mark.slow
 def test_arrays_have_their_season_as_files_do():
     for target in in_memory():
         predictand = gather_inputs(INDEX, target, Data()).predictand

@@ -57,6 +57,7 @@ CLEAR = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CLEAR)
 def test_clear_dates_need_no_guess(case):
     CLEAR[case].to_netcdf("a.nc")
@@ -68,6 +69,7 @@ def in_memory(fields):
     return gridded.monthly(gridded.months(), gridded.grid)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", sorted(set(CLEAR) - {"30-day months"}))
 def test_clear_dates_as_xarray_opens_them(case):
     CLEAR[case].to_netcdf("a.nc")
@@ -83,6 +85,7 @@ DOUBTFUL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", DOUBTFUL)
 def test_signs_of_end_stamps_are_refused_until_settled(case):
     DOUBTFUL[case].to_netcdf("a.nc")
@@ -92,6 +95,7 @@ def test_signs_of_end_stamps_are_refused_until_settled(case):
     assert_holds(opened(stamps="start"), months=MONTHS.shift(1))
 
 
+@pytest.mark.slow
 def test_files_of_one_month_are_judged_together():
     for index in range(12):
         DOUBTFUL["lost"].isel(time=[index]).to_netcdf(f"{index}.nc")
@@ -113,6 +117,7 @@ def test_weak_doubts_are_guesses():
     assert_holds(opened("b.nc", guesses=1), months=MONTHS.shift(1))
 
 
+@pytest.mark.slow
 def test_daily_means_stamped_at_their_end():
     month_of_day = np.repeat(np.arange(36), np.diff(EDGES).astype(int))
     made(VALUES[month_of_day], np.arange(len(month_of_day)) + 1.0).to_netcdf("a.nc")

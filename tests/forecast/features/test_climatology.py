@@ -20,6 +20,7 @@ def test_the_climatology_of_white_noise_is_not_noisy():
     assert np.mean(np.square(expected)[:, 360:]) < 1.2 / 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("season_start", "step"), [(None, 1), (7, 12)])
 def test_the_climatology_follows_the_last_ten_years_that_were_observed(season_start, step):
     values = np.linspace(0, 20, N) + world(6, link=0)[0]

@@ -50,6 +50,7 @@ def test_the_series_shares_add_up_to_the_dense_forecast(problem, name):
     assert shares.sum() == pytest.approx(kernels.matrices[name][190] @ weights, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "blank_months"), [("index", 72), ("field", 66), ("lone field", 100)])
 def test_a_predictor_that_starts_late_counts_once_it_is_there(kind, blank_months):
     mode, sst = sea()
@@ -65,6 +66,7 @@ def test_a_predictor_that_starts_late_counts_once_it_is_there(kind, blank_months
     assert 0.5 < variances[200:].mean() < 2
 
 
+@pytest.mark.slow
 def test_the_sparse_model_says_which_predictor_it_cannot_use():
     mode, sst = sea()
     predictors = {"late": sst.where((sst.time >= sst.time[72]) == (sst.lon < 180)), "other": sea(5)[1]}

@@ -1,11 +1,14 @@
 """The fit for many sites."""
 
 import numpy as np
+import pytest
 from scipy.signal import lfilter
 
 from sgl.forecast.models.dense import DenseTerm
 from tests.forecast.regions import N, field, following, predict, sea
 from tests.forecast.worlds import problem_of, world
+
+pytestmark = pytest.mark.slow
 
 
 def test_persistence_finds_a_sites_own_memory():

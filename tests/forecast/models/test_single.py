@@ -19,6 +19,8 @@ from sgl.forecast.models.sparse_term import SparseTerm
 from sgl.forecast.tables import hindcast_table, outlook_table, season_table
 from tests.forecast.worlds import DEFAULT, MONTHS, N, forecasts, problem_of, scores
 
+pytestmark = pytest.mark.slow
+
 
 def test_one_factor_gives_every_windows_fit_and_held_out_errors(problem):
     kernel = problem.predictors.kernels.matrices["memory"]
@@ -62,7 +64,6 @@ def test_the_whitened_problem_is_the_joint_one(problem):
     np.testing.assert_allclose(path.coefs.toarray()[0], beta.value, atol=2e-4)
 
 
-@pytest.mark.slow
 def test_persistent_noise_seldom_gets_a_cell():
     entered = []
     for seed in range(30):
@@ -96,7 +97,6 @@ def wide_pattern(seed):
     return mode, mode[:, None] + 2 * rng.standard_normal((N, 24)), 0.5 * rng.standard_normal(N)
 
 
-@pytest.mark.slow
 def test_a_link_that_turns_with_the_year_is_learnt_and_the_outlook_judged_by_its_season():
     mode, predictors, noise = wide_pattern(0)
     slope = np.select([MONTHS % 12 // 3 == 1, MONTHS % 12 // 3 == 2], [2, -1], 0)

@@ -58,6 +58,7 @@ def test_a_smaller_l2_has_to_be_clearly_better(gains, chosen):
     assert choose_l2(np.column_stack([np.ones(5), 1 - np.array(gains)]), [0, 1]) == chosen
 
 
+@pytest.mark.slow
 def test_tuning_averages_the_folds_and_weighs_their_errors_by_size():
     cases = cases_at(*world(0), [40, 41], folds=4, l2=[0], n_lambdas=2)
     forecasts, errors = [], []

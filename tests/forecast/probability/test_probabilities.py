@@ -36,6 +36,7 @@ def test_gamma_noise_gets_thirds_honest_intervals_and_no_claim(model):
     assert not any(casts.skilful for casts in results)
 
 
+@pytest.mark.slow
 def test_a_dry_season_has_hindcasts_but_no_terciles_and_no_outlook():
     per_day = gamma_noise(0) / 30 * np.where(MONTHS % 12 < 3, 0.08, 1)  # 5 to 7 mm a month
     casts = forecasts(per_day, world(0)[1], rain=Rain(1, True), **DEFAULT)
@@ -55,6 +56,7 @@ def test_a_dry_season_has_hindcasts_but_no_terciles_and_no_outlook():
     assert not forecasts(per_day, world(0)[1], rain=Rain(1, True), dry_mm=3, **DEFAULT).outlook_dry
 
 
+@pytest.mark.slow
 def test_daily_rain_in_millimetres_is_not_taken_for_a_desert():
     days = pd.date_range("1991", "2010-12-31")
     pd.Series(np.random.default_rng(0).gamma(0.5, 6, len(days)), days, name="gauge").to_csv("gauge.csv")
@@ -68,6 +70,7 @@ def test_daily_rain_in_millimetres_is_not_taken_for_a_desert():
         assert float((casts.outlook_normal * casts.outlook_to_mm)[0]) == pytest.approx(93, rel=0.15)
 
 
+@pytest.mark.slow
 def test_quantiles_thresholds_and_terciles_tell_of_one_distribution():
     asked = {"quantiles": [0.1, 0.5], "thresholds": ["200 mm", 2], "base_period": "1981-2000"}
     values = gamma_noise(1, shape=4) / 30
@@ -114,6 +117,7 @@ def very_skewed(shape):
     return np.random.default_rng(0).gamma(0.12, 26 / 0.12, shape)
 
 
+@pytest.mark.slow
 def test_tied_terciles_are_named_and_get_no_probabilities_but_keep_their_amounts():
     values = np.where(MONTHS % 12 < 6, very_skewed(len(MONTHS)), gamma_noise(0, shape=4))
     results = forecasts(values, world(0)[1], rain=Rain(1), thresholds=["20 mm"], base_period="1971-2000", **DEFAULT)
@@ -132,6 +136,7 @@ def test_tied_terciles_are_named_and_get_no_probabilities_but_keep_their_amounts
     assert "Terciles tie: no lean" in [text.get_text() for text in sgl.plots.outlook(results).axes[1].texts]
 
 
+@pytest.mark.slow
 def test_a_region_counts_and_marks_its_tied_cells():
     values = very_skewed((regions.N, 3, 4))
     values[:, 0] = np.random.default_rng(1).gamma(4, 25, (regions.N, 4))
@@ -141,6 +146,7 @@ def test_a_region_counts_and_marks_its_tied_cells():
     assert "Terciles tie: no lean" in [text.get_text() for text in sgl.plots.outlook_map(results).findobj(Text)]
 
 
+@pytest.mark.slow
 def test_later_rainless_years_tie_no_earlier_terciles():
     values = np.where(MONTHS >= 12 * 1995, 0, gamma_noise(0, shape=4))
     rows = hindcast_table(forecasts(values, world(0)[1], rain=Rain(1), refit_years=30))

@@ -65,6 +65,7 @@ def expected_scores(rows, normal):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "station"), [("sgl", "gappy"), ("cca", "closed"), ("persistence", "colder")])
 @pytest.mark.parametrize(("month", "pooled"), [(None, range(1, 13)), (1, (12, 1, 2)), (7, (6, 7, 8))])
 def test_scores_agree_with_other_libraries_and_with_their_definitions(casts, model, station, month, pooled):

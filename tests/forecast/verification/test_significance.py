@@ -67,6 +67,7 @@ def test_an_outlook_is_judged_by_its_own_season_and_must_beat_the_climatology():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "season"), [(0, 1), (1, 3)])
 def test_no_cell_of_white_noise_is_skilful(seed, season):
     noise = np.random.default_rng(10 + seed).standard_normal((N, 10, 15))

@@ -25,6 +25,7 @@ def chance_and_outcome(case, event, prefix=""):
     return case[f"{prefix}p_under"].sel(threshold=event).item(), observed < float(event.removesuffix("mm"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("zone", "lead"), [("Drier", 1), ("Both", 6)])
 def test_the_counts_are_those_of_the_outlooks_own_season(zone, lead):
     results = zoned().sel(zone=zone, lead=lead, model="sgl")
@@ -47,6 +48,7 @@ def test_the_counts_are_those_of_the_outlooks_own_season(zone, lead):
     assert table[["hits", "false_alarms", "misses"]].sum().all()
 
 
+@pytest.mark.slow
 def test_the_rates_have_exact_intervals():
     for row in sgl.triggers(zoned()).drop_duplicates(["hits", "false_alarms", "misses"]).to_dict("records"):
         hits, alarms, misses = row["hits"], row["false_alarms"], row["misses"]
@@ -62,6 +64,7 @@ def test_the_rates_have_exact_intervals():
             np.testing.assert_allclose([row[name], row[f"{name}_low"], row[f"{name}_high"]], expected, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_lowest_fifth_has_a_fifth_in_a_normal_year():
     results = zoned().sel(zone="Wetter")
     np.testing.assert_allclose(results["p_lowest_fifth"].sel(model="climatology", lead=1), 0.2, atol=1e-5)
@@ -86,6 +89,7 @@ def test_a_zone_gets_the_chance_of_its_own_total():
     assert results.attrs["left_out"] == "At sea: it has no data"
 
 
+@pytest.mark.slow
 def test_a_series_has_triggers_and_a_field_has_none():
     mode, sst = sea()
     rain = rain_field(mode)

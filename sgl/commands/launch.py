@@ -1,5 +1,6 @@
 """Starting Snakemake with as little waiting as can be. This module loads no library, since it runs before them."""
 
+import atexit
 import gc
 import os
 import runpy
@@ -38,7 +39,7 @@ def launch_snakemake(arguments: Sequence[str]) -> Launched:
             return Launched(
                 output, subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=writing, stderr=writing).wait
             )
-        fork = get_context("fork").Process(target=_be_snakemake, args=(arguments, writing))
+        fork = get_context("fork").Process(target=_be_snakemake, args=(arguments, reading, writing))
         fork.start()
     finally:
         os.close(writing)
@@ -55,10 +56,14 @@ def _may_fork() -> bool:
     return CAN_FORK and threading.active_count() == 1 and sys.stdout is sys.__stdout__
 
 
-def _be_snakemake(arguments: Sequence[str], output: int) -> None:
+def _be_snakemake(arguments: Sequence[str], callers_end: int, output: int) -> None:
     gc.freeze()
+    os.close(callers_end)
     for stream in (sys.stdout, sys.stderr):
         os.dup2(output, stream.fileno())
     os.close(output)
     sys.argv[1:] = arguments
-    runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
+    try:
+        runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
+    finally:
+        atexit._run_exitfuncs()  # a fork would end without them, and leave Snakemake's temporary folders behind

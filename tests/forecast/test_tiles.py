@@ -15,6 +15,7 @@ from sgl.forecast.tiles import layout
 from sgl.forecast.tiles.blending import blend
 from sgl.forecast.tiles.layout import n_shares, tiles_on
 from sgl.geo.grid import Grid
+from sgl.run.storage.labelled import open_netcdf, write_netcdf
 from tests.forecast.regions import TIME, N, field, following, predict, sea
 from tests.forecast.test_region_leaks import AT_A_FIT, assert_same_until, rewritten
 
@@ -124,7 +125,9 @@ def test_blending_in_shares_gives_the_blend_of_all():
 
     pieces = [piece(cells) for cells in ([0, 2, 3], [2, 3, 7], [3, 7, 9])]
     whole = blend(pieces).load()
-    xr.testing.assert_allclose(blend([blend(pieces[::2]), xr.Dataset(), pieces[1]]).load(), whole)
+    for number, share in enumerate([blend(pieces[::2]), blend([]), pieces[1]]):
+        write_netcdf(f"{number}.nc", share, simulated=True)
+    xr.testing.assert_allclose(blend([open_netcdf(f"{number}.nc") for number in range(3)]).load(), whole)
     at_3 = np.array([[one[name][one["cell"] == 3].item() for one in pieces] for name in ("anomaly", "weight")])
     assert whole["anomaly"][2] == pytest.approx(np.average(at_3[0], weights=at_3[1]))
     likeness = sum(one[LIKENESS].values for one in pieces)

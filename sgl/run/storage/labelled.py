@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from pathlib import Path
+from statistics import median_high
 from uuid import uuid4
 
 import numpy as np
@@ -25,6 +26,8 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
             encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
         elif name in dataset.data_vars and values.dtype.kind in "biuf":
             encoding[name] = {"zlib": True, "complevel": 1} if compress else {}
+            if compress and values.chunks and values.size:  # or each piece would unpack and pack its neighbours again
+                encoding[name]["chunksizes"] = tuple(map(median_high, values.chunks))
     with replacing(path) as scratch, full_disk_named(path):
         dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
 

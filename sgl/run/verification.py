@@ -6,7 +6,8 @@ from functools import partial
 import xarray as xr
 
 from sgl.config.model import Forecast
-from sgl.forecast.results import in_memory, join_leads, verify_lead
+from sgl.forecast.blocks import in_memory
+from sgl.forecast.results import join_leads, verify_lead
 from sgl.forecast.tiles.blending import blend
 from sgl.run.job import side_by_side
 from sgl.run.storage.labelled import open_netcdf, spill

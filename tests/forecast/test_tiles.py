@@ -107,7 +107,7 @@ def test_skill_is_tested_once_over_the_whole_map(tiled):
 
 @pytest.mark.slow
 def test_the_size_of_the_blocks_that_are_verified_changes_nothing(tiled, monkeypatch):
-    monkeypatch.setattr("sgl.forecast.results.SITES_AT_A_TIME", 5)
+    monkeypatch.setattr("sgl.forecast.blocks.SITES_AT_A_TIME", 5)
     monkeypatch.setattr("sgl.forecast.tiles.blending.CELLS_AT_A_TIME", 7)
     xr.testing.assert_allclose(predict(SST, two_climates()).isel(lead=0), tiled)
 

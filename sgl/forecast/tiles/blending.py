@@ -80,7 +80,7 @@ def _shared_by_all(pieces: list[xr.Dataset]) -> xr.Dataset:
         if str(name).endswith("pattern"):
             # Each is a correlation with its tile's likeness, and a covariance with a sum is the sum of the covariances.
             covariance = sum(piece[name].to_numpy() * np.linalg.norm(piece[LIKENESS]) for piece in pieces)
-            shared[str(name)] = first.copy(data=(covariance / size).astype(first.dtype))
+            shared[str(name)] = first.copy(data=np.asarray(covariance / size, first.dtype))
         elif str(name).endswith(("coefficient", "max_gap", "gcm_n")):
             shared[str(name)] = first.copy(data=np.max([piece[name] for piece in pieces], axis=0))
     return pieces[0].assign(shared)

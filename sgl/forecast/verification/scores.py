@@ -158,7 +158,8 @@ def concordance(forecast: np.ndarray, observed: np.ndarray) -> np.ndarray:
     With outcomes of 0 and 1 this is the area under the ROC curve.
     """
     balance, n_pairs = np.zeros((2, forecast.shape[1]), dtype=np.float32)  # which counts exactly to 16 million
-    _count_pairs(*(np.array(values, dtype=np.float32, order="C") for values in (forecast, observed)), balance, n_pairs)
+    forecast, observed = (np.array(values, dtype=np.float32, order="C") for values in (forecast, observed))
+    _count_pairs(forecast, observed, balance, n_pairs)
     return (1 + ratio(balance.astype(float), n_pairs)) / 2
 
 

@@ -57,8 +57,8 @@ class Tally(NamedTuple):
         bands = band_of(chances)
 
         by_issue = np.zeros((3, len(TERCILES), len(BANDS), len(issues)))
-        for band in range(len(BANDS)):
-            by_issue[:, :, band] = [cases.sum(axis=-1, dtype=float) for cases in _cases(bands == band, came, chances)]
+        for each in range(len(BANDS)):
+            by_issue[:, :, each] = [cases.sum(axis=-1, dtype=float) for cases in _cases(bands == each, came, chances)]
 
         tercile, chance = likeliest_tercile(results, OUTLOOK)
         band = band_of(chance)

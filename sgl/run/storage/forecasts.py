@@ -1,6 +1,6 @@
 """A target's forecasts as files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import xarray as xr
@@ -50,9 +50,10 @@ def save_results(
         summary = {"format_version": FORMAT_VERSION, **tables.summarise(results), "warnings": warnings}
         write_json(paths["summary"], summary)
 
-    tasks = [task for name, task in (("hindcast_nc", save_hindcasts), ("summary", save_summary)) if name in paths]
+    tasks: list[Callable[[], None]] = [save_hindcasts, save_summary] if "hindcast_nc" in paths else []
     tasks += [partial(save_parts, {name: path}, results) for name, path in paths.items() if name in TABLES | PARTS]
-    side_by_side([*tasks, partial(write_netcdf, paths["results"], results, simulated)], n_processes)
+    tasks.append(partial(write_netcdf, paths["results"], results, simulated))
+    side_by_side(tasks, n_processes)
     return results
 
 

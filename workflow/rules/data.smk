@@ -19,6 +19,7 @@ DOWNLOAD_THREADS = 0 if HAS_LIMIT else 1024
 internals.filter_messages(logger, CredentialFilter(chain.from_iterable(plan.config.data.mirrors.values())))
 
 N_VARIABLES = max(len(plan.variables), 1)  # dynamical models need none
+THREADS_FOR_FIELDS = min(N_VARIABLES, 4)  # a small job must not wait for all cores to be free
 ANY_DOWNLOAD = Download("{source}", "{name}")
 # A look ahead, since the two wildcards must be constrained as a pair.
 ABSENT = "|".join(f"{download.source}/{re.escape(download.stem)}[.]mon[.]" for download in plan.to_download) or "(?!)"
@@ -176,7 +177,7 @@ rule compute_anomalies:
         f"{LOGS}/_shared/compute_anomalies.log",
     conda:
         ENVIRONMENT
-    threads: min(N_VARIABLES, 4)  # a small job must not wait for all cores to be free
+    threads: THREADS_FOR_FIELDS
     resources:
         mem_mb=memory(3 / N_VARIABLES),
         runtime=minutes(2),

@@ -32,7 +32,7 @@ rule build_kernels:
     priority: 1
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: THREADS_FOR_FIELDS
     resources:
         mem_mb=memory(1),
         runtime=minutes(5),

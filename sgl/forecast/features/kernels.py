@@ -1,7 +1,8 @@
 """How alike the climate of any two months is. Entry (s, t) of a kernel depends on no month after s and t."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,13 +73,14 @@ class Kernels:
     components: dict[str, np.ndarray]
 
     @classmethod
-    def of(cls, anomalies: np.ndarray, columns: Columns) -> "Kernels":
+    def of(cls, anomalies: np.ndarray, columns: Columns, n_threads: int = 1) -> "Kernels":
         n_months = len(anomalies)
         weights = {
             tropical: balanced(_tropical_weights(columns) if tropical else np.ones(len(columns)), anomalies, columns)
             for tropical in (True, False)
         }
-        grams = {tropical: weighted_gram(anomalies, weights[tropical]) for tropical in weights}
+        with ThreadPoolExecutor(n_threads) as pool:
+            grams = dict(zip(weights, pool.map(partial(weighted_gram, anomalies), weights.values()), strict=True))
         n_blocks = max(len(np.unique(_blocks(columns))), 1)
         matrices = {}
         span_scales = {}

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -26,7 +28,12 @@ class Predictors:
 
     @classmethod
     def of(
-        cls, fields: Mapping[str, xr.DataArray], grid: Grid, allowed: np.ndarray, n_months: int | None = None
+        cls,
+        fields: Mapping[str, xr.DataArray],
+        grid: Grid,
+        allowed: np.ndarray,
+        n_months: int | None = None,
+        n_threads: int = 1,
     ) -> "Predictors":
         """From the `allowed` cells of the fields, and all indices. Of lazy fields only one is in memory at a time.
 
@@ -37,12 +44,16 @@ class Predictors:
             raise InputError("No usable predictor is left. Loosen the target's predictors:, or add data.")
         n_months = n_months or next(iter(fields.values())).sizes["time"]
         anomalies = np.zeros((n_months, len(columns)), dtype=np.float32, order="F")
-        for name, field in fields.items():
-            positions, raw = columns.stack(name, field.to_numpy())
-            for start in range(0, len(positions), BLOCK):
-                block = slice(start, start + BLOCK)
-                anomalies[: len(raw), positions[block]] = running_anomalies(raw[:, block])
-        return cls(anomalies, columns, Kernels.of(anomalies, columns))
+
+        def fill(positions: np.ndarray, raw: np.ndarray, start: int) -> None:
+            block = slice(start, start + BLOCK)
+            anomalies[: len(raw), positions[block]] = running_anomalies(raw[:, block])
+
+        with ThreadPoolExecutor(n_threads) as pool:
+            for name, field in fields.items():
+                positions, raw = columns.stack(name, field.to_numpy())
+                list(pool.map(partial(fill, positions, raw), range(0, len(positions), BLOCK)))
+        return cls(anomalies, columns, Kernels.of(anomalies, columns, n_threads))
 
     def shares(self, issue: int, cases: np.ndarray, case_weights: Mapping[str, np.ndarray]) -> np.ndarray:
         """Each series' part in Σ K[issue, cases] @ weights, over some of our own models' kernels."""

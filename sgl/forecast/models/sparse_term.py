@@ -28,6 +28,7 @@ MOST_SERIES = 8  # beyond that, a link is not narrow
 # The selected series are fitted afresh, since a λ that keeps chance out shrinks them. This penalty is in cases, and is
 # just enough to share the weight among neighbouring cells.
 SELECTED_PENALTY = 10.0
+COLUMNS_AT_A_TIME = 256  # which stay in the processor's cache while their runs are copied
 
 
 class Whitened(NamedTuple):
@@ -48,11 +49,14 @@ class SparseTerm:
         self.fit = problem.fit
         self.groups = predictors.columns.cells
         self.dense = DenseTerm(problem, predictors.kernels.matrices[KERNEL], mu)
-        at_cases = predictors.anomalies.T.take(problem.cases, axis=1).T
+        at_cases = np.empty((len(problem.cases), len(self.groups)), np.float32, order="F")
+        _copy_rows(predictors.anomalies, problem.cases, at_cases)
         self.X = at_cases
         if len(self.groups):
-            self.X = strmm(1.0, self.dense.inverse_factor, at_cases, lower=True, overwrite_b=True)
+            if np.isfinite(mu):  # or else L is the identity
+                self.X = strmm(1.0, self.dense.inverse_factor, at_cases, lower=True, overwrite_b=True)
             self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
+        self._buffer = np.empty(0)
         self.lam = 0.0
         self.max_gap = 0.0
         self.uncertified = 0
@@ -98,10 +102,14 @@ class SparseTerm:
     def solve(self, target: Whitened, rows: np.ndarray, lam: float) -> SGLPath:
         """On some of the target's rows."""
         own = target.own[rows]
-        are_the_first = rows[-1] == len(rows) - 1 and (np.diff(rows) == 1).all()
-        at_rows = self.X[: len(rows)] if are_the_first else self.X.T.take(rows, axis=1).T
-        X = without_own(own, at_rows.astype(float, order="F"), in_place=True)
+        X = without_own(own, _copy_rows(self.X, rows, self._room(len(rows))), in_place=True)
         return quiet_sgl_path(X, without_own(own, target.y[rows]), self.groups, TAU, lambdas=[lam], **self.fit.limits)
+
+    def _room(self, n_rows: int) -> np.ndarray:
+        """For a design in float64. All fits share it, since new memory of this size costs more than a fit does."""
+        if not self._buffer.size:
+            self._buffer = np.empty(self.X.size)  # only what is written to takes any memory
+        return self._buffer[: n_rows * self.X.shape[1]].reshape(n_rows, -1, order="F")
 
     def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray, kernel: np.ndarray) -> Evidence:
         penalties = Penalties(TAU, self.lam / len(window.training), 0.0)
@@ -118,6 +126,16 @@ def sparse_term_stability(problem: ForecastProblem, fitted: xr.Dataset, settings
     return selection_frequency(
         lambda rows, lam: alone.solve(target, rows, lam), months, alone.lam or 1.0, alone.groups, settings
     )
+
+
+def _copy_rows(X: np.ndarray, rows: np.ndarray, copy: np.ndarray) -> np.ndarray:
+    """Into `copy`, whose columns are contiguous. The rows mostly come in long runs, which are fast to copy."""
+    runs = np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows) != 1) + 1)
+    for first in range(0, X.shape[1], COLUMNS_AT_A_TIME):
+        columns = slice(first, first + COLUMNS_AT_A_TIME)
+        for run in filter(len, runs):
+            copy[run[0] : run[-1] + 1, columns] = X[rows[run[0]] : rows[run[-1]] + 1, columns]
+    return copy
 
 
 def _with_shifts(target: Whitened) -> np.ndarray:

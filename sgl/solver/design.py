@@ -239,13 +239,19 @@ def _weighted_sums(data: Floats, starts: Indices, bounds: Indices, weights: Floa
 
 @compiled
 def _group_grams(data: Floats, starts: Indices, n: int, first: Indices, out: Floats) -> None:
-    """out[g] is the Gram matrix of the columns from first[g] on."""
+    """out[g] is the Gram matrix of the columns from first[g] on, in blocks of two by two."""
+    last = out.shape[1] - 1
     for g in range(len(first)):
-        for j in range(out.shape[1]):
-            a = data[starts[first[g] + j] :]
-            for k in range(j + 1):
-                b = data[starts[first[g] + k] :]
-                total = 0.0
+        for j in range(0, last + 1, 2):
+            k = min(j + 1, last)
+            a, b = data[starts[first[g] + j] :], data[starts[first[g] + k] :]
+            for m in range(0, j + 1, 2):
+                q = min(m + 1, last)
+                c, d = data[starts[first[g] + m] :], data[starts[first[g] + q] :]
+                ac = ad = bc = bd = 0.0
                 for i in range(n):
-                    total += a[i] * b[i]
-                out[g, j, k] = out[g, k, j] = total
+                    ac, ad, bc, bd = ac + a[i] * c[i], ad + a[i] * d[i], bc + b[i] * c[i], bd + b[i] * d[i]
+                out[g, j, m] = out[g, m, j] = ac
+                out[g, j, q] = out[g, q, j] = ad
+                out[g, k, m] = out[g, m, k] = bc
+                out[g, k, q] = out[g, q, k] = bd

@@ -51,7 +51,8 @@ def tiled():
     [
         (centres(2.5), 8),
         (Grid.regular(2.5), 8),
-        (centres(1), 8),
+        (centres(2), 8),
+        (centres(0.25, 0, 35, 60, 100), 1),
         (centres(2.5, -20, 20, 30, 290), 3),
         (centres(2.5, -20, 20, -100, 100), 2),
         (centres(2.5, -40, 40, -30, 60), 1),
@@ -195,5 +196,5 @@ def test_tiles_beat_one_fit_of_the_indo_pacific_and_show_no_seam(real_data):
         """How much the chance of a dry season differs from each column of cells to the next."""
         return abs(results["p_below"].sel(model="sgl").diff("lon")).mean(["lead", "issued", "lat"])
 
-    # A hard border between the same tiles gives 2.
+    # A hard border between the same tiles gives 1.7.
     assert (steps(tiled) / steps(whole)).max() < 1.35

@@ -17,7 +17,9 @@ HEIGHT = 60.0
 WIDTH = 90.0
 OVERLAP = 0.25  # of those two. Across it, one tile's weight falls to 0 and the next one's rises to 1
 FEWEST_ROWS = 8  # on a coarse grid the tiles are larger, so that each has enough cells to pool
-LARGEST_TILE = 25_000  # in cells, blank ones too. This bounds the memory of a fit
+# In cells, blank ones too. One climate is fitted as a whole while that fits in a laptop's memory. Tiles take far less.
+LARGEST_WHOLE = 25_000
+LARGEST_TILE = 5_000
 PLANNING_STEP = 2.5  # in degrees
 
 
@@ -60,11 +62,13 @@ def n_shares(target: Target, settings: Forecast | None) -> int:
 def tiles_on(grid: Grid) -> list[Tile]:
     """From south to north, and from west to east. On a fine grid they shrink, until none has too many cells."""
     scale = max(1.0, FEWEST_ROWS * max(grid.steps) / HEIGHT)
-    while True:
-        tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH)
-        if max(tile.weights.size for tile in tiles) <= LARGEST_TILE:
-            return tiles
+    tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH)
+    if len(tiles) == 1 and tiles[0].weights.size <= LARGEST_WHOLE:
+        return tiles
+    while max(tile.weights.size for tile in tiles) > LARGEST_TILE:
         scale /= math.sqrt(2)
+        tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH)
+    return tiles
 
 
 def _tiles_of_size(grid: Grid, height: float, width: float) -> list[Tile]:

@@ -13,6 +13,7 @@ from sgl.errors import InputError
 from sgl.forecast.features.climatology import FEWEST_YEARS_OF_A_NORMAL, Climatology
 from sgl.forecast.features.patterns import fill_gaps
 from sgl.forecast.features.predictors import Predictors
+from sgl.forecast.features.running import at_rows
 from sgl.forecast.gcms.ensembles import Ensemble
 from sgl.forecast.schedule import FEWEST_CASES, Schedule
 
@@ -163,9 +164,9 @@ class ForecastProblem:
         climatology = Climatology.fit(values, self.outcomes, self.schedule, origin, is_smoothed, self._known_months[0])
         calendar_month = self.schedule.months % 12
         training = self.cases[self.cases + self.schedule.horizon <= origin]
-        training_normal = climatology.expected_at(training)
+        training_normal = at_rows(climatology.expected, np.searchsorted(climatology.issues, training))
         training_spread = climatology.spread_by_month[calendar_month[training]]
-        y = self.standardised(self.outcomes[training], training_normal, training_spread)
+        y = self.standardised(at_rows(self.outcomes, training), training_normal, training_spread)
         return Window(
             issues=issues,
             training=training,
@@ -180,7 +181,7 @@ class ForecastProblem:
     def standardised(self, outcomes: np.ndarray, normal: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """NaN where the outcome is unknown, or its time of year has no spread."""
         departures = outcomes - normal
-        departures /= np.where(spread > 0, spread, np.nan)
+        departures /= spread if spread.all() else np.where(spread > 0, spread, np.nan)
         return np.clip(departures, -self.training.largest_outcome, self.training.largest_outcome, out=departures)
 
     def _has_enough_cases(self, window: Window) -> bool:

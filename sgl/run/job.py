@@ -1,10 +1,12 @@
 """What every job shares: a log, a limit on threads, and one-line errors."""
 
 import atexit
+import ctypes
 import errno
 import gc
 import logging
 import os
+import platform
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,6 +23,7 @@ from sgl.errors import ERROR_MARK, InputError
 NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS")
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
+MALLOC_SETTINGS = {-3: 32 * 2**20, -1: 256 * 2**20}  # M_MMAP_THRESHOLD and M_TRIM_THRESHOLD of glibc
 CAN_FORK = sys.platform == "linux"  # the system libraries of macOS may crash in a fork
 
 _Result = TypeVar("_Result")
@@ -35,6 +38,7 @@ def job(log: str, threads: int) -> Iterator[logging.Logger]:
     # The libraries' objects live until the job ends, and searching them for garbage costs a sixth of a short job.
     gc.freeze()
     collect_garbage_seldom()
+    _keep_freed_memory()
     logging.raiseExceptions = False  # a full disk must not bury its own message
     logger = logging.getLogger("sgl")
     try:
@@ -89,6 +93,13 @@ def job_errors(log_folders: Iterable[str], since: float) -> str:
         lines = log.read_text("utf-8", errors="replace").splitlines()
         messages += [line for line in lines if line.startswith(ERROR_MARK)]
     return "\n" + "\n".join(dict.fromkeys(messages)) + "\n"
+
+
+def _keep_freed_memory() -> None:
+    """Each step of a fit frees large arrays and asks for new ones. glibc would have the system zero them every time."""
+    if platform.libc_ver()[0] == "glibc":
+        for setting, n_bytes in MALLOC_SETTINGS.items():
+            ctypes.CDLL(None).mallopt(setting, n_bytes)
 
 
 def _limit_threads(threads: int) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgl.forecast.features.running import recent_mean, sums_of_products
+from sgl.forecast.features.running import at_rows, recent_mean, sums_of_products
 from sgl.forecast.features.smoothing import smooth_means, smooth_spreads
 from sgl.forecast.schedule import Schedule
 from sgl.preprocessing.anomalies import AnnualCycle
@@ -47,7 +47,7 @@ class Climatology:
         issues = schedule.issues[(schedule.issues >= first - schedule.horizon) & (schedule.issues < len(values))]
         months = schedule.months[issues]
         calendar_month = months % 12
-        outcomes = outcomes[issues]
+        outcomes = at_rows(outcomes, issues)
         training = slice(np.count_nonzero(issues + schedule.horizon <= origin))
 
         cycle = AnnualCycle.fit(outcomes[training], months[training])
@@ -63,11 +63,13 @@ class Climatology:
             if is_smoothed:
                 smooth = np.mean([np.roll(monthly.mean, -ahead, axis=0) for ahead in schedule.rows_ahead], axis=0)
                 means = np.where(cycle.spread > 0, smooth, cycle.mean)
-        anomalies = outcomes - np.where(cycle.count > 0, means, np.nan)[calendar_month]
+        anomalies = np.where(cycle.count > 0, means, np.nan)[calendar_month]
+        np.subtract(outcomes, anomalies, out=anomalies)
         trend = _recent_level(anomalies, schedule)
         trend *= _shrunk_slope(trend[training], anomalies[training])
 
-        errors = AnnualCycle.fit(anomalies[training] - trend[training], months[training])
+        misses = np.subtract(anomalies, trend, out=anomalies)
+        errors = AnnualCycle.fit(misses[training], months[training])
         spread = np.where(cycle.spread > 0, np.hypot(errors.mean, errors.spread), 0.0)
         if is_smoothed:
             spread = smooth_spreads(spread, cycle.count)

@@ -181,13 +181,18 @@ def leading_eigenvectors(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.n
     """The largest variances of a Gram matrix, the largest first, and their vectors. There are fewer if it has fewer."""
     if len(gram) <= LARGEST_IN_FLOAT64:
         variances, vectors = _top_eigenpairs(gram, count)
-    else:  # float32 finds the space that they lie in nearly twice as fast, and float64 then finds them within it
-        _, space = _top_eigenpairs(gram.astype(np.float32), count + SPARE_VECTORS)
-        space = space.astype(float)
-        variances, within = eigh(space.T @ gram @ space, space.T @ space, check_finite=False)
-        variances, vectors = variances[-count:], space @ within[:, -count:]
+    else:
+        space = leading_space(gram, count)
+        variances, within = _top_eigenpairs(space.T @ gram @ space, count)
+        vectors = space @ within
     kept = np.flatnonzero(variances > NEGLIGIBLE_VARIANCE * max(variances[-1], 0))[::-1]
     return variances[kept], vectors[:, kept]
+
+
+def leading_space(gram: np.ndarray, count: int) -> np.ndarray:
+    """Orthonormal columns among which the leading eigenvectors lie. float32 finds them nearly twice as fast."""
+    _, space = _top_eigenpairs(gram.astype(np.float32, copy=False), count + SPARE_VECTORS)
+    return np.linalg.qr(space.astype(float)).Q
 
 
 def _top_eigenpairs(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgl.forecast.features.kernels import leading_eigenvectors
+from sgl.forecast.features.kernels import LARGEST_IN_FLOAT64, leading_eigenvectors, leading_space
 
 N_PATTERNS = 5
 LEAST_COVER = 0.2  # of the best-observed month's sites. Fewer are not scaled up any further
@@ -14,6 +14,9 @@ def leading_patterns(y: np.ndarray) -> np.ndarray:
     n_cases, n_sites = y.shape
     if n_sites < n_cases:
         return leading_eigenvectors(y.T @ y, N_PATTERNS)[1]
+    if n_cases > LARGEST_IN_FLOAT64:  # a few mixtures of the cases hold the same leading patterns
+        rough = y.astype(np.float32)
+        y = leading_space(rough @ rough.T, N_PATTERNS).T @ y
     variances, in_time = leading_eigenvectors(y @ y.T, N_PATTERNS)
     return y.T @ in_time / np.sqrt(variances)
 

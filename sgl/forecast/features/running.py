@@ -26,6 +26,12 @@ def mean_of_months_back(values: np.ndarray, rows: np.ndarray, nearest: int, furt
     return means
 
 
+def at_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`values[rows]` for rising rows, to be read only. Most records have no gap, and then nothing is copied."""
+    is_run = len(rows) and rows[-1] - rows[0] == len(rows) - 1
+    return values[rows[0] : rows[-1] + 1] if is_run else values[rows]
+
+
 def sums_of_products(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The count, Σx², Σxy and Σy² of each column, over the rows in which y is known."""
     sums = np.zeros((4, y.shape[1]))

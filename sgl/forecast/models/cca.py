@@ -4,7 +4,7 @@ Its forecast is a weighted sum of the training years' outcomes, and the weights 
 Gram matrices between years. So the cost does not grow with the number of cells.
 """
 
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -67,20 +67,30 @@ class Components(NamedTuple):
         x_vectors, x_variances = _leading(centred * mask, MOST_X_MODES)
         return cls(centred @ x_vectors / x_variances[:, None], *_leading(y_gram * mask, MOST_Y_MODES))
 
-    def forecast_scores(self, years: np.ndarray, most_x: int, n_y: int) -> np.ndarray:
-        """The first `n_y` scores of y that are forecast for each split's `years`.
-
-        They are on (split, x modes, canonical modes, year × component), for 1 to `most_x` modes of the predictors.
-        """
+    def regression(self, years: np.ndarray, most_x: int) -> "Regression":
+        """For each split's `years`."""
         # Both sets of scores are orthonormal, so their correlations are the slopes of a regression.
-        slopes = self.x[:, :, :most_x].mT @ self.y[:, :, :n_y]
+        slopes = self.x[:, :, :most_x].mT @ self.y
         slopes = slopes[:, None] * np.tri(most_x)[:, :, None]
         new = np.take_along_axis(self.x[:, :, :most_x], years[:, :, None], axis=1)
-        regressed = new[:, None] @ slopes
-        # CCA keeps of that only what lies along the slopes' leading right singular vectors.
-        directions = np.linalg.eigh(slopes.mT @ slopes)[1].mT[:, :, ::-1][:, :, :MOST_CCA_MODES]
-        variates = directions @ regressed.mT
-        return np.tri(directions.shape[2]) @ _outer(variates, directions)
+        return Regression(new[:, None] @ slopes, slopes.mT @ slopes)
+
+
+class Regression(NamedTuple):
+    """Of y's scores on 1, 2, … modes of the predictors.
+
+    `scores` are its forecasts on (split, x modes, year, component), and `gram` is that of its slopes.
+    """
+
+    scores: np.ndarray
+    gram: np.ndarray
+
+    def canonical_scores(self, n_y: int) -> np.ndarray:
+        """CCA's forecasts of the first `n_y` scores, on (split, x modes, canonical modes, year, component)."""
+        # CCA keeps only what lies along the slopes' leading right singular vectors.
+        directions = np.linalg.eigh(self.gram[:, :, :n_y, :n_y])[1].mT[:, :, ::-1][:, :, :MOST_CCA_MODES]
+        variates = directions @ self.scores[..., :n_y].mT
+        return np.cumsum(variates[..., :, None] * directions[..., None, :], axis=2)
 
 
 def choose_modes(x_gram: np.ndarray, y_gram: np.ndarray, n_folds: int) -> Modes:
@@ -91,22 +101,18 @@ def choose_modes(x_gram: np.ndarray, y_gram: np.ndarray, n_folds: int) -> Modes:
     n_years = len(y_gram)
     most_modes = max(n_years // YEARS_PER_MODE, 1)
     most_x, most_y = min(most_modes, MOST_X_MODES), min(most_modes, MOST_Y_MODES)
-    blocks = np.array_split(np.arange(n_years), min(n_folds, n_years))
-    # A block that is a year short repeats its first, which then does not count.
-    held = np.array([np.resize(block, len(blocks[0])) for block in blocks])
-    counts = np.array([np.arange(held.shape[1]) < len(block) for block in blocks])
-    is_fitted = (held[:, :, None] != np.arange(n_years)).all(axis=1)
+    held, counts, is_fitted = _splits(n_years, n_folds)
     components = Components.of(x_gram[:n_years, :n_years], y_gram, is_fitted)
-    observed = y_gram[held] @ components.y
+    regression = components.regression(held, most_x)
+    # For ‖forecast − y‖² less ‖y‖², which is the same for all.
+    variances = counts[:, :, None] * components.y_variances[:, None]
+    overlaps = counts[:, :, None] * (y_gram[held] @ components.y)
 
     errors = np.full((most_x, most_y, MOST_CCA_MODES), np.inf)
     for n_y in range(1, most_y + 1):
-        scores = components.forecast_scores(held, most_x, n_y)
-        # ‖forecast − y‖² less ‖y‖², which is the same for all.
-        variances = (counts[:, :, None] * components.y_variances[:, None, :n_y]).reshape(len(blocks), -1, 1)
-        overlaps = (counts[:, :, None] * observed[:, :, :n_y]).reshape(len(blocks), -1, 1)
-        flat = scores.reshape(len(blocks), -1, variances.shape[1])
-        errors[:, n_y - 1, :n_y] = (flat**2 @ variances - 2 * flat @ overlaps).sum(axis=0).reshape(most_x, -1)
+        scores = regression.canonical_scores(n_y).reshape(len(held), -1, held.shape[1] * n_y)
+        variance, overlap = (values[:, :, :n_y].reshape(len(held), -1, 1) for values in (variances, overlaps))
+        errors[:, n_y - 1, :n_y] = (scores**2 @ variance - 2 * scores @ overlap).sum(axis=0).reshape(most_x, -1)
 
     x, y, cca = np.indices(errors.shape) + 1
     best = np.argmin(np.where(cca <= x, errors, np.inf))
@@ -120,13 +126,18 @@ def canonical_weights(x_gram: np.ndarray, y_gram: np.ndarray, modes: Modes) -> n
     padded = np.zeros(x_gram.shape)
     padded[:n_fitted, :n_fitted] = y_gram
     components = Components.of(x_gram, padded, years[None] < n_fitted)
-    scores = components.forecast_scores(years[None, n_fitted:], modes.x, modes.y)[0, -1, min(modes) - 1]
-    return scores.reshape(-1, modes.y) @ components.y[0, :n_fitted, : modes.y].T
+    scores = components.regression(years[None, n_fitted:], modes.x).canonical_scores(modes.y)[0, -1, min(modes) - 1]
+    return scores @ components.y[0, :n_fitted, : modes.y].T
 
 
-def _outer(variates: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """Each variate times its direction, with (year, component) as one last axis."""
-    return (variates[..., :, None] * directions[..., None, :]).reshape(*variates.shape[:-1], -1)
+@cache
+def _splits(n_years: int, n_folds: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each split: the years that are held out, which of those count, and which of all years are fitted."""
+    blocks = np.array_split(np.arange(n_years), min(n_folds, n_years))
+    # A block that is a year short repeats its first, which then does not count.
+    held = np.array([np.resize(block, len(blocks[0])) for block in blocks])
+    counts = np.array([np.arange(held.shape[1]) < len(block) for block in blocks])
+    return held, counts, (held[:, :, None] != np.arange(n_years)).all(axis=1)
 
 
 def _leading(grams: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,7 @@ from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dtrtri
 
 from sgl.forecast.features.own_past import Terms
+from sgl.forecast.features.running import at_rows
 from sgl.forecast.problem import ForecastProblem, Window
 
 # A short record cannot feed the richer kernels, and a trend may help or mislead, so our models average them all.
@@ -38,7 +39,7 @@ class DenseTerm:
         self.kernel = kernel
         self.mu = mu
         self.cases = cases = problem.cases
-        shifted = _among(kernel, cases) / mu
+        shifted = at_rows(at_rows(kernel, cases).T, cases).T / mu
         shifted[np.diag_indices(len(cases))] += 1
         factor = cholesky(shifted.T, lower=True, overwrite_a=True, check_finite=False)
         self.inverse_factor, _ = dtrtri(factor, lower=True)
@@ -99,13 +100,6 @@ def mean_kernel(candidates: Sequence[tuple[str, DenseTerm]], weights: np.ndarray
     kernels = {name: dense.kernel for name, dense in candidates}
     names = np.array([name for name, _ in candidates])
     return np.asarray(sum(weights[names == name].sum() * kernel for name, kernel in kernels.items()))
-
-
-def _among(kernel: np.ndarray, cases: np.ndarray) -> np.ndarray:
-    """Its rows and columns at the cases. Most records have no gap, and a slice is ten times as fast."""
-    span = slice(cases[0], cases[-1] + 1) if len(cases) else slice(0)
-    within = kernel[span, span]
-    return within if len(within) == len(cases) else kernel[np.ix_(cases, cases)]
 
 
 def penalised_fit(design: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from scipy.linalg.blas import strmm
 from sgl.forecast.features.local import LocalKernels
 from sgl.forecast.features.own_past import UNPENALISED, months_before
 from sgl.forecast.features.patterns import leading_patterns
+from sgl.forecast.features.running import at_rows
 from sgl.forecast.models.averaging import likelihood_weights
 from sgl.forecast.models.dense import MEMBERS, DenseTerm, mean_kernel, penalised_fit
 from sgl.forecast.models.protocol import Evidence, OurModel
@@ -26,6 +27,7 @@ SLOPES_PENALTY = 5.0
 POOLING = 200.0  # in cases: after so many, a site's slope is half its own and half the region's
 INDEPENDENT_PER_MONTH = 0.7  # errors in a region: about four places, twice a year
 N_SPARSE_PATTERNS = 3
+SITES_AT_A_TIME = 256  # whose terms stay in the processor's cache
 ROUNDING = 1e-12  # of a squared error. With few sites the patterns leave only that, which must not rank the candidates
 # In standard deviations. The sites share their tuning, which one desert's first storm must not decide.
 LARGEST_OUTCOME = 3.0
@@ -47,14 +49,8 @@ class PooledFit:
     def __call__(self, window: Window) -> Prediction:
         self.patterns = leading_patterns(window.y)
         self.links, self.loadings = self._narrow_links(window)
-        # In float32, which is ample for these sums, and halves the cost of a large region.
-        terms, of_issues = self._terms(window, window.training), self._terms(window, window.issues)
-        if not window.known.all():
-            terms *= window.known
-        y = window.y.astype(np.float32)
-        self.slopes = pooled_slopes(self._whitened(terms), self._whitened(y[None])[0])
-        self.residuals = y - _combined(terms, self.slopes)
-        of_terms = _combined(of_issues, self.slopes).astype(float)
+        self.slopes, self.residuals = self._fit_terms(window)
+        of_terms = _combined(self._terms(window, window.issues), self.slopes).astype(float)
 
         smoothers = np.vstack([dense.smoother(window) for _, dense in self.candidates], dtype=np.float32)
         forecasts = (smoothers @ self.residuals).astype(float).reshape(len(self.candidates), *of_terms.shape)
@@ -93,7 +89,7 @@ class PooledFit:
         """The sparse term's coefficients on (series, pattern), and what a unit of each pattern is at each site."""
         patterns = self.patterns[:, :N_SPARSE_PATTERNS]
         scores = window.y @ patterns
-        own_scores = window.latest[window.training] @ patterns
+        own_scores = at_rows(window.latest, window.training) @ patterns
         spreads = np.sqrt(np.mean(scores**2, axis=0))
         links = np.zeros((len(self.problem.predictors.columns), len(spreads)))
         order = range(len(spreads))[::-1]  # the strongest last, so that its λ is the one reported
@@ -104,22 +100,28 @@ class PooledFit:
             links[selected, index] = penalised_fit(design, target.y, penalties)[:-1]
         return links, (patterns * spreads).T
 
+    def _fit_terms(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        """Their slopes on (site, term), and what they leave of the outcomes.
+
+        In float32, which is ample for these sums, and halves the cost of a large region.
+        """
+        terms = self._terms(window, window.training)
+        if not window.known.all():
+            terms *= window.known
+        y = window.y.astype(np.float32)
+        inverse = np.asfortranarray(self.for_slopes.inverse_factor[: len(y), : len(y)], dtype=np.float32)
+        blocks = [slice(first, first + SITES_AT_A_TIME) for first in range(0, y.shape[1], SITES_AT_A_TIME)]
+        sums = np.concatenate([_whitened_sums(inverse, [*terms[:, :, sites], y[:, sites]]) for sites in blocks])
+        slopes = pooled_slopes(gram=sums[:, :-1, :-1], products=sums[:, :-1, -1])
+        return slopes, np.subtract(y, _combined(terms, slopes), out=y)
+
     def _terms(self, window: Window, rows: np.ndarray) -> np.ndarray:
         """On (term, row, site): each site's own past, and what the sparse term says of it."""
-        terms = [window.latest[rows], *months_before(window.latest, rows)]
+        terms = [at_rows(window.latest, rows), *months_before(window.latest, rows)]
         if len(linked := np.unique(self.links.nonzero()[0])):
             anomalies = self.problem.predictors.anomalies[np.ix_(rows, linked)]
             terms.append(anomalies @ self.links[linked] @ self.loadings)
         return np.array(terms, dtype=np.float32)
-
-    def _whitened(self, fields: np.ndarray) -> np.ndarray:
-        """As `for_slopes.whiten`, on (field, case, site). A triangular product is half the work of a full one."""
-        n_cases = fields.shape[1]
-        inverse = np.asfortranarray(self.for_slopes.inverse_factor[:n_cases, :n_cases], dtype=np.float32)
-        whitened = fields.copy()
-        for values in whitened:
-            strmm(1.0, inverse, values.T, side=1, lower=True, trans_a=True, overwrite_b=True)
-        return whitened
 
     def _leading(self, fields: np.ndarray) -> np.ndarray:
         """What lies in the leading patterns. Sites are the last axis."""
@@ -154,11 +156,17 @@ def _combined(terms: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     return np.einsum("kts,ks->ts", terms, np.ascontiguousarray(slopes.T, dtype=terms.dtype))
 
 
-def pooled_slopes(terms: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Least squares for each site, drawn towards the fit to all. `terms` is on (term, case, site)."""
-    gram = np.einsum("kts,lts->kls", terms, terms).astype(float).T
-    products = np.einsum("kts,ts->ks", terms, y).astype(float).T
-    identity = np.eye(len(terms))
+def _whitened_sums(inverse_factor: np.ndarray, fields: list[np.ndarray]) -> np.ndarray:
+    """The sums of products on (site, field, field), of `fields` on (case, site) that are whitened as in `dense`."""
+    side_by_side = np.stack(fields, axis=1)
+    flat = side_by_side.reshape(len(side_by_side), -1)
+    strmm(1.0, inverse_factor, flat.T, side=1, lower=True, trans_a=True, overwrite_b=True)  # half a full product's work
+    return np.einsum("tks,tls->kls", side_by_side, side_by_side).astype(float).T
+
+
+def pooled_slopes(gram: np.ndarray, products: np.ndarray) -> np.ndarray:
+    """Least squares for each site, drawn towards the fit to all. The sites are the first axis."""
+    identity = np.eye(gram.shape[-1])
     of_region = np.linalg.solve(gram.sum(axis=0) + identity, products.sum(axis=0))
     return np.linalg.solve(gram + POOLING * identity, (products + POOLING * of_region)[:, :, None])[:, :, 0]
 

@@ -5,13 +5,16 @@
 On rows that are whitened as in `dense`, and with U projected out, this is the solver's own problem.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.linalg.blas import dger, strmm
+from scipy.linalg.blas import strmm
+from scipy.sparse import csr_array
 
 from sgl.config.model import Stability
+from sgl.forecast.features.running import at_rows
 from sgl.forecast.models.dense import DenseTerm
 from sgl.forecast.models.protocol import Evidence, Penalties
 from sgl.forecast.problem import ForecastProblem, Window
@@ -28,7 +31,8 @@ MOST_SERIES = 8  # beyond that, a link is not narrow
 # The selected series are fitted afresh, since a λ that keeps chance out shrinks them. This penalty is in cases, and is
 # just enough to share the weight among neighbouring cells.
 SELECTED_PENALTY = 10.0
-COLUMNS_AT_A_TIME = 256  # which stay in the processor's cache while their runs are copied
+FIRST_CELLS = 200  # that the solver is given. Each further round doubles them
+WELL_INSIDE = 0.95  # of λ. The rest is far more than float32 can lose in a correlation
 
 
 class Whitened(NamedTuple):
@@ -49,14 +53,11 @@ class SparseTerm:
         self.fit = problem.fit
         self.groups = predictors.columns.cells
         self.dense = DenseTerm(problem, predictors.kernels.matrices[KERNEL], mu)
-        at_cases = np.empty((len(problem.cases), len(self.groups)), np.float32, order="F")
-        _copy_rows(predictors.anomalies, problem.cases, at_cases)
-        self.X = at_cases
+        self.X = np.array(at_rows(predictors.anomalies, problem.cases), np.float32, order="F")
         if len(self.groups):
             if np.isfinite(mu):  # or else L is the identity
-                self.X = strmm(1.0, self.dense.inverse_factor, at_cases, lower=True, overwrite_b=True)
+                self.X = strmm(1.0, self.dense.inverse_factor, self.X, lower=True, overwrite_b=True)
             self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
-        self._buffer = np.empty(0)
         self.lam = 0.0
         self.max_gap = 0.0
         self.uncertified = 0
@@ -100,16 +101,31 @@ class SparseTerm:
         return strongest_first[: MOST_SERIES if path.converged[0] else 0]
 
     def solve(self, target: Whitened, rows: np.ndarray, lam: float) -> SGLPath:
-        """On some of the target's rows."""
-        own = target.own[rows]
-        X = without_own(own, _copy_rows(self.X, rows, self._room(len(rows))), in_place=True)
-        return quiet_sgl_path(X, without_own(own, target.y[rows]), self.groups, TAU, lambdas=[lam], **self.fit.limits)
+        """On some of the target's rows, each at most once.
 
-    def _room(self, n_rows: int) -> np.ndarray:
-        """For a design in float64. All fits share it, since new memory of this size costs more than a fit does."""
-        if not self._buffer.size:
-            self._buffer = np.empty(self.X.size)  # only what is written to takes any memory
-        return self._buffer[: n_rows * self.X.shape[1]].reshape(n_rows, -1, order="F")
+        The solver wants float64, and such a copy of X would cost more than the fit. So it gets only the cells that come
+        near to entering. All others end well inside their constraint, and so its duality gap holds for them too.
+        """
+        own = target.own[rows]
+        y = without_own(own, target.y[rows])
+        is_taken = np.zeros(self.penalty.n_groups, dtype=bool)
+        nearness = self._dual_norms(y, rows) / lam
+        while True:
+            count = max(FIRST_CELLS, is_taken.sum())
+            is_taken[np.argsort(-nearness, kind="stable")[:count]] = True
+            columns = self.penalty.members(np.flatnonzero(is_taken))
+            X = without_own(own, self.X[:, columns][rows].astype(float))
+            path = quiet_sgl_path(X, y, self.groups[columns], TAU, lambdas=[lam], **self.fit.limits)
+            nearness = np.where(is_taken, 0, self._dual_norms(y - X @ path.coefs.toarray()[0], rows) / lam)
+            if nearness.max() < WELL_INSIDE or not path.converged[0]:
+                coefs = path.coefs.data, columns[path.coefs.indices], path.coefs.indptr
+                return replace(path, coefs=csr_array(coefs, shape=(1, len(self.groups))))
+
+    def _dual_norms(self, residual: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Of each cell. A residual has nothing of the target's own past, so that need not be taken out of X."""
+        on_all_rows = np.zeros(rows.max() + 1, self.X.dtype)
+        on_all_rows[rows] = residual
+        return self.penalty.group_dual_norms((on_all_rows @ self.X[: len(on_all_rows)]).astype(float))
 
     def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray, kernel: np.ndarray) -> Evidence:
         penalties = Penalties(TAU, self.lam / len(window.training), 0.0)
@@ -128,16 +144,6 @@ def sparse_term_stability(problem: ForecastProblem, fitted: xr.Dataset, settings
     )
 
 
-def _copy_rows(X: np.ndarray, rows: np.ndarray, copy: np.ndarray) -> np.ndarray:
-    """Into `copy`, whose columns are contiguous. The rows mostly come in long runs, which are fast to copy."""
-    runs = np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows) != 1) + 1)
-    for first in range(0, X.shape[1], COLUMNS_AT_A_TIME):
-        columns = slice(first, first + COLUMNS_AT_A_TIME)
-        for run in filter(len, runs):
-            copy[run[0] : run[-1] + 1, columns] = X[rows[run[0]] : rows[run[-1]] + 1, columns]
-    return copy
-
-
 def _with_shifts(target: Whitened) -> np.ndarray:
     """On (shift, case): what the target's own past leaves of it, and then the same shifted in time."""
     n_cases = len(target.y)
@@ -147,9 +153,6 @@ def _with_shifts(target: Whitened) -> np.ndarray:
     return np.vstack([residual, without_own(target.own, shifted).T])
 
 
-def without_own(own: np.ndarray, values: np.ndarray, in_place: bool = False) -> np.ndarray:
+def without_own(own: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Less the least-squares multiple of `own`, from a vector or from each column."""
-    slopes = own @ values / (own @ own or 1.0)
-    if not in_place:
-        return values - np.multiply.outer(own, slopes)
-    return dger(-1.0, own, slopes, a=values, overwrite_a=True)
+    return values - np.multiply.outer(own, own @ values / (own @ own or 1.0))

@@ -1,23 +1,20 @@
 """From a standardised forecast to a distribution in the target's units. Arrays are on (issue, site)."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.polynomial import Chebyshev
-from scipy.special import gammainc, gammaincinv, stdtr, stdtrit
+from scipy.special import stdtr, stdtrit
 
 from sgl.data.quantity.rain import Rain
+from sgl.forecast.probability.gamma import gamma_cdf, gamma_quantile
 from sgl.forecast.schedule import Schedule
 
 INTERVAL_TOP = 0.9  # the quantile that ends the 80% interval
 TINY = 1e-100  # stands for a spread or a mean of zero, which would be divided by
 LEAST_RAIN = 0.1  # of the normal: what is left of a linear forecast that reaches zero
 TRACE = 0.02  # of the normal. A gamma distribution never reaches zero, though rain does
-# Up to this coefficient of variation, a polynomial of this degree gives a gamma quantile to nine digits.
-MOST_VARIATION = 1.5
-DEGREE = 24
 
 
 class Prediction(NamedTuple):
@@ -59,7 +56,7 @@ class Gamma:
     trace: np.ndarray
 
     def cdf(self, values: np.ndarray) -> np.ndarray:
-        return gammainc(self._shape, np.maximum(values, 0) * self._shape / np.maximum(self.mean, TINY))
+        return gamma_cdf(self._shape, np.maximum(values, 0) / np.maximum(self.mean, TINY))
 
     def quantile(self, level: float) -> np.ndarray:
         amounts = self.mean * gamma_quantile(self._shape, level)
@@ -68,25 +65,6 @@ class Gamma:
     @cached_property
     def _shape(self) -> np.ndarray:
         return np.clip(self.mean / np.maximum(self.spread, TINY), 0.03, 1e4) ** 2
-
-
-def gamma_quantile(shape: np.ndarray, level: float) -> np.ndarray:
-    """Of gamma distributions with a mean of 1. A map needs millions, and a polynomial is ten times as fast as SciPy."""
-    variation = shape**-0.5
-    is_usual = variation <= MOST_VARIATION
-    quantiles = np.exp(_log_quantile(level)(np.minimum(variation, MOST_VARIATION)))
-    quantiles[~is_usual] = gammaincinv(shape[~is_usual], level) / shape[~is_usual]
-    return quantiles
-
-
-@cache
-def _log_quantile(level: float) -> Chebyshev:
-    """As a function of the coefficient of variation."""
-
-    def exact(variation: np.ndarray) -> np.ndarray:
-        return np.log(np.maximum(gammaincinv(variation**-2, level) * variation**2, TINY))
-
-    return Chebyshev.interpolate(exact, DEGREE, domain=[0, MOST_VARIATION])
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ import sgl
 from sgl import InputError
 from sgl.data.quantity.rain import Rain
 from sgl.forecast.probability.calibration import Outcomes, calibrate_each_site
-from sgl.forecast.probability.distribution import Normals, Prediction, gamma_quantile
+from sgl.forecast.probability.distribution import Normals, Prediction
+from sgl.forecast.probability.gamma import gamma_cdf, gamma_quantile
 from sgl.forecast.tables import hindcast_table, outlook_table
 from sgl.guesses import GuessWarning
 from tests.forecast import regions
@@ -158,3 +159,10 @@ def test_later_rainless_years_tie_no_earlier_terciles():
 def test_gamma_quantiles_are_scipys_to_nine_digits(level):
     shapes = np.append(np.geomspace(9e-4, 1e8, 500), np.nan)
     np.testing.assert_allclose(gamma_quantile(shapes, level), stats.gamma.ppf(level, shapes) / shapes, rtol=1e-9)
+
+
+def test_the_gamma_chances_of_a_large_map_are_scipys():
+    shapes = np.append(np.geomspace(0.03**2, 1e8, 400), np.nan)[:, None]
+    values = np.concatenate([[0, 1e-90, 1e100, np.nan], np.geomspace(1e-4, 300, 200), np.linspace(0.9, 1.1, 50)])
+    expected = stats.gamma.cdf(values * shapes, shapes)
+    np.testing.assert_allclose(gamma_cdf(shapes, values), expected, rtol=1e-10, atol=1e-300)

@@ -89,10 +89,11 @@ def verify_in_blocks(fitted: xr.Dataset, predictand: Predictand, schedule: Sched
 
 
 def _loaded(block: xr.Dataset) -> xr.Dataset:
-    """In memory, with the sites side by side, as the sums over the issues want them."""
+    """In memory and in float64, with the sites side by side, as the sums over the issues want them."""
     block = block.compute(scheduler="synchronous")
     arrays = {name: block.variables[name] for name in block.data_vars if "site" in block.variables[name].dims}
-    return block.assign({name: one.copy(data=np.ascontiguousarray(one.data)) for name, one in arrays.items()})
+    dtypes = {name: float if "issue" in one.dims else one.dtype for name, one in arrays.items()}
+    return block.assign({name: one.astype(dtypes[name], order="C", copy=False) for name, one in arrays.items()})
 
 
 def _for_storage(verified: xr.Dataset, sites: Sites) -> xr.Dataset:

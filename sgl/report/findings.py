@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -154,4 +155,6 @@ class Findings:
 
 def rows_of(table: pd.DataFrame) -> list[Row]:
     """Each without its empty cells."""
-    return [{str(name): cell for name, cell in row.items() if pd.notna(cell)} for row in table.to_dict("records")]
+    names = list(map(str, table.columns))
+    rows = zip(table.to_numpy(object).tolist(), table.notna().to_numpy().tolist(), strict=True)
+    return [dict(compress(zip(names, cells, strict=True), is_filled)) for cells, is_filled in rows]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 from sgl.forecast.probability.terciles import LEAST_LEAN, PROBABILITIES, TERCILES
@@ -71,7 +72,7 @@ class SeriesOutlook(Period):
     def is_given(self) -> bool:
         return math.isfinite(self.forecast)
 
-    @property
+    @cached_property
     def quantity(self) -> Quantity:
         return Quantity.of(self.units, self.to_mm, self.normal if math.isfinite(self.normal) else self.forecast)
 
@@ -83,7 +84,7 @@ class SeriesOutlook(Period):
     def sides(self) -> tuple[str, str, str]:
         return f"{self.quantity.less} than normal", NEAR_NORMAL, f"{self.quantity.more} than normal"
 
-    @property
+    @cached_property
     def lean(self) -> tuple[str, float] | None:
         """The likeliest of the `sides` and its chance, if that is worth telling."""
         if max(self.probabilities, default=0) < LEAST_LEAN:

@@ -20,6 +20,7 @@ MOST_SITES = 20_000  # that are fitted together, which takes about 2.5 GiB
 MOST_CELLS = 120_000  # of a field, which is fitted in tiles. Its results must still be held together
 LEAST_SHARE_COUNTED = 0.2  # of a field's cells, since the blank ones take room in its maps too
 LEAST_COVER = 0.9  # of a site's area; a mean over less would be another place's
+MONTHS_AT_A_TIME = 24  # so that a large field is not copied several times over
 
 
 class Footprint(NamedTuple):
@@ -54,12 +55,19 @@ class Footprint(NamedTuple):
     def means(self, maps: np.ndarray) -> np.ndarray:
         """The sites' values on (month, site), from (month, lat, lon). NaN where too little of a site has values."""
         used = np.unique(self.weights.indices)
-        values = maps.reshape(len(maps), -1)[:, used]
         weights = self.weights[:, used].T
-        cover = np.isfinite(values) @ weights
-        # Against the best cover so far and not the best of all, so that no month depends on a later one.
-        is_covered = (cover > 0) & (cover >= LEAST_COVER * np.maximum.accumulate(cover))
-        return np.divide(np.nan_to_num(values) @ weights, cover, out=np.full(cover.shape, np.nan), where=is_covered)
+        means = np.full((len(maps), len(self.sites)), np.nan)
+        best_cover = np.zeros(len(self.sites))
+        for first in range(0, len(maps), MONTHS_AT_A_TIME):
+            months = slice(first, first + MONTHS_AT_A_TIME)
+            values = maps[months].reshape(len(maps[months]), -1)[:, used]
+            cover = np.isfinite(values) @ weights
+            # Against the best cover so far and not the best of all, so that no month depends on a later one.
+            best_so_far = np.maximum(np.maximum.accumulate(cover), best_cover)
+            is_covered = (cover > 0) & (cover >= LEAST_COVER * best_so_far)
+            np.divide(np.nan_to_num(values) @ weights, cover, out=means[months], where=is_covered)
+            best_cover = best_so_far[-1]
+        return means
 
 
 def field_grid(target: Target, source: Grid, has_data: "xr.DataArray | None" = None) -> Grid:

@@ -32,10 +32,10 @@ def prepare_predictand(target: Target, domain: Domain, sampled: Sample, is_in_a_
     """Set a target's values beside the predictors."""
     months = domain.all_months
     sites = Sites.of(sampled.values)
-    sample = sampled.values.reindex(time=first_days(months))
+    sample = sampled.values.reindex(time=first_days(months), copy=False)
     if not sites.is_series:
         _refuse_unfit_region(target, sample, sites)
-    observed = sample.to_numpy().reshape(len(months), -1).astype(float)
+    observed = sample.to_numpy().reshape(len(months), -1).astype(float, copy=False)
     is_known = np.isfinite(observed).any(axis=1)
     season = Season.of(sample.attrs)
     if not is_known.all() and not season:

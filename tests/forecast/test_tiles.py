@@ -80,7 +80,7 @@ def test_a_fine_grid_gets_smaller_tiles():
 
 @pytest.mark.parametrize(
     ("box", "tiles", "expected"),
-    [(GLOBE, True, 8), (GLOBE, False, 1), (Box(south=5, north=5, west=10, east=10), True, 1)],
+    [(GLOBE, True, 4), (GLOBE, False, 1), (Box(south=5, north=5, west=10, east=10), True, 1)],
 )
 def test_the_number_of_jobs_follows_from_the_keys(box, tiles, expected):
     assert n_shares(Target(name="a", variable="air", field=box), Forecast(tiles=tiles)) == expected

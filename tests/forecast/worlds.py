@@ -11,7 +11,7 @@ from sgl.forecast.features.predictors import Predictors
 from sgl.forecast.hindcast import fit_lead, problem_for
 from sgl.forecast.results import for_target, join_leads, verify_lead
 from sgl.forecast.tables import hindcast_table
-from sgl.forecast.verification.scores import SCORED, SCORES, Comparison
+from sgl.forecast.verification.scores import SCORED, SCORES, Comparison, Reference
 from sgl.geo.grid import Grid
 from sgl.targets.metadata import Metadata
 from sgl.targets.predictand import Predictand
@@ -72,4 +72,5 @@ def arrays(table):
 
 def scores(table, model="sgl"):
     ours, normal = (arrays(table[table.model == name]) for name in (model, "climatology"))
-    return pd.Series({name: score.compute(Comparison(ours, normal, 12)).item() for name, score in SCORES.items()})
+    both = Comparison(ours, Reference(normal, 12))
+    return pd.Series({name: score.compute(both).item() for name, score in SCORES.items()})

@@ -68,7 +68,7 @@ def percentiles(distribution: Distribution) -> xr.DataArray:
 
 def normal_terciles(values: np.ndarray, schedule: Schedule, issues: np.ndarray, normals: Normals) -> np.ndarray:
     """The climatology's lower and upper on (issue, site), from its distribution and the `values` as reported."""
-    lower, upper = (normals.distribution.quantile(level) for level in (1 / 3, 2 / 3))
+    lower, upper = map(normals.distribution.quantile, (1 / 3, 2 / 3))
     if normals.is_rain:
         # A short record hides how skewed rain is, so the distribution may miss that a third of the years were dry.
         outcomes = schedule.outcomes(values)

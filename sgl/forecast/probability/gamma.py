@@ -15,13 +15,13 @@ SMALLEST_QUANTILE = 1e-100  # which still has a logarithm
 N_TERMS = 64  # of the series. They suffice for most chances, unless the shape is over about 40
 NEGLIGIBLE_TERM = 1e-12  # beside the sum
 VALUES_AT_A_TIME = 256  # which stay in the processor's cache
-FEWEST_FOR_THE_SERIES = 50_000  # or compiling it would take longer than SciPy does
+FEWEST_COMPILED = 50_000  # values. With fewer, compiling a loop would take longer than it saves
 
 
 def gamma_cdf(shape: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For the shape a and x = a · value, that is xᵃe⁻ˣ Σ xⁿ / Γ(a + n + 1), over all n from 0."""
     shape, x = np.broadcast_arrays(shape, shape * values)
-    if x.size < FEWEST_FOR_THE_SERIES:
+    if x.size < FEWEST_COMPILED:
         return gammainc(shape, x)
     sums, last_terms = np.ones((2, x.size))
     _sum_series(shape.flatten(), x.flatten(), sums, last_terms)
@@ -54,7 +54,7 @@ def gamma_quantile(shape: np.ndarray, level: float) -> np.ndarray:
     """By a polynomial, which is ten times as fast as SciPy."""
     variation = shape**-0.5
     is_usual = variation <= MOST_VARIATION
-    quantiles = np.exp(_log_quantile(level)(np.minimum(variation, MOST_VARIATION)))
+    quantiles = np.exp(_evaluate(_log_quantile(level), np.minimum(variation, MOST_VARIATION)))
     quantiles[~is_usual] = gammaincinv(shape[~is_usual], level) / shape[~is_usual]
     return quantiles
 
@@ -67,3 +67,22 @@ def _log_quantile(level: float) -> Chebyshev:
         return np.log(np.maximum(gammaincinv(variation**-2, level) * variation**2, SMALLEST_QUANTILE))
 
     return Chebyshev.interpolate(exact, DEGREE, domain=[0, MOST_VARIATION])
+
+
+def _evaluate(polynomial: Chebyshev, x: np.ndarray) -> np.ndarray:
+    if x.size < FEWEST_COMPILED:
+        return polynomial(x)
+    offset, scale = polynomial.mapparms()
+    values = (offset + scale * x).ravel()
+    _chebyshev_in_place(polynomial.coef, values)
+    return values.reshape(x.shape)
+
+
+@compiled
+def _chebyshev_in_place(coefficients: np.ndarray, values: np.ndarray) -> None:
+    """Clenshaw's recurrence. Its length is a constant, so the compiler can work on several values at once."""
+    for i in range(len(values)):
+        latest = earlier = 0.0
+        for degree in range(DEGREE, 0, -1):
+            latest, earlier = coefficients[degree] + 2 * values[i] * latest - earlier, latest
+        values[i] = coefficients[0] + values[i] * latest - earlier

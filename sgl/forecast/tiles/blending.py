@@ -17,8 +17,8 @@ CELLS_AT_A_TIME = 250
 
 
 def as_piece(fitted: xr.Dataset, cells: np.ndarray, weights: np.ndarray) -> xr.Dataset:
-    """Sites come first, so that some can be read from a file without the others. float32 saves a third of that file."""
-    forecasts = fitted[["anomaly", "error"]].astype(np.float32)
+    """Sites come first, so that some can be read from a file without the others. float32 halves that file."""
+    forecasts = fitted[["anomaly", "error", "normal", "spread", "years", "observed"]].astype(np.float32)
     return fitted.assign(forecasts).assign(cell=("site", cells), weight=("site", weights)).transpose("site", ...)
 
 
@@ -67,7 +67,11 @@ class _WeightedMean:
             if len(sites):
                 total[sites] += weights[within]
                 shares = (weights[within] / total[sites]).reshape(-1, *[1] * len(self.shape_of_a_site))
-                mean[sites] += shares * (values[within].to_numpy() - mean[sites])
+                blended = values[within].to_numpy().copy()
+                shared = np.flatnonzero(shares.ravel() < 1)
+                so_far = mean[sites[shared]]
+                blended[shared] = so_far + shares[shared].astype(self.dtype) * (blended[shared] - so_far)
+                mean[sites] = blended
         return mean
 
 

@@ -21,6 +21,7 @@ FEWEST_ROWS = 8  # on a coarse grid the tiles are larger, so that each has enoug
 LARGEST_WHOLE = 25_000
 LARGEST_TILE = 5_000
 PLANNING_STEP = 2.5  # in degrees
+TILES_PER_JOB = 2  # starting a job costs a sixth of a tile
 
 
 class Tile(NamedTuple):
@@ -56,7 +57,7 @@ def n_shares(target: Target, settings: Forecast | None) -> int:
     step = target.resolution or PLANNING_STEP
     lat = np.arange(box.south + step / 2, box.north, step)
     lon = np.sort((box.west + np.arange(step / 2, box.width, step)) % 360)
-    return len(tiles_on(Grid(lat, lon))) if len(lat) and len(lon) else 1
+    return math.ceil(len(tiles_on(Grid(lat, lon))) / TILES_PER_JOB) if len(lat) and len(lon) else 1
 
 
 def tiles_on(grid: Grid) -> list[Tile]:

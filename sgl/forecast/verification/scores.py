@@ -24,65 +24,73 @@ Hindcasts = Mapping[str, np.ndarray]
 """One model's arrays of the names in `SCORED`, on (issue, site)."""
 
 
-class Comparison:
-    """One model beside the climatology, in order of time, with so many hindcasts in a year.
+class Reference:
+    """The climatology's hindcasts and what was observed, in order of time, with so many hindcasts in a year.
 
-    `forecast` and `observed` are departures from the climatology. They are NaN where a hindcast cannot be verified.
+    `observed` are departures from the climatology. They are NaN where a hindcast cannot be verified.
     """
 
-    def __init__(self, hindcasts: Hindcasts, reference: Hindcasts, per_year: int) -> None:
+    def __init__(self, hindcasts: Hindcasts, per_year: int) -> None:
+        self.per_year = per_year
+        self.normal = hindcasts["forecast"]
+        self.observed = hindcasts["observed"] - self.normal
+        self.is_unverified = np.isnan(self.observed)
+        self.n = np.isfinite(self.observed).sum(axis=0)
+        self.errors = self.observed**2
+        self.tercile = observed_terciles(hindcasts)
+        self.came = np.equal.outer(range(len(TERCILES)), self.tercile) + 0 * self.tercile  # 1, 0 or NaN for each
+        self.ranked_probability = mean_of_known(ranked_probability(hindcasts, self.tercile))
+
+
+class Comparison:
+    """One model beside the `reference`. Its `forecast` is a departure from the climatology too."""
+
+    def __init__(self, hindcasts: Hindcasts, reference: Reference) -> None:
         self.hindcasts = hindcasts
         self.reference = reference
-        self.per_year = per_year
-        self.observed = hindcasts["observed"] - reference["forecast"]
-        self.forecast = np.where(np.isnan(self.observed), np.nan, hindcasts["forecast"] - reference["forecast"])
+        self.n, self.observed, self.tercile = reference.n, reference.observed, reference.tercile
+        self.forecast = hindcasts["forecast"] - reference.normal
+        self.forecast[reference.is_unverified] = np.nan
         self.errors = (self.forecast - self.observed) ** 2
-        self.n = np.isfinite(self.observed).sum(axis=0)
-        self.tercile = observed_terciles(hindcasts)
         self.below = np.round(hindcasts["p_below"], PROBABILITY_DECIMALS)
         self.above = np.round(hindcasts["p_above"], PROBABILITY_DECIMALS)
 
     def msess(self) -> np.ndarray:
-        return 1 - ratio(mean_of_known(self.errors), mean_of_known(self.observed**2))
+        return 1 - ratio(mean_of_known(self.errors), mean_of_known(self.reference.errors))
 
     @cached_property
     def msess_interval(self) -> tuple[np.ndarray, np.ndarray]:
-        return msess_interval(self.errors, self.observed**2, self.per_year)
+        return msess_interval(self.errors, self.reference.errors, self.reference.per_year)
 
     @cached_property
     def correlation(self) -> tuple[np.ndarray, np.ndarray]:
-        return correlation_with_bound(self.forecast, self.observed, self.per_year)
+        return correlation_with_bound(self.forecast, self.observed, self.reference.per_year)
 
     def rpss(self) -> np.ndarray:
-        ours, theirs = (ranked_probability(one, self.tercile) for one in (self.hindcasts, self.reference))
-        return 1 - ratio(mean_of_known(ours), mean_of_known(theirs))
+        ours = mean_of_known(ranked_probability(self.hindcasts, self.tercile))
+        return 1 - ratio(ours, self.reference.ranked_probability)
 
     def coverage(self) -> np.ndarray:
         observed = self.hindcasts["observed"]
         return ratio(((self.hindcasts["low"] <= observed) & (observed <= self.hindcasts["high"])).sum(axis=0), self.n)
 
     def brier(self, probability: np.ndarray, tercile: int) -> np.ndarray:
-        return mean_of_known((probability - self._came[tercile]) ** 2)
+        return mean_of_known((probability - self.reference.came[tercile]) ** 2)
 
     def ignorance(self) -> np.ndarray:
         """The mean of −log₂ of the chance that the observed tercile was given (Roulston and Smith, 2002)."""
         chances = (self.below, 1 - self.below - self.above, self.above)
-        of_observed = sum(chance * self._came[tercile] for tercile, chance in enumerate(chances))
+        of_observed = sum(chance * self.reference.came[tercile] for tercile, chance in enumerate(chances))
         return mean_of_known(-np.log2(np.maximum(of_observed, LEAST_CHANCE)))
 
     def roc_area(self, probability: np.ndarray, tercile: int) -> np.ndarray:
-        return concordance(probability, self._came[tercile])
+        return concordance(probability, self.reference.came[tercile])
 
     def groc(self) -> np.ndarray:
         # Of two tercile forecasts, that with the larger (1 − below) / (1 − above) is the more likely to draw the higher
         # category. That is the comparison of Mason and Weigel (2009), so their score needs only this order.
         not_below, not_above = 1 - self.below.astype(float), 1 - self.above.astype(float)
         return concordance(ratio(not_below, not_below + not_above), self.tercile)
-
-    @cached_property
-    def _came(self) -> np.ndarray:
-        """For each tercile 1 or 0, and NaN where none was observed."""
-        return np.equal.outer(range(len(TERCILES)), self.tercile) + 0 * self.tercile
 
 
 class Score(NamedTuple):
@@ -123,7 +131,8 @@ def score_hindcasts(hindcasts: xr.Dataset, lead: int) -> xr.Dataset:
 
     All but `n` are NaN at a site with too few hindcasts.
     """
-    by_model = {model: _arrays(hindcasts.sel(model=model)) for model in hindcasts["model"].values}
+    models = hindcasts["model"].values.tolist()
+    arrays = {name: hindcasts[name].to_numpy().astype(float) for name in SCORED}
     first_month = (months_of(hindcasts["issued"]) + lead) % 12 + 1
 
     @cache  # with one season a year, its month has all the hindcasts, and the other months have none
@@ -131,8 +140,9 @@ def score_hindcasts(hindcasts: xr.Dataset, lead: int) -> xr.Dataset:
         chosen = np.isin(first_month, list(months))
         per_year = len(np.unique(first_month[chosen]))
         fewest = max(FEWEST_CASES, min(FEWEST_YEARS_SCORED * per_year, chosen.sum()))
-        rows = {model: {name: values[chosen] for name, values in of.items()} for model, of in by_model.items()}
-        comparisons = [Comparison(of_model, rows[REFERENCE], per_year) for of_model in rows.values()]
+        rows = {name: values.compress(chosen, axis=-2) for name, values in arrays.items()}
+        reference = Reference(_of_model(rows, models.index(REFERENCE)), per_year)
+        comparisons = [Comparison(_of_model(rows, model), reference) for model in range(len(models))]
         scores = {name: np.array([score.compute(both) for both in comparisons]) for name, score in SCORES.items()}
         n = scores.pop("n")
         return {"n": n} | {name: np.where(n >= fewest, values, np.nan) for name, values in scores.items()}
@@ -178,5 +188,6 @@ def _count_pairs(forecast: np.ndarray, observed: np.ndarray, balance: np.ndarray
                 n_pairs[site] += rise * rise
 
 
-def _arrays(of_model: xr.Dataset) -> Hindcasts:
-    return {name: of_model[name].to_numpy().astype(float) for name in SCORED}
+def _of_model(arrays: Mapping[str, np.ndarray], model: int) -> Hindcasts:
+    """Those that differ between the models have them as a first axis."""
+    return {name: values[model] if values.ndim == 3 else values for name, values in arrays.items()}

@@ -88,7 +88,7 @@ class Explorer(NamedTuple):
     def packed(self) -> str:
         """Gzipped JSON in Base64. It is a tenth of the size, and no name can be taken for markup in it."""
         text = json.dumps(self.content, separators=(",", ":"), allow_nan=False)
-        return base64.encodebytes(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+        return base64.encodebytes(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
 
     @property
     def highest_first(self) -> list[int]:
@@ -142,11 +142,11 @@ def _distributions(at_lead: xr.Dataset, shown: np.ndarray, is_told: np.ndarray, 
         for name in ("outlook_percentile", "outlook_normal_percentile")
     )
     pairs = np.stack([outlook, normal], axis=-2).reshape(-1, 2, at_lead.sizes["percent"])[shown]
-    curves = []
-    for pair, told in zip(pairs, is_told, strict=True):
-        is_given = told and np.isfinite(pair).all()
-        curves.append(pair.round(decimals_for(np.ptp(pair[0])) + 2).tolist() if is_given else None)
-    return {"curves": curves}
+    is_given = is_told & np.isfinite(pairs).all(axis=(1, 2))
+    decimals = np.array([decimals_for(width) + 2 for width in np.ptp(pairs[:, 0], axis=1).tolist()])
+    for count in np.unique(decimals):
+        pairs[decimals == count] = pairs[decimals == count].round(count)
+    return {"curves": [pair if given else None for pair, given in zip(pairs.tolist(), is_given, strict=True)]}
 
 
 def _colours(at_lead: xr.Dataset, sites: SitePositions, shown: np.ndarray) -> dict[str, Any]:

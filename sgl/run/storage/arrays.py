@@ -1,8 +1,12 @@
 """Intermediate files in NumPy's own formats, so that the solver's jobs need not import xarray."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+from struct import Struct
 from typing import Any
+from zipfile import ZipInfo
 
 import numpy as np
 
@@ -16,6 +20,8 @@ from sgl.targets.predictand import Predictand
 from sgl.targets.sites import Sites
 
 PREDICTAND_ARRAYS = ("months", "observed", "allowed", "own_cells", "neighbours")
+COUNTED = ("n_months", "known")  # a predictand would read all its values to work these out
+ZIP_HEADER = Struct("<26x2H")  # before each member. It ends with the lengths of the two fields that follow it
 
 
 def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -> None:
@@ -28,9 +34,22 @@ def save_arrays(path: str, arrays: Mapping[str, np.ndarray | str | list[str]]) -
         np.savez(scratch, **stored)
 
 
-def load_arrays(path: str) -> dict[str, np.ndarray]:
+def load_arrays(path: str, mapped: Collection[str] = ()) -> dict[str, np.ndarray]:
+    """Those that are `mapped` stay on disk, and only what is used of them is read."""
     with np.load(path) as stored:
-        return dict(stored)
+        arrays = {name: stored[name] for name in stored if name not in mapped}
+        return arrays | {name: _map_member(path, stored.zip.getinfo(f"{name}.npy")) for name in mapped}
+
+
+def _map_member(path: str, member: ZipInfo) -> np.ndarray:
+    """np.load maps only whole files. np.savez does not compress, so an array lies in its archive as a .npy file."""
+    with Path(path).open("rb") as stream:
+        stream.seek(member.header_offset)
+        name_length, extra_length = ZIP_HEADER.unpack(stream.read(ZIP_HEADER.size))
+        stream.seek(name_length + extra_length, os.SEEK_CUR)
+        np.lib.format.read_magic(stream)
+        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
+        return np.asarray(np.memmap(stream, dtype, "r", stream.tell(), shape, "F" if is_fortran else "C"))
 
 
 def save_paths(path: str, paths: Sequence[Mapping[str, np.ndarray]]) -> None:
@@ -78,16 +97,18 @@ def save_predictand(path: str, predictand: Predictand) -> None:
         "dims": sites.dims,
         "coords": {name: values.tolist() for name, values in sites.coords.items()},
     }
-    arrays = {name: values for name in PREDICTAND_ARRAYS if (values := getattr(predictand, name)) is not None}
+    arrays = {name: getattr(predictand, name) for name in (*PREDICTAND_ARRAYS, *COUNTED)}
+    arrays = {name: values for name, values in arrays.items() if values is not None}
     save_arrays(
         path, {"described": json.dumps(described), "lat": predictand.grid.lat, "lon": predictand.grid.lon, **arrays}
     )
 
 
 def load_predictand(path: str) -> Predictand:
-    stored = load_arrays(path)
+    """The observations stay on disk, since a job needs only a part of a large field at a time."""
+    stored = load_arrays(path, mapped=["observed"])
     described = json.loads(stored["described"].item())
-    return Predictand(
+    predictand = Predictand(
         metadata=Metadata.from_plain(described["metadata"]),
         sites=Sites(tuple(described["dims"]), {name: np.array(values) for name, values in described["coords"].items()}),
         grid=Grid.of(stored),
@@ -98,3 +119,5 @@ def load_predictand(path: str) -> Predictand:
         season=Season(*described["season"]) if described.get("season") else None,
         **{name: stored[name] for name in PREDICTAND_ARRAYS if name in stored},
     )
+    vars(predictand).update({name: stored[name] for name in COUNTED if name in stored})  # they are cached properties
+    return predictand

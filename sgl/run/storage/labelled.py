@@ -1,8 +1,8 @@
 """NetCDF and CSV files. Each is written whole or not at all, with the format version and any "simulated" label."""
 
+import math
 from collections.abc import Hashable, Iterable
 from pathlib import Path
-from statistics import median_high
 from uuid import uuid4
 
 import numpy as np
@@ -26,8 +26,8 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
             encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
         elif name in dataset.data_vars and values.dtype.kind in "biuf":
             encoding[name] = {"zlib": True, "complevel": 1} if compress else {}
-            if compress and values.chunks and values.size:  # or each piece would unpack and pack its neighbours again
-                encoding[name]["chunksizes"] = tuple(map(median_high, values.chunks))
+            if values.chunks and values.size:  # so that each piece fills its own chunks, and reads no others
+                encoding[name]["chunksizes"] = tuple(math.gcd(sizes[0], *sizes[:-1]) for sizes in values.chunks)
     with replacing(path) as scratch, full_disk_named(path):
         dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
 
@@ -51,7 +51,7 @@ def spill(results: xr.Dataset, folder: str) -> xr.Dataset:
         values = results.variables[name]
         if values.nbytes > LARGEST_HELD:
             path = Path(folder, f"{uuid4().hex}.npy")
-            np.save(path, values.to_numpy())
+            np.save(path, np.ascontiguousarray(values))  # any other layout is written value by value
             on_disk[name] = values.copy(
                 data=dask.array.from_delayed(dask.delayed(np.load)(path), values.shape, values.dtype)
             )

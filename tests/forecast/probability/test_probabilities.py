@@ -158,7 +158,10 @@ def test_later_rainless_years_tie_no_earlier_terciles():
 @pytest.mark.parametrize("level", [0.001, 0.1, 1 / 3, 0.9, 0.999])
 def test_gamma_quantiles_are_scipys_to_nine_digits(level):
     shapes = np.append(np.geomspace(9e-4, 1e8, 500), np.nan)
-    np.testing.assert_allclose(gamma_quantile(shapes, level), stats.gamma.ppf(level, shapes) / shapes, rtol=1e-9)
+    expected = stats.gamma.ppf(level, shapes) / shapes
+    for n_sites in (1, 500):  # a large map takes a compiled loop
+        on_map = np.tile(shapes, (n_sites, 1))
+        np.testing.assert_allclose(gamma_quantile(on_map, level), np.tile(expected, (n_sites, 1)), rtol=1e-9)
 
 
 def test_the_gamma_chances_of_a_large_map_are_scipys():

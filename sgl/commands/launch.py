@@ -7,9 +7,10 @@ import runpy
 import subprocess
 import sys
 import threading
+import weakref
 from collections.abc import Callable, Sequence
 from multiprocessing import get_context
-from typing import NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from sgl.run.job import CAN_FORK, collect_garbage_seldom
 from sgl.run.warm_python import warm_python
@@ -58,6 +59,7 @@ def _may_fork() -> bool:
 
 def _be_snakemake(arguments: Sequence[str], callers_end: int, output: int) -> None:
     gc.freeze()
+    _forget_callers_cleanup()
     os.close(callers_end)
     for stream in (sys.stdout, sys.stderr):
         os.dup2(output, stream.fileno())
@@ -67,3 +69,11 @@ def _be_snakemake(arguments: Sequence[str], callers_end: int, output: int) -> No
         runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
     finally:
         atexit._run_exitfuncs()  # a fork would end without them, and leave Snakemake's temporary folders behind
+
+
+def _forget_callers_cleanup() -> None:
+    """What the caller has set up for its own end is not the fork's to do, or its scratch files would be deleted."""
+    atexit._clear()
+    finalizers: Any = weakref.finalize
+    finalizers._registry.clear()
+    atexit.register(finalizers._exitfunc)

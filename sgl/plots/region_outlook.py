@@ -124,7 +124,7 @@ def _proven(sites: SitePositions) -> Mask:
 
 
 def _heading(metadata: Metadata, is_rain: bool) -> str:
-    if metadata.country and metadata.heading:
+    if metadata.heading:
         return f"{metadata.heading}: outlook"
     quantity = "rainfall" if is_rain else metadata.variable
     if quantity in (None, metadata.target):

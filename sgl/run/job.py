@@ -7,6 +7,7 @@ import gc
 import logging
 import os
 import platform
+import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,6 +25,8 @@ NO_ROOM_ON_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DASK_NUM_WORKERS")
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 MALLOC_SETTINGS = {-3: 32 * 2**20, -1: 256 * 2**20}  # M_MMAP_THRESHOLD and M_TRIM_THRESHOLD of glibc
+PR_SET_PDEATHSIG = 1  # of Linux: the signal that a process gets when its parent ends
+SAVE_MEMORY = "Use fewer --cores, or raise data.resolution or the resolution of a large target."
 CAN_FORK = sys.platform == "linux"  # the system libraries of macOS may crash in a fork
 
 _Result = TypeVar("_Result")
@@ -77,8 +80,17 @@ def side_by_side(tasks: Sequence[Callable[[], _Result]], n_processes: int) -> li
     if n_processes < 2 or not CAN_FORK:
         return [task() for task in tasks]
     _FORKED_TASKS[:] = tasks
-    with threadpool_limits(1), ProcessPoolExecutor(n_processes, get_context("fork"), _limit_threads, (1,)) as pool:
+    pool = ProcessPoolExecutor(n_processes, get_context("fork"), _become_worker, (os.getpid(),))
+    with threadpool_limits(1), pool:
         return list(pool.map(_do_forked_task, range(len(tasks))))
+
+
+def _become_worker(job_id: int) -> None:
+    """It ends with the job. If that were killed, it would wait for ever for tasks, and the run would wait for it."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    if os.getppid() != job_id:
+        os._exit(1)
+    _limit_threads(1)
 
 
 def _do_forked_task(position: int) -> Any:
@@ -118,7 +130,7 @@ def _explain(error: Exception) -> str | None:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError | BrokenExecutor):  # the system kills a process that takes too much
-        return "Out of memory. Use fewer --cores, or raise data.resolution."
+        return f"Out of memory. {SAVE_MEMORY}"
     if getattr(error, "errno", None) in NO_ROOM_ON_DISK:
         return "The disk is full. Free some space and run the same command again; finished work is kept."
     return None

@@ -5,6 +5,7 @@ Each function takes Snakemake's `workflow`. Where that is not as expected, it wa
 
 import logging
 import os
+import signal
 import subprocess
 import sys
 import warnings
@@ -13,7 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sgl.run.job import CAN_FORK
+from sgl.errors import ERROR_MARK
+from sgl.run.job import CAN_FORK, SAVE_MEMORY
 from sgl.run.outdated import PlannedJob
 from sgl.run.warm_python import warm_python
 
@@ -126,6 +128,10 @@ def fork_jobs(workflow: Any, scripts: Path) -> None:
             if exit_code is None:
                 in_a_new_python(script, file, **options)
             elif exit_code:
+                if exit_code == -signal.SIGKILL:  # it had no time to say so in its log
+                    print(
+                        f"{ERROR_MARK}A job was killed, most likely for lack of memory. {SAVE_MEMORY}", file=sys.stderr
+                    )
                 raise subprocess.CalledProcessError(exit_code, file)
 
         python_script.execute_script = execute_script

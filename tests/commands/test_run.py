@@ -35,3 +35,17 @@ def test_only_the_lock_of_a_dead_run_of_ours_is_lifted():
         assert not _was_killed()
     with LOG.open():  # as `tail -f` does
         assert _was_killed()
+
+
+@pytest.mark.slow
+def test_starting_snakemake_leaves_the_callers_cleanup_to_the_caller():
+    program = """
+import atexit, os, tempfile
+from sgl.commands.launch import launch_snakemake
+atexit.register(lambda: print("ended", file=open("ends", "a")))
+with tempfile.TemporaryDirectory() as mine:
+    output, wait = launch_snakemake(["--version"])
+    print(bool(output.read()), wait(), os.path.exists(mine))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "True 0 True\n"
+    assert Path("ends").read_text() == "ended\n"

@@ -78,6 +78,18 @@ def test_a_fine_grid_gets_smaller_tiles():
     assert sum(tile.weights.sum() for tile in tiles) == pytest.approx(300 * 400)
 
 
+def test_the_many_cells_around_the_poles_do_not_shrink_the_tiles_elsewhere():
+    grid = centres(0.5)
+    sizes = [tile.weights.size for tile in tiles_on(grid)]
+    assert layout.LARGEST_TILE / 2 < np.median(sizes) <= max(sizes) <= layout.LARGEST_TILE
+    np.testing.assert_allclose(weight_maps(centres(1.5)).sum(axis=0), 1)
+
+
+def test_no_tiles_are_laid_out_for_a_grid_that_is_too_fine(monkeypatch):
+    monkeypatch.delattr(layout, "tiles_on")
+    assert n_shares(Target(name="a", variable="air", field=GLOBE, resolution=0.05), Forecast()) == 1
+
+
 @pytest.mark.parametrize(
     ("box", "tiles", "expected"),
     [(GLOBE, True, 4), (GLOBE, False, 1), (Box(south=5, north=5, west=10, east=10), True, 1)],

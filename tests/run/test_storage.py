@@ -8,6 +8,7 @@ import pytest
 from sgl.geo.grid import Grid
 from sgl.preprocessing.columns import Columns
 from sgl.run.storage.arrays import load_arrays, load_columns, map_array, save_arrays, save_columns, save_design
+from sgl.run.verification import scratch_folder
 
 
 def test_exactly_the_saved_arrays_come_back():
@@ -35,3 +36,23 @@ def test_a_design_written_in_bands_is_mapped_whole():
     design = np.arange(20.0).reshape(5, 4)
     save_design("d.npy", [design[:2], design[2:].astype(np.float32)], design.shape)
     np.testing.assert_array_equal(map_array("d.npy"), design)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_an_array_that_is_left_on_disk_has_the_same_values(order):
+    values = np.arange(12.0).reshape(3, 4).copy(order)
+    save_arrays("a.npz", {"before": "odd length", "large": values, "after": np.ones(2)})
+    loaded = load_arrays("a.npz", mapped=["large"])
+    np.testing.assert_array_equal(loaded["large"], values)
+    assert not loaded["large"].flags.writeable
+    assert loaded["after"].tolist() == [1, 1]
+
+
+def test_what_a_killed_verification_left_is_removed_by_the_next():
+    Path("fitted.nc").touch()
+    killed = scratch_folder(Path())
+    Path(killed.name, "large.npy").touch()
+    with scratch_folder(Path()):
+        assert not Path(killed.name).exists()
+    killed.cleanup()
+    assert [path.name for path in Path().iterdir()] == ["fitted.nc"]

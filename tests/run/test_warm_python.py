@@ -65,3 +65,22 @@ def test_a_server_that_is_gone_says_whether_it_started_the_script():
     assert run(python, "open('ran', 'w')") is None
     assert not Path("ran").exists()
     python.close()
+
+
+def test_a_script_that_is_killed_takes_its_workers_with_it(python):
+    code = """
+import os, time
+from sgl.run import job
+job.usable_threads = lambda granted: granted
+def kill_the_job():
+    os.kill(os.getppid(), 9)
+    time.sleep(5)
+    open("outlived", "w")
+    os._exit(0)
+def wait():
+    time.sleep(5)
+    os._exit(0)
+job.side_by_side([kill_the_job, wait], 2)
+"""
+    assert run(python, code) == -signal.SIGKILL
+    assert not Path("outlived").exists()

@@ -8,7 +8,7 @@ from sgl.config.targets import Target
 from sgl.errors import InputError
 from sgl.geo.grid import Grid
 from sgl.months import first_days
-from sgl.targets.cells import allowed_cells
+from sgl.targets.cells import Footprint, allowed_cells
 from sgl.targets.sampling import sample_field
 from tests.preprocessing.test_anomalies import MONTHS, random_field
 
@@ -51,3 +51,11 @@ def test_predictor_limits():
     assert allows(box={"south": -5, "north": 17, "west": "170E", "east": "20W"}) == [True, False, True]
     with pytest.raises(InputError, match="no usable predictor"):
         allows(min_distance_km=30000)
+
+
+def test_a_box_that_has_lost_cells_has_no_mean_however_long_ago_that_was():
+    field = random_field()
+    field[5:, :, 0] = np.nan
+    box = Target(name="b", variable="v", box={"south": 0, "north": 60, "west": -30, "east": 30})
+    means = Footprint.of(box, Grid.of(field)).means(field.values)
+    assert np.flatnonzero(np.isfinite(means)).tolist() == [0, 1, 2, 3, 4]

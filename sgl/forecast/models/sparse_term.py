@@ -26,6 +26,7 @@ KERNEL = "plain"
 MU = 1.0
 TAU = 0.8
 N_SHIFTS = 19  # so that chance alone beats them all once in twenty times
+FIRST_SHIFTS = 4
 MARGIN = 1.15  # on their largest. A cell that enters by chance costs more than a marginal one gains
 MOST_SERIES = 8  # beyond that, a link is not narrow
 # The selected series are fitted afresh, since a λ that keeps chance out shrinks them. This penalty is in cases, and is
@@ -45,7 +46,7 @@ class Whitened(NamedTuple):
 class SparseTerm:
     """`X` is L⁻¹ times the predictors at the problem's cases. An infinite `mu` leaves the dense term out.
 
-    `lam` is the penalty of the latest selection. `max_gap` and `uncertified` cover all selections.
+    `max_gap` and `uncertified` cover all selections.
     """
 
     def __init__(self, problem: ForecastProblem, mu: float = MU) -> None:
@@ -58,7 +59,7 @@ class SparseTerm:
             if np.isfinite(mu):  # or else L is the identity
                 self.X = strmm(1.0, self.dense.inverse_factor, self.X, lower=True, overwrite_b=True)
             self.penalty = build_problem(self.X[:1], [0.0], self.groups, TAU)[0].penalty
-        self.lam = 0.0
+        self._latest: Whitened | None = None
         self.max_gap = 0.0
         self.uncertified = 0
 
@@ -70,38 +71,54 @@ class SparseTerm:
         return self.whiten(window.y, window.latest[window.training] * window.known)
 
     def select(self, *targets: Whitened) -> list[np.ndarray]:
-        """For each target, the series that enter, the strongest first. A fit that is not certified selects none.
-
-        λ is the least at which no cell would enter if the target were shifted in time. A shifted target keeps its
-        persistence and loses any link, so this λ needs no model of the noise.
-        """
+        """For each target, the series that enter, the strongest first. A fit that is not certified selects none."""
         if not len(self.groups) or not targets:
             return [np.arange(0) for _ in targets]
-        residuals = np.vstack([_with_shifts(target) for target in targets]).astype(self.X.dtype)
-        # One product for all, since reading X is most of its cost.
-        correlations = np.split(residuals @ self.X[: residuals.shape[1]], len(targets))
-        return list(map(self._select_one, targets, correlations))
+        self._latest = targets[-1]
+        # A few shifts mostly prove that nothing enters. One product serves all, since reading X is most of its cost.
+        residuals = np.vstack([_with_shifts(target)[: 1 + FIRST_SHIFTS] for target in targets])
+        return list(map(self._select_one, targets, np.split(self._correlations(residuals), len(targets))))
 
-    def _select_one(self, target: Whitened, correlations: np.ndarray) -> np.ndarray:
-        """The `correlations` are those of `_with_shifts`."""
-        own, *by_chance = correlations.astype(float, order="C")
-        largest = 0.0
-        for shifted in by_chance:
-            largest = self.penalty.dual_norm(shifted, at_least=largest)
-        self.lam = MARGIN * largest
-        if not 0 < self.lam < self.penalty.dual_norm(own, at_least=self.lam):  # then β = 0 is the exact solution
+    @property
+    def lam(self) -> float:
+        """The penalty of the latest selection."""
+        return self._penalty_for(self._latest) if self._latest else 0.0
+
+    def _penalty_for(self, target: Whitened) -> float:
+        """λ is the least at which no cell would enter if the target were shifted in time.
+
+        A shifted target keeps its persistence and loses any link, so this λ needs no model of the noise.
+        """
+        return MARGIN * self._largest_norm(self._correlations(_with_shifts(target)[1:]))
+
+    def _select_one(self, target: Whitened, first_correlations: np.ndarray) -> np.ndarray:
+        """Where λ reaches the dual norm of the target's own correlations, β = 0 is the exact solution."""
+        lambda_max = self._largest_norm(first_correlations[:1])
+        if lambda_max <= MARGIN * self._largest_norm(first_correlations[1:]):
+            return np.arange(0)
+        lam = self._penalty_for(target)
+        if not 0 < lam < lambda_max:
             return np.arange(0)
 
-        n_cases = len(target.y)
         residual = without_own(target.own, target.y)
-        path = self.solve(target, np.arange(n_cases), self.lam)
+        path = self.solve(target, np.arange(len(target.y)), lam)
         self.max_gap = max(self.max_gap, float(path.gaps[0] / (residual @ residual)))
         self.uncertified += not path.converged[0]
         strongest_first = path.coefs.indices[np.argsort(-np.abs(path.coefs.data))]
         return strongest_first[: MOST_SERIES if path.converged[0] else 0]
 
+    def _correlations(self, residuals: np.ndarray) -> np.ndarray:
+        """With each series, over the first so many cases. A residual has none of the target's own past in it."""
+        return (residuals.astype(self.X.dtype) @ self.X[: residuals.shape[-1]]).astype(float, order="C")
+
+    def _largest_norm(self, correlations: np.ndarray) -> float:
+        largest = 0.0
+        for row in correlations:
+            largest = self.penalty.dual_norm(row, at_least=largest)
+        return largest
+
     def solve(self, target: Whitened, rows: np.ndarray, lam: float) -> SGLPath:
-        """On some of the target's rows, each at most once.
+        """On some of the target's rows.
 
         The solver wants float64, and such a copy of X would cost more than the fit. So it gets only the cells that come
         near to entering. All others end well inside their constraint, and so its duality gap holds for them too.
@@ -122,10 +139,8 @@ class SparseTerm:
                 return replace(path, coefs=csr_array(coefs, shape=(1, len(self.groups))))
 
     def _dual_norms(self, residual: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """Of each cell. A residual has nothing of the target's own past, so that need not be taken out of X."""
-        on_all_rows = np.zeros(rows.max() + 1, self.X.dtype)
-        on_all_rows[rows] = residual
-        return self.penalty.group_dual_norms((on_all_rows @ self.X[: len(on_all_rows)]).astype(float))
+        """Of each cell, for a residual on these rows."""
+        return self.penalty.group_dual_norms(self._correlations(np.bincount(rows, residual)))
 
     def evidence(self, window: Window, coefficients: np.ndarray, shares: np.ndarray, kernel: np.ndarray) -> Evidence:
         penalties = Penalties(TAU, self.lam / len(window.training), 0.0)

@@ -9,6 +9,7 @@ import numpy as np
 from sgl.config.model import Forecast
 from sgl.config.targets import Target
 from sgl.geo.grid import SLACK, Grid
+from sgl.targets.cells import LEAST_SHARE_COUNTED, MOST_CELLS
 from sgl.targets.predictand import Predictand
 from sgl.targets.sites import FIELD, Sites
 
@@ -57,22 +58,25 @@ def n_shares(target: Target, settings: Forecast | None) -> int:
     step = target.resolution or PLANNING_STEP
     lat = np.arange(box.south + step / 2, box.north, step)
     lon = np.sort((box.west + np.arange(step / 2, box.width, step)) % 360)
-    return math.ceil(len(tiles_on(Grid(lat, lon))) / TILES_PER_JOB) if len(lat) and len(lon) else 1
+    if not 0 < len(lat) * len(lon) * LEAST_SHARE_COUNTED <= MOST_CELLS:  # it is going to be refused
+        return 1
+    return math.ceil(len(tiles_on(Grid(lat, lon))) / TILES_PER_JOB)
 
 
 def tiles_on(grid: Grid) -> list[Tile]:
     """From south to north, and from west to east. On a fine grid they shrink, until none has too many cells."""
     scale = max(1.0, FEWEST_ROWS * max(grid.steps) / HEIGHT)
-    tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH)
+    tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH, LARGEST_WHOLE)
     if len(tiles) == 1 and tiles[0].weights.size <= LARGEST_WHOLE:
         return tiles
-    while max(tile.weights.size for tile in tiles) > LARGEST_TILE:
+    while True:
+        tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH, LARGEST_TILE)
+        if max(tile.weights.size for tile in tiles) <= LARGEST_TILE:
+            return tiles
         scale /= math.sqrt(2)
-        tiles = _tiles_of_size(grid, scale * HEIGHT, scale * WIDTH)
-    return tiles
 
 
-def _tiles_of_size(grid: Grid, height: float, width: float) -> list[Tile]:
+def _tiles_of_size(grid: Grid, height: float, width: float, most_cells: int) -> list[Tile]:
     south, north = grid.lat_edges[0, 0], grid.lat_edges[-1, 1]
     _, lon_step = grid.steps
     west = grid.eastward[0] - lon_step / 2
@@ -82,10 +86,16 @@ def _tiles_of_size(grid: Grid, height: float, width: float) -> list[Tile]:
     n_belts = max(round((north - south) / height), 1)
     tiles = []
     for belt, of_rows in enumerate(_fades(grid.lat - south, north - south, n_belts, OVERLAP * height, is_ring=False)):
+        rows = np.flatnonzero(of_rows)
         middle = south + (belt + 0.5) * (north - south) / n_belts
-        n_tiles = max(round(lon_span * math.cos(math.radians(middle)) / width), 1)
-        for of_columns in _fades((grid.lon - west) % 360, lon_span, n_tiles, OVERLAP * width, is_ring):
-            rows, columns = np.flatnonzero(of_rows), np.flatnonzero(of_columns)
+        # Towards the poles a tile spans more degrees, as far as its number of cells allows.
+        fewest, most = (max(round(lon_span * part / width), 1) for part in (math.cos(math.radians(middle)), 1))
+        for n_tiles in range(fewest, most + 1):
+            fades = _fades((grid.lon - west) % 360, lon_span, n_tiles, OVERLAP * width, is_ring)
+            if len(rows) * np.count_nonzero(fades, axis=1).max() <= most_cells:
+                break
+        for of_columns in fades:
+            columns = np.flatnonzero(of_columns)
             tiles.append(Tile(rows, columns, np.outer(of_rows[rows], of_columns[columns])))
     return [tile for tile in tiles if tile.weights.size]
 

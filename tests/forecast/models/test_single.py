@@ -12,12 +12,13 @@ from sklearn.linear_model import LinearRegression
 import sgl
 from sgl.forecast.features.kernels import components_at
 from sgl.forecast.features.own_past import own_terms
-from sgl.forecast.models import persistence
+from sgl.forecast.models import persistence, sparse_term
 from sgl.forecast.models.dense import DenseTerm
 from sgl.forecast.models.pcr import nested_forecasts
 from sgl.forecast.models.sparse_term import SparseTerm
 from sgl.forecast.tables import hindcast_table, outlook_table, season_table
-from tests.forecast.worlds import DEFAULT, MONTHS, N, forecasts, problem_of, scores
+from tests import oracles
+from tests.forecast.worlds import DEFAULT, MONTHS, N, forecasts, problem_of, scores, world
 
 pytestmark = pytest.mark.slow
 
@@ -62,6 +63,30 @@ def test_the_whitened_problem_is_the_joint_one(problem):
     assert path.converged.all()
     assert 1 < path.coefs.nnz < 26
     np.testing.assert_allclose(path.coefs.toarray()[0], beta.value, atol=2e-4)
+
+
+@pytest.mark.parametrize("first_cells", [1, 3])
+def test_a_fit_to_the_cells_near_to_entering_is_certified_for_all(problem, first_cells, monkeypatch):
+    monkeypatch.setattr(sparse_term, "FIRST_CELLS", first_cells)
+    term = SparseTerm(problem)
+    target = term.whiten_site(problem.outlook_window())
+    rows = np.r_[10:80, 100:180]
+    without_own = np.eye(len(rows)) - np.outer(target.own[rows], target.own[rows]) / np.sum(target.own[rows] ** 2)
+    X, y = without_own @ term.X[rows], without_own @ target.y[rows]
+    beta = term.solve(target, rows, 4).coefs.toarray()[0]
+    assert first_cells < len(np.unique(term.groups[beta != 0])) < 12
+    assert oracles.gap(X, y, beta, term.groups, 0.8, 4) <= 1e-8 * (y @ y)
+
+
+def test_a_few_shifts_select_what_all_shifts_would(monkeypatch):
+    problems = [problem_of(*world(seed, link=0.15), refit_years=30) for seed in range(8)]
+    found = []
+    for first_shifts in (1, sparse_term.N_SHIFTS):
+        monkeypatch.setattr(sparse_term, "FIRST_SHIFTS", first_shifts)
+        terms = [(SparseTerm(problem, mu=np.inf), problem.outlook_window()) for problem in problems]
+        found.append([(term.select(term.whiten_site(window))[0].tolist(), term.lam) for term, window in terms])
+    assert found[0] == found[1]
+    assert 0 < sum(bool(selected) for selected, _ in found[0]) < len(problems)
 
 
 def test_persistent_noise_seldom_gets_a_cell():

@@ -25,6 +25,7 @@ from sgl.targets.predictand import Predictand
 
 JUDGEMENTS = ("skilful", "some_skill", "p_value", "verdict")
 OF_BLENDING = ("cell", "weight", LIKENESS)
+FILLING = {"observed_tercile": "", "dry": False}  # of the last months of a longer lead, which has fewer hindcasts
 
 
 def for_target(settings: Forecast, target: Target, predictand: Predictand) -> Forecast:
@@ -79,13 +80,14 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, keep
     of_all["outlook_delay"] = schedule.delay
     of_all.update(track_record([block.tally for block in blocks]))
     of_all.update(reliability_table(sum((block.reliability for block in blocks[1:]), blocks[0].reliability)))
-    of_all["trained"] = "issued", first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
+    trained = first_days(schedule.months[fitted["origin"].to_numpy()[:-1]])
+    of_all["trained"] = xr.DataArray(trained, {"issued": hindcast_months(fitted, predictand)})
 
     results = blocks[0].results
     if len(blocks) > 1:
         by_block = [block.results for block in blocks]
         results = xr.concat(by_block, sites.dims[0], data_vars="minimal", coords="minimal", compat="override")
-    results = results.merge(sites.unflatten(of_all, predictand.is_reported), compat="override")
+    results = results.merge(sites.unflatten(of_all, predictand.is_reported), compat="override", join="left")
     explanation = fitted.drop_dims(["issue", "site", "neighbour"], errors="ignore").compute()
     results = results.merge(explanation.drop_attrs(deep=False))
     if sites.is_series:
@@ -96,12 +98,15 @@ def _verify(fitted: xr.Dataset, predictand: Predictand, settings: Forecast, keep
     return results
 
 
+def hindcast_months(fitted: xr.Dataset, predictand: Predictand) -> np.ndarray:
+    """Those in which a fitted lead's hindcasts were issued."""
+    return first_days(predictand.months[fitted["issues"].to_numpy()[:-1]])
+
+
 def join_leads(leads: Sequence[xr.Dataset], predictand: Predictand, settings: Forecast) -> xr.Dataset:
     """The whole result, with the months that each forecast is for, its units, and what it is about."""
-    # A longer lead has fewer hindcasts, so its last months are filled in.
-    filling = {"observed_tercile": "", "dry": False}
     results = xr.concat(
-        leads, "lead", data_vars="all", coords="minimal", compat="override", join="outer", fill_value=filling
+        leads, "lead", data_vars="all", coords="minimal", compat="override", join="outer", fill_value=FILLING
     )
     for prefix in ("", OUTLOOK):
         issued = results[f"{prefix}issued"]

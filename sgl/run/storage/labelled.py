@@ -1,10 +1,12 @@
 """NetCDF and CSV files. Each is written whole or not at all, with the format version and any "simulated" label."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -14,6 +16,7 @@ from sgl.months import first_days, months_of
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 LARGEST_HELD = 100_000  # in bytes, of the arrays that are spilled
+CHUNK_CACHE = 2**20  # in bytes
 
 
 def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool = False) -> None:
@@ -28,8 +31,19 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
             encoding[name] = {"zlib": True, "complevel": 1} if compress else {}
             if values.chunks and values.size:  # so that each piece fills its own chunks, and reads no others
                 encoding[name]["chunksizes"] = tuple(math.gcd(sizes[0], *sizes[:-1]) for sizes in values.chunks)
-    with replacing(path) as scratch, full_disk_named(path):
+    with replacing(path) as scratch, full_disk_named(path), _small_chunk_cache():
         dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+
+
+@contextmanager
+def _small_chunk_cache() -> Iterator[None]:
+    """Each chunk is written once. By default, the library would hold 64 MB of them for every variable."""
+    usual = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(CHUNK_CACHE)
+    try:
+        yield
+    finally:
+        netCDF4.set_chunk_cache(*usual)
 
 
 def open_netcdf(path: str, chunks: dict[str, int] | None = None) -> xr.Dataset:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from glob import glob
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 FORMAT_VERSION = 1
@@ -94,3 +95,12 @@ def fingerprint(path: str | Path) -> str:
     """Changes when the file is replaced, even by an older one, and costs no read."""
     marks = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, members(path))]
     return hashlib.sha256(repr(marks).encode()).hexdigest()[:_FINGERPRINT_DIGITS]
+
+
+def scratch_folder(beside: str) -> TemporaryDirectory[str]:
+    """For the job that writes that file. One that was killed has left its own there, which may hold gigabytes."""
+    output = Path(beside)
+    prefix = f".{output.name}.scratch-"
+    for stale in output.parent.glob(f"{prefix}*"):
+        shutil.rmtree(stale, ignore_errors=True)
+    return TemporaryDirectory(prefix=prefix, dir=output.parent)

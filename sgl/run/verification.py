@@ -1,10 +1,7 @@
 """Verifying a target's leads from the files of their fits."""
 
-import shutil
 from collections.abc import Sequence
 from functools import partial, reduce
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import xarray as xr
@@ -16,15 +13,6 @@ from sgl.forecast.tiles.blending import blend
 from sgl.run.job import side_by_side
 from sgl.run.storage.labelled import open_netcdf, spill
 from sgl.targets.predictand import Predictand
-
-SCRATCH = "verifying-"
-
-
-def scratch_folder(work: Path) -> TemporaryDirectory[str]:
-    """Within a target's folder `work`. A job that was killed has left its own there, which may hold gigabytes."""
-    for stale in work.glob(f"{SCRATCH}*"):
-        shutil.rmtree(stale, ignore_errors=True)
-    return TemporaryDirectory(prefix=SCRATCH, dir=work)
 
 
 def verify_stored_leads(

@@ -1,5 +1,7 @@
 """A wide field, fitted in tiles and blended."""
 
+from functools import partial, partialmethod
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -13,9 +15,10 @@ from sgl.forecast import LIKENESS
 from sgl.forecast.tables import skill_table
 from sgl.forecast.tiles import layout
 from sgl.forecast.tiles.blending import blend
+from sgl.forecast.tiles.fitting import Lead
 from sgl.forecast.tiles.layout import n_shares, tiles_on
 from sgl.geo.grid import Grid
-from sgl.run.storage.labelled import open_netcdf, write_netcdf
+from sgl.run.storage.labelled import open_netcdf, spill_whole, write_netcdf
 from tests.forecast.regions import TIME, N, field, following, predict, sea
 from tests.forecast.test_region_leaks import AT_A_FIT, assert_same_until, rewritten
 
@@ -123,6 +126,14 @@ def test_the_size_of_the_blocks_that_are_verified_changes_nothing(tiled, monkeyp
     monkeypatch.setattr("sgl.forecast.blocks.SITES_AT_A_TIME", 5)
     monkeypatch.setattr("sgl.forecast.tiles.blending.CELLS_AT_A_TIME", 7)
     xr.testing.assert_allclose(predict(SST, two_climates()).isel(lead=0), tiled)
+
+
+@pytest.mark.slow
+def test_tiles_that_wait_on_disk_give_the_same_forecast(tiled, monkeypatch, tmp_path):
+    monkeypatch.setattr("sgl.forecast.tiles.fitting.TILES_PER_JOB", 1)
+    monkeypatch.setattr(Lead, "fit", partialmethod(Lead.fit, keep=partial(spill_whole, folder=".", simulated=True)))
+    xr.testing.assert_identical(predict(SST, two_climates()).isel(lead=0), tiled)
+    assert len(list(tmp_path.glob("*.nc"))) == 1
 
 
 def test_blending_in_shares_gives_the_blend_of_all():

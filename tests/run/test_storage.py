@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from sgl.files import scratch_folder
 from sgl.geo.grid import Grid
 from sgl.preprocessing.columns import Columns
 from sgl.run.storage.arrays import load_arrays, load_columns, map_array, save_arrays, save_columns, save_design
-from sgl.run.verification import scratch_folder
 
 
 def test_exactly_the_saved_arrays_come_back():
@@ -48,11 +48,13 @@ def test_an_array_that_is_left_on_disk_has_the_same_values(order):
     assert loaded["after"].tolist() == [1, 1]
 
 
-def test_what_a_killed_verification_left_is_removed_by_the_next():
+def test_what_a_killed_job_left_is_removed_by_the_next():
     Path("fitted.nc").touch()
-    killed = scratch_folder(Path())
+    killed = scratch_folder("results.nc")
     Path(killed.name, "large.npy").touch()
-    with scratch_folder(Path()):
+    with scratch_folder("another.nc"):
+        assert Path(killed.name).exists()
+    with scratch_folder("results.nc"):
         assert not Path(killed.name).exists()
     killed.cleanup()
     assert [path.name for path in Path().iterdir()] == ["fitted.nc"]

@@ -46,7 +46,7 @@ def test_the_world_is_one_map_of_the_land_made_by_many_jobs(world):
     assert world.printed.startswith("Place: the whole world")
     assert "Rain around the world: " in world.printed
     assert f"{IS_LAND.sum()} cells in the whole world" in world.printed
-    assert jobs((world.project / "logs/snakemake.log").read_text("utf-8"))["issue_region_forecasts"] == 2 * 8
+    assert jobs((world.project / "logs/snakemake.log").read_text("utf-8"))["issue_region_forecasts"] == 2 * 4
     outlook = xr.load_dataset(world.files / "outlook.nc")
     np.testing.assert_array_equal(outlook["forecast"].notnull().all("lead"), IS_LAND)
     assert 'class="explorer"' in (world.project / "results/seasonal/report.html").read_text("utf-8")

@@ -1,6 +1,4 @@
-from pathlib import Path
-
-from sgl.files import read_json, write_json
+from sgl.files import read_json, scratch_folder, write_json
 from sgl.forecast.models import unused_settings
 from sgl.forecast.results import for_target
 from sgl.run.job import job
@@ -9,9 +7,9 @@ from sgl.run.provenance import provenance
 from sgl.run.storage.arrays import load_predictand
 from sgl.run.storage.forecasts import save_results
 from sgl.run.storage.labelled import write_csv
-from sgl.run.verification import scratch_folder, verify_stored_leads
+from sgl.run.verification import verify_stored_leads
 
-with job(snakemake.log[0], snakemake.threads), scratch_folder(Path(snakemake.output.results).parent) as scratch:
+with job(snakemake.log[0], snakemake.threads), scratch_folder(snakemake.output.results) as scratch:
     config = snakemake.params.config.value
     (target,) = config.targets
     inputs = read_json(snakemake.input.inputs)

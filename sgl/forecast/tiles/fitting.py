@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import xarray as xr
@@ -13,7 +14,7 @@ from sgl.forecast.hindcast import fit_lead, problem_for
 from sgl.forecast.models import with_model
 from sgl.forecast.problem import ForecastProblem
 from sgl.forecast.tiles.blending import as_piece, blend
-from sgl.forecast.tiles.layout import Tile, tiles_of
+from sgl.forecast.tiles.layout import TILES_PER_JOB, Tile, tiles_of
 from sgl.targets.cells import MOST_SITES
 from sgl.targets.predictand import Predictand
 
@@ -43,11 +44,19 @@ class Lead:
         return (len(problem.hindcast_blocks) + 1) * max(len(tiles), 1)
 
     def fit(
-        self, share: int = 0, n_shares: int = 1, after_each_window: Callable[[], object] = lambda: None
+        self,
+        share: int = 0,
+        n_shares: int = 1,
+        after_each_window: Callable[[], object] = lambda: None,
+        keep: Callable[[xr.Dataset], xr.Dataset] = lambda piece: piece,
     ) -> xr.Dataset:
-        """One job's share, which may be empty. The `blend` of all shares is the whole."""
+        """One job's share, which may be empty. The `blend` of all shares is the whole.
+
+        A fine grid may give a share more tiles than were planned. Those go to `keep`, which may leave them on disk.
+        """
         if tiles := tiles_of(self.predictand, self.settings):
-            return blend([self._fit_tile(tile, after_each_window) for tile in tiles[share::n_shares]])
+            pieces = (self._fit_tile(tile, after_each_window) for tile in tiles[share::n_shares])
+            return blend([*islice(pieces, TILES_PER_JOB), *map(keep, pieces)])
         n_sites = np.count_nonzero(self.predictand.n_months)
         if n_sites > MOST_SITES and not self.settings.tiles:
             raise InputError(

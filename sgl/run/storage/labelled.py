@@ -29,7 +29,8 @@ def write_netcdf(path: str, dataset: xr.Dataset, simulated: bool, compress: bool
             encoding[name] = {"_FillValue": None}  # CF allows no gaps in an axis
         elif name in dataset.data_vars and values.dtype.kind in "biuf":
             encoding[name] = {"zlib": True, "complevel": 1} if compress else {}
-            if values.chunks and values.size:  # so that each piece fills its own chunks, and reads no others
+            # Each piece must fill its own chunks and touch no others. Pieces along the first axis need none.
+            if values.chunks and values.size and (compress or max(map(len, values.chunks[1:]), default=1) > 1):
                 encoding[name]["chunksizes"] = tuple(math.gcd(sizes[0], *sizes[:-1]) for sizes in values.chunks)
     with replacing(path) as scratch, full_disk_named(path), _small_chunk_cache():
         dataset.drop_encoding().assign_attrs(attrs).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
@@ -70,6 +71,13 @@ def spill(results: xr.Dataset, folder: str) -> xr.Dataset:
                 data=dask.array.from_delayed(dask.delayed(np.load)(path), values.shape, values.dtype)
             )
     return results.assign(on_disk)
+
+
+def spill_whole(fitted: xr.Dataset, folder: str, simulated: bool) -> xr.Dataset:
+    """The same, as one file in that folder, from which any part can be read alone."""
+    path = str(Path(folder, f"{uuid4().hex}.nc"))
+    write_netcdf(path, fitted, simulated)
+    return open_netcdf(path)
 
 
 def write_csv(path: str, table: pd.DataFrame, simulated: bool) -> None:

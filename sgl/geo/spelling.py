@@ -17,7 +17,7 @@ def plain_text(text: str) -> str:
     text = text.casefold()
     if not text.isascii():
         text = unaccented(text)
-    for letter, plain in PLAIN_LETTERS.items():  # on a whole table of towns, str.translate is ten times as slow
+    for letter, plain in PLAIN_LETTERS.items():  # on a whole table of towns, str.translate is slower
         text = text.replace(letter, plain)
     return text
 

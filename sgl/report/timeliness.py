@@ -1,7 +1,7 @@
 """Which months an outlook is for, how recent it is, and which input keeps it from being more so."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from sgl.data.sources import ARCHIVES
@@ -27,7 +27,7 @@ class Period:
     @classmethod
     def of(cls, row: Mapping[str, Any], **facts: Any) -> Self:
         """From a row of a table, whose columns are named as the fields are."""
-        return cls(**{name: row[name] for name in cls.__dataclass_fields__.keys() & row.keys()} | facts)
+        return cls(**{field.name: row[field.name] for field in fields(cls) if field.name in row} | facts)
 
     @property
     def season(self) -> str:

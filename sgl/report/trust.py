@@ -1,10 +1,9 @@
 """How far to trust an outlook, in words that need no statistics."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from sgl.forecast.probability.terciles import BAND_STARTS, BANDS
+from sgl.forecast.probability.terciles import BANDS, band_of
 
 FEWEST_TELLING = 10
 MUCH_BOLDER = 15  # percentage points above the mean of the track record
@@ -68,7 +67,7 @@ class TrackRecord(NamedTuple):
 
 
 def _band_in_words(chance: float) -> str:
-    start, *later = BANDS[bisect_right(BAND_STARTS, chance) - 1 :]
+    start, *later = BANDS[int(band_of(chance)) :]
     return f"{start} to {later[0] - 1}%" if later else f"{start}% or more"
 
 

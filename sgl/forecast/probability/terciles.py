@@ -12,7 +12,6 @@ PROBABILITIES = tuple(f"p_{tercile}" for tercile in TERCILES)
 LIMITS = ("lower_tercile", "upper_tercile")
 LEAST_LEAN = 0.395  # what rounds to 40%, where outlook maps customarily begin to shade
 BANDS = (40, 50, 60)  # where each begins, in per cent. A lean is compared with the past ones of its band
-BAND_STARTS = [LEAST_LEAN + (start - BANDS[0]) / 100 for start in BANDS]  # the chances that round to those
 
 
 def observed_terciles(values: Mapping[Any, Any]) -> np.ndarray:
@@ -35,4 +34,4 @@ def likeliest_tercile(values: Any, prefix: str = "") -> tuple[np.ndarray, np.nda
 
 def band_of(chance: ArrayLike) -> np.ndarray:
     """Its position in `BANDS`, once it is rounded as it is shown. It is −1 for no lean."""
-    return np.digitize(np.nan_to_num(chance), BAND_STARTS) - 1
+    return np.digitize(np.nan_to_num(chance), [LEAST_LEAN + (start - BANDS[0]) / 100 for start in BANDS]) - 1
